@@ -1,0 +1,48 @@
+import { aliasTargets, type Anchored } from '../shared/alias.js'
+import { isFolder } from '../shared/files.js'
+import type { Context } from '../shared/host.js'
+import { findPackage, splitPackageName, type PackageFolder } from '../shared/packages.js'
+import { dirname, isRelative, resolve } from '../shared/paths.js'
+import { Pattern } from '../shared/pattern.js'
+import type { GlobOptions } from './options.js'
+
+/** A pattern whose start is known. */
+export interface AnchoredGlob extends Anchored {
+  negated: boolean
+  /** Set where the pattern starts with a package's name. */
+  package?: PackageFolder & { name: string }
+}
+
+/** The folder that `./` stands for. */
+export function baseFolder(importer: string, root: string, base: string | undefined): string {
+  if (base === undefined) return dirname(importer)
+  return base.startsWith('/') ? resolve(root, `.${base}`) : resolve(dirname(importer), base)
+}
+
+export async function anchorGlob(
+  written: string,
+  importer: string,
+  options: GlobOptions,
+  context: Context,
+): Promise<AnchoredGlob | undefined> {
+  const negated = written.startsWith('!')
+  const text = negated ? written.slice(1) : written
+  if (isRelative(text)) {
+    return { folder: baseFolder(importer, context.root, options.base), rest: text, negated }
+  }
+  if (text.startsWith('/') || text.startsWith('**')) {
+    return { folder: context.root, rest: text, negated }
+  }
+
+  // A target that does not exist is kept for last, since `baseUrl` offers one for any specifier.
+  let missing: AnchoredGlob | undefined
+  for await (const target of aliasTargets(text, importer, context)) {
+    const patterns = Pattern.compile(target.folder, target.rest, options)
+    if (patterns.some(({ folder }) => isFolder(folder))) return { ...target, negated }
+    missing ??= { ...target, negated }
+  }
+
+  const [name, rest] = splitPackageName(text)
+  const found = rest === '' ? undefined : findPackage(name, dirname(importer))
+  return found ? { folder: found.folder, rest, negated, package: { ...found, name } } : missing
+}

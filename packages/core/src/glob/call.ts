@@ -1,0 +1,76 @@
+import type { CallExpression, Node } from 'oxc-parser'
+import { ModweaveError } from '../shared/errors.js'
+import { readLiteral } from '../shared/literal.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../shared/parse.js'
+import { show } from '../shared/settings.js'
+import type { SourceModule } from '../shared/source-module.js'
+import { readGlobOptions, type GlobOptions } from './options.js'
+
+export interface WrittenPattern {
+  text: string
+  node: Node
+}
+
+export interface GlobCall {
+  node: CallExpression
+  patterns: WrittenPattern[]
+  options: GlobOptions
+  /** The call is the whole argument of `Object.keys`, so nothing need be imported. */
+  onlyKeys: boolean
+}
+
+const PATTERN_HINT =
+  "Write the pattern as a string, with * for the part that varies, as in './*/*.js', and pick from the result at run time."
+
+export function findGlobCalls(
+  module: SourceModule,
+  warn: (warning: ModweaveError) => void,
+): GlobCall[] {
+  const calls: GlobCall[] = []
+  const keysArguments = new Set<Node>()
+
+  walk(module.program, (node) => {
+    if (node.type !== 'CallExpression') return
+    const [first, second, third] = node.arguments
+    if (first && isMember(node.callee, 'keys', isObjectConstructor)) {
+      keysArguments.add(withoutTypes(first))
+    }
+    if (!isMember(node.callee, 'glob', isImportMeta)) return
+    if (!first || third) {
+      throw new ModweaveError('INVALID_GLOB', {
+        reason: `import.meta.glob takes one or two arguments, not ${node.arguments.length}.`,
+        hint: "Pass a pattern or an array of them, then the options: import.meta.glob(['./a/*.js', './b/*.js'], { eager: true }).",
+        value: module.textOf(node),
+        place: module.placeOf(third ?? node),
+      })
+    }
+    calls.push({
+      node,
+      patterns: readPatterns(module, first),
+      options: readGlobOptions(module, second, warn),
+      onlyKeys: keysArguments.has(node),
+    })
+  })
+  return calls
+}
+
+function isObjectConstructor(node: Node): boolean {
+  return node.type === 'Identifier' && node.name === 'Object'
+}
+
+function readPatterns(module: SourceModule, argument: Node): WrittenPattern[] {
+  const bare = withoutTypes(argument)
+  const nodes = bare.type === 'ArrayExpression' ? bare.elements : [bare]
+  return nodes
+    .filter((node) => node !== null)
+    .map((node) => {
+      const text = readLiteral(module, node, PATTERN_HINT)
+      if (typeof text === 'string') return { text, node }
+      throw new ModweaveError('INVALID_GLOB', {
+        reason: `A glob pattern must be a string, not ${show(text)}.`,
+        hint: "Write one such as './pages/*.js'.",
+        value: text,
+        place: module.placeOf(node),
+      })
+    })
+}

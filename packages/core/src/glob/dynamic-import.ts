@@ -1,0 +1,122 @@
+import type { ImportExpression, Node } from 'oxc-parser'
+import { locate, ModweaveError } from '../shared/errors.js'
+import type { Context } from '../shared/host.js'
+import { stringOf } from '../shared/literal.js'
+import { walk, withoutTypes } from '../shared/parse.js'
+import { isRelative, splitQuery } from '../shared/paths.js'
+import { escapeGlob } from '../shared/pattern.js'
+import type { SourceModule } from '../shared/source-module.js'
+import { anchorGlob } from './anchor.js'
+import { DEFAULT_OPTIONS } from './options.js'
+import { renderImports } from './render.js'
+import { search } from './search.js'
+
+/** Stands for a variable in a path. No file's name can hold it. */
+const VARIABLE = '\0'
+
+/** Bundles each `import()` of a path with variables, by looking the path up in a glob. */
+export async function expandDynamicImports(module: SourceModule, context: Context): Promise<void> {
+  const imports: ImportExpression[] = []
+  walk(module.program, (node) => {
+    if (node.type === 'ImportExpression') imports.push(node)
+  })
+
+  let lookUp: string | undefined
+  for (const node of imports) {
+    const table = await tableFor(node, module, context).catch((error: unknown) => {
+      throw locate(error, module.placeOf(node))
+    })
+    if (table === undefined) {
+      leaveToRunTime(node, module)
+      continue
+    }
+    lookUp ??= declareLookUp(module)
+    // The path stays where it is, parentheses and all, and is computed when it was before.
+    module.edits.overwrite(node.start, node.start + 'import'.length, `${lookUp}(${table})`)
+  }
+}
+
+/** esbuild would bundle a relative path with variables by rules of its own, so its shape is hidden. */
+function leaveToRunTime({ source }: ImportExpression, { edits }: SourceModule): void {
+  const shape = shapeOf(source)
+  if (!isRelative(shape) || !shape.includes(VARIABLE)) return
+  edits.prependRight(source.start, '[').appendLeft(source.end, "].join('')")
+}
+
+function declareLookUp(module: SourceModule): string {
+  const name = module.newName()
+  module.edits.append(`
+function ${name}(modules) {
+  return (path) => ({}).hasOwnProperty.call(modules, path)
+    ? modules[path]()
+    : Promise.reject(new Error('Unknown variable dynamic import: ' + path));
+}
+`)
+  return name
+}
+
+function isIgnored(node: ImportExpression, { comments }: SourceModule): boolean {
+  return comments.some(
+    ({ start, value }) => start > node.start && start < node.end && value.includes('@vite-ignore'),
+  )
+}
+
+async function tableFor(
+  node: ImportExpression,
+  module: SourceModule,
+  context: Context,
+): Promise<string | undefined> {
+  if (isIgnored(node, module)) return undefined
+  const { host } = context
+  const [path, query] = splitQuery(shapeOf(node.source))
+  const [fixed = ''] = path.split(VARIABLE)
+  const prefix = fixed.slice(0, fixed.lastIndexOf('/') + 1)
+  // A path from `/` or a URL means something to the server, and nothing to the bundler.
+  if (fixed === path || prefix === '' || /^(?:\/|[a-z][\w+.-]*:)/i.test(prefix)) return undefined
+
+  // An alias or a package's name must reach the resolver as it is written.
+  const start = /^(?:@[^/]+\/)?[^/]*\//.exec(prefix)![0]
+  const pattern = start + escapeGlob(path.slice(start.length)).replaceAll(/\0+/g, '*')
+  const glob = await anchorGlob(pattern, module.file, DEFAULT_OPTIONS, context)
+  if (!glob) return undefined
+
+  if (!/\.\w+$/.test(path) || query.includes(VARIABLE)) {
+    host.warn(
+      new ModweaveError('DYNAMIC_IMPORT_SKIPPED', {
+        reason: `${module.excerpt(node)} is not bundled, because its extension or query is not fixed.`,
+        hint: 'End the path with an extension, or mark it with /* @vite-ignore */.',
+        value: module.textOf(node.source),
+        place: module.placeOf(node),
+      }),
+    )
+    return undefined
+  }
+
+  const { matches, listing } = search({
+    ...DEFAULT_OPTIONS,
+    globs: [glob],
+    importer: module.file,
+    conditions: host.conditions,
+  })
+  host.watchListing(listing)
+  if (matches.length === 0) return undefined
+
+  const depth = path.slice(prefix.length).split('/').length
+  const keyed = matches.map(
+    (match) => [prefix + match.path.split('/').slice(-depth).join('/') + query, match] as const,
+  )
+  const importOptions = node.options ? module.textOf(node.options) : undefined
+  return renderImports(new Map(keyed), { ...DEFAULT_OPTIONS, query }, module, host, importOptions)
+}
+
+/** The path's text, with a mark for each part that is computed. */
+function shapeOf(wrapped: Node): string {
+  const node = withoutTypes(wrapped)
+  if (node.type === 'TemplateLiteral') {
+    return node.quasis.map(({ value }) => value.cooked).join(VARIABLE)
+  }
+  if (node.type === 'BinaryExpression' && node.operator === '+') {
+    return shapeOf(node.left) + shapeOf(node.right)
+  }
+  return stringOf(node) ?? VARIABLE
+}

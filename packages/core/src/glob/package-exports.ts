@@ -1,0 +1,39 @@
+import { exports } from 'resolve.exports'
+import { orNone } from '../shared/alias.js'
+import { isFile } from '../shared/files.js'
+import type { Manifest } from '../shared/packages.js'
+import { relativeSpecifier, resolve } from '../shared/paths.js'
+import { escapeGlob, Pattern } from '../shared/pattern.js'
+import { isRecord } from '../shared/settings.js'
+
+/** Every subpath, such as `./locale/de`, under which a package's `exports` offers a file. */
+export function exportedSubpaths(
+  folder: string,
+  manifest: Manifest,
+  conditions: readonly string[],
+): string[] {
+  const targetOf = (subpath: string): string | undefined =>
+    orNone(() => exports(manifest, subpath, { conditions, unsafe: true }))[0]
+
+  function expand(key: string): string[] {
+    const target = targetOf(key)
+    if (target === undefined) return []
+    if (!key.includes('*')) return [key]
+    const [before = '', after = ''] = target.split('*')
+    const below = `${escapeGlob(before.slice(0, before.lastIndexOf('/')))}/**`
+    return Pattern.compile(folder, below, { exhaustive: false, caseSensitive: true })
+      .flatMap((pattern) => pattern.search(() => false).files)
+      .map((file) => relativeSpecifier(folder, file))
+      .filter((path) => path.startsWith(before) && path.endsWith(after))
+      .map((path) => key.replace('*', () => path.slice(before.length, path.length - after.length)))
+  }
+
+  const keys = isRecord(manifest.exports) ? Object.keys(manifest.exports) : []
+  // A more specific key may hide a subpath, or send it elsewhere, so each is looked up again.
+  return [...new Set(keys.filter((key) => key.startsWith('./')).flatMap(expand))].filter(
+    (subpath) => {
+      const target = targetOf(subpath)
+      return target !== undefined && isFile(resolve(folder, target))
+    },
+  )
+}

@@ -1,0 +1,41 @@
+import { exportName, property, quote } from '../shared/codegen.js'
+import type { Host } from '../shared/host.js'
+import { dirname, relativeSpecifier } from '../shared/paths.js'
+import type { SourceModule } from '../shared/source-module.js'
+import { addressable } from '../shared/specifier.js'
+import type { GlobOptions } from './options.js'
+import type { Match } from './search.js'
+
+export function renderKeys(matches: Map<string, Match>): string {
+  return `{${[...matches.keys()].map((key) => property(key, '0')).join(', ')}}`
+}
+
+/**
+ * The object that stands for a glob. Eager imports are added to the module.
+ *
+ * @param importOptions The second argument for each `import()`, as source text.
+ */
+export function renderImports(
+  matches: Map<string, Match>,
+  { eager, export: name, query }: GlobOptions,
+  module: SourceModule,
+  host: Host,
+  importOptions?: string,
+): string {
+  const folder = dirname(module.file)
+
+  function valueOf({ path, packageSpecifier }: Match): string {
+    const specifier = packageSpecifier ?? relativeSpecifier(folder, path)
+    const from = quote(addressable({ specifier, file: path, lazy: !eager }, host) + query)
+    if (!eager) {
+      const pick = name === undefined ? '' : `.then((m) => m[${quote(name)}])`
+      return `() => import(${from}${importOptions ? `, ${importOptions}` : ''})${pick}`
+    }
+    const local = module.newName()
+    const clause = name === undefined ? `* as ${local}` : `{ ${exportName(name)} as ${local} }`
+    module.addImport(`import ${clause} from ${from}`)
+    return local
+  }
+
+  return `{${[...matches].map(([key, match]) => property(key, valueOf(match))).join(', ')}}`
+}

@@ -1,0 +1,45 @@
+import * as is from '../shared/settings.js'
+
+/** A glob from the root, a package's name, or a RegExp for the absolute path. */
+export type FilePattern = string | RegExp
+
+export interface Options {
+  /**
+   * Where patterns that start with `/` start.
+   *
+   * @default the bundler's root, else the working directory
+   */
+  root?: string
+  /**
+   * The files that are searched for modweave's syntax. A package's name adds that package.
+   *
+   * @default all source files outside `node_modules`
+   */
+  include?: FilePattern | readonly FilePattern[]
+  /** Files that are not searched, whatever `include` says. */
+  exclude?: FilePattern | readonly FilePattern[]
+  /**
+   * Bundle `import()` of a path with variables. Vite does so by itself.
+   *
+   * @default false
+   */
+  dynamicImports?: boolean
+}
+
+const filePattern: is.Rule<FilePattern> = {
+  expected: 'a glob or a RegExp',
+  accepts: (value): value is FilePattern =>
+    (typeof value === 'string' && value !== '') || value instanceof RegExp,
+}
+const filePatterns = is.either(filePattern, is.listOf(filePattern, 'an array of them'))
+
+const RULES: is.Rules<Options> = {
+  root: is.string,
+  include: filePatterns,
+  exclude: filePatterns,
+  dynamicImports: is.boolean,
+}
+
+export function checkOptions(options: unknown = {}): Options {
+  return is.checkSettings(options, RULES, 'modweave option')
+}

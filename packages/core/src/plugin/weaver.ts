@@ -1,0 +1,99 @@
+import { ModweaveError } from '../shared/errors.js'
+import { isFile, realPath } from '../shared/files.js'
+import type { Context, Host } from '../shared/host.js'
+import { isComponent, isScript, type Language } from '../shared/languages.js'
+import { isAbsolute, resolve, slash, splitQuery } from '../shared/paths.js'
+import type { Edited } from '../shared/source-module.js'
+import { FileFilter } from './filter.js'
+import type { Options } from './options.js'
+import { rewritesFor, type Rewrite } from './rewrites.js'
+
+/** modweave within one build or dev server, whichever bundler runs it. */
+export class Weaver {
+  readonly root: string
+  readonly filter: FileFilter
+  readonly #rewrites: Rewrite[]
+  readonly #warned = new Set<string>()
+
+  constructor(options: Options, bundlerRoot: string) {
+    this.root = realPath(resolve(bundlerRoot, options.root ?? '.'))
+    this.filter = new FileFilter(options, this.root)
+    this.#rewrites = rewritesFor(options)
+  }
+
+  /** Forgets the build before, in watch mode. */
+  start(): void {
+    this.#warned.clear()
+  }
+
+  /** Edits a module before other plugins do, while positions are still the ones in the file. */
+  async rewriteSource(code: string, id: string, host: Host): Promise<Edited | undefined> {
+    const file = this.#searchedFile(id)
+    if (file === undefined) return undefined
+    if (isScript(file)) {
+      // Another plugin may yet compile away syntax that we cannot read.
+      return this.rewrite(code, file, host).catch(unlessSyntaxError)
+    }
+    // A component is edited once it is compiled, since its compiler compares what it is given
+    // with the file on disk. This run only reports problems, at their true positions.
+    if (isComponent(slash(id))) await this.rewriteScripts(code, file, host).catch(unlessSyntaxError)
+    return undefined
+  }
+
+  /** Edits a module that other plugins have turned into JavaScript. */
+  async rewriteCompiled(code: string, id: string, host: Host): Promise<Edited | undefined> {
+    const file = this.#searchedFile(id)
+    if (file === undefined) return undefined
+    const edited = this.rewrite(code, file, host)
+    return isScript(file) ? edited : edited.catch(unlessSyntaxError)
+  }
+
+  /** The scripts of a component or a page, each with its edits made. */
+  async rewriteScripts(markup: string, file: string, host: Host) {
+    const { scriptsOf } = await import('../shared/component.js')
+    const scripts = scriptsOf(markup)
+    for (const script of scripts) {
+      const edited = await this.rewrite(script.code, file, host, script.language)
+      if (edited) script.code = edited.code
+    }
+    return scripts
+  }
+
+  async rewrite(
+    code: string,
+    file: string,
+    host: Host,
+    language?: Language,
+  ): Promise<Edited | undefined> {
+    const needed = this.#rewrites.filter(({ syntax }) => syntax.test(code))
+    if (needed.length === 0) return undefined
+    const { SourceModule } = await import('../shared/source-module.js')
+    const module = new SourceModule(file, code, language)
+    const context = this.#context(host)
+    for (const rewrite of needed) await (await rewrite.load())(module, context)
+    return module.finish()
+  }
+
+  /** The file behind a module, unless the module is virtual or the file is filtered out. */
+  #searchedFile(id: string): string | undefined {
+    const file = [slash(id), splitQuery(slash(id))[0]].find(
+      (path) => isAbsolute(path) && isFile(path),
+    )
+    return file !== undefined && this.filter.accepts(file) ? file : undefined
+  }
+
+  #context(host: Host): Context {
+    const warn = (warning: ModweaveError): void => {
+      // A module can pass through twice, and its positions may differ the second time.
+      const key = [warning.code, warning.file, warning.value].join('\0')
+      if (!this.#warned.has(key)) host.warn(warning)
+      this.#warned.add(key)
+    }
+    return { root: this.root, host: { ...host, warn } }
+  }
+}
+
+function unlessSyntaxError(error: unknown): undefined {
+  if (error instanceof ModweaveError && error.code === 'SYNTAX_ERROR') return undefined
+  throw error
+}

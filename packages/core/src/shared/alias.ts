@@ -1,0 +1,78 @@
+import { imports } from 'resolve.exports'
+import { isFolder } from './files.js'
+import type { Context } from './host.js'
+import { enclosingPackage, findPackage, splitPackageName } from './packages.js'
+import { dirname, isAbsolute, isRelative, resolve, slash } from './paths.js'
+import { tsconfigTargets } from './tsconfig.js'
+
+const PROBE = 'modweave-probe-'
+
+/** A specifier with its alias applied: a real folder, and the rest as the user wrote it. */
+export interface Anchored {
+  folder: string
+  rest: string
+}
+
+/**
+ * Where a bare specifier may lead, best first: by the bundler's aliases, by tsconfig `paths`, and
+ * by `#subpath` imports. The specifier need not name a file; it may be a pattern.
+ */
+export async function* aliasTargets(
+  specifier: string,
+  importer: string,
+  { root, host }: Context,
+): AsyncGenerator<Anchored> {
+  const from = dirname(importer)
+
+  function* anchor(target: string | undefined, base: string): Generator<Anchored> {
+    if (target === undefined || target === specifier) return
+    const [head, rest] = splitAtSharedEnd(slash(target), specifier)
+    if (isRelative(head)) {
+      yield { folder: resolve(base, head), rest }
+    } else if (isAbsolute(head)) {
+      // Vite reads a replacement such as `/src` from the root.
+      const fromRoot = resolve(root, `.${head}`)
+      yield { folder: !isFolder(head) && isFolder(fromRoot) ? fromRoot : resolve(head), rest }
+    } else {
+      const [name, subpath] = splitPackageName(head)
+      const found = findPackage(name, from)
+      if (found) yield { folder: resolve(found.folder, subpath), rest }
+    }
+  }
+
+  // A name that no file has, so that only an alias can answer.
+  const probe = specifier.replace(/\/(?=[^/]*$)/, `/${PROBE}`)
+  yield* anchor((await host.expandAlias(probe, importer))?.replace(PROBE, ''), root)
+  for (const target of tsconfigTargets(specifier, importer)) yield* anchor(target, root)
+
+  const own = specifier.startsWith('#') ? enclosingPackage(from) : undefined
+  if (own?.manifest) {
+    const { manifest, folder } = own
+    const options = { conditions: host.conditions, unsafe: true }
+    for (const target of orNone(() => imports(manifest, specifier, options))) {
+      yield* anchor(target, folder)
+    }
+  }
+}
+
+/** resolve.exports throws where a map has no entry. */
+export function orNone(lookUp: () => readonly string[] | void): readonly string[] {
+  try {
+    return lookUp() ?? []
+  } catch {
+    return []
+  }
+}
+
+/** Tells the alias's own text, which is never a pattern, from what came through from the user. */
+function splitAtSharedEnd(target: string, specifier: string): [head: string, rest: string] {
+  const parts = target.split('/')
+  const written = specifier.split('/').slice(1)
+  // The last part is always the user's, though the alias may have added an extension to it.
+  let shared = 1
+  while (shared < Math.min(written.length, parts.length - 1)) {
+    if (parts.at(-shared - 1) !== written.at(-shared - 1)) break
+    shared++
+  }
+  return [`${parts.slice(0, -shared).join('/')}/`, parts.slice(-shared).join('/')]
+}

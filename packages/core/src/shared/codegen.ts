@@ -1,0 +1,18 @@
+/** A string literal that stays text in a script, and in a page around that script. */
+export function quote(text: string): string {
+  return JSON.stringify(text).replaceAll('<', '\\u003c')
+}
+
+export function isIdentifierName(text: string): boolean {
+  return /^[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*$/u.test(text)
+}
+
+/** A name as it stands in the braces of an import or an export. */
+export function exportName(name: string): string {
+  return isIdentifierName(name) ? name : quote(name)
+}
+
+/** One entry of an object literal. A plain `__proto__:` would set the prototype instead. */
+export function property(key: string, value: string): string {
+  return key === '__proto__' ? `[${quote(key)}]: ${value}` : `${quote(key)}: ${value}`
+}

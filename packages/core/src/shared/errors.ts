@@ -1,0 +1,82 @@
+import { display } from './paths.js'
+
+/** Every code is stable, and explained in `docs/errors.md`. */
+export type ErrorCode =
+  | 'UNKNOWN_OPTION'
+  | 'INVALID_OPTION'
+  | 'PLUGIN_ORDER'
+  | 'SYNTAX_ERROR'
+  | 'NOT_LITERAL'
+  | 'ENCODING'
+  | 'READ_FAILED'
+  | 'LIMIT_EXCEEDED'
+  | 'UNADDRESSABLE_FILE'
+  | 'FOLDER_NOT_FOUND'
+  | 'INVALID_GLOB'
+  | 'UNRESOLVED_PATTERN'
+  | 'DUPLICATE_KEY'
+  | 'DEPRECATED'
+  | 'DYNAMIC_IMPORT_SKIPPED'
+
+/** A file, or a position in it. Lines and columns count from 1, as editors do. */
+export interface Place {
+  file: string
+  line?: number
+  column?: number
+}
+
+export interface Problem {
+  /** What is wrong, as a sentence. */
+  reason: string
+  /** What to do about it, as a sentence. */
+  hint: string
+  /** The offending value, as the user wrote it. */
+  value?: unknown
+  place?: Place
+  cause?: unknown
+}
+
+/** An error or a warning from modweave. */
+export class ModweaveError extends Error {
+  override readonly name = 'ModweaveError'
+  readonly code: ErrorCode
+  readonly reason: string
+  readonly hint: string
+  readonly value: unknown
+  readonly file: string | undefined
+  readonly line: number | undefined
+  readonly column: number | undefined
+
+  constructor(code: ErrorCode, { reason, hint, value, place, cause }: Problem) {
+    const where = place ? `${describePlace(place)}: ` : ''
+    super(`${where}${reason} ${hint} [${code}]`, cause === undefined ? {} : { cause })
+    this.code = code
+    this.reason = reason
+    this.hint = hint
+    this.value = value
+    this.file = place?.file
+    this.line = place?.line
+    this.column = place?.column
+  }
+}
+
+export function describePlace({ file, line, column }: Place): string {
+  return [display(file), line, column].filter((part) => part !== undefined).join(':')
+}
+
+export function placeIn(file: string, text: string, offset: number): Required<Place> {
+  const lines = text.slice(text.startsWith('\uFEFF') ? 1 : 0, offset).split(/\r\n?|\n/)
+  return { file, line: lines.length, column: lines.at(-1)!.length + 1 }
+}
+
+/** Gives a place to the errors of code that does not know who asked for its work. */
+export function locate(error: unknown, place: Place): unknown {
+  if (!(error instanceof ModweaveError) || error.file !== undefined) return error
+  const { code, reason, hint, value, cause } = error
+  return new ModweaveError(code, { reason, hint, value, cause, place })
+}
+
+/** The code of a failed system call, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined
+}

@@ -1,0 +1,41 @@
+import { readFileSync, realpathSync, statSync, type Stats } from 'node:fs'
+import { ModweaveError, systemCode } from './errors.js'
+import { display, selfAndParents, slash } from './paths.js'
+
+/** Follows links. A broken link and a link to itself are as good as absent. */
+export function stat(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false })
+  } catch {
+    return undefined
+  }
+}
+
+export const isFile = (path: string): boolean => stat(path)?.isFile() ?? false
+export const isFolder = (path: string): boolean => stat(path)?.isDirectory() ?? false
+
+/** Bundlers name modules by their real paths, so every path that is compared with one must be real. */
+export function realPath(path: string): string {
+  return stat(path) ? slash(realpathSync(path)) : path
+}
+
+export function nearestExistingFolder(path: string): string {
+  return [...selfAndParents(path)].find(isFolder) ?? path
+}
+
+export function readBytes(file: string): Buffer {
+  try {
+    return readFileSync(file)
+  } catch (error) {
+    throw readFailed(file, error)
+  }
+}
+
+export function readFailed(path: string, cause: unknown): ModweaveError {
+  return new ModweaveError('READ_FAILED', {
+    reason: `Cannot read ${display(path)} (${systemCode(cause)}).`,
+    hint: 'Check that it exists and that you may read it.',
+    value: path,
+    cause,
+  })
+}

@@ -1,0 +1,57 @@
+import type { ModweaveError } from './errors.js'
+
+/** What a module's code was made from, beyond what bundlers track: the contents of folders. */
+export interface Listing {
+  /** Equal for two listings that ask the same question. */
+  readonly key: string
+  /** The existing folders whose entries decided the answer. */
+  readonly folders: readonly string[]
+  /** Whether the path is, or could lead to, one of the files asked for. Cheap. */
+  concerns(path: string): boolean
+  /** Whether asking again would give another answer. */
+  isStale(): boolean
+}
+
+export interface ImportRequest {
+  specifier: string
+  file: string
+  lazy: boolean
+}
+
+export interface Resolved {
+  id: string
+  external: boolean
+}
+
+/** What core needs from a bundler while it works on one module. */
+export interface Host {
+  /** The `exports` and `imports` conditions that the bundler resolves with. */
+  readonly conditions: readonly string[]
+  resolve(specifier: string, importer: string): Promise<Resolved | undefined>
+  /** Applies the bundler's aliases to a specifier that need not name a file. */
+  expandAlias(specifier: string, importer: string): Promise<string | undefined>
+  /** Why the bundler would not get this file by this import. Completes "because …". */
+  whyUnaddressable(request: ImportRequest): string | undefined
+  /** Makes the module again when this file changes. */
+  watchFile(file: string): void
+  /** Makes the module again when this listing goes stale. */
+  watchListing(listing: Listing): void
+  warn(warning: ModweaveError): void
+}
+
+/** What a capability is given to work with. */
+export interface Context {
+  readonly root: string
+  readonly host: Host
+}
+
+/** Applies a table of the kind that esbuild and Rolldown take: the longest whole prefix wins. */
+export function applyAliases(
+  aliases: Readonly<Record<string, string>>,
+  specifier: string,
+): string | undefined {
+  const [name] = Object.keys(aliases)
+    .filter((key) => specifier === key || specifier.startsWith(`${key}/`))
+    .toSorted((a, b) => b.length - a.length)
+  return name === undefined ? undefined : aliases[name] + specifier.slice(name.length)
+}

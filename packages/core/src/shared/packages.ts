@@ -1,0 +1,56 @@
+import type { Package } from 'resolve.exports'
+import { ModweaveError } from './errors.js'
+import { isFile, isFolder, readBytes, realPath } from './files.js'
+import { child, selfAndParents } from './paths.js'
+
+export interface Manifest extends Package {
+  type?: string
+  sideEffects?: boolean | string[]
+}
+
+export interface PackageFolder {
+  folder: string
+  manifest: Manifest | undefined
+}
+
+/** `@scope/name/a.js` gives `['@scope/name', 'a.js']`. */
+export function splitPackageName(specifier: string): [name: string, subpath: string] {
+  const parts = specifier.split('/')
+  const length = specifier.startsWith('@') ? 2 : 1
+  return [parts.slice(0, length).join('/'), parts.slice(length).join('/')]
+}
+
+export function readManifest(folder: string): Manifest | undefined {
+  const file = child(folder, 'package.json')
+  if (!isFile(file)) return undefined
+  try {
+    return JSON.parse(new TextDecoder().decode(readBytes(file))) as Manifest
+  } catch (cause) {
+    if (!(cause instanceof SyntaxError)) throw cause
+    throw new ModweaveError('SYNTAX_ERROR', {
+      reason: `${cause.message}.`,
+      hint: 'Correct the JSON.',
+      place: { file },
+    })
+  }
+}
+
+/** The nearest folder, from this one up, that has a `package.json`. */
+export function enclosingPackage(from: string): PackageFolder | undefined {
+  for (const folder of selfAndParents(from)) {
+    const manifest = readManifest(folder)
+    if (manifest) return { folder, manifest }
+  }
+  return undefined
+}
+
+/** The package that Node finds under this name from a folder. */
+export function findPackage(name: string, from: string): PackageFolder | undefined {
+  const own = enclosingPackage(from)
+  if (own?.manifest?.name === name && own.manifest.exports) return own
+  for (const parent of selfAndParents(from)) {
+    const folder = child(parent, `node_modules/${name}`)
+    if (isFolder(folder)) return { folder: realPath(folder), manifest: readManifest(folder) }
+  }
+  return undefined
+}

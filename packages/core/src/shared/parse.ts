@@ -1,0 +1,77 @@
+import { createRequire } from 'node:module'
+import type { Node, ParseResult } from 'oxc-parser'
+import { ModweaveError, placeIn } from './errors.js'
+import { languageOf, type Language } from './languages.js'
+
+let loaded: typeof import('oxc-parser') | undefined
+
+/** The parser is a native addon, which most builds and many commands never need. */
+function oxc(): typeof import('oxc-parser') {
+  return (loaded ??= createRequire(import.meta.url)('oxc-parser') as typeof import('oxc-parser'))
+}
+
+export function parse(file: string, code: string, lang: Language = languageOf(file)): ParseResult {
+  // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
+  const text = code.startsWith('\uFEFF#!') ? ` //${code.slice(3)}` : code
+  const attempt = (sourceType: 'module' | 'commonjs'): ParseResult =>
+    oxc().parseSync(file, text, { lang, sourceType, preserveParens: false })
+
+  const asModule = attempt('module')
+  const [error] = asModule.errors
+  if (!error) return asModule
+  const asCommonJs = attempt('commonjs')
+  if (asCommonJs.errors.length === 0) return asCommonJs
+
+  throw new ModweaveError('SYNTAX_ERROR', {
+    reason: `${error.message.replace(/\.$/, '')}.`,
+    hint: 'Correct the syntax, or exclude the file.',
+    place: placeIn(file, code, error.labels[0]?.start ?? 0),
+  })
+}
+
+export function childrenOf(node: Node): Node[] {
+  const fields = node as unknown as Record<string, Node | (Node | null)[] | null | undefined>
+  return (oxc().visitorKeys[node.type] ?? [])
+    .flatMap((key) => fields[key] ?? [])
+    .filter((each) => each !== null)
+}
+
+/**
+ * Visits every node in source order, parents first. oxc's own `Visitor` keeps its handlers alive,
+ * and recursion would overflow on a long chain of operators.
+ */
+export function walk(root: Node, visit: (node: Node) => void): void {
+  const pending = [root]
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    visit(node)
+    for (const each of childrenOf(node).reverse()) pending.push(each)
+  }
+}
+
+/** The expression inside `as`, `satisfies`, `!` and `<T>`, which mean nothing at run time. */
+export function withoutTypes(node: Node): Node {
+  switch (node.type) {
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+    case 'TSNonNullExpression':
+    case 'TSTypeAssertion':
+      return withoutTypes(node.expression)
+    default:
+      return node
+  }
+}
+
+/** Whether the node is `<object>.<name>`. */
+export function isMember(node: Node, name: string, isObject: (object: Node) => boolean): boolean {
+  const member = withoutTypes(node)
+  return (
+    member.type === 'MemberExpression' &&
+    !member.computed &&
+    member.property.name === name &&
+    isObject(withoutTypes(member.object))
+  )
+}
+
+export function isImportMeta(node: Node): boolean {
+  return node.type === 'MetaProperty' && node.meta.name === 'import'
+}

@@ -1,0 +1,198 @@
+import braces from 'braces'
+import picomatch from 'picomatch'
+import { ModweaveError } from './errors.js'
+import { isFolder } from './files.js'
+import { child, contains, dirname, relative } from './paths.js'
+import { scan } from './scan.js'
+import { show } from './settings.js'
+
+const MAX_ALTERNATIVES = 1000
+const MAGIC = /(?<!\\)[*?[{(]/
+
+export interface MatchSettings {
+  /** Wildcards also match hidden names and enter `node_modules`. */
+  exhaustive: boolean
+  caseSensitive: boolean
+}
+
+interface Segment {
+  text: string
+  matches(name: string): boolean
+}
+
+/** The indexes of the segments that may match the next name of a path. */
+type Progress = readonly number[]
+
+/**
+ * A glob below a folder. The folder is never read as a pattern, and the glob is matched one
+ * segment at a time, since a segment such as `[id]` means a folder of that name where there is one.
+ */
+export class Pattern {
+  /** The deepest folder that all matches lie in. */
+  readonly folder: string
+  readonly #segments: Segment[]
+  readonly #exhaustive: boolean
+  readonly #folderExists = new Map<string, boolean>()
+
+  /** One pattern, or several where braces reach across segments as in `{a,b/c}`. */
+  static compile(folder: string, glob: string, settings: MatchSettings): Pattern[] {
+    const spansSegments = /\{[^}]*(?:\/|\*\*)|\{[^/]*\{.*\/.*\}/.test(glob)
+    const globs = spansSegments ? expandBraces(glob) : [glob]
+    return globs.map((each) => new Pattern(folder, each, settings))
+  }
+
+  private constructor(start: string, glob: string, settings: MatchSettings) {
+    let folder = start
+    const texts: string[] = []
+    for (const text of glob.split('/')) {
+      if (text === '..' && texts.length === 0) folder = dirname(folder)
+      else if (text === '..') texts.pop()
+      else if (text !== '.' && text !== '') texts.push(text)
+    }
+    if (texts.at(-1) === '**') texts.push('*')
+
+    while (texts.length > 1) {
+      const text = texts[0]!
+      const literal = MAGIC.test(text) ? text : unescape(text)
+      const isFixed = settings.caseSensitive && !MAGIC.test(text)
+      if (!isFixed && !isFolder(child(folder, literal))) break
+      folder = child(folder, literal)
+      texts.shift()
+    }
+
+    this.folder = folder
+    this.#segments = texts.map((text) => compileSegment(text, settings))
+    this.#exhaustive = settings.exhaustive
+  }
+
+  /** Finds the matching files, leaving out the files and whole folders that `skip` names. */
+  search(skip: (path: string) => boolean): { files: string[]; folders: string[] } {
+    const files: string[] = []
+    const folders = scan(this.folder, this.#reach([0]), (entries, progress, parent) =>
+      entries.flatMap((entry) => {
+        const next = this.#step(progress, parent, entry.name)
+        const isWanted = entry.isFolder ? this.#isOpen(next) : this.#isComplete(next)
+        if (!isWanted || skip(entry.path)) return []
+        if (entry.isFolder) return [[entry, next]]
+        files.push(entry.path)
+        return []
+      }),
+    )
+    return { files, folders }
+  }
+
+  matches(path: string): boolean {
+    return this.#isComplete(this.#follow(path).at(-1) ?? [])
+  }
+
+  /** Whether the path, or a folder above it, matches. */
+  covers(path: string): boolean {
+    return this.#follow(path).some((progress) => this.#isComplete(progress))
+  }
+
+  /** Whether the path matches, or something below it could. */
+  approaches(path: string): boolean {
+    return contains(path, this.folder) || Boolean(this.#follow(path).at(-1)?.length)
+  }
+
+  /** The progress after each name of the path. */
+  #follow(path: string): Progress[] {
+    if (!contains(this.folder, path)) return []
+    let parent = this.folder
+    let progress = this.#reach([0])
+    return relative(this.folder, path)
+      .split('/')
+      .filter(Boolean)
+      .map((name) => {
+        progress = this.#step(progress, parent, name)
+        parent = child(parent, name)
+        return progress
+      })
+  }
+
+  #step(progress: Progress, parent: string, name: string): Progress {
+    if (name === 'node_modules' && !this.#exhaustive) return []
+    const next: number[] = []
+    for (const index of progress) {
+      const segment = this.#segments[index]
+      if (!segment) continue
+      if (segment.text === '**') {
+        if (segment.matches(name)) next.push(index)
+      } else if (name === segment.text) {
+        next.push(index + 1)
+      } else if (segment.matches(name) && !this.#hasFolder(parent, segment.text)) {
+        next.push(index + 1)
+      }
+    }
+    return this.#reach(next)
+  }
+
+  /** Adds the segments that are reached when `**` stands for no folder at all. */
+  #reach(indexes: number[]): Progress {
+    const reached = new Set(indexes)
+    for (const index of reached) if (this.#segments[index]?.text === '**') reached.add(index + 1)
+    return [...reached]
+  }
+
+  #isComplete(progress: Progress): boolean {
+    return progress.includes(this.#segments.length)
+  }
+
+  #isOpen(progress: Progress): boolean {
+    return progress.some((index) => index < this.#segments.length)
+  }
+
+  #hasFolder(parent: string, name: string): boolean {
+    const path = child(parent, name)
+    let exists = this.#folderExists.get(path)
+    if (exists === undefined) this.#folderExists.set(path, (exists = isFolder(path)))
+    return exists
+  }
+}
+
+/** A glob that matches this text alone. */
+export function escapeGlob(text: string): string {
+  return text.replaceAll(/[\\*?[\]{}()!|+@]/g, '\\$&')
+}
+
+function unescape(text: string): string {
+  return text.replaceAll(/\\(.)/g, '$1')
+}
+
+function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettings): Segment {
+  const options = { dot: true, nocase: !caseSensitive, nobrace: true, nonegate: true, posix: true }
+  const matchers = expandBraces(text)
+    .filter(Boolean)
+    .map((glob) => {
+      const matches = picomatch(glob, options)
+      const seesHidden = exhaustive || /^\\?\./.test(glob)
+      return (name: string) => (seesHidden || !name.startsWith('.')) && matches(name)
+    })
+  return { text, matches: (name) => matchers.some((matches) => matches(name)) }
+}
+
+/** `{a,b}`, `{1..10}`, and the lone `{js}` that is left when a list shrinks to one. */
+function expandBraces(glob: string): string[] {
+  if (!glob.includes('{')) return [glob]
+  const options = {
+    expand: true,
+    keepEscaping: true,
+    keepQuotes: true,
+    rangeLimit: MAX_ALTERNATIVES,
+  }
+  const expand = (text: string): string[] => braces(text, options)
+  try {
+    // Alternatives multiply, so they are counted before they are made.
+    const groups = glob.match(/\{[^{}]*\}/g) ?? []
+    const count = groups.reduce((product, group) => product * expand(group).length, 1)
+    if (count > MAX_ALTERNATIVES) throw new RangeError('too many alternatives')
+    return expand(glob).map((each) => each.replaceAll(/(?<!\\)\{([^{}]+)\}/g, '$1'))
+  } catch (cause) {
+    throw new ModweaveError('LIMIT_EXCEEDED', {
+      reason: `The braces in ${show(glob)} give more than ${MAX_ALTERNATIVES} alternatives.`,
+      hint: 'Use a wildcard in their place.',
+      value: glob,
+      cause,
+    })
+  }
+}

@@ -1,0 +1,99 @@
+import { MagicString, type SourceMap } from 'magic-string'
+import type { Comment, Node, Program, Span } from 'oxc-parser'
+import { placeIn, type Place } from './errors.js'
+import type { Language } from './languages.js'
+import { parse, walk } from './parse.js'
+
+export interface Edited {
+  code: string
+  map: SourceMap
+}
+
+/** One file, parsed once, with the edits that all capabilities make to it. */
+export class SourceModule {
+  readonly file: string
+  readonly code: string
+  readonly program: Program
+  readonly comments: readonly Comment[]
+  readonly edits: MagicString
+  readonly #imports: string[] = []
+  readonly #prefix: string
+  #names = 0
+  #statementStarts: Set<number> | undefined
+
+  constructor(file: string, code: string, language?: Language) {
+    const { program, comments } = parse(file, code, language)
+    this.file = file
+    this.code = code
+    this.program = program
+    this.comments = comments
+    this.edits = new MagicString(code)
+    let prefix = '__modweave_'
+    while (code.includes(prefix)) prefix += '$'
+    this.#prefix = prefix
+  }
+
+  placeOf({ start }: Pick<Span, 'start'>): Place {
+    return placeIn(this.file, this.code, start)
+  }
+
+  textOf({ start, end }: Span): string {
+    return this.code.slice(start, end)
+  }
+
+  /** A node's text, cut to fit in a message. */
+  excerpt(span: Span): string {
+    const text = this.textOf(span).replaceAll(/\s+/g, ' ')
+    return text.length > 60 ? `${text.slice(0, 59)}…` : text
+  }
+
+  /** An identifier that the file does not use. */
+  newName(): string {
+    return this.#prefix + this.#names++
+  }
+
+  /** Adds a statement that runs before the file's own imports. */
+  addImport(statement: string): void {
+    this.#imports.push(statement)
+  }
+
+  /** Puts any expression in the place of another, keeping the meaning of the code around it. */
+  replaceExpression({ start, end }: Span, expression: string): void {
+    // After a line without a semicolon, a leading parenthesis would make a call of that line.
+    const guard = this.#startsStatement(start) ? 'void 0, ' : ''
+    // The lines that follow keep their numbers, for tools that ignore source maps.
+    const lineBreaks = this.code.slice(start, end).replaceAll(/[^\n]/g, '')
+    this.edits.overwrite(start, end, `${guard}(${expression}${lineBreaks})`)
+  }
+
+  finish(): Edited | undefined {
+    if (this.#imports.length > 0) {
+      this.edits.appendLeft(this.#startOfBody(), `;${this.#imports.join(';')};`)
+    }
+    if (!this.edits.hasChanged()) return undefined
+    return {
+      code: this.edits.toString(),
+      map: this.edits.generateMap({ source: this.file, hires: 'boundary', includeContent: true }),
+    }
+  }
+
+  #startsStatement(offset: number): boolean {
+    if (!this.#statementStarts) {
+      const starts = (this.#statementStarts = new Set())
+      walk(this.program, (node) => {
+        if (node.type === 'ExpressionStatement') starts.add(node.start)
+      })
+    }
+    return this.#statementStarts.has(offset)
+  }
+
+  /** After the shebang, directives and pragma comments, all of which must stay on top. */
+  #startOfBody(): number {
+    const first = this.program.body.find((node) => !('directive' in node && node.directive))
+    if (!first) return this.code.length
+    // In `@decorator export class`, the statement's span leaves the decorator out.
+    const declared: Node = ('declaration' in first && first.declaration) || first
+    const decorator = 'decorators' in declared ? declared.decorators?.[0] : undefined
+    return Math.min(first.start, decorator?.start ?? Infinity)
+  }
+}

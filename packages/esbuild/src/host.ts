@@ -1,0 +1,65 @@
+import { readFileSync } from 'node:fs'
+import type { OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
+import { ModweaveError } from '#core'
+import { applyAliases, dirname, isFile, resolve, slash, type Host } from '#core/adapter'
+import { addressing } from './addressing.js'
+
+type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
+
+/** Runs a callback's work with a host, and adds to its result what the host was told. */
+export async function withHost<Result extends object>(
+  build: PluginBuild,
+  work: (host: Host) => Promise<Result | undefined> | Result | undefined,
+): Promise<Report | undefined> {
+  const report: Report = { errors: [], warnings: [], watchFiles: [], watchDirs: [] }
+  try {
+    const result = await work(createHost(build, report))
+    // Any answer at all keeps the file from the plugins that follow.
+    const hasNews = result !== undefined || Object.values(report).some((list) => list.length > 0)
+    return hasNews ? { ...result, ...report } : undefined
+  } catch (error) {
+    if (!(error instanceof ModweaveError)) throw error
+    // Returned and not thrown, so that esbuild keeps watching for the fix.
+    return { ...report, errors: [toMessage(error)] }
+  }
+}
+
+function createHost(build: PluginBuild, report: Report): Host {
+  const { absWorkingDir = '.', alias = {}, conditions, platform = 'browser' } = build.initialOptions
+  const ask = (specifier: string, importer: string) =>
+    build.resolve(specifier, { importer, resolveDir: dirname(importer), kind: 'import-statement' })
+
+  return {
+    conditions: ['import', platform, ...(conditions ?? ['module'])],
+    async resolve(specifier, importer) {
+      const { errors, path, suffix, external } = await ask(specifier, importer)
+      return errors.length > 0 ? undefined : { id: slash(path) + suffix, external }
+    },
+    async expandAlias(specifier, importer) {
+      // esbuild's own aliases only answer for a file that exists, so their table is read here.
+      const aliased = applyAliases(alias, specifier)
+      if (aliased) return aliased.startsWith('.') ? resolve(absWorkingDir, aliased) : aliased
+      const { errors, path, external } = await ask(specifier, importer)
+      return errors.length > 0 || external ? undefined : path
+    },
+    whyUnaddressable: addressing(build.initialOptions),
+    watchFile: (file) => void report.watchFiles.push(file),
+    watchListing({ folders }) {
+      for (const folder of folders) report.watchDirs.push(folder)
+    },
+    warn: (warning) => void report.warnings.push(toMessage(warning)),
+  }
+}
+
+export function toMessage(error: ModweaveError): PartialMessage {
+  const { code, reason, hint, file, line, column = 1 } = error
+  const message = { id: code, text: `${reason} ${hint} [${code}]`, detail: error }
+  if (file === undefined || line === undefined || !isFile(file)) {
+    return { ...message, text: error.message }
+  }
+  const text = new TextDecoder().decode(readFileSync(file))
+  const lineText = text.split(/\r\n?|\n/)[line - 1] ?? ''
+  // esbuild counts columns in bytes.
+  const bytes = Buffer.byteLength(lineText.slice(0, column - 1))
+  return { ...message, location: { file, line, column: bytes, lineText } }
+}

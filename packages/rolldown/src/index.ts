@@ -1,0 +1,37 @@
+import type { InputOptions, Plugin } from 'rolldown'
+import type { Options } from '#core'
+import { applyAliases, checkOptions, type Host } from '#core/adapter'
+import { createRolldownPlugin, pluginsPerBuild } from '#core/hooks'
+
+/**
+ * @example
+ * // rolldown.config.js
+ * import modweave from 'modweave/rolldown'
+ *
+ * export default { input: 'src/main.js', plugins: [modweave()] }
+ */
+export default function modweave(options?: Options): Plugin {
+  const pluginsFor = pluginsPerBuild(checkOptions(options))
+  return {
+    name: 'modweave',
+    options(input) {
+      const plugins = pluginsFor(input, (host) => overrides(input, host))
+      return { ...input, plugins: [createRolldownPlugin(() => plugins)(), input.plugins] }
+    },
+  }
+}
+
+export { modweave as 'module.exports' }
+
+function overrides({ resolve, platform = 'browser' }: InputOptions, host: Host): Partial<Host> {
+  // Rolldown's own aliases only answer for a file that exists, so their table is read here.
+  const aliases = Object.entries(resolve?.alias ?? {}).flatMap(([name, targets]) => {
+    const [target] = [targets].flat()
+    return target ? [[name.replace(/\/\*$/, ''), target.replace(/\/\*$/, '')] as const] : []
+  })
+  return {
+    conditions: ['import', platform, ...(resolve?.conditionNames ?? [])],
+    expandAlias: async (specifier, importer) =>
+      applyAliases(Object.fromEntries(aliases), specifier) ?? host.expandAlias(specifier, importer),
+  }
+}

@@ -1,0 +1,24 @@
+// npm run bench [-- <suite>…]
+import { execFileSync, execSync } from 'node:child_process'
+import { readdirSync } from 'node:fs'
+import { cpus } from 'node:os'
+import { join } from 'node:path'
+
+const here = import.meta.dirname
+const suites = readdirSync(join(here, 'suites')).map((name) => name.replace('.js', ''))
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : suites
+const unknown = wanted.find((name) => !suites.includes(name))
+if (unknown)
+  throw new Error(`There is no suite "${unknown}". The suites are: ${suites.join(', ')}.`)
+
+execSync('npm install --silent --no-package-lock --no-engine-strict', {
+  cwd: here,
+  stdio: 'inherit',
+})
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)
+for (const name of wanted) {
+  console.log(`\n${name}`)
+  execFileSync(process.execPath, ['--expose-gc', join(here, 'suites', `${name}.js`)], {
+    stdio: 'inherit',
+  })
+}

@@ -1,0 +1,43 @@
+import { chromium } from 'playwright-core'
+import { createServer, mergeConfig } from 'vite'
+import { afterAll, onTestFinished } from 'vitest'
+import { findChromium } from '../../scripts/chromium.js'
+import { viteConfig } from './bundlers.js'
+
+let browser
+afterAll(async () => (await browser)?.close())
+
+/** A new page in real Chromium, with the errors and requests that it makes. */
+export async function openPage(url) {
+  const executablePath = findChromium()
+  if (!executablePath) throw new Error('No Chromium. Run `npm test`, or set CHROME_BIN.')
+  browser ??= chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
+  const page = await (await browser).newPage()
+  onTestFinished(() => page.close())
+
+  const seen = { errors: [], requests: [], loads: 0 }
+  page.on('pageerror', (error) => seen.errors.push(error.message))
+  page.on('console', (message) => {
+    const isIcon = message.location().url.endsWith('/favicon.ico')
+    if (message.type() === 'error' && !isIcon) seen.errors.push(message.text())
+  })
+  page.on('request', (request) => seen.requests.push(request.url()))
+  page.on('load', () => seen.loads++)
+  await page.goto(url)
+
+  /** What the page has put in `globalThis.result`; nothing while it reloads. */
+  const result = () => page.evaluate(() => globalThis.result).catch(() => undefined)
+  return Object.assign(seen, { page, result })
+}
+
+export const pageFor = (script) =>
+  `<!doctype html><meta charset="utf-8"><body><script type="module" src="${script}"></script>`
+
+/** Serves a project with Vite's dev server, and opens its `index.html`. */
+export async function openDevServer(project, settings = {}) {
+  const { config, warnings } = viteConfig(project, { entry: 'index.html', ...settings })
+  const server = await createServer(mergeConfig({ server: { host: '127.0.0.1', port: 0 } }, config))
+  onTestFinished(() => server.close())
+  await server.listen()
+  return Object.assign(await openPage(server.resolvedUrls.local[0]), { server, warnings })
+}

@@ -1,0 +1,12 @@
+export default {
+  test: {
+    include: ['test/**/*.test.js'],
+    exclude: ['**/node_modules/**'],
+    // Most tests wait for a bundler, a browser or a child process.
+    maxWorkers: 3,
+    testTimeout: 60_000,
+    expect: { poll: { timeout: 15_000 } },
+    // Node itself loads the built packages, as it does for users.
+    server: { deps: { external: [/\/packages\/\w+\/dist\//] } },
+  },
+}
