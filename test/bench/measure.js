@@ -17,7 +17,6 @@ export function scratch(files) {
 }
 
 export async function time(work) {
-  globalThis.gc()
   const start = performance.now()
   await work()
   return performance.now() - start
@@ -25,9 +24,10 @@ export async function time(work) {
 
 /**
  * Runs both once to warm up, then in pairs that swap who goes first, for at least five pairs and
- * `seconds`. Prints the median of the pairs' ratios.
+ * `seconds`. Prints the ratio of the fastest runs, since a busy machine only ever adds time.
  */
-export async function compare(label, { ours, peer, limit, seconds = 12 }) {
+export async function compare(label, { ours, peer, limit, seconds = 20 }) {
+  if (!new RegExp(process.env.ONLY ?? '').test(label)) return
   await ours()
   await peer()
   const pairs = []
@@ -37,13 +37,10 @@ export async function compare(label, { ours, peer, limit, seconds = 12 }) {
     const times = [await time(swapped ? peer : ours), await time(swapped ? ours : peer)]
     pairs.push(swapped ? times.toReversed() : times)
   }
-  const [a, b] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])).toPrecision(4))
-  report(
-    label,
-    median(pairs.map(([x, y]) => x / y)),
-    limit,
-    `${a} / ${b} ms, ${pairs.length} pairs`,
-  )
+  const [a, b] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])))
+  const typical = median(pairs.map(([x, y]) => x / y)).toFixed(3)
+  const detail = `${a.toFixed(1)} / ${b.toFixed(1)} ms; median of ${pairs.length} pairs ${typical}×`
+  report(label, a / b, limit, detail)
 }
 
 export function report(label, value, limit, detail = '', unit = '×') {

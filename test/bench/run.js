@@ -1,4 +1,4 @@
-// npm run bench [-- <suite>…]
+// [ONLY=<RegExp for labels>] npm run bench [-- <suite>…]
 import { execFileSync, execSync } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { cpus } from 'node:os'

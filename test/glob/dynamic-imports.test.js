@@ -35,7 +35,11 @@ describe.each(OTHER_THAN_VITE)('$name', (host) => {
         ]).then((all) => all.map((each) => each.default))`,
     }
     expect(await valueOf(host, files, { options, alias: { '@': 'l' } })).toEqual([
-      ...['l/de.js', 'l/de.js', 'l/sub/fr.js', 'l/x-it.js', '(l)/de.js'],
+      'l/de.js',
+      'l/de.js',
+      'l/sub/fr.js',
+      'l/x-it.js',
+      '(l)/de.js',
       LOCALES['l/de.js'],
     ])
   })

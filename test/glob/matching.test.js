@@ -64,6 +64,8 @@ describe.each(EVERY_HOST)('$name', (host) => {
       [['!**/*.test.js', './d/*.js'], ['./d/a.js']],
       [['./d/sub/**', '!**/deep/**'], ['./d/sub/b.js']],
       [['!./d/a.js'], []],
+      [['./d/sub/*.js', '!./d/sub'], []],
+      [['./d/sub/*.js', '!./d/s*'], ['./d/sub/b.js']],
     ]))
 
   test('takes the paths of the project and the importer as text', () =>

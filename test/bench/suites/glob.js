@@ -1,15 +1,16 @@
 import { builders } from '../builders.js'
 import { compare, range, scratch } from '../measure.js'
 
-const source = (at) => `const table = new Map([['id', ${at}]])
-export function describe(key) {
-  return table.has(key) ? \`\${key}: \${table.get(key)}\` : 'module ${at}'
+const source = (at) => `const table${at} = new Map([['id', ${at}]])
+export default function describe${at}(key) {
+  return table${at}.has(key) ? key + table${at}.get(key) : 'module ${at}'
 }
-export default describe
 `
 
 function project(count, folder) {
-  const names = range(count).map((at) => `./${folder}/${at % 50}/m${at}.js`)
+  const names = range(count)
+    .map((at) => `./${folder}/${at % 50}/m${at}.js`)
+    .sort()
   const imports = names.map((name, at) => `import * as m${at} from '${name}'`).join('\n')
   const entries = names.map((name, at) => `'${name}': m${at}`).join(', ')
   return scratch([

@@ -37,5 +37,5 @@ export function renderImports(
     return local
   }
 
-  return `{${[...matches].map(([key, match]) => property(key, valueOf(match))).join(', ')}}`
+  return `{${Array.from(matches, ([key, match]) => property(key, valueOf(match))).join(', ')}}`
 }

@@ -46,7 +46,7 @@ export function search(query: Query): Found {
       return Pattern.compile(start, rest, { ...query, exhaustive: true })
     })
   const skip = (path: string): boolean =>
-    path === query.importer || unwanted.some((pattern) => pattern.covers(path))
+    path === query.importer || unwanted.some((pattern) => pattern.covers(path, fixedFolder))
 
   const matches = new Map<string, Match>()
   const folders = new Set<string>()

@@ -1,6 +1,7 @@
 /** A string literal that stays text in a script, and in a page around that script. */
 export function quote(text: string): string {
-  return JSON.stringify(text).replaceAll('<', '\\u003c')
+  const literal = JSON.stringify(text)
+  return text.includes('<') ? literal.replaceAll('<', '\\u003c') : literal
 }
 
 export function isIdentifierName(text: string): boolean {

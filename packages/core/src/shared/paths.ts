@@ -17,10 +17,8 @@ export function pathsFor(platform: nodePath.PlatformPath) {
     folder.endsWith('/') ? folder + name : `${folder}/${name}`
 
   function relative(folder: string, path: string): string {
-    const prefix = child(folder, '')
-    return path.startsWith(prefix)
-      ? path.slice(prefix.length)
-      : slash(platform.relative(folder, path))
+    const isBelow = path[folder.length] === '/' && path.startsWith(folder)
+    return isBelow ? path.slice(folder.length + 1) : slash(platform.relative(folder, path))
   }
 
   const leaves = (step: string): boolean =>

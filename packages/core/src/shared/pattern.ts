@@ -3,7 +3,7 @@ import picomatch from 'picomatch'
 import { ModweaveError } from './errors.js'
 import { isFolder } from './files.js'
 import { child, contains, dirname, relative } from './paths.js'
-import { scan } from './scan.js'
+import { scan, type Entry } from './scan.js'
 import { show } from './settings.js'
 
 const MAX_ALTERNATIVES = 1000
@@ -18,6 +18,8 @@ export interface MatchSettings {
 interface Segment {
   text: string
   matches(name: string): boolean
+  /** For each folder seen so far, whether it has a subfolder with this text as its name. */
+  namesFolderIn: Map<string, boolean>
 }
 
 /** The indexes of the segments that may match the next name of a path. */
@@ -32,7 +34,6 @@ export class Pattern {
   readonly folder: string
   readonly #segments: Segment[]
   readonly #exhaustive: boolean
-  readonly #folderExists = new Map<string, boolean>()
 
   /** One pattern, or several where braces reach across segments as in `{a,b/c}`. */
   static compile(folder: string, glob: string, settings: MatchSettings): Pattern[] {
@@ -68,16 +69,17 @@ export class Pattern {
   /** Finds the matching files, leaving out the files and whole folders that `skip` names. */
   search(skip: (path: string) => boolean): { files: string[]; folders: string[] } {
     const files: string[] = []
-    const folders = scan(this.folder, this.#reach([0]), (entries, progress, parent) =>
-      entries.flatMap((entry) => {
+    const folders = scan(this.folder, this.#reach([], 0), (entries, progress, parent) => {
+      const subfolders: [Entry, Progress][] = []
+      for (const entry of entries) {
         const next = this.#step(progress, parent, entry.name)
         const isWanted = entry.isFolder ? this.#isOpen(next) : this.#isComplete(next)
-        if (!isWanted || skip(entry.path)) return []
-        if (entry.isFolder) return [[entry, next]]
-        files.push(entry.path)
-        return []
-      }),
-    )
+        if (!isWanted || skip(entry.path)) continue
+        if (entry.isFolder) subfolders.push([entry, next])
+        else files.push(entry.path)
+      }
+      return subfolders
+    })
     return { files, folders }
   }
 
@@ -85,9 +87,15 @@ export class Pattern {
     return this.#isComplete(this.#follow(path).at(-1) ?? [])
   }
 
-  /** Whether the path, or a folder above it, matches. */
-  covers(path: string): boolean {
-    return this.#follow(path).some((progress) => this.#isComplete(progress))
+  /**
+   * Whether the path, or a folder above it, matches.
+   *
+   * @param spared A folder that, like those above it, no wildcard is taken to mean.
+   */
+  covers(path: string, spared?: string): boolean {
+    const isWild = spared !== undefined && this.#segments.some(({ text }) => MAGIC.test(text))
+    const skipped = isWild ? this.#follow(spared).length : 0
+    return this.#follow(path).some((progress, at) => at >= skipped && this.#isComplete(progress))
   }
 
   /** Whether the path matches, or something below it could. */
@@ -99,7 +107,7 @@ export class Pattern {
   #follow(path: string): Progress[] {
     if (!contains(this.folder, path)) return []
     let parent = this.folder
-    let progress = this.#reach([0])
+    let progress = this.#reach([], 0)
     return relative(this.folder, path)
       .split('/')
       .filter(Boolean)
@@ -117,21 +125,21 @@ export class Pattern {
       const segment = this.#segments[index]
       if (!segment) continue
       if (segment.text === '**') {
-        if (segment.matches(name)) next.push(index)
+        if (segment.matches(name)) this.#reach(next, index)
       } else if (name === segment.text) {
-        next.push(index + 1)
-      } else if (segment.matches(name) && !this.#hasFolder(parent, segment.text)) {
-        next.push(index + 1)
+        this.#reach(next, index + 1)
+      } else if (segment.matches(name) && !this.#isNamedFolder(segment, parent)) {
+        this.#reach(next, index + 1)
       }
     }
-    return this.#reach(next)
+    return next
   }
 
-  /** Adds the segments that are reached when `**` stands for no folder at all. */
-  #reach(indexes: number[]): Progress {
-    const reached = new Set(indexes)
-    for (const index of reached) if (this.#segments[index]?.text === '**') reached.add(index + 1)
-    return [...reached]
+  /** Adds a segment, and those that are reached from it when `**` stands for no folder at all. */
+  #reach(reached: number[], index: number): Progress {
+    if (reached.includes(index)) return reached
+    reached.push(index)
+    return this.#segments[index]?.text === '**' ? this.#reach(reached, index + 1) : reached
   }
 
   #isComplete(progress: Progress): boolean {
@@ -142,10 +150,9 @@ export class Pattern {
     return progress.some((index) => index < this.#segments.length)
   }
 
-  #hasFolder(parent: string, name: string): boolean {
-    const path = child(parent, name)
-    let exists = this.#folderExists.get(path)
-    if (exists === undefined) this.#folderExists.set(path, (exists = isFolder(path)))
+  #isNamedFolder({ text, namesFolderIn }: Segment, parent: string): boolean {
+    let exists = namesFolderIn.get(parent)
+    if (exists === undefined) namesFolderIn.set(parent, (exists = isFolder(child(parent, text))))
     return exists
   }
 }
@@ -160,15 +167,19 @@ function unescape(text: string): string {
 }
 
 function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettings): Segment {
+  if (text === '*' || text === '**') {
+    return { text, matches: (name) => exhaustive || name[0] !== '.', namesFolderIn: new Map() }
+  }
   const options = { dot: true, nocase: !caseSensitive, nobrace: true, nonegate: true, posix: true }
   const matchers = expandBraces(text)
     .filter(Boolean)
     .map((glob) => {
-      const matches = picomatch(glob, options)
+      const regExp = picomatch.makeRe(glob, options)
       const seesHidden = exhaustive || /^\\?\./.test(glob)
-      return (name: string) => (seesHidden || !name.startsWith('.')) && matches(name)
+      return (name: string) => (seesHidden || !name.startsWith('.')) && regExp.test(name)
     })
-  return { text, matches: (name) => matchers.some((matches) => matches(name)) }
+  const matches = (name: string): boolean => matchers.some((matcher) => matcher(name))
+  return { text, matches, namesFolderIn: new Map() }
 }
 
 /** `{a,b}`, `{1..10}`, and the lone `{js}` that is left when a list shrinks to one. */
