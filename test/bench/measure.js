@@ -26,7 +26,10 @@ export async function time(work) {
  * Runs both once to warm up, then in pairs that swap who goes first, for at least five pairs and
  * `seconds`. Prints the ratio of the fastest runs, since a busy machine only ever adds time.
  */
-export async function compare(label, { ours, peer, limit, seconds = 20 }) {
+export async function compare(
+  label,
+  { ours, peer, limit, seconds = Number(process.env.SECONDS_EACH ?? 20) },
+) {
   if (!new RegExp(process.env.ONLY ?? '').test(label)) return
   await ours()
   await peer()

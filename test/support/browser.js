@@ -13,7 +13,11 @@ export async function openPage(url) {
   if (!executablePath) throw new Error('No Chromium. Run `npm test`, or set CHROME_BIN.')
   browser ??= chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
   const page = await (await browser).newPage()
-  onTestFinished(() => page.close())
+  onTestFinished(async () => {
+    // Closing a page in the middle of a reload can hang.
+    await page.goto('about:blank').catch(() => {})
+    await page.close()
+  })
 
   const seen = { errors: [], requests: [], loads: 0 }
   page.on('pageerror', (error) => seen.errors.push(error.message))

@@ -85,3 +85,8 @@ export async function tsc(project, ...args) {
   })
   return stdout
 }
+
+export const CLI = join(REPOSITORY, 'packages/cli/dist/bin.js')
+
+/** Runs the `modweave` command in a project. */
+export const modweave = (project, ...args) => node([CLI, ...args], { cwd: project.root })

@@ -1,14 +1,53 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
 import { cac } from 'cac'
+import { ModweaveError } from '#core'
+import { printProblem, UsageError } from './output.js'
 
 const { version } = createRequire(import.meta.url)('#package') as { version: string }
+const cli = cac('modweave')
 
-const cli = cac('modweave').help().version(version)
-const { args, options } = cli.parse()
+cli
+  .command('barrel [...folders]', 'Write index files that export their folders')
+  .option('--style <style>', 'named (default), namespace or star')
+  .option('--include <glob>', 'Export only the modules that match; repeatable')
+  .option('--exclude <glob>', 'Leave out the modules that match; repeatable')
+  .option('--extension <extension>', 'js, ts or none; by default what the tsconfig needs')
+  .option('--recursive', 'Give each subfolder an index too')
+  .option('--watch', 'Keep the indexes current')
+  .option('--check', 'Write nothing, and exit with 1 if an index is stale')
+  .example('  $ modweave barrel src/components')
+  .example("  $ modweave barrel src/commands --style namespace --exclude 'legacy/**'")
+  .example('  $ modweave barrel           # update every marked index below this folder')
+  .example('  $ modweave barrel --check   # in CI')
+  .action(async (folders, flags) => (await import('./barrel.js')).barrel(folders, flags))
 
-if (!options.help && !options.version) {
-  if (args[0] !== undefined) console.error(`Unknown command "${args[0]}".\n`)
-  cli.outputHelp()
-  process.exitCode = 2
+cli
+  .command('types', 'Write the declarations for $all, $exports and $lazy')
+  .option('--root-dir <folder>', "With --out-dir: tsc's rootDir")
+  .option('--out-dir <folder>', "Write beside tsc's declarations, for publishing")
+  .example('  $ modweave types && tsc')
+  .example('  $ modweave types --root-dir src --out-dir dist')
+  .action(async (flags) => (await import('./types.js')).types(flags))
+
+cli.help().version(version)
+cli.globalCommand.example('  $ modweave barrel src/components').example('  $ modweave types')
+
+try {
+  const { args, options } = cli.parse(process.argv, { run: false })
+  if (cli.matchedCommand) {
+    process.exitCode = (await cli.runMatchedCommand()) as number
+  } else if (!options.help && !options.version) {
+    throw new UsageError(
+      args[0] === undefined ? 'Name a command.' : `Unknown command "${args[0]}".`,
+    )
+  }
+} catch (error) {
+  const isUsage =
+    error instanceof UsageError || (error instanceof Error && error.name === 'CACError')
+  if (!isUsage && !(error instanceof ModweaveError)) throw error
+  printProblem('error', error)
+  if (isUsage)
+    console.error(`See: modweave ${cli.matchedCommand ? `${cli.matchedCommand.name} ` : ''}--help`)
+  process.exitCode = isUsage ? 2 : 1
 }

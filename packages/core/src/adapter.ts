@@ -1,13 +1,22 @@
 // What modweave's own adapters build on. It is not a public interface.
 export { ASSET_QUERY, dataUrl, rawModule } from './asset/query.js'
+export { FOLDER_MODULE } from './folder/syntax.js'
+export { BarrelKeeper } from './plugin/barrel-keeper.js'
 export type { Area } from './plugin/filter.js'
 export { checkOptions } from './plugin/options.js'
 export { syntaxFor } from './plugin/rewrites.js'
 export { Weaver } from './plugin/weaver.js'
 export { quote } from './shared/codegen.js'
 export { isFile, readBytes } from './shared/files.js'
-export { applyAliases, type Host, type ImportRequest, type Listing } from './shared/host.js'
+export {
+  applyAliases,
+  standaloneHost,
+  type Host,
+  type ImportRequest,
+  type Listing,
+} from './shared/host.js'
 export { SCRIPT_EXTENSIONS } from './shared/languages.js'
+export { memo } from './shared/memo.js'
 export { contains, dirname, relative, resolve, slash, splitQuery } from './shared/paths.js'
 export { findReserved } from './shared/specifier.js'
 export type { Edited } from './shared/source-module.js'

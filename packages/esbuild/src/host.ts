@@ -44,7 +44,8 @@ function createHost(build: PluginBuild, report: Report): Host {
     },
     whyUnaddressable: addressing(build.initialOptions),
     watchFile: (file) => void report.watchFiles.push(file),
-    watchListing({ folders }) {
+    watchListing({ folders, files = [] }) {
+      for (const file of files) report.watchFiles.push(file)
       for (const folder of folders) report.watchDirs.push(folder)
     },
     warn: (warning) => void report.warnings.push(toMessage(warning)),

@@ -1,7 +1,9 @@
 import type { Plugin, PluginBuild } from 'esbuild'
 import { ModweaveError, type Options } from '#core'
-import { checkOptions, Weaver } from '#core/adapter'
+import { BarrelKeeper, checkOptions, Weaver } from '#core/adapter'
 import { setUpAssets } from './assets.js'
+import { setUpBarrels } from './barrels.js'
+import { setUpFolders } from './folders.js'
 import { toMessage } from './host.js'
 import { setUpRewrites } from './rewrites.js'
 
@@ -27,6 +29,8 @@ export default function modweave(options?: Options): Plugin {
         weaver.start()
         return { warnings: orderWarnings(build).map(toMessage) }
       })
+      setUpBarrels(build, new BarrelKeeper(checked, weaver.root))
+      setUpFolders(build, weaver)
       setUpAssets(build)
       setUpRewrites(build, weaver, checked)
     },

@@ -1,6 +1,16 @@
 import type { Environment, Plugin, Rolldown } from 'vite'
 import { ModweaveError, type Options } from '#core'
-import { applyAliases, quote, readBytes, slash, syntaxFor, Weaver, type Host } from '#core/adapter'
+import {
+  applyAliases,
+  FOLDER_MODULE,
+  standaloneHost,
+  quote,
+  readBytes,
+  slash,
+  syntaxFor,
+  Weaver,
+  type Host,
+} from '#core/adapter'
 import { conditionsOf } from './sessions.js'
 
 const MARKUP = /\.(?:html|vue|svelte)$/
@@ -24,17 +34,24 @@ export function dependencyScan(options: Options): Plugin {
 }
 
 function scanPlugin(options: Options, config: Environment['config']): Rolldown.Plugin {
-  const weaver = new Weaver(options, config.root)
+  const weaver = new Weaver({ ...options, types: false }, config.root)
   const syntax = syntaxFor(options)
   const host = quietHost(config)
   const scripts: Rolldown.SourceDescription[] = []
 
   return {
     name: 'modweave',
-    resolveId: { filter: { id: SCRIPT }, handler: (id) => id },
+    resolveId: {
+      filter: { id: [SCRIPT, FOLDER_MODULE] },
+      handler: (id, importer) =>
+        SCRIPT.test(id)
+          ? id
+          : weaver.resolveFolder(id, importer, host).catch(orNothing({ id, external: true })),
+    },
     load: {
-      filter: { id: [MARKUP, SCRIPT] },
+      filter: { id: [MARKUP, SCRIPT, FOLDER_MODULE] },
       async handler(id) {
+        if (FOLDER_MODULE.test(id)) return weaver.loadFolder(id, host).catch(orNothing('export {}'))
         const index = SCRIPT.exec(id)?.[1]
         if (index !== undefined) return scripts[Number(index)]
 
@@ -70,13 +87,9 @@ function orNothing<T>(nothing: T): (error: unknown) => T {
 
 function quietHost(config: Environment['config']): Host {
   return {
+    ...standaloneHost(() => {}),
     conditions: conditionsOf(config),
-    resolve: () => Promise.resolve(undefined),
     expandAlias: (specifier) => Promise.resolve(expandAlias(config, specifier)),
-    whyUnaddressable: () => undefined,
-    watchFile() {},
-    watchListing() {},
-    warn() {},
   }
 }
 

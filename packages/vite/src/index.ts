@@ -1,7 +1,8 @@
 import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { checkOptions } from '#core/adapter'
-import { createVitePlugin, rewriteHooks } from '#core/hooks'
+import { createVitePlugin, moduleHooks } from '#core/hooks'
+import { barrels } from './barrels.js'
 import { dependencyScan } from './dependency-scan.js'
 import { Sessions } from './sessions.js'
 
@@ -21,15 +22,17 @@ export { modweave as 'module.exports' }
 
 function createPlugins(options: Options): Plugin[] {
   const sessions = new Sessions(options)
-  const passes = [createVitePlugin(() => rewriteHooks(options, sessions))()].flat()
+  const passes = [createVitePlugin(() => moduleHooks(options, sessions))()].flat()
 
   const setUp: Plugin = {
     name: 'modweave',
     // A build bundles each worker with plugins of its own.
-    config: () => ({ worker: { plugins: () => createPlugins(options) } }),
+    config: () => ({
+      worker: { plugins: () => createPlugins({ ...options, barrels: false, types: false }) },
+    }),
     configResolved: (config) => runAfterCompilers(config.plugins as Plugin[], passes[1]!.name),
   }
-  return [setUp, sessions.plugin, dependencyScan(options), ...passes]
+  return [setUp, barrels(options), sessions.plugin, dependencyScan(options), ...passes]
 }
 
 /**

@@ -30,6 +30,8 @@ export class Sessions implements Adapter<ViteContext> {
   constructor(options: Options) {
     this.#options = options
     const sessionOf = (environment: Environment): Session => this.#sessionOf(environment)
+    const finish = (context: ViteContext): Promise<void> =>
+      this.weaverOf(context).finish(this.hostOf(context, ''))
     this.plugin = {
       name: 'modweave:watch',
       perEnvironmentStartEndDuringDev: true,
@@ -37,8 +39,12 @@ export class Sessions implements Adapter<ViteContext> {
         const stale = staleModules(this.environment, sessionOf(this.environment), file)
         return stale.length > 0 ? [...new Set([...modules, ...stale])] : undefined
       },
-      buildEnd() {
-        return sessionOf(this.environment).outside.close()
+      async buildStart() {
+        if (this.environment.mode === 'dev') await finish(this)
+      },
+      async buildEnd(error) {
+        if (this.environment.mode === 'build' && !error) await finish(this)
+        await sessionOf(this.environment).outside.close()
       },
       closeWatcher() {
         return sessionOf(this.environment).signal.close()

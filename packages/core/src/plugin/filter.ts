@@ -35,7 +35,10 @@ export class FileFilter {
     if (this.#include.every((rule) => rule.addsPackages)) {
       this.#include.push({
         matches: (file) => !this.#isInstalled(file),
-        areas: [{ everywhere: true }, { folder: root, withPackages: false }],
+        areas: [
+          { everywhere: true },
+          ...(root.includes('/node_modules/') ? [{ folder: root, withPackages: false }] : []),
+        ],
         addsPackages: false,
       })
     }

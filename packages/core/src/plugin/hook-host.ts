@@ -59,7 +59,10 @@ export async function reporting<T>(
   } catch (error) {
     if (!(error instanceof ModweaveError)) throw error
     const { file, line, column } = error
-    const isHere = file === splitQuery(slash(id))[0] && line !== undefined && column !== undefined
+    // Only `transform` takes a position, and only its context has this method.
+    const isTransform = 'getCombinedSourcemap' in context
+    const isHere =
+      isTransform && file === splitQuery(slash(id))[0] && line !== undefined && column !== undefined
     return context.error(error, isHere ? { line, column: column - 1 } : undefined)
   }
 }

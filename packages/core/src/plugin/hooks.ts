@@ -1,5 +1,7 @@
 import type { UnpluginOptions } from 'unplugin'
+import { FOLDER_MODULE } from '../folder/syntax.js'
 import type { Host } from '../shared/host.js'
+import type { BarrelKeeper } from './barrel-keeper.js'
 import { reporting, type HookContext } from './hook-host.js'
 import type { Options } from './options.js'
 import { syntaxFor } from './rewrites.js'
@@ -11,15 +13,27 @@ export interface Adapter<Context extends HookContext> {
   hostOf(context: Context, id: string): Host
 }
 
+/** Calls into the weaver from a hook, and reports what it throws. */
+export function weave<Context extends HookContext, Result>(
+  adapter: Adapter<Context>,
+  hookThis: unknown,
+  id: string,
+  work: (weaver: Weaver, host: Host) => Promise<Result>,
+): Promise<Result> {
+  // unplugin's types show only what all bundlers share, but it passes on the real context.
+  const context = hookThis as Context
+  return reporting(context, id, () => work(adapter.weaverOf(context), adapter.hostOf(context, id)))
+}
+
 /** Marks the modules whose code depends on more than their own file. */
 export const META_KEY = 'modweave'
 
 /**
- * The two passes over a module: before any other plugin, and after those that compile it.
+ * The hooks that make and edit modules. There are two passes: before any other plugin, and after those that compile it.
  *
  * @param compiledOrder The second pass's `order`, where the list of plugins does not place it.
  */
-export function rewriteHooks<Context extends HookContext>(
+export function moduleHooks<Context extends HookContext>(
   options: Options,
   adapter: Adapter<Context>,
   compiledOrder?: 'post',
@@ -31,12 +45,8 @@ export function rewriteHooks<Context extends HookContext>(
     order,
     filter: { code: syntaxFor(options) },
     handler(this: unknown, code: string, id: string) {
-      // unplugin's types show only what all bundlers share, but it passes on the real context.
-      const context = this as Context
-      return reporting(context, id, async () => {
-        const edited = await adapter
-          .weaverOf(context)
-          [method](code, id, adapter.hostOf(context, id))
+      return weave(adapter, this, id, async (weaver, host) => {
+        const edited = await weaver[method](code, id, host)
         return edited && { ...edited, meta: { [META_KEY]: true } }
       })
     },
@@ -50,7 +60,40 @@ export function rewriteHooks<Context extends HookContext>(
         adapter.weaverOf(this as Context).start()
       },
       transform: pass('rewriteSource', 'pre'),
+      ...folderHooks(adapter),
     },
     { name: 'modweave:compiled', transform: pass('rewriteCompiled', compiledOrder) },
   ]
+}
+
+function folderHooks<Context extends HookContext>(
+  adapter: Adapter<Context>,
+): Pick<UnpluginOptions, 'resolveId' | 'load'> {
+  return {
+    resolveId: {
+      filter: { id: FOLDER_MODULE },
+      handler(specifier, importer) {
+        return weave(adapter, this, importer ?? '', (weaver, host) =>
+          weaver.resolveFolder(specifier, importer, host),
+        )
+      },
+    },
+    load: {
+      filter: { id: FOLDER_MODULE },
+      handler(id) {
+        return weave(adapter, this, id, (weaver, host) => weaver.loadFolder(id, host))
+      },
+    },
+  }
+}
+
+/** Before a build. While watching, a barrel's problem must not end the watch. */
+export async function updateBarrels(
+  keeper: BarrelKeeper,
+  context: HookContext,
+  log: (message: string) => void,
+): Promise<void> {
+  const [error] = await keeper.update()
+  if (context.meta.watchMode) await keeper.watch(({ message }) => log(message))
+  else if (error) context.error(error)
 }

@@ -24,6 +24,19 @@ export interface Options {
    * @default false
    */
   dynamicImports?: boolean
+  /**
+   * Write declarations for the folder imports in use, under `.modweave/types`.
+   *
+   * @default true where the root has a `tsconfig.json`
+   */
+  types?: boolean
+  /**
+   * Keep marked index files current, before a build and while watching: all of them, or those below
+   * the given folders.
+   *
+   * @default false
+   */
+  barrels?: boolean | readonly string[]
 }
 
 const filePattern: is.Rule<FilePattern> = {
@@ -38,6 +51,8 @@ const RULES: is.Rules<Options> = {
   include: filePatterns,
   exclude: filePatterns,
   dynamicImports: is.boolean,
+  types: is.boolean,
+  barrels: is.either(is.boolean, is.listOf(is.string, 'an array of folders')),
 }
 
 export function checkOptions(options: unknown = {}): Options {

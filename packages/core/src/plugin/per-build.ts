@@ -1,8 +1,10 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../shared/host.js'
+import { memo } from '../shared/memo.js'
 import { assetHooks } from './asset-hooks.js'
+import { BarrelKeeper } from './barrel-keeper.js'
 import { createHookHost, type HookContext } from './hook-host.js'
-import { rewriteHooks, type Adapter } from './hooks.js'
+import { moduleHooks, updateBarrels, weave, type Adapter } from './hooks.js'
 import type { Options } from './options.js'
 import { RebuildSignal } from './watch.js'
 import { Weaver } from './weaver.js'
@@ -21,15 +23,16 @@ export interface BuildInput {
 export function pluginsPerBuild(
   options: Options,
 ): (input: BuildInput, overrides?: (host: Host) => Partial<Host>) => UnpluginOptions[] {
-  const signals = new Map<string, RebuildSignal>()
+  const watchers = new Map<string, { signal: RebuildSignal; barrels: BarrelKeeper }>()
 
   return ({ input, cwd = process.cwd(), watch }, overrides) => {
-    const key = JSON.stringify([cwd, input])
-    const signal = signals.get(key) ?? new RebuildSignal()
-    signals.set(key, signal)
+    const weaver = new Weaver(options, cwd)
+    const { signal, barrels } = memo(watchers, JSON.stringify([cwd, input]), () => ({
+      signal: new RebuildSignal(),
+      barrels: new BarrelKeeper(options, weaver.root),
+    }))
     const settings = { signal, watchesOnlyIncluded: Boolean(watch && watch.include) }
 
-    const weaver = new Weaver(options, cwd)
     const adapter: Adapter<HookContext> = {
       weaverOf: () => weaver,
       hostOf(context) {
@@ -37,7 +40,19 @@ export function pluginsPerBuild(
         return { ...host, ...overrides?.(host) }
       },
     }
-    const cleanUp = { name: 'modweave:watch', closeWatcher: () => signal.close() }
-    return [...rewriteHooks(options, adapter, 'post'), assetHooks(adapter), cleanUp]
+    const lifeCycle = {
+      name: 'modweave:life-cycle',
+      buildStart(this: unknown) {
+        // Between builds, the bundler has no log to write to.
+        return updateBarrels(barrels, this as HookContext, console.warn)
+      },
+      async buildEnd(this: unknown, error?: Error) {
+        if (!error) await weave(adapter, this, '', (_, host) => weaver.finish(host))
+      },
+      async closeWatcher() {
+        await Promise.all([signal.close(), barrels.close()])
+      },
+    }
+    return [lifeCycle, ...moduleHooks(options, adapter, 'post'), assetHooks(adapter)]
   }
 }

@@ -1,75 +1,43 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import type { FSWatcher } from 'chokidar'
 import { realPath } from '../shared/files.js'
 import type { Listing } from '../shared/host.js'
-import { child, dirname, selfAndParents, slash } from '../shared/paths.js'
+import { child, dirname } from '../shared/paths.js'
+import { watchPaths } from '../shared/watch-paths.js'
 
-/** How long a burst of changes, such as a checkout, may pause and still count as one. */
-const SETTLE_MS = 25
+interface Watch {
+  listing: Listing
+  onStale(): void
+  stop(): Promise<void>
+}
 
 /** Watches listings, each until it goes stale. Whoever asks again then watches the new one. */
 export class ListingWatcher {
   readonly #watches = new Map<string, Watch>()
 
   watch(listing: Listing, onStale: () => void): void {
-    const known = this.#watches.get(listing.key)
-    if (known) {
+    const { key, folders, files = [] } = listing
+    const known = this.#watches.get(key)
+    if (known && [...folders, ...files].every((path) => known.listing.concerns(path))) {
       Object.assign(known, { listing, onStale })
       return
     }
-    const watch: Watch = { listing, onStale, watcher: this.#open(listing) }
-    this.#watches.set(listing.key, watch)
+    void known?.stop()
+    const stop = watchPaths(listing, () => {
+      if (!hasChanged(watch.listing)) return
+      this.#watches.delete(key)
+      void stop()
+      watch.onStale()
+    })
+    const watch = { listing, onStale, stop }
+    this.#watches.set(key, watch)
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.#watches.keys()].map((key) => this.#end(key)))
+    const watches = [...this.#watches.values()]
+    this.#watches.clear()
+    await Promise.all(watches.map((watch) => watch.stop()))
   }
-
-  async #open(listing: Listing): Promise<FSWatcher> {
-    const { watch } = await import('chokidar')
-    const folders = new Set(listing.folders)
-    const outermost = listing.folders.filter(
-      (folder) => ![...selfAndParents(dirname(folder))].some((parent) => folders.has(parent)),
-    )
-    const checkSoon = (): void => this.#checkSoon(listing.key)
-    return (
-      watch(outermost, {
-        ignoreInitial: true,
-        ignored: (path) => !listing.concerns(slash(path)),
-        persistent: false,
-      })
-        .on('all', checkSoon)
-        .on('error', checkSoon)
-        // For what changed between the search and the start of the watch.
-        .on('ready', checkSoon)
-    )
-  }
-
-  #checkSoon(key: string): void {
-    const watch = this.#watches.get(key)
-    if (!watch) return
-    clearTimeout(watch.timer)
-    watch.timer = setTimeout(() => {
-      if (!hasChanged(watch.listing)) return
-      void this.#end(key)
-      watch.onStale()
-    }, SETTLE_MS)
-  }
-
-  async #end(key: string): Promise<void> {
-    const watch = this.#watches.get(key)
-    this.#watches.delete(key)
-    clearTimeout(watch?.timer)
-    await (await watch?.watcher)?.close()
-  }
-}
-
-interface Watch {
-  listing: Listing
-  onStale(): void
-  watcher: Promise<FSWatcher>
-  timer?: NodeJS.Timeout
 }
 
 /** A listing that can no longer be made counts as changed, so that the next build reports why. */

@@ -7,23 +7,51 @@ import type { Edited } from '../shared/source-module.js'
 import { FileFilter } from './filter.js'
 import type { Options } from './options.js'
 import { rewritesFor, type Rewrite } from './rewrites.js'
+import { TypeKeeper } from './type-keeper.js'
 
 /** modweave within one build or dev server, whichever bundler runs it. */
 export class Weaver {
   readonly root: string
   readonly filter: FileFilter
+  readonly #types: TypeKeeper
   readonly #rewrites: Rewrite[]
   readonly #warned = new Set<string>()
 
   constructor(options: Options, bundlerRoot: string) {
     this.root = realPath(resolve(bundlerRoot, options.root ?? '.'))
     this.filter = new FileFilter(options, this.root)
+    this.#types = new TypeKeeper(options, this.root)
     this.#rewrites = rewritesFor(options)
   }
 
   /** Forgets the build before, in watch mode. */
   start(): void {
     this.#warned.clear()
+  }
+
+  /** Once every module is loaded; in a dev server, which never gets there, at the start. */
+  finish(host: Host): Promise<void> {
+    return this.#types.sweep(this.#context(host))
+  }
+
+  async resolveFolder(
+    specifier: string,
+    importer: string | undefined,
+    host: Host,
+  ): Promise<string | undefined> {
+    const { resolveFolderImport } = await import('../folder/imports.js')
+    const from = splitQuery(slash(importer ?? ''))[0]
+    // An entry and a virtual module have no folder of their own.
+    const file = isAbsolute(from) ? from : resolve(this.root, 'index.js')
+    return resolveFolderImport(slash(specifier), file, this.#context(host))
+  }
+
+  async loadFolder(id: string, host: Host): Promise<string | undefined> {
+    const { loadFolderModule } = await import('../folder/imports.js')
+    const context = this.#context(host)
+    const code = loadFolderModule(slash(id), this.#types.isOn, context)
+    if (code !== undefined) await this.#types.add(slash(id), context)
+    return code
   }
 
   /** Edits a module before other plugins do, while positions are still the ones in the file. */

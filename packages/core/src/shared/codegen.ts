@@ -5,6 +5,8 @@ export function quote(text: string): string {
 }
 
 export function isIdentifierName(text: string): boolean {
+  // The Unicode classes take several milliseconds to compile, and most names are ASCII.
+  if (/^[a-z$_][\w$]*$/i.test(text)) return true
   return /^[\p{ID_Start}$_][\p{ID_Continue}$\u200c\u200d]*$/u.test(text)
 }
 

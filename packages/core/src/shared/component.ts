@@ -1,5 +1,8 @@
-import { Parser } from 'htmlparser2'
+import type { Parser } from 'htmlparser2'
 import type { Language } from './languages.js'
+import { lazy } from './lazy.js'
+
+const htmlparser2 = lazy<typeof import('htmlparser2')>('htmlparser2')
 
 export interface Script {
   /** The script behind as much blank text as precedes it, so that positions are the file's. */
@@ -13,7 +16,7 @@ export function scriptsOf(markup: string): Script[] {
   const scripts: Script[] = []
   let open: { start: number; attributes: Record<string, string> } | undefined
 
-  const parser: Parser = new Parser(
+  const parser: Parser = new (htmlparser2().Parser)(
     {
       onopentag(name, attributes) {
         if (name === 'script') open = { start: parser.endIndex + 1, attributes }

@@ -16,7 +16,7 @@ export const isFolder = (path: string): boolean => stat(path)?.isDirectory() ?? 
 
 /** Bundlers name modules by their real paths, so every path that is compared with one must be real. */
 export function realPath(path: string): string {
-  return stat(path) ? slash(realpathSync(path)) : path
+  return stat(path) ? slash(realpathSync.native(path)) : path
 }
 
 export function nearestExistingFolder(path: string): string {
@@ -29,6 +29,14 @@ export function readBytes(file: string): Buffer {
   } catch (error) {
     throw readFailed(file, error)
   }
+}
+
+export function folderNotFound(folder: string): ModweaveError {
+  return new ModweaveError('FOLDER_NOT_FOUND', {
+    reason: `There is no folder ${display(folder)}.`,
+    hint: 'Correct the path, or create the folder.',
+    value: folder,
+  })
 }
 
 export function readFailed(path: string, cause: unknown): ModweaveError {

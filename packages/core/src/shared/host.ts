@@ -6,6 +6,8 @@ export interface Listing {
   readonly key: string
   /** The existing folders whose entries decided the answer. */
   readonly folders: readonly string[]
+  /** The files whose text decided it. */
+  readonly files?: readonly string[]
   /** Whether the path is, or could lead to, one of the files asked for. Cheap. */
   concerns(path: string): boolean
   /** Whether asking again would give another answer. */
@@ -43,6 +45,19 @@ export interface Host {
 export interface Context {
   readonly root: string
   readonly host: Host
+}
+
+/** The host where no bundler runs: in a command, or in the loader. */
+export function standaloneHost(warn: Host['warn']): Host {
+  return {
+    conditions: ['node', 'import'],
+    resolve: () => Promise.resolve(undefined),
+    expandAlias: () => Promise.resolve(undefined),
+    whyUnaddressable: () => undefined,
+    watchFile() {},
+    watchListing() {},
+    warn,
+  }
 }
 
 /** Applies a table of the kind that esbuild and Rolldown take: the longest whole prefix wins. */

@@ -1,4 +1,4 @@
-export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
+export type Language = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
 
 export const SCRIPT_EXTENSIONS = ['js', 'jsx', 'mjs', 'cjs', 'ts', 'tsx', 'mts', 'cts']
 export const COMPONENT_EXTENSIONS = ['vue', 'svelte']
@@ -10,8 +10,16 @@ export const isScript = (path: string): boolean => SCRIPT.test(path)
 export const isComponent = (path: string): boolean => COMPONENT.test(path)
 export const isTypeScript = (path: string): boolean => /\.(?:[cm]?ts|tsx)$/.test(path)
 
+export const isDeclaration = (path: string): boolean => /\.d\.(?:[^./]+\.)?[cm]?ts$/.test(path)
+
+/** The name that tsc gives a file's output, which is also how `nodenext` code imports it. */
+export function compiledName(path: string, preservesJsx = false): string {
+  return path.replace(/\.([cm]?)ts(x?)$/, preservesJsx ? '.$1js$2' : '.$1js')
+}
+
 /** JavaScript is always read with JSX: many projects keep JSX in `.js` files. */
 export function languageOf(path: string): Language {
   if (!isTypeScript(path)) return 'jsx'
+  if (isDeclaration(path)) return 'dts'
   return path.endsWith('x') ? 'tsx' : 'ts'
 }

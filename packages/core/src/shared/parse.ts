@@ -1,14 +1,9 @@
-import { createRequire } from 'node:module'
 import type { Node, ParseResult } from 'oxc-parser'
 import { ModweaveError, placeIn } from './errors.js'
 import { languageOf, type Language } from './languages.js'
+import { lazy } from './lazy.js'
 
-let loaded: typeof import('oxc-parser') | undefined
-
-/** The parser is a native addon, which most builds and many commands never need. */
-function oxc(): typeof import('oxc-parser') {
-  return (loaded ??= createRequire(import.meta.url)('oxc-parser') as typeof import('oxc-parser'))
-}
+const oxc = lazy<typeof import('oxc-parser')>('oxc-parser')
 
 export function parse(file: string, code: string, lang: Language = languageOf(file)): ParseResult {
   // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
@@ -18,7 +13,8 @@ export function parse(file: string, code: string, lang: Language = languageOf(fi
 
   const asModule = attempt('module')
   const [error] = asModule.errors
-  if (!error) return asModule
+  // Published declarations often break rules that only a type checker cares about.
+  if (!error || (lang === 'dts' && asModule.program.body.length > 0)) return asModule
   const asCommonJs = attempt('commonjs')
   if (asCommonJs.errors.length === 0) return asCommonJs
 

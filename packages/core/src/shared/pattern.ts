@@ -1,10 +1,12 @@
-import braces from 'braces'
-import picomatch from 'picomatch'
 import { ModweaveError } from './errors.js'
 import { isFolder } from './files.js'
+import { lazy } from './lazy.js'
 import { child, contains, dirname, relative } from './paths.js'
 import { scan, type Entry } from './scan.js'
 import { show } from './settings.js'
+
+const braces = lazy<typeof import('braces')>('braces')
+const picomatch = lazy<typeof import('picomatch')>('picomatch')
 
 const MAX_ALTERNATIVES = 1000
 const MAGIC = /(?<!\\)[*?[{(]/
@@ -174,7 +176,7 @@ function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettin
   const matchers = expandBraces(text)
     .filter(Boolean)
     .map((glob) => {
-      const regExp = picomatch.makeRe(glob, options)
+      const regExp = picomatch().makeRe(glob, options)
       const seesHidden = exhaustive || /^\\?\./.test(glob)
       return (name: string) => (seesHidden || !name.startsWith('.')) && regExp.test(name)
     })
@@ -191,7 +193,7 @@ function expandBraces(glob: string): string[] {
     keepQuotes: true,
     rangeLimit: MAX_ALTERNATIVES,
   }
-  const expand = (text: string): string[] => braces(text, options)
+  const expand = (text: string): string[] => braces()(text, options)
   try {
     // Alternatives multiply, so they are counted before they are made.
     const groups = glob.match(/\{[^{}]*\}/g) ?? []

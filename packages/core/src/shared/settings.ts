@@ -1,6 +1,8 @@
 import { inspect } from 'node:util'
-import { closest } from 'fastest-levenshtein'
 import { ModweaveError, type Place } from './errors.js'
+import { lazy } from './lazy.js'
+
+const levenshtein = lazy<typeof import('fastest-levenshtein')>('fastest-levenshtein')
 
 /** The values that one setting takes. */
 export interface Rule<T> {
@@ -78,7 +80,7 @@ export function checkSettings<T extends object>(
     if (!rule) {
       throw new ModweaveError('UNKNOWN_OPTION', {
         reason: `Unknown ${subject} ${show(name)}.`,
-        hint: `Did you mean ${show(closest(name, names))}? The ${subject}s are: ${names.join(', ')}.`,
+        hint: `Did you mean ${show(levenshtein().closest(name, names))}? The ${subject}s are: ${names.join(', ')}.`,
         value: name,
         place: placeOf(name),
       })

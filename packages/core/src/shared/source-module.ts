@@ -1,5 +1,6 @@
 import { MagicString, type SourceMap } from 'magic-string'
-import type { Comment, Node, Program, Span } from 'oxc-parser'
+import type { Comment, Program, Span } from 'oxc-parser'
+import { startOf } from './bindings.js'
 import { placeIn, type Place } from './errors.js'
 import type { Language } from './languages.js'
 import { parse, walk } from './parse.js'
@@ -90,10 +91,6 @@ export class SourceModule {
   /** After the shebang, directives and pragma comments, all of which must stay on top. */
   #startOfBody(): number {
     const first = this.program.body.find((node) => !('directive' in node && node.directive))
-    if (!first) return this.code.length
-    // In `@decorator export class`, the statement's span leaves the decorator out.
-    const declared: Node = ('declaration' in first && first.declaration) || first
-    const decorator = 'decorators' in declared ? declared.decorators?.[0] : undefined
-    return Math.min(first.start, decorator?.start ?? Infinity)
+    return first ? startOf(first) : this.code.length
   }
 }

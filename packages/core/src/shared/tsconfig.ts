@@ -1,20 +1,19 @@
-import {
-  createFilesMatcher,
-  createPathsMatcher,
-  findTsconfig,
-  parseTsconfig,
-  type TsConfigResult,
-} from 'get-tsconfig'
+import type { TsConfigResult } from 'get-tsconfig'
 import { ModweaveError } from './errors.js'
 import { isFile, isFolder } from './files.js'
-import { child, dirname, resolve, slash } from './paths.js'
+import { lazy } from './lazy.js'
+import { child, dirname, resolve, selfAndParents, slash } from './paths.js'
+
+const library = lazy<typeof import('get-tsconfig')>('get-tsconfig')
 
 /**
  * The tsconfig that covers a file: the nearest one or, where that only lists references as in
  * Vite's templates, the referenced one that includes the file.
  */
 export function tsconfigFor(file: string): TsConfigResult | undefined {
-  const path = findTsconfig(dirname(file)) ?? findTsconfig(dirname(file), 'jsconfig.json')
+  const path = [...selfAndParents(dirname(file))]
+    .flatMap((folder) => [child(folder, 'tsconfig.json'), child(folder, 'jsconfig.json')])
+    .find(isFile)
   if (!path) return undefined
   const nearest = read(path)
   const references = (nearest.config.references ?? [])
@@ -28,19 +27,29 @@ export function tsconfigFor(file: string): TsConfigResult | undefined {
 /** The paths that `paths` and `baseUrl` offer for a specifier, in order of preference. */
 export function tsconfigTargets(specifier: string, importer: string): string[] {
   const tsconfig = tsconfigFor(importer)
-  const match = tsconfig && createPathsMatcher(tsconfig)
+  const match = tsconfig && library().createPathsMatcher(tsconfig)
   return match ? match(specifier).map(slash) : []
 }
 
-function covers(tsconfig: TsConfigResult, file: string): boolean {
+/** The folder that tsc writes to under a tsconfig. Nothing where it has none, or cannot be read. */
+export function outputFolderOf(path: string): string | undefined {
+  try {
+    const outDir = read(path).config.compilerOptions?.outDir
+    return outDir && resolve(dirname(path), outDir)
+  } catch {
+    return undefined
+  }
+}
+
+export function covers(tsconfig: TsConfigResult, file: string): boolean {
   // The matcher knows only TypeScript's own extensions, so it is asked about a `.ts` twin too.
-  const matches = createFilesMatcher(tsconfig)
+  const matches = library().createFilesMatcher(tsconfig)
   return Boolean(matches(file) ?? matches(`${file}.ts`))
 }
 
 function read(path: string): TsConfigResult {
   try {
-    return { path, config: parseTsconfig(path) }
+    return { path, config: library().parseTsconfig(path) }
   } catch (cause) {
     throw new ModweaveError('READ_FAILED', {
       reason: `Cannot read this tsconfig: ${cause instanceof Error ? cause.message.replace(/\.$/, '') : String(cause)}.`,

@@ -1,0 +1,30 @@
+import { styleText } from 'node:util'
+
+type Colour = Parameters<typeof styleText>[0]
+
+/** The command was called wrongly: exit code 2. */
+export class UsageError extends Error {}
+
+/** Colour only on a terminal. */
+export function paint(
+  colour: Colour,
+  text: string,
+  stream: NodeJS.WriteStream = process.stdout,
+): string {
+  return stream.isTTY && stream.hasColors()
+    ? styleText(colour, text, { validateStream: false })
+    : text
+}
+
+export function printProblem(level: 'error' | 'warning', { message }: Error): void {
+  console.error(`${paint(level === 'error' ? 'red' : 'yellow', level, process.stderr)} ${message}`)
+}
+
+export function count(number: number, one: string, many: string): string {
+  return `${number} ${number === 1 ? one : many}`
+}
+
+/** cac reads a value such as `404` as a number. */
+export function textOf(flag: unknown): unknown {
+  return typeof flag === 'number' ? String(flag) : flag
+}

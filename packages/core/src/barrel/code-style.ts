@@ -1,0 +1,78 @@
+import type { Node } from 'oxc-parser'
+import { listMembers } from '../folder/members.js'
+import { quote } from '../shared/codegen.js'
+import { ModweaveError } from '../shared/errors.js'
+import { isScript } from '../shared/languages.js'
+import { parse, walk } from '../shared/parse.js'
+import { dirname } from '../shared/paths.js'
+import { readText } from '../shared/text.js'
+import { handWritten, type IndexFile } from './index-file.js'
+
+/** How many of a folder's files have a say. */
+const SAMPLE = 9
+/** The statements that a formatter ends with a semicolon, where it writes any. */
+const SIMPLE = /^(?:ImportDecl|ExportAll|VariableDeclaration|TSTypeAlias|ExpressionSt|Return|Throw)/
+
+export interface CodeStyle {
+  quote(text: string): string
+  semicolon: string
+}
+
+/** Above zero for a habit, below zero against it, and zero where the code does not show. */
+interface Habits {
+  doubleQuotes: number
+  semicolons: number
+}
+
+/** Quotes and semicolons as the index has them already, or else as most of the folder's code does. */
+export function detectStyle(index: IndexFile): CodeStyle {
+  // The block's first lines are enough, and a bare `export {}` there shows nothing.
+  const own = [handWritten(index), /^[^]*?\bfrom\s*['"].*/.exec(index.block)?.[0] ?? '']
+  const shown = own.map((code) => habitsOf(index.file, code))
+  let sampled: Habits[] | undefined
+
+  function has(habit: keyof Habits): boolean {
+    const settled = shown.find((each) => each[habit] !== 0)
+    if (settled) return settled[habit] > 0
+    sampled ??= listMembers(dirname(index.file), { flat: true })
+      .members.map(({ file }) => file)
+      .filter((file) => isScript(file) && file !== index.file)
+      .slice(0, SAMPLE)
+      .map((file) => habitsOf(file, readText(file).text))
+    return sampled.reduce((sum, each) => sum + Math.sign(each[habit]), 0) > 0
+  }
+
+  return {
+    quote: has('doubleQuotes') ? quote : singleQuote,
+    semicolon: has('semicolons') ? ';' : '',
+  }
+}
+
+function singleQuote(text: string): string {
+  return `'${quote(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
+}
+
+function habitsOf(file: string, code: string): Habits {
+  const habits = { doubleQuotes: 0, semicolons: 0 }
+  /** JSX attributes and the heads of loops follow rules of their own. */
+  const exempt = new Set<Node | null>()
+  function count(node: Node): void {
+    if (node.type === 'JSXAttribute') exempt.add(node.value)
+    if (node.type === 'ForStatement') exempt.add(node.init)
+    if (node.type === 'ForOfStatement' || node.type === 'ForInStatement') exempt.add(node.left)
+    if (exempt.has(node)) return
+    if (node.type === 'Literal' && typeof node.value === 'string') {
+      habits.doubleQuotes += code[node.start] === '"' ? 1 : -1
+    }
+    if (SIMPLE.test(node.type) || (node.type === 'ExportNamedDeclaration' && !node.declaration)) {
+      habits.semicolons += code[node.end - 1] === ';' ? 1 : -1
+    }
+  }
+  try {
+    walk(parse(file, code).program, count)
+  } catch (error) {
+    // A block that a merge has broken has no say.
+    if (!(error instanceof ModweaveError)) throw error
+  }
+  return habits
+}

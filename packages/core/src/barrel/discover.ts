@@ -1,0 +1,70 @@
+import { basename } from 'node:path'
+import { indexAmong, listMembers, subfoldersAmong } from '../folder/members.js'
+import { folderNotFound, isFile, isFolder, realPath } from '../shared/files.js'
+import { isScript, isTypeScript } from '../shared/languages.js'
+import { child, dirname } from '../shared/paths.js'
+import { projectFiles } from '../shared/project-files.js'
+import { scan } from '../shared/scan.js'
+import { tsconfigFor } from '../shared/tsconfig.js'
+import { newIndexFile, notMarked, readIndexFile, type IndexFile } from './index-file.js'
+import { inheritSettings, moduleFilter } from './settings.js'
+
+export const isIndexName = (name: string): boolean => /^index\.\w+$/.test(name) && isScript(name)
+
+/** Every index below a folder, marked or not. */
+export function searchIndexes(folder: string): ReturnType<typeof projectFiles> {
+  if (!isFolder(folder)) throw folderNotFound(folder)
+  return projectFiles(realPath(folder), isIndexName)
+}
+
+/** The index of a folder that the user named, which is new where the folder has none. */
+export function indexOf(named: string): IndexFile {
+  const folder = realPath(isFile(named) && isIndexName(basename(named)) ? dirname(named) : named)
+  if (!isFolder(folder)) throw folderNotFound(folder)
+  let existing: string | undefined
+  scan(folder, undefined, (entries) => {
+    existing = indexAmong(entries)
+    return []
+  })
+  if (existing === undefined) return newIndexFile(newIndexPath(folder), {})
+  const index = readIndexFile(existing)
+  if (!index) throw notMarked(existing)
+  return index
+}
+
+/** The indexes of the subfolders below a barrel: the marked ones, and new ones where modules have none. */
+export function indexesBelow(parent: IndexFile): IndexFile[] {
+  const start = dirname(parent.file)
+  const indexes: IndexFile[] = []
+
+  scan(start, parent.settings, (entries, inherited, folder) => {
+    let settings = inherited
+    const existing = indexAmong(entries)
+    if (folder !== start) {
+      const index =
+        existing === undefined
+          ? newIndexFile(newIndexPath(realPath(folder)), inherited)
+          : readIndexFile(realPath(existing))
+      if (index) indexes.push(index)
+      settings = index?.settings ?? inherited
+    }
+    const isWanted = moduleFilter(folder, settings)
+    return subfoldersAmong(entries)
+      .filter(({ path }) =>
+        listMembers(path, { flat: true }).members.some(({ file }) => isWanted(file)),
+      )
+      .map((entry) => [entry, inheritSettings(settings, entry.path)])
+  })
+  return indexes
+}
+
+function newIndexPath(folder: string): string {
+  const scripts = listMembers(folder, { flat: true })
+    .members.map(({ file }) => file)
+    .filter(isScript)
+  const typeScript = child(folder, 'index.ts')
+  if (scripts.length > 0) return scripts.some(isTypeScript) ? typeScript : child(folder, 'index.js')
+  const hasDeclarations = projectFiles(folder, isTypeScript).files.length > 0
+  const isTyped = hasDeclarations || tsconfigFor(typeScript)?.path.endsWith('tsconfig.json')
+  return isTyped ? typeScript : child(folder, 'index.js')
+}

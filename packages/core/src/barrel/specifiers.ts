@@ -1,0 +1,35 @@
+import { isFile } from '../shared/files.js'
+import type { Member } from '../folder/members.js'
+import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../shared/languages.js'
+import { dirname, relativeSpecifier, withoutExtension } from '../shared/paths.js'
+import { tsconfigFor } from '../shared/tsconfig.js'
+import type { BarrelSettings } from './settings.js'
+
+/** How an index spells the path of each module. */
+export function specifierStyle(
+  index: string,
+  { extension }: BarrelSettings,
+): (member: Member) => string {
+  const options = tsconfigFor(index)?.config.compilerOptions
+  const followsNode = /^node(?:next|1[6-9]|2)/i.test(
+    options?.moduleResolution ?? options?.module ?? '',
+  )
+  const runsAsTypeScript =
+    options?.allowImportingTsExtensions ?? options?.rewriteRelativeImportExtensions
+  const needed = options && !followsNode ? 'none' : runsAsTypeScript ? 'ts' : 'js'
+
+  return ({ file }) => {
+    const path = relativeSpecifier(dirname(index), file)
+    const wanted = extension ?? (isTypeScript(file) ? needed : 'ts')
+    if (wanted === 'ts' || isComponent(file)) return path
+    // No resolver tries `.mts` or `.cjs` by itself.
+    if (wanted === 'js' || /\.[cm][jt]s$/.test(path))
+      return compiledName(path, options?.jsx === 'preserve')
+
+    const bare = withoutExtension(path)
+    const isPlainIndex =
+      bare.endsWith('/index') &&
+      !SCRIPT_EXTENSIONS.some((each) => isFile(`${dirname(file)}.${each}`))
+    return isPlainIndex ? bare.slice(0, -'/index'.length) : bare
+  }
+}

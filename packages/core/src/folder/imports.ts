@@ -1,0 +1,89 @@
+import { aliasTargets } from '../shared/alias.js'
+import { ModweaveError, placeIn, type Place } from '../shared/errors.js'
+import { isFile, isFolder, nearestExistingFolder, readBytes } from '../shared/files.js'
+import type { Context } from '../shared/host.js'
+import {
+  dirname,
+  display,
+  isAbsolute,
+  isRelative,
+  relativeSpecifier,
+  resolve,
+} from '../shared/paths.js'
+import { show } from '../shared/settings.js'
+import { addressable } from '../shared/specifier.js'
+import { FolderModule } from './folder-module.js'
+import { membersListing, outcomeOf } from './listing.js'
+
+/** The id of the virtual module that an import names. Nothing where a real file is meant. */
+export async function resolveFolderImport(
+  specifier: string,
+  importer: string,
+  context: Context,
+): Promise<string | undefined> {
+  const paths = await pathsFor(specifier, importer, context)
+  const path = paths.find((each) => isFolder(dirname(each))) ?? paths[0]
+  const module = path === undefined ? undefined : FolderModule.at(path)
+  if (!module || isFolder(module.folder)) return module?.id
+
+  const { folder } = module
+  context.host.watchListing({
+    key: folder,
+    folders: [nearestExistingFolder(folder)],
+    concerns: (each) => `${folder}/`.startsWith(`${each}/`),
+    isStale: () => isFolder(folder),
+  })
+  throw new ModweaveError('FOLDER_NOT_FOUND', {
+    reason: `${show(specifier)} imports the folder ${display(folder)}, which does not exist.`,
+    hint: 'Correct the path, or create the folder.',
+    value: specifier,
+    place: placeOfImport(specifier, importer),
+  })
+}
+
+/** The code of a virtual module, watched for whatever could change it. */
+export function loadFolderModule(
+  id: string,
+  withTypes: boolean,
+  { host }: Context,
+): string | undefined {
+  const module = FolderModule.at(id)
+  if (!module || !isFolder(module.folder)) return undefined
+  // Types are part of the answer where they are written, so that those follow an edit too.
+  const answerOf = (each: FolderModule | undefined): string => each?.render({ withTypes }) ?? ''
+  const before = outcomeOf(() => answerOf(module))
+  host.watchListing(
+    membersListing(
+      id,
+      [...module.listed.folders, ...module.follower.folders],
+      module.follower.files,
+      () => outcomeOf(() => answerOf(FolderModule.at(id))) !== before,
+    ),
+  )
+
+  const lazy = module.kind === 'lazy'
+  return module.render({
+    specifierOf: ({ file }) =>
+      addressable({ specifier: relativeSpecifier(module.folder, file), file, lazy }, host),
+  })
+}
+
+async function pathsFor(specifier: string, importer: string, context: Context): Promise<string[]> {
+  if (isRelative(specifier)) return [resolve(dirname(importer), specifier)]
+  if (isAbsolute(specifier)) {
+    // Vite's dev server asks by URL: from the root, or from `/@fs`.
+    return [resolve(specifier.replace(/^\/@fs\//, '/')), resolve(context.root, `.${specifier}`)]
+  }
+  const paths: string[] = []
+  for await (const { folder, rest } of aliasTargets(specifier, importer, context)) {
+    paths.push(resolve(folder, rest))
+  }
+  return paths
+}
+
+/** A resolver is not told where an import stands, so its text is looked up. */
+function placeOfImport(specifier: string, importer: string): Place {
+  const text = isFile(importer) ? readBytes(importer).toString() : ''
+  const at = text.indexOf(specifier)
+  return at > 0 ? placeIn(importer, text, at - 1) : { file: importer }
+}

@@ -1,0 +1,79 @@
+import { isComponent, isDeclaration, isScript } from '../shared/languages.js'
+import { relative, withoutExtension } from '../shared/paths.js'
+import { scan, type Entry } from '../shared/scan.js'
+
+/** Where a folder has several, the first of these is its index. */
+const INDEXES = ['ts', 'tsx', 'mts', 'js', 'jsx', 'mjs', 'cts', 'cjs', 'vue', 'svelte'].map(
+  (extension) => `index.${extension}`,
+)
+
+/** One module of a folder. */
+export interface Member {
+  file: string
+  /** The names that lead to it from the folder: `admin/ban.js` and `admin/ban/index.js` both have `['admin', 'ban']`. */
+  steps: string[]
+}
+
+export interface Members {
+  /** In glob order. */
+  members: Member[]
+  /** The folders that were read. */
+  folders: string[]
+}
+
+export interface MemberSettings {
+  /** Every subfolder is walked, and an index is a file like any other. */
+  flat?: boolean
+  /** The index that a folder is about to get. */
+  plannedIndex?(folder: string): string | undefined
+}
+
+export function listMembers(start: string, settings: MemberSettings = {}): Members {
+  const { flat = false, plannedIndex } = settings
+  const members: Member[] = []
+  const add = (file: string, path: string): void =>
+    void members.push({ file, steps: relative(start, path).split('/') })
+
+  const folders = scan(start, undefined, (entries, _, folder) => {
+    const index =
+      flat || folder === start ? undefined : (indexAmong(entries) ?? plannedIndex?.(folder))
+    if (index !== undefined) {
+      add(index, folder)
+      return []
+    }
+    for (const { name, path, isFolder } of entries) {
+      const isOwnIndex = !flat && INDEXES.includes(name)
+      if (!isFolder && isModuleName(name) && !isOwnIndex) add(path, withoutExtension(path))
+    }
+    return subfoldersAmong(entries).map((entry) => [entry, undefined])
+  })
+  return { members: members.sort((a, b) => (a.file < b.file ? -1 : 1)), folders }
+}
+
+export function indexAmong(entries: readonly Entry[]): string | undefined {
+  return entries
+    .filter(({ name, isFolder }) => !isFolder && INDEXES.includes(name))
+    .toSorted((a, b) => INDEXES.indexOf(a.name) - INDEXES.indexOf(b.name))[0]?.path
+}
+
+export function subfoldersAmong(entries: readonly Entry[]): Entry[] {
+  return entries.filter(({ name, isFolder }) => isFolder && !isPrivate(name))
+}
+
+/** Whether a path below a folder could be one of its modules, or a folder that holds some. */
+export function mayHoldMembers(folder: string, path: string): boolean {
+  return !relative(folder, path).split('/').some(isPrivate)
+}
+
+function isPrivate(name: string): boolean {
+  return name.startsWith('_') || name.startsWith('.') || name === 'node_modules'
+}
+
+function isModuleName(name: string): boolean {
+  return (
+    (isScript(name) || isComponent(name)) &&
+    !isPrivate(name) &&
+    !isDeclaration(name) &&
+    !/\.(?:test|spec|bench|stories)\./.test(name)
+  )
+}

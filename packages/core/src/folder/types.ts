@@ -1,0 +1,155 @@
+import { rmSync } from 'node:fs'
+import { ModweaveError } from '../shared/errors.js'
+import { folderNotFound, isFile, isFolder, readBytes, realPath } from '../shared/files.js'
+import { standaloneHost, type Context } from '../shared/host.js'
+import { child, contains, dirname, display, relative, resolve } from '../shared/paths.js'
+import { scan } from '../shared/scan.js'
+import * as is from '../shared/settings.js'
+import { writeFiles } from '../shared/write.js'
+import { declarationFor, HEADER } from './declarations.js'
+import { FolderModule, followerWithFolders } from './folder-module.js'
+import { resolveFolderImport } from './imports.js'
+import { TYPES_FOLDER } from './syntax.js'
+import { checkSetUp } from './types-set-up.js'
+import { findFolderImports } from './usage.js'
+
+export interface TypesOptions {
+  /** The project's folder. @default the working directory */
+  root?: string
+  /** With `outDir`: tsc's `rootDir`, from `root`. */
+  rootDir?: string
+  /** With `rootDir`: write beside the declarations that tsc puts here, for publishing. */
+  outDir?: string
+}
+
+export interface TypesResult {
+  /** Every declaration that is in use, and every one that was removed. */
+  files: { file: string; status: 'written' | 'unchanged' | 'removed' }[]
+  warnings: ModweaveError[]
+}
+
+/** Where declarations go: `target` mirrors the tree below `source`. */
+export interface Mirror {
+  source: string
+  target: string
+  /** The target also holds the declarations of the modules themselves. */
+  isPublished: boolean
+}
+
+const RULES: is.Rules<TypesOptions> = { root: is.string, rootDir: is.string, outDir: is.string }
+
+export async function writeTypes(options: TypesOptions = {}): Promise<TypesResult> {
+  const { rootDir, outDir, ...rest } = is.checkSettings<TypesOptions>(
+    options,
+    RULES,
+    'types option',
+  )
+  const root = realPath(resolve(rest.root ?? '.'))
+  if ((rootDir === undefined) !== (outDir === undefined)) {
+    throw new ModweaveError('INVALID_OPTION', {
+      reason: 'The root and the output folder of the declarations only work together.',
+      hint: "Give both, as they are in tsconfig.json: 'src' and 'dist', say.",
+      value: rootDir ?? outDir,
+    })
+  }
+  const mirror =
+    rootDir === undefined || outDir === undefined
+      ? mirrorOf(root)
+      : {
+          source: realPath(resolve(root, rootDir)),
+          target: resolve(root, outDir),
+          isPublished: true,
+        }
+  if (!isFolder(mirror.source)) throw folderNotFound(mirror.source)
+
+  const warnings: ModweaveError[] = []
+  const host = standaloneHost((warning) => {
+    if (!warnings.some(({ message }) => message === warning.message)) warnings.push(warning)
+  })
+  return { files: await syncTypes(mirror, [], { root, host }), warnings }
+}
+
+export function mirrorOf(root: string): Mirror {
+  return { source: root, target: child(root, TYPES_FOLDER), isPublished: false }
+}
+
+/**
+ * Declares every folder import in the sources, and removes the other declarations.
+ *
+ * @param known The ids of more folder modules, which a bundler has come across.
+ */
+export async function syncTypes(
+  mirror: Mirror,
+  known: Iterable<string>,
+  context: Context,
+): Promise<TypesResult['files']> {
+  const ids = new Set(known)
+  for (const { specifier, importer } of findFolderImports(mirror.source)) {
+    const id = await resolveFolderImport(specifier, importer, context)
+    if (id === undefined) continue
+    ids.add(id)
+    if (!mirror.isPublished) checkSetUp(specifier, importer, id, mirror, context)
+  }
+  const files = declare(mirror, ids, context)
+  const inUse = new Set(files.map(({ file }) => file))
+  for (const file of declarationsIn(mirror.target).filter((each) => !inUse.has(each))) {
+    rmSync(file)
+    files.push({ file, status: 'removed' })
+  }
+  return files
+}
+
+/** Writes the declarations of some folder modules, where they have changed. */
+export function declare(
+  mirror: Mirror,
+  ids: Iterable<string>,
+  { host }: Context,
+): TypesResult['files'] {
+  const follower = followerWithFolders()
+  const texts = new Map<string, string>()
+  const pending = new Set(ids)
+  for (const id of pending) {
+    const module = FolderModule.at(id, follower)
+    if (!module || !isFolder(module.folder)) continue
+    if (!contains(mirror.source, module.folder)) {
+      host.warn(outsideRoot(module, mirror))
+      continue
+    }
+    const folder = resolve(mirror.target, relative(mirror.source, module.folder))
+    const text = declarationFor(module, mirror.isPublished ? module.folder : folder)
+    texts.set(child(folder, `$${module.kind}.d.ts`), text)
+    if (module.kind === 'all')
+      for (const { file } of module.planNamespaces().values()) pending.add(file)
+  }
+
+  const isCurrent = (file: string, text: string): boolean =>
+    isFile(file) && readBytes(file).toString() === text
+  const changed = new Map([...texts].filter(([file, text]) => !isCurrent(file, text)))
+  const ignoreFile = child(dirname(mirror.target), '.gitignore')
+  if (changed.size > 0 && !mirror.isPublished && !isFile(ignoreFile)) changed.set(ignoreFile, '*\n')
+  writeFiles(changed)
+  return [...texts.keys()].map((file) => ({
+    file,
+    status: changed.has(file) ? 'written' : 'unchanged',
+  }))
+}
+
+function declarationsIn(target: string): string[] {
+  const files: string[] = []
+  scan(target, undefined, (entries) => {
+    const named = entries.filter(({ name }) => /^\$(?:all|exports|lazy)\.d\.ts$/.test(name))
+    files.push(...named.map(({ path }) => path))
+    return entries
+      .filter((each) => each.isFolder && each.name !== 'node_modules')
+      .map((each) => [each, undefined])
+  })
+  return files.filter((file) => readBytes(file).toString().startsWith(HEADER))
+}
+
+function outsideRoot({ id }: FolderModule, { source }: Mirror): ModweaveError {
+  return new ModweaveError('TYPES_NOT_SET_UP', {
+    reason: `${display(id)} gets no types, because it lies outside ${display(source)}.`,
+    hint: 'Choose a root above both.',
+    value: id,
+  })
+}

@@ -1,0 +1,52 @@
+import { TYPES_FOLDER } from '../folder/syntax.js'
+import { ModweaveError } from '../shared/errors.js'
+import { isFile, isFolder } from '../shared/files.js'
+import { standaloneHost, type Context } from '../shared/host.js'
+import { child } from '../shared/paths.js'
+import type { Options } from './options.js'
+
+/** The `types` option. A failure is only a warning: the build does not need the types. */
+export class TypeKeeper {
+  readonly isOn: boolean
+  readonly #ids = new Set<string>()
+
+  constructor({ types }: Options, root: string) {
+    this.isOn = types ?? isFile(child(root, 'tsconfig.json'))
+  }
+
+  /** Declares a folder module that the bundler has loaded. */
+  async add(id: string, context: Context): Promise<void> {
+    if (!this.isOn) return
+    this.#ids.add(id)
+    await warnOnFailure(context, ({ declare, mirrorOf }) =>
+      declare(mirrorOf(context.root), [id], context),
+    )
+  }
+
+  /** Declares the imports that the bundler does not see, and removes what is stale. */
+  async sweep(context: Context): Promise<void> {
+    if (!this.isOn || (this.#ids.size === 0 && !isFolder(child(context.root, TYPES_FOLDER)))) return
+    const ids = [...this.#ids]
+    this.#ids.clear()
+    // The bundler's resolver may be gone by now, and TypeScript does not know its aliases anyway.
+    const alone = {
+      root: context.root,
+      host: standaloneHost((warning) => context.host.warn(warning)),
+    }
+    await warnOnFailure(context, ({ syncTypes, mirrorOf }) =>
+      syncTypes(mirrorOf(context.root), ids, alone),
+    )
+  }
+}
+
+async function warnOnFailure(
+  { host }: Context,
+  work: (types: typeof import('../folder/types.js')) => unknown,
+): Promise<void> {
+  try {
+    await work(await import('../folder/types.js'))
+  } catch (error) {
+    if (!(error instanceof ModweaveError)) throw error
+    host.warn(error)
+  }
+}

@@ -1,0 +1,46 @@
+import type { ModuleExportName, Node } from 'oxc-parser'
+
+/** The identifiers that a pattern such as `{ a, b: [c] }` binds. */
+export function boundNames(pattern: Node | null): string[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern.name]
+    case 'ObjectPattern':
+      return pattern.properties.flatMap(boundNames)
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(boundNames)
+    case 'Property':
+      return boundNames(pattern.value)
+    case 'AssignmentPattern':
+      return boundNames(pattern.left)
+    case 'RestElement':
+      return boundNames(pattern.argument)
+    case 'TSParameterProperty':
+      return boundNames(pattern.parameter)
+    default:
+      return []
+  }
+}
+
+/** The names that a statement declares in its scope. Imports are not among them. */
+export function declaredNames(statement: Node): string[] {
+  if (statement.type === 'VariableDeclaration') {
+    return statement.declarations.flatMap(({ id }) => boundNames(id))
+  }
+  if (!statement.type.endsWith('Declaration') && statement.type !== 'TSDeclareFunction') return []
+  let id: Node | null | undefined = 'id' in statement ? statement.id : undefined
+  // `namespace A.B {}` declares `A`.
+  while (id?.type === 'TSQualifiedName') id = id.left
+  return boundNames(id ?? null)
+}
+
+export function nameOf(name: ModuleExportName): string {
+  return name.type === 'Literal' ? name.value : name.name
+}
+
+/** Where a statement's text starts. The span of `@decorator export class` leaves the decorator out. */
+export function startOf(statement: Node): number {
+  const declared: Node = ('declaration' in statement && statement.declaration) || statement
+  const decorator = 'decorators' in declared ? declared.decorators?.[0] : undefined
+  return Math.min(statement.start, decorator?.start ?? Infinity)
+}

@@ -1,0 +1,59 @@
+import { isUtf8 } from 'node:buffer'
+import { ModweaveError } from './errors.js'
+import { readBytes } from './files.js'
+
+/** `latin1` stands for any legacy code page: it keeps each byte, though not its meaning. */
+export type Encoding = 'utf8' | 'utf16le' | 'utf16be' | 'latin1'
+
+export interface Text {
+  /** With its byte-order mark, if it has one. */
+  text: string
+  encoding: Encoding
+}
+
+export function readText(file: string): Text {
+  return decode(readBytes(file), file)
+}
+
+export function decode(bytes: Buffer, file: string): Text {
+  const [first, second, third, fourth] = bytes
+  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) throw notText(file, 'UTF-32')
+
+  // Without a mark, UTF-16 shows in the empty half of its first character.
+  const isLittle = (first === 0xff && second === 0xfe) || second === 0
+  const isBig = (first === 0xfe && second === 0xff) || first === 0
+  if (isLittle || isBig) {
+    if (bytes.length % 2 === 1) throw notText(file, 'UTF-16 that is cut short')
+    const little = isLittle ? bytes : Buffer.from(bytes).swap16()
+    return { text: little.toString('utf16le'), encoding: isLittle ? 'utf16le' : 'utf16be' }
+  }
+  const encoding = isUtf8(bytes) ? 'utf8' : 'latin1'
+  return { text: bytes.toString(encoding), encoding }
+}
+
+export function encode({ text, encoding }: Text): Buffer {
+  return encoding === 'utf16be'
+    ? Buffer.from(text, 'utf16le').swap16()
+    : Buffer.from(text, encoding)
+}
+
+export function isAscii(text: string): boolean {
+  return Buffer.byteLength(text) === text.length
+}
+
+/** For a file in a legacy code page, where text that matters is not plain ASCII. */
+export function notUtf8(file: string, consequence: string): ModweaveError {
+  return new ModweaveError('ENCODING', {
+    reason: `This file is in a legacy code page and not in UTF-8, so ${consequence}.`,
+    hint: 'Save it as UTF-8.',
+    place: { file },
+  })
+}
+
+function notText(file: string, encoding: string): ModweaveError {
+  return new ModweaveError('ENCODING', {
+    reason: `This file looks like ${encoding}, or is not text.`,
+    hint: 'Save it as UTF-8.',
+    place: { file },
+  })
+}

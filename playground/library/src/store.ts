@@ -1,0 +1,1 @@
+export class Cache<Value> extends Map<string, Value> {}
