@@ -13,7 +13,7 @@ export async function barrelOf(files, options = {}, around = {}) {
   const results = await writeBarrels({ root: project.root, folders: ['lib'], ...options })
   const name = results
     .map(({ file }) => file.slice(project.root.length + 1))
-    .find((each) => /^lib\/index/.test(each))
+    .find((each) => each.startsWith('lib/index'))
   const lines = /modweave:barrel.*\r?\n([^]*?)\r?\n\/\/ modweave:end/
     .exec(project.read(name))?.[1]
     .split(/\r?\n/)

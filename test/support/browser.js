@@ -1,8 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { pathToFileURL } from 'node:url'
 import { chromium } from 'playwright-core'
 import { createServer, mergeConfig } from 'vite'
-import { afterAll, onTestFinished } from 'vitest'
+import { afterAll, expect, onTestFinished } from 'vitest'
 import { findChromium } from '../../scripts/chromium.js'
 import { viteConfig } from './bundlers.js'
+import { createProject } from './project.js'
 
 let browser
 afterAll(async () => (await browser)?.close())
@@ -13,11 +16,8 @@ export async function openPage(url) {
   if (!executablePath) throw new Error('No Chromium. Run `npm test`, or set CHROME_BIN.')
   browser ??= chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
   const page = await (await browser).newPage()
-  onTestFinished(async () => {
-    // Closing a page in the middle of a reload can hang.
-    await page.goto('about:blank').catch(() => {})
-    await page.close()
-  })
+  // Closing a page in the middle of a reload can hang. It then goes with the browser.
+  onTestFinished(() => Promise.race([page.close().catch(() => {}), sleep(1000)]))
 
   const seen = { errors: [], requests: [], loads: 0 }
   page.on('pageerror', (error) => seen.errors.push(error.message))
@@ -44,4 +44,15 @@ export async function openDevServer(project, settings = {}) {
   onTestFinished(() => server.close())
   await server.listen()
   return Object.assign(await openPage(server.resolvedUrls.local[0]), { server, warnings })
+}
+
+/** Opens a page from `file://`, alone in an empty folder. */
+export async function openAlone(text) {
+  const url = pathToFileURL(createProject({ 'page.html': text }).path('page.html')).href
+  const page = await openPage(url)
+  const expectAlone = () => {
+    expect(page.requests.filter((each) => !/^(?:data|blob):/.test(each))).toEqual([url])
+    expect(page.errors).toEqual([])
+  }
+  return { ...page, expectAlone }
 }

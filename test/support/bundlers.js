@@ -261,7 +261,7 @@ export async function run(host, files, settings = {}) {
   if (host.run) return { project, ...(await host.run(project, settings)) }
   const { file, warnings } = await host.build(project, settings)
   const value = await defaultExportOf(file, settings.nodeFlags)
-  return { project, file, warnings, value: settings.format === 'cjs' ? value.default : value }
+  return { project, file, warnings, value }
 }
 
 export const valueOf = async (...args) => (await run(...args)).value

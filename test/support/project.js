@@ -72,7 +72,7 @@ export const node = (args, options) => exec(process.execPath, args, options)
 /** Imports a file in a new Node process, and gives what its default export settles to. */
 export async function defaultExportOf(file, flags = []) {
   const script = `const loaded = await import((await import('node:url')).pathToFileURL(process.argv[1]))
-    console.log(JSON.stringify({ value: await loaded.default }))`
+    console.log(JSON.stringify({ value: await (process.argv[1].endsWith('.cjs') ? loaded.default.default : loaded.default) }))`
   const args = [...flags, '--input-type=module', '-e', script, file]
   const { status, stdout, stderr } = await node(args, { timeout: 30_000 })
   if (status !== 0) throw new Error(`The output failed to run (${status}):\n${stderr}`)

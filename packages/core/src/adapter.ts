@@ -7,7 +7,7 @@ export { checkOptions } from './plugin/options.js'
 export { syntaxFor } from './plugin/rewrites.js'
 export { Weaver } from './plugin/weaver.js'
 export { quote } from './shared/codegen.js'
-export { isFile, readBytes } from './shared/files.js'
+export { isFile, readBytes, realPath } from './shared/files.js'
 export {
   applyAliases,
   standaloneHost,
@@ -20,3 +20,4 @@ export { memo } from './shared/memo.js'
 export { contains, dirname, relative, resolve, slash, splitQuery } from './shared/paths.js'
 export { findReserved } from './shared/specifier.js'
 export type { Edited } from './shared/source-module.js'
+export { writeFiles } from './shared/write.js'

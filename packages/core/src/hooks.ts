@@ -2,6 +2,7 @@
 export { createRolldownPlugin, createRollupPlugin, createVitePlugin } from 'unplugin'
 export { createHookHost, type HookContext } from './plugin/hook-host.js'
 export { META_KEY, moduleHooks, updateBarrels, type Adapter } from './plugin/hooks.js'
+export { NATIVELY_LAZY } from './plugin/natively-lazy.js'
 export { peekPastCommonJs } from './plugin/peek.js'
-export { pluginsPerBuild } from './plugin/per-build.js'
+export { pluginsPerBuild, type Quirks } from './plugin/per-build.js'
 export { hasChanged, ListingWatcher, RebuildSignal } from './plugin/watch.js'

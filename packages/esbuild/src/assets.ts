@@ -20,7 +20,7 @@ const ASSET = 'modweave-asset'
 const FILE = 'modweave-file'
 
 /** `?raw` and `?url`, unless another plugin resolves the import. */
-export function setUpAssets(build: PluginBuild): void {
+export function setUpAssets(build: PluginBuild, embed?: (file: string) => string): void {
   // esbuild prints these paths in its output, so they are kept relative.
   const cwd = resolve(build.initialOptions.absWorkingDir ?? '.')
 
@@ -42,7 +42,11 @@ export function setUpAssets(build: PluginBuild): void {
       const file = resolve(cwd, path)
       host.watchFile(file)
       const isRaw = ASSET_QUERY.exec(suffix)?.[1] === 'raw'
-      return { contents: isRaw ? rawModule(file, host) : urlModule(file, build.initialOptions) }
+      return {
+        contents: isRaw
+          ? rawModule(file, host)
+          : (embed?.(file) ?? urlModule(file, build.initialOptions)),
+      }
     }),
   )
 

@@ -5,6 +5,7 @@ import { setUpAssets } from './assets.js'
 import { setUpBarrels } from './barrels.js'
 import { setUpFolders } from './folders.js'
 import { toMessage } from './host.js'
+import { nestingOf } from './nested.js'
 import { setUpRewrites } from './rewrites.js'
 
 const NAME = 'modweave'
@@ -19,19 +20,23 @@ const NAME = 'modweave'
  * await build({ entryPoints: ['src/main.js'], bundle: true, plugins: [modweave()] })
  */
 export default function modweave(options?: Options): Plugin {
-  const checked = checkOptions(options)
+  const given = checkOptions(options)
   // These are esbuild's own hooks. unplugin's would call JavaScript for every file of the build.
   return {
     name: NAME,
-    setup(build) {
+    async setup(build) {
+      const checked = nestingOf(build) ? { ...given, barrels: false, types: false } : given
       const weaver = new Weaver(checked, build.initialOptions.absWorkingDir ?? process.cwd())
       build.onStart(() => {
         weaver.start()
-        return { warnings: orderWarnings(build).map(toMessage) }
+        return { warnings: nestingOf(build) ? [] : orderWarnings(build).map(toMessage) }
       })
+      const single = checked.singleFile
+        ? (await import('./single-file/index.js')).setUpSingleFile(build, weaver, checked)
+        : undefined
       setUpBarrels(build, new BarrelKeeper(checked, weaver.root))
       setUpFolders(build, weaver)
-      setUpAssets(build)
+      setUpAssets(build, single?.embed)
       setUpRewrites(build, weaver, checked)
     },
   }

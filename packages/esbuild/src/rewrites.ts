@@ -10,7 +10,7 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
   const syntax = syntaxFor(options)
   const { loader: loaders = {}, sourcemap } = build.initialOptions
   const extensions = scriptExtensions(loaders)
-  const filter = nativeFilter(weaver.filter.areas, extensions)
+  const filter = nativeFilter(weaver.areas, extensions)
 
   build.onLoad({ filter, namespace: 'file' }, ({ path, with: attributes }) => {
     const extension = extensions.find((each) => path.endsWith(each))
@@ -18,7 +18,7 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
     if (attributes.type !== undefined || extension === undefined) return undefined
     const code = readSource(path)
     const file = slash(path)
-    if (!syntax.test(code) || !weaver.filter.accepts(file)) return undefined
+    if (!syntax.test(code)) return undefined
 
     const loader = loaders[extension]
     const language = loader === 'ts' || loader === 'tsx' ? loader : undefined

@@ -1,7 +1,13 @@
-import type { Plugin } from 'rollup'
+import type { InputOptions, Plugin } from 'rollup'
 import type { Options } from '#core'
 import { checkOptions } from '#core/adapter'
-import { createRollupPlugin, META_KEY, peekPastCommonJs, pluginsPerBuild } from '#core/hooks'
+import {
+  createRollupPlugin,
+  META_KEY,
+  peekPastCommonJs,
+  pluginsPerBuild,
+  type Quirks,
+} from '#core/hooks'
 
 /**
  * @example
@@ -11,15 +17,18 @@ import { createRollupPlugin, META_KEY, peekPastCommonJs, pluginsPerBuild } from 
  * export default { input: 'src/main.js', plugins: [modweave()] }
  */
 export default function modweave(options?: Options): Plugin {
-  const pluginsFor = pluginsPerBuild(checkOptions(options))
+  const checked = checkOptions(options)
+  const pluginsFor = pluginsPerBuild(checked)
   return {
     name: 'modweave',
     options: {
       // Before @rollup/plugin-commonjs, which then puts its resolver ahead of these plugins.
       order: 'pre',
-      handler(input) {
-        const plugins = [{ ...peekPastCommonJs }, ...pluginsFor(input)]
-        return { ...input, plugins: [createRollupPlugin(() => plugins)(), input.plugins] }
+      async handler(given) {
+        const { input, plugins } = await pluginsFor(given, { singleFile })
+        const own = createRollupPlugin(() => [{ ...peekPastCommonJs }, ...plugins])()
+        const lazy = checked.singleFile && (await import('./lazy-modules.js')).lazyModules()
+        return { ...input, plugins: [own, lazy, input.plugins] }
       },
     },
     // Rollup's cache would keep a module's globs as long as its own text stays the same.
@@ -28,3 +37,15 @@ export default function modweave(options?: Options): Plugin {
 }
 
 export { modweave as 'module.exports' }
+
+const singleFile: Quirks<InputOptions>['singleFile'] = {
+  // Without indenting, each module's code stands in the chunk exactly as Rollup reports it.
+  oneChunk: { inlineDynamicImports: true, indent: false },
+  hasLinker: true,
+  isForNode: undefined,
+  claimed: [],
+  async generate(input, output) {
+    const bundle = await (await import('rollup')).rollup({ ...input, cache: false })
+    await bundle.generate(output).finally(() => bundle.close())
+  },
+}

@@ -2,6 +2,7 @@ import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { BarrelKeeper, memo, resolve } from '#core/adapter'
 import { updateBarrels } from '#core/hooks'
+import { optionsIn } from './nested.js'
 
 /** One keeper serves all environments of a dev server or a build. */
 export function barrels(options: Options): Plugin {
@@ -15,7 +16,7 @@ export function barrels(options: Options): Plugin {
     buildStart() {
       const config = this.environment.getTopLevelConfig()
       const root = resolve(config.root, options.root ?? '.')
-      const keeper = memo(keepers, config, () => new BarrelKeeper(options, root))
+      const keeper = memo(keepers, config, () => new BarrelKeeper(optionsIn(config, options), root))
       return updateBarrels(keeper, this, (message) => config.logger.warn(message))
     },
     async buildEnd() {

@@ -5,6 +5,7 @@ import { createVitePlugin, moduleHooks } from '#core/hooks'
 import { barrels } from './barrels.js'
 import { dependencyScan } from './dependency-scan.js'
 import { Sessions } from './sessions.js'
+import { singleFile, STYLES } from './single-file.js'
 
 /**
  * @example
@@ -23,16 +24,29 @@ export { modweave as 'module.exports' }
 function createPlugins(options: Options): Plugin[] {
   const sessions = new Sessions(options)
   const passes = [createVitePlugin(() => moduleHooks(options, sessions))()].flat()
+  const late = [passes[1]!.name, STYLES]
 
   const setUp: Plugin = {
     name: 'modweave',
     // A build bundles each worker with plugins of its own.
     config: () => ({
-      worker: { plugins: () => createPlugins({ ...options, barrels: false, types: false }) },
+      worker: {
+        plugins: () =>
+          createPlugins({ ...options, barrels: false, types: false, singleFile: false }),
+      },
     }),
-    configResolved: (config) => runAfterCompilers(config.plugins as Plugin[], passes[1]!.name),
+    configResolved({ plugins }) {
+      for (const name of late) runAfterCompilers(plugins as Plugin[], name)
+    },
   }
-  return [setUp, barrels(options), sessions.plugin, dependencyScan(options), ...passes]
+  return [
+    setUp,
+    barrels(options),
+    sessions.plugin,
+    dependencyScan(options),
+    ...passes,
+    ...singleFile(options, sessions),
+  ]
 }
 
 /**

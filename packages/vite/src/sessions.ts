@@ -9,6 +9,7 @@ import {
   type Adapter,
   type HookContext,
 } from '#core/hooks'
+import { jobOf, optionsIn } from './nested.js'
 
 export type ViteContext = HookContext & { environment: Environment }
 
@@ -66,7 +67,11 @@ export class Sessions implements Adapter<ViteContext> {
         watchesOnlyIncluded: Boolean(config.build.watch?.include),
       }),
       conditions: conditionsOf(config),
+      publicFolder: config.publicDir || undefined,
+      expandsUrlTemplates: config.consumer === 'client',
     }
+    const job = jobOf(config)
+    if (job) return { ...host, watchListing: job.watchListing }
     if (environment.mode !== 'dev') return host
     // The dev server addresses a module by a URL, which a browser reads more strictly.
     const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\]/
@@ -79,7 +84,7 @@ export class Sessions implements Adapter<ViteContext> {
 
   #sessionOf(environment: Environment): Session {
     const session = this.#sessions.get(environment) ?? {
-      weaver: new Weaver(this.#options, environment.config.root),
+      weaver: new Weaver(optionsIn(environment.config, this.#options), environment.config.root),
       signal: new RebuildSignal(),
       listings: new Map(),
       outside: new ListingWatcher(),

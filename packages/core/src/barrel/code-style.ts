@@ -14,7 +14,7 @@ const SAMPLE = 9
 const SIMPLE = /^(?:ImportDecl|ExportAll|VariableDeclaration|TSTypeAlias|ExpressionSt|Return|Throw)/
 
 export interface CodeStyle {
-  quote(text: string): string
+  quote: (text: string) => string
   semicolon: string
 }
 

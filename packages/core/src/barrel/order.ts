@@ -13,7 +13,7 @@ interface OrderSettings {
   index: string
   follower: ExportFollower
   /** The members behind one of the barrel's names. */
-  ownersOf(name: string): readonly Member[]
+  ownersOf: (name: string) => readonly Member[]
 }
 
 /** Glob order, except that a module which imports from the barrel comes after those that it needs. */

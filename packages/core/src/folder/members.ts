@@ -25,7 +25,7 @@ export interface MemberSettings {
   /** Every subfolder is walked, and an index is a file like any other. */
   flat?: boolean
   /** The index that a folder is about to get. */
-  plannedIndex?(folder: string): string | undefined
+  plannedIndex?: (folder: string) => string | undefined
 }
 
 export function listMembers(start: string, settings: MemberSettings = {}): Members {

@@ -27,7 +27,7 @@ export interface ExportsSettings {
   /** The ways out of a conflict. */
   hint: string
   /** Whether to plan a name at all. */
-  wants?(name: string, imported: string): boolean
+  wants?: (name: string, imported: string) => boolean
 }
 
 /** Every export of the members, by name. */

@@ -55,18 +55,12 @@ function ${name}(modules) {
   return name
 }
 
-function isIgnored(node: ImportExpression, { comments }: SourceModule): boolean {
-  return comments.some(
-    ({ start, value }) => start > node.start && start < node.end && value.includes('@vite-ignore'),
-  )
-}
-
 async function tableFor(
   node: ImportExpression,
   module: SourceModule,
   context: Context,
 ): Promise<string | undefined> {
-  if (isIgnored(node, module)) return undefined
+  if (module.isIgnored(node)) return undefined
   const { host } = context
   const [path, query] = splitQuery(shapeOf(node.source))
   const [fixed = ''] = path.split(VARIABLE)

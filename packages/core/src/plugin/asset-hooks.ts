@@ -14,6 +14,7 @@ const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }
 /** `?raw` and `?url`. The hooks come last, so that another plugin's handling wins. */
 export function assetHooks<Context extends HookContext>(
   adapter: Adapter<Context>,
+  embed?: (file: string) => string,
 ): UnpluginOptions {
   const emitted = new Map<string, string>()
   const inlined = new Set<string>()
@@ -41,6 +42,7 @@ export function assetHooks<Context extends HookContext>(
         if (ASSET_QUERY.exec(id)?.[1] === 'raw') {
           return { code: rawModule(file, host), map: NO_MAP, moduleType: 'js' }
         }
+        if (embed) return { code: embed(file), map: NO_MAP, moduleType: 'js' }
         const source = readBytes(file)
         const reference = context.emitFile({ type: 'asset', name: basename(file), source })
         emitted.set(reference, file)

@@ -46,8 +46,11 @@ export class FileFilter {
   }
 
   accepts(file: string): boolean {
-    const matches = (rule: Rule): boolean => rule.matches(file)
-    return this.#include.some(matches) && !this.#exclude.some(matches)
+    return this.#include.some((rule) => rule.matches(file)) && !this.excludes(file)
+  }
+
+  excludes(file: string): boolean {
+    return this.#exclude.some((rule) => rule.matches(file))
   }
 
   /** Seen from the root, since a project may itself live in a `node_modules`. */

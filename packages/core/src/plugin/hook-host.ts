@@ -14,7 +14,11 @@ interface Position {
 export interface HookContext extends Resolver {
   meta: { watchMode: boolean }
   addWatchFile(file: string): void
-  emitFile(file: { type: 'asset'; name: string; source: Uint8Array }): string
+  emitFile(
+    file:
+      | { type: 'asset'; name?: string; fileName?: string; source: string | Uint8Array }
+      | { type: 'prebuilt-chunk'; fileName: string; code: string },
+  ): string
   warn(warning: { message: string; code: string }, position?: Position): void
   error(error: Error, position?: Position): never
 }

@@ -3,6 +3,10 @@ import * as is from '../shared/settings.js'
 /** A glob from the root, a package's name, or a RegExp for the absolute path. */
 export type FilePattern = string | RegExp
 
+export interface SingleFileOptions {
+  html?: string
+}
+
 export interface Options {
   /**
    * Where patterns that start with `/` start.
@@ -37,6 +41,13 @@ export interface Options {
    * @default false
    */
   barrels?: boolean | readonly string[]
+  /**
+   * Make each entry one file that works alone. On Vite that covers every page; elsewhere `html`
+   * names a page, from the root, whose scripts are entries.
+   *
+   * @default false
+   */
+  singleFile?: boolean | SingleFileOptions
 }
 
 const filePattern: is.Rule<FilePattern> = {
@@ -52,9 +63,26 @@ const RULES: is.Rules<Options> = {
   exclude: filePatterns,
   dynamicImports: is.boolean,
   types: is.boolean,
+  singleFile: is.either(is.boolean, {
+    expected: "an object such as { html: 'index.html' }",
+    accepts: is.isRecord,
+  }),
   barrels: is.either(is.boolean, is.listOf(is.string, 'an array of folders')),
 }
 
 export function checkOptions(options: unknown = {}): Options {
-  return is.checkSettings(options, RULES, 'modweave option')
+  const checked = is.checkSettings(options, RULES, 'modweave option')
+  if (typeof checked.singleFile === 'object') {
+    is.checkSettings<SingleFileOptions>(
+      checked.singleFile,
+      { html: is.string },
+      'singleFile option',
+    )
+  }
+  return checked
+}
+
+/** The page that the `singleFile` option names. */
+export function pageOf({ singleFile }: Options): string | undefined {
+  return typeof singleFile === 'object' ? singleFile.html : undefined
 }

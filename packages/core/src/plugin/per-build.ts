@@ -5,39 +5,60 @@ import { assetHooks } from './asset-hooks.js'
 import { BarrelKeeper } from './barrel-keeper.js'
 import { createHookHost, type HookContext } from './hook-host.js'
 import { moduleHooks, updateBarrels, weave, type Adapter } from './hooks.js'
-import type { Options } from './options.js'
+import { pageOf, type Options } from './options.js'
+import type { Input, NestedJob, SingleFileBuild } from './single-file-hooks.js'
 import { RebuildSignal } from './watch.js'
 import { Weaver } from './weaver.js'
 
+/** Carries a job through the bundler to the nested build's own plugins. Bundlers check only string keys. */
+const JOB = Symbol('modweave job')
+
 /** What modweave reads from the input options of Rollup and Rolldown. */
-export interface BuildInput {
-  input?: unknown
+export interface BuildInput extends Input {
   cwd?: string
   watch?: false | { include?: unknown }
+  [JOB]?: NestedJob
+}
+
+/** What a bundler does in its own way. */
+export interface Quirks<Options> {
+  host?(common: Host): Partial<Host>
+  singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
+    /** The extensions that the user has given a meaning. */
+    claimed: string[]
+    generate(input: Options, output: object): Promise<unknown>
+  }
 }
 
 /**
  * Makes the plugins anew for each build, so that one plugin object can serve several at once.
  * Only the watchers outlive a build: Rollup asks again before every rebuild.
  */
-export function pluginsPerBuild(
-  options: Options,
-): (input: BuildInput, overrides?: (host: Host) => Partial<Host>) => UnpluginOptions[] {
+export function pluginsPerBuild(given: Options) {
   const watchers = new Map<string, { signal: RebuildSignal; barrels: BarrelKeeper }>()
 
-  return ({ input, cwd = process.cwd(), watch }, overrides) => {
+  return async <Own extends BuildInput>(
+    input: Own,
+    quirks: Quirks<Own>,
+  ): Promise<{ input: Own; plugins: UnpluginOptions[] }> => {
+    const { cwd = process.cwd(), watch, [JOB]: job } = input
+    const options = job ? { ...given, barrels: false, types: false } : given
     const weaver = new Weaver(options, cwd)
-    const { signal, barrels } = memo(watchers, JSON.stringify([cwd, input]), () => ({
-      signal: new RebuildSignal(),
-      barrels: new BarrelKeeper(options, weaver.root),
-    }))
+    const { signal, barrels } = memo(
+      watchers,
+      JSON.stringify([cwd, input.input, Boolean(job)]),
+      () => ({
+        signal: new RebuildSignal(),
+        barrels: new BarrelKeeper(options, weaver.root),
+      }),
+    )
     const settings = { signal, watchesOnlyIncluded: Boolean(watch && watch.include) }
 
     const adapter: Adapter<HookContext> = {
       weaverOf: () => weaver,
       hostOf(context) {
         const host = createHookHost(context, settings)
-        return { ...host, ...overrides?.(host) }
+        return { ...host, ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
       },
     }
     const lifeCycle = {
@@ -53,6 +74,25 @@ export function pluginsPerBuild(
         await Promise.all([signal.close(), barrels.close()])
       },
     }
-    return [lifeCycle, ...moduleHooks(options, adapter, 'post'), assetHooks(adapter)]
+    const plugins = [lifeCycle, ...moduleHooks(options, adapter, 'post')]
+    if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter)] }
+
+    const { assetModule, embedHooks, SingleFileHooks } = await import('../single-file.js')
+    const { root } = weaver
+    const single = new SingleFileHooks({
+      ...quirks.singleFile,
+      root,
+      cwd,
+      job,
+      html: pageOf(options),
+      hostOf: (context) => adapter.hostOf(context, ''),
+      runNested: (next, output) =>
+        quirks.singleFile.generate({ ...input, watch: undefined, [JOB]: next }, output),
+    })
+    const assets = assetHooks(adapter, (file) => assetModule(file, root))
+    return {
+      input: single.narrow(input),
+      plugins: [...plugins, single.plugin, assets, embedHooks(root, quirks.singleFile.claimed)],
+    }
   }
 }

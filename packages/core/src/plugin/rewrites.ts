@@ -1,5 +1,6 @@
 import type { Context } from '../shared/host.js'
 import type { SourceModule } from '../shared/source-module.js'
+import { PUBLIC_PATH_SYNTAX, REFERENCE_SYNTAX } from '../single-file/syntax.js'
 import type { Options } from './options.js'
 
 /** A capability that edits source files. */
@@ -9,7 +10,9 @@ export interface Rewrite {
    * natively, so it has no look-around.
    */
   syntax: RegExp
-  load(): Promise<(module: SourceModule, context: Context) => Promise<void>>
+  /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
+  readsPackages?: boolean
+  load(): Promise<(module: SourceModule, context: Context) => Promise<void> | void>
 }
 
 const globs: Rewrite = {
@@ -22,8 +25,25 @@ const dynamicImports: Rewrite = {
   load: async () => (await import('../glob/dynamic-import.js')).expandDynamicImports,
 }
 
+const references: Rewrite = {
+  syntax: REFERENCE_SYNTAX,
+  readsPackages: true,
+  load: async () => (await import('../single-file/source/references.js')).markReferences,
+}
+
+const publicPaths: Rewrite = {
+  syntax: PUBLIC_PATH_SYNTAX,
+  load: async () => (await import('../single-file/source/public-paths.js')).markPublicPaths,
+}
+
 export function rewritesFor(options: Options): Rewrite[] {
-  return options.dynamicImports ? [globs, dynamicImports] : [globs]
+  const { singleFile } = options
+  return [
+    globs,
+    // What is not bundled cannot be inside a single file.
+    ...((options.dynamicImports ?? singleFile) ? [dynamicImports] : []),
+    ...(singleFile ? [references, publicPaths] : []),
+  ]
 }
 
 /** Matches every file that any rewrite could change. */

@@ -4,7 +4,7 @@ import type { Context, Host } from '../shared/host.js'
 import { isComponent, isScript, type Language } from '../shared/languages.js'
 import { isAbsolute, resolve, slash, splitQuery } from '../shared/paths.js'
 import type { Edited } from '../shared/source-module.js'
-import { FileFilter } from './filter.js'
+import { FileFilter, type Area } from './filter.js'
 import type { Options } from './options.js'
 import { rewritesFor, type Rewrite } from './rewrites.js'
 import { TypeKeeper } from './type-keeper.js'
@@ -22,6 +22,12 @@ export class Weaver {
     this.filter = new FileFilter(options, this.root)
     this.#types = new TypeKeeper(options, this.root)
     this.#rewrites = rewritesFor(options)
+  }
+
+  /** Where the files that can be changed may lie. */
+  get areas(): readonly Area[] {
+    const readsAll = this.#rewrites.some(({ readsPackages }) => readsPackages)
+    return readsAll ? [{ regExp: /./ }] : this.filter.areas
   }
 
   /** Forgets the build before, in watch mode. */
@@ -93,7 +99,7 @@ export class Weaver {
     host: Host,
     language?: Language,
   ): Promise<Edited | undefined> {
-    const needed = this.#rewrites.filter(({ syntax }) => syntax.test(code))
+    const needed = this.#rewritesFor(file).filter(({ syntax }) => syntax.test(code))
     if (needed.length === 0) return undefined
     const { SourceModule } = await import('../shared/source-module.js')
     const module = new SourceModule(file, code, language)
@@ -107,7 +113,14 @@ export class Weaver {
     const file = [slash(id), splitQuery(slash(id))[0]].find(
       (path) => isAbsolute(path) && isFile(path),
     )
-    return file !== undefined && this.filter.accepts(file) ? file : undefined
+    return file !== undefined && this.#rewritesFor(file).length > 0 ? file : undefined
+  }
+
+  #rewritesFor(file: string): Rewrite[] {
+    if (this.filter.accepts(file)) return this.#rewrites
+    return this.filter.excludes(file)
+      ? []
+      : this.#rewrites.filter(({ readsPackages }) => readsPackages)
   }
 
   #context(host: Host): Context {

@@ -1,4 +1,5 @@
 import type { ModuleExportName, Node } from 'oxc-parser'
+import { walk } from './parse.js'
 
 /** The identifiers that a pattern such as `{ a, b: [c] }` binds. */
 export function boundNames(pattern: Node | null): string[] {
@@ -43,4 +44,16 @@ export function startOf(statement: Node): number {
   const declared: Node = ('declaration' in statement && statement.declaration) || statement
   const decorator = 'decorators' in declared ? declared.decorators?.[0] : undefined
   return Math.min(statement.start, decorator?.start ?? Infinity)
+}
+
+export function hasTopLevelAwait(root: Node): boolean {
+  let found = false
+  walk(root, (node) => {
+    found ||=
+      node.type === 'AwaitExpression' ||
+      (node.type === 'ForOfStatement' && node.await) ||
+      (node.type === 'VariableDeclaration' && node.kind === 'await using')
+    return !found && !node.type.includes('Function')
+  })
+  return found
 }

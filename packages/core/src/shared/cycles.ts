@@ -41,3 +41,26 @@ export function stronglyConnected<Node>(
   }
   return groups
 }
+
+/** Each node after those that it leads to, cycles aside: the order in which modules run. */
+export function postOrder<Node>(
+  roots: Iterable<Node>,
+  edgesOf: (node: Node) => Iterable<Node>,
+): Node[] {
+  const order: Node[] = []
+  const seen = new Set<Node>()
+  const frames: [node: Node | undefined, edges: Iterator<Node>][] = [
+    [undefined, roots[Symbol.iterator]()],
+  ]
+  for (let frame = frames.at(-1); frame; frame = frames.at(-1)) {
+    const edge = frame[1].next()
+    if (edge.done) {
+      frames.pop()
+      if (frames.length > 0) order.push(frame[0]!)
+    } else if (!seen.has(edge.value)) {
+      seen.add(edge.value)
+      frames.push([edge.value, edgesOf(edge.value)[Symbol.iterator]()])
+    }
+  }
+  return order
+}

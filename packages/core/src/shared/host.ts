@@ -29,6 +29,10 @@ export interface Resolved {
 export interface Host {
   /** The `exports` and `imports` conditions that the bundler resolves with. */
   readonly conditions: readonly string[]
+  /** The folder whose files a page finds from `/`, where that is not `public` below the root. */
+  readonly publicFolder?: string
+  /** The bundler makes a glob of ``new URL(`./${name}.png`, import.meta.url)`` by itself. */
+  readonly expandsUrlTemplates?: boolean
   resolve(specifier: string, importer: string): Promise<Resolved | undefined>
   /** Applies the bundler's aliases to a specifier that need not name a file. */
   expandAlias(specifier: string, importer: string): Promise<string | undefined>

@@ -33,14 +33,18 @@ export function childrenOf(node: Node): Node[] {
 }
 
 /**
- * Visits every node in source order, parents first. oxc's own `Visitor` keeps its handlers alive,
+ * Visits every node in source order, parents first; `false` skips a node's children. oxc's own `Visitor` keeps its handlers alive,
  * and recursion would overflow on a long chain of operators.
  */
-export function walk(root: Node, visit: (node: Node) => void): void {
-  const pending = [root]
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    visit(node)
-    for (const each of childrenOf(node).reverse()) pending.push(each)
+export function walk(
+  root: Node,
+  visit: (node: Node, parent: Node | undefined) => boolean | void,
+): void {
+  const pending: [Node, Node?][] = [[root]]
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [node, parent] = next
+    if (visit(node, parent) === false) continue
+    for (const each of childrenOf(node).reverse()) pending.push([each, node])
   }
 }
 

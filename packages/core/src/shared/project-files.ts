@@ -17,7 +17,7 @@ type Skips = readonly ((folder: string) => boolean)[]
 export function projectFiles(
   root: string,
   wants: (name: string) => boolean,
-): { files: string[]; folders: string[]; skips(path: string): boolean } {
+): { files: string[]; folders: string[]; skips: (path: string) => boolean } {
   const files = new Set<string>()
   const skipped = new Set<string>()
   const folders = scan<Skips>(root, [], (entries, inherited, folder) => {

@@ -18,7 +18,9 @@ export class SourceModule {
   readonly comments: readonly Comment[]
   readonly edits: MagicString
   readonly #imports: string[] = []
+  readonly #replaced = new Set<string>()
   readonly #prefix: string
+  #ignores: Comment[] | undefined
   #names = 0
   #statementStarts: Set<number> | undefined
 
@@ -48,6 +50,23 @@ export class SourceModule {
     return text.length > 60 ? `${text.slice(0, 59)}…` : text
   }
 
+  /** Whether a `@vite-ignore` comment stands in this text. */
+  isIgnored({ start, end }: Span): boolean {
+    this.#ignores ??= this.comments.filter(({ value }) => value.includes('@vite-ignore'))
+    return this.#ignores.some((each) => each.start > start && each.start < end)
+  }
+
+  /** Whether another edit has replaced exactly this text. */
+  wasEdited({ start, end }: Span): boolean {
+    return this.#replaced.has(`${start} ${end}`)
+  }
+
+  /** Replaces a node, in a way that `wasEdited` knows of. */
+  replace({ start, end }: Span, text: string): void {
+    this.#replaced.add(`${start} ${end}`)
+    this.edits.overwrite(start, end, text)
+  }
+
   /** An identifier that the file does not use. */
   newName(): string {
     return this.#prefix + this.#names++
@@ -64,7 +83,7 @@ export class SourceModule {
     const guard = this.#startsStatement(start) ? 'void 0, ' : ''
     // The lines that follow keep their numbers, for tools that ignore source maps.
     const lineBreaks = this.code.slice(start, end).replaceAll(/[^\n]/g, '')
-    this.edits.overwrite(start, end, `${guard}(${expression}${lineBreaks})`)
+    this.replace({ start, end }, `${guard}(${expression}${lineBreaks})`)
   }
 
   finish(): Edited | undefined {

@@ -31,6 +31,26 @@ export function decode(bytes: Buffer, file: string): Text {
   return { text: bytes.toString(encoding), encoding }
 }
 
+/** The text of a page, a stylesheet or a classic script, which may declare a legacy encoding. */
+export function decodeDeclared(bytes: Buffer, declared: string | undefined, file: string): string {
+  const { text, encoding } = decode(bytes, file)
+  // A byte-order mark wins over a declaration, and text that could declare UTF-16 is not UTF-16.
+  if (
+    encoding.startsWith('utf16') ||
+    text.startsWith('\uFEFF') ||
+    /^(?:utf|$)/i.test(declared ?? '')
+  ) {
+    if (encoding === 'latin1') throw notUtf8(file, 'its text cannot be read')
+    return text.replace(/^\uFEFF/, '')
+  }
+  try {
+    // As a stream, because Node's shortcut for windows-1252 reads `€` as a control character.
+    return new TextDecoder(declared).decode(bytes, { stream: true })
+  } catch {
+    throw notText(file, `the unknown encoding ${declared}`)
+  }
+}
+
 export function encode({ text, encoding }: Text): Buffer {
   return encoding === 'utf16be'
     ? Buffer.from(text, 'utf16le').swap16()

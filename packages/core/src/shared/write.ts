@@ -8,7 +8,7 @@ import { child, dirname, display } from './paths.js'
  * Writes each file whole or not at all. Every file is complete beside its target before the first
  * is moved into place, so a full disk or a read-only folder changes none of them.
  */
-export function writeFiles(files: ReadonlyMap<string, string | Buffer>): void {
+export function writeFiles(files: ReadonlyMap<string, string | Uint8Array>): void {
   const staged = new Map<string, string>()
   let current = ''
   try {

@@ -1,0 +1,63 @@
+import type { UnpluginOptions } from 'unplugin'
+import { isFile } from '../shared/files.js'
+import { parse } from '../shared/parse.js'
+import { readCss } from '../single-file/link/css.js'
+import { mark } from '../single-file/marks.js'
+import { notEmbeddable } from '../single-file/problems.js'
+import { assetModule, styleStatement } from '../single-file/source/modules.js'
+import { ASSET_EXTENSIONS } from '../single-file/syntax.js'
+import type { HookContext } from './hook-host.js'
+
+const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }
+
+/**
+ * Imported stylesheets and assets, for the bundlers that do not know them. The hooks come last, so
+ * that another plugin's handling wins.
+ *
+ * @param claimed The extensions that the user has given a meaning.
+ */
+export function embedHooks(root: string, claimed: readonly string[]): UnpluginOptions {
+  const extensions = ASSET_EXTENSIONS.filter((each) => !claimed.includes(`.${each}`))
+  const hooks = {
+    load: {
+      order: 'post',
+      filter: { id: new RegExp(`\\.(?:css|${extensions.join('|')})$`, 'i') },
+      handler(this: unknown, id: string) {
+        if (!isFile(id) || claimed.some((each) => id.endsWith(each))) return undefined
+        ;(this as HookContext).addWatchFile(id)
+        const code = id.endsWith('.css') ? readCss({ name: id }) : assetModule(id, root)
+        return { code, map: NO_MAP, moduleType: 'js' }
+      },
+    },
+    transform: {
+      order: 'post',
+      filter: { id: /\.css$/ },
+      handler(this: unknown, code: string, id: string) {
+        if (claimed.includes('.css') || isCompiled(code)) return undefined
+        if (id.endsWith('.module.css')) {
+          const hint = 'Add a plugin that does, or import it as plain CSS under another name.'
+          return (this as HookContext).error(
+            notEmbeddable(id, 'this bundler does not compile CSS modules', hint),
+          )
+        }
+        return {
+          code: styleStatement(code, id, root),
+          map: NO_MAP,
+          moduleType: 'js',
+          moduleSideEffects: true,
+        }
+      },
+    },
+    resolveFileUrl: ({ fileName }: { fileName: string }) => mark({ kind: 'built', fileName }),
+  }
+  return { name: 'modweave:embed', ...hooks }
+}
+
+/** Whether another plugin has made JavaScript of a stylesheet. */
+function isCompiled(code: string): boolean {
+  try {
+    return /\b(?:import|export)\b/.test(code) && parse('style.js', code).module.hasModuleSyntax
+  } catch {
+    return false
+  }
+}

@@ -1,0 +1,10 @@
+/**
+ * One chunk from Rolldown, alone or within Vite. It keeps lazy modules lazy by itself, but without
+ * the strict order it runs one that is also imported statically too late. On demand, that order
+ * adds nothing to a program that does not need it.
+ */
+export const NATIVELY_LAZY = {
+  hasLinker: false,
+  oneChunk: { codeSplitting: false, strictExecutionOrder: true },
+  experimental: { onDemandWrapping: true },
+}

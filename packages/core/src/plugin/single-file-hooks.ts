@@ -1,0 +1,300 @@
+import type { UnpluginOptions } from 'unplugin'
+import { isFile } from '../shared/files.js'
+import type { Host } from '../shared/host.js'
+import { resolve, slash } from '../shared/paths.js'
+import type { Assembled, Assembly } from '../single-file/assemble.js'
+import { graphFrom, type ModuleGraph } from '../single-file/lazy/graph.js'
+import type { Built, Job } from '../single-file/link/built.js'
+import { isNativeAddon, nativeAddon, notEmbeddable } from '../single-file/problems.js'
+import { STAND_IN, standInModule } from '../single-file/source/modules.js'
+import { NATIVE_ADDON } from '../single-file/syntax.js'
+import { reporting, type HookContext } from './hook-host.js'
+
+interface ModuleInfo {
+  importedIds: readonly string[]
+  dynamicallyImportedIds: readonly string[]
+  code: string | null
+  isExternal?: boolean
+  isEntry: boolean
+}
+
+export interface OutputContext extends HookContext {
+  getModuleInfo(id: string): ModuleInfo | null
+  info(message: string): void
+}
+
+interface OutputChunk {
+  type: 'chunk'
+  fileName: string
+  code: string
+  map: object | null
+  isEntry: boolean
+  facadeModuleId: string | null
+}
+
+interface OutputAsset {
+  type: 'asset'
+  fileName: string
+  source: string | Uint8Array
+  originalFileNames: readonly string[]
+}
+
+type Bundle = Record<string, OutputChunk | OutputAsset>
+type Matcher = string | RegExp | ((id: string, ...rest: never[]) => unknown)
+
+export interface Input {
+  input?: string | string[] | Record<string, string> | undefined
+  experimental?: object | undefined
+  external?: Matcher | Matcher[] | undefined
+}
+
+/** A job as a nested build carries it. That build hands back what it made, and outputs nothing. */
+export interface NestedJob extends Job {
+  format: string
+  results: Built[]
+  /** The outer build's, since only that one is watching. */
+  watchListing: Host['watchListing']
+}
+
+/** What one build of a single file needs from its adapter. */
+export interface SingleFileBuild extends Omit<Assembly, 'rebuild' | 'warn'> {
+  /** Set in a nested build. */
+  job: NestedJob | undefined
+  /** The output option that makes one chunk. */
+  oneChunk: object
+  /** Added to the input option of this name. */
+  experimental?: object
+  /** The bundler prints the size of each file by itself. */
+  printsSizes?: boolean
+  /** Where relative entries and the names of emitted files' sources start. */
+  cwd: string
+  hostOf(context: HookContext): Host
+  runNested(job: NestedJob, output: object): Promise<unknown>
+}
+
+export function graphOf(context: Pick<OutputContext, 'getModuleInfo'>, entry: string): ModuleGraph {
+  return graphFrom(entry, (id) => {
+    const info = context.getModuleInfo(id)
+    const isExternal = info?.isExternal ?? (info?.code ?? null) === null
+    // Rolldown frees a module's code with its build, and this may be asked later.
+    const code = info?.code?.includes('await') ? info.code : ''
+    return {
+      imports: info?.importedIds ?? [],
+      lazyImports: info?.dynamicallyImportedIds ?? [],
+      isExternal,
+      readCode: () => code,
+    }
+  })
+}
+
+/**
+ * One build makes one chunk of one entry, so the build that the user started takes the first
+ * entry, and starts a nested one for each other entry and each worker.
+ */
+export class SingleFileHooks {
+  readonly #build: SingleFileBuild
+  #entries: Job[] = []
+  /** The user's output options, by their format. */
+  readonly #outputs = new Map<string, object>()
+
+  constructor(build: SingleFileBuild) {
+    this.#build = build
+  }
+
+  /** The input options for this build's one entry. */
+  narrow<Options extends Input>(options: Options): Options {
+    const { job } = this.#build
+    const { input = [], external } = options
+    const entries =
+      typeof input === 'string' || Array.isArray(input)
+        ? [input].flat().map((entry): Job => ({ entry }))
+        : Object.entries(input).map(([name, entry]): Job => ({ name, entry }))
+    this.#entries = job ? [job] : nameTwins(entries)
+    const [first] = this.#entries
+    if (!first) return options
+
+    const experimental = this.#build.experimental && {
+      experimental: { ...options.experimental, ...this.#build.experimental },
+    }
+    const own = {
+      ...options,
+      ...experimental,
+      input: first.name === undefined ? first.entry : { [first.name]: first.entry },
+    }
+    if (!job?.lazyExternals) return own
+    // The bundler asks this before any plugin.
+    const isExternal = (id: string, ...rest: never[]): boolean =>
+      !job.lazyExternals!.includes(id) &&
+      !id.includes(STAND_IN) &&
+      [external ?? []]
+        .flat()
+        .some((each) =>
+          typeof each === 'function'
+            ? each(id, ...rest)
+            : typeof each === 'string'
+              ? each === id
+              : id.search(each) !== -1,
+        )
+    return { ...own, external: isExternal }
+  }
+
+  get plugin(): UnpluginOptions {
+    const { job, oneChunk, hasLinker } = this.#build
+    const finish = (context: OutputContext, format: string, bundle: Bundle): Promise<void> =>
+      reporting(context, '', () => this.#finish(context, format, bundle))
+
+    const hooks = {
+      resolveId: {
+        order: 'pre',
+        filter: job?.lazyExternals ? {} : { id: NATIVE_ADDON },
+        handler(this: unknown, specifier: string, importer: string | undefined, options: object) {
+          if (isNativeAddon(specifier, importer))
+            (this as OutputContext).error(nativeAddon(specifier, importer))
+          if (specifier.startsWith(`${STAND_IN}real:`))
+            return { id: specifier.slice(`${STAND_IN}real:`.length), external: true }
+          if (specifier.startsWith(STAND_IN)) return `\0${specifier}`
+          if (!job?.lazyExternals?.includes(specifier)) return undefined
+          if ('kind' in options && options.kind !== 'import-statement')
+            return { id: specifier, external: true }
+          return `\0${STAND_IN}main:${specifier}`
+        },
+      },
+      load: {
+        order: 'pre',
+        filter: { id: new RegExp(`${STAND_IN}|\\.node$`) },
+        handler(this: unknown, id: string) {
+          if (!id.includes(STAND_IN))
+            return (this as OutputContext).error(nativeAddon(id, undefined))
+          const code = standInModule(id, job!.format, hasLinker)
+          return hasLinker ? { code, syntheticNamedExports: 'names' } : { code }
+        },
+      },
+      outputOptions: {
+        order: 'post',
+        handler: (output: { format?: string }) => {
+          this.#outputs.set(formatOf(output), output)
+          const forScript = job?.isScript && {
+            format: 'es',
+            sourcemap: false,
+            banner: undefined,
+            file: undefined,
+          }
+          return {
+            ...output,
+            manualChunks: undefined,
+            preserveModules: false,
+            ...oneChunk,
+            ...forScript,
+          }
+        },
+      },
+      generateBundle: {
+        order: 'post',
+        handler(this: unknown, output: { format?: string }, bundle: Bundle) {
+          return finish(this as OutputContext, formatOf(output), bundle)
+        },
+      },
+    }
+    return { name: 'modweave:single-file', ...hooks }
+  }
+
+  async #finish(context: OutputContext, format: string, bundle: Bundle): Promise<void> {
+    const build = this.#build
+    const built = builtFrom(context, bundle, format, build.cwd)
+    if (build.job) {
+      build.job.results.push(built)
+      return
+    }
+
+    const host = build.hostOf(context)
+    const { assemble } = await import('../single-file/assemble.js')
+    const [first = { entry: '' }, ...others] = this.#entries
+    const result = await assemble([{ ...first, built }, ...others], {
+      ...build,
+      warn: (warning) => host.warn(warning),
+      rebuild: async (request) => {
+        const job: NestedJob = {
+          ...request,
+          format: request.isScript ? 'es' : format,
+          results: [],
+          watchListing: (listing) => host.watchListing(listing),
+        }
+        await build.runNested(job, this.#outputs.get(format) ?? {})
+        const own = job.results.find(({ chunk }) => chunk?.format === job.format) ?? job.results[0]!
+        const ids = context.meta.watchMode ? [...(own.chunk?.graph.modules.keys() ?? [])] : []
+        for (const id of ids.filter(isFile)) context.addWatchFile(id)
+        return own
+      },
+    })
+    for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
+    replaceBundle(context, bundle, result)
+    if (!build.printsSizes) for (const line of result.sizes) context.info(line)
+  }
+}
+
+function formatOf({ format = 'es' }: { format?: string }): string {
+  return { esm: 'es', module: 'es', commonjs: 'cjs' }[format] ?? format
+}
+
+/** Entries of one name would overwrite each other, since each is built alone. The bundler would number them. */
+function nameTwins(entries: Job[]): Job[] {
+  const counts = new Map<string, number>()
+  return entries.map((job) => {
+    const name = job.name ?? /([^\\/]*?)(?:\.\w+)?$/.exec(job.entry)![1]!
+    const count = (counts.get(name) ?? 0) + 1
+    counts.set(name, count)
+    return count > 1 ? { ...job, name: name + count } : job
+  })
+}
+
+function builtFrom(context: OutputContext, bundle: Bundle, format: string, cwd: string): Built {
+  const built: Built = { chunk: undefined, emitted: new Map() }
+  for (const file of Object.values(bundle)) {
+    const { fileName } = file
+    if (file.type === 'asset') {
+      const [original] = file.originalFileNames
+      const bytes = typeof file.source === 'string' ? Buffer.from(file.source) : file.source
+      const source = original === undefined ? undefined : resolve(cwd, slash(original))
+      const isPage =
+        fileName.endsWith('.html') &&
+        (source === undefined || context.getModuleInfo(source)?.isEntry)
+      built.emitted.set(fileName, { bytes, source, isPage })
+    } else if (file.isEntry && file.facadeModuleId !== null && !built.chunk) {
+      const map = file.map ? JSON.stringify(file.map) : undefined
+      built.chunk = {
+        fileName,
+        code: file.code,
+        map,
+        format,
+        graph: graphOf(context, file.facadeModuleId),
+      }
+    } else {
+      throw notEmbeddable(
+        fileName,
+        'a plugin made it a chunk of its own',
+        'Turn that plugin off for this build.',
+      )
+    }
+  }
+  return built
+}
+
+/** Changes the files that stay in place, so that what other plugins know of them stays too. */
+function replaceBundle(context: OutputContext, bundle: Bundle, { files, maps }: Assembled): void {
+  for (const fileName of Object.keys(bundle)) if (!files.has(fileName)) delete bundle[fileName]
+  for (const [fileName, content] of files) {
+    const file = bundle[fileName]
+    const map = maps.get(fileName)
+    if (file?.type === 'asset') {
+      file.source = content
+    } else if (file) {
+      file.code = content as string
+      if (map !== undefined && file.map)
+        file.map = Object.assign(file.map, JSON.parse(map) as object)
+    } else if (/\.[cm]?js$/.test(fileName)) {
+      context.emitFile({ type: 'prebuilt-chunk', fileName, code: content as string })
+    } else {
+      context.emitFile({ type: 'asset', fileName, source: content })
+    }
+  }
+}

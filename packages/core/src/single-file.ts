@@ -1,0 +1,29 @@
+// What modweave's own adapters need for single files. It is not a public interface.
+export { embedHooks } from './plugin/embed-hooks.js'
+export { pageOf } from './plugin/options.js'
+export {
+  graphOf,
+  SingleFileHooks,
+  type NestedJob,
+  type SingleFileBuild,
+} from './plugin/single-file-hooks.js'
+export { assemble } from './single-file/assemble.js'
+export { graphFrom, type ModuleGraph } from './single-file/lazy/graph.js'
+export { LAZY_IMPORT, tagImports } from './single-file/lazy/tag-imports.js'
+export { wrapLazyModules } from './single-file/lazy/wrap.js'
+export { checkSize, digest } from './single-file/link/assets.js'
+export type { Built, Job } from './single-file/link/built.js'
+export { BUILT_URL, builtUrl, splitUrl } from './single-file/marks.js'
+export { isNativeAddon, nativeAddon } from './single-file/problems.js'
+export {
+  assetModule,
+  STAND_IN,
+  standInModule,
+  styleStatement,
+  workerModule,
+} from './single-file/source/modules.js'
+export { ASSET_EXTENSIONS, NATIVE_ADDON } from './single-file/syntax.js'
+
+export async function readPage(bytes: Buffer, file: string): Promise<string> {
+  return (await import('./single-file/page/document.js')).decodePage(bytes, file)
+}

@@ -1,0 +1,259 @@
+import { ModweaveError } from '../shared/errors.js'
+import { isFile, readBytes } from '../shared/files.js'
+import { memo } from '../shared/memo.js'
+import { relative, resolve, slash } from '../shared/paths.js'
+import { scan } from '../shared/scan.js'
+import { checkAsyncCycles, checkExternals, lazyExternals } from './lazy/graph.js'
+import { Assets, formatSize } from './link/assets.js'
+import type { Built, Chunk, Job } from './link/built.js'
+import { embedCss, readCss } from './link/css.js'
+import { ScriptLinker, shareRepeated, type Linking } from './link/linker.js'
+import { Site } from './link/site.js'
+import { mapAfter, mapComment, splitMapComment } from './link/source-map.js'
+import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
+import { missingFile, notEmbeddable } from './problems.js'
+
+/** What tools write about a build. The output does not need it. */
+const REPORT = /\.map$|\.d\.[cm]?ts$|(?:^|\/)\.vite\/|(?:LEGAL|LICENSE)\.txt$/
+
+/** What assembling needs from a bundler. */
+export interface Assembly {
+  root: string
+  publicFolder?: string | undefined
+  /** The page that the `html` option names. */
+  html: string | undefined
+  isForNode: boolean | undefined
+  /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
+  hasLinker: boolean
+  rebuild(job: Job): Promise<Built>
+  warn(warning: ModweaveError): void
+}
+
+export interface Assembled {
+  /** Everything to write, by file name. */
+  files: Map<string, string | Uint8Array>
+  /** The new source map of each script among them. */
+  maps: Map<string, string>
+  /** One line for each single file. */
+  sizes: string[]
+  /** The files on disk that went into them. */
+  sources: string[]
+}
+
+/** Makes one file of each entry. A job comes with `built` where the bundler has done it already. */
+export async function assemble(
+  jobs: readonly (Job & { built?: Built })[],
+  assembly: Assembly,
+): Promise<Assembled> {
+  return new Assembler(assembly).assemble(jobs)
+}
+
+class Assembler {
+  readonly #assembly: Assembly
+  readonly #site: Site
+  readonly #scripts = new Map<string, Promise<Chunk>>()
+  readonly #result: Assembled = { files: new Map(), maps: new Map(), sizes: [], sources: [] }
+
+  constructor(assembly: Assembly) {
+    this.#assembly = assembly
+    this.#site = new Site(assembly.root, assembly.publicFolder)
+  }
+
+  async assemble(jobs: readonly (Job & { built?: Built })[]): Promise<Assembled> {
+    const { root, html } = this.#assembly
+    const site = this.#site
+    // One after the other, since the user's plugins take part in each and may keep state.
+    const builds: Built[] = []
+    for (const { built, ...job } of jobs) builds.push(await this.#build(job, built))
+
+    const inPages = new Set<Built>()
+    if (html !== undefined) {
+      const file = resolve(root, html)
+      if (!isFile(file)) throw missingFile(html)
+      site.used.add(file)
+      await this.#addPage(file, file.split('/').at(-1)!, readBytes(file), builds, inPages)
+    }
+    for (const built of builds) {
+      for (const [fileName, { bytes, source, isPage }] of built.emitted) {
+        if (!isPage) continue
+        site.used.add(fileName)
+        await this.#addPage(
+          source ?? resolve(root, fileName),
+          fileName,
+          Buffer.from(bytes),
+          builds,
+          inPages.add(built),
+          true,
+        )
+      }
+    }
+    for (const built of builds) if (!inPages.has(built)) await this.#addScript(built)
+
+    this.#checkLeftovers(builds)
+    return { ...this.#result, sources: [...site.used].filter((each) => !site.emitted.has(each)) }
+  }
+
+  async #build(job: Job, first?: Built): Promise<Built> {
+    let built = first ?? (await this.#assembly.rebuild(job))
+    if (built.chunk) {
+      checkExternals(built.chunk.graph)
+      // In the other formats, externals are globals or are loaded by a module loader.
+      const externals = /^(?:es|cjs)$/.test(built.chunk.format)
+        ? lazyExternals(built.chunk.graph)
+        : []
+      if (externals.length > 0)
+        built = await this.#assembly.rebuild({ ...job, lazyExternals: externals })
+    }
+    if (built.chunk && !this.#assembly.hasLinker) checkAsyncCycles(built.chunk.graph)
+    for (const [fileName, emitted] of built.emitted) this.#site.emitted.set(fileName, emitted)
+    return built
+  }
+
+  #linkingFor(page: string | undefined): Linking {
+    const { isForNode } = this.#assembly
+    const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
+    return {
+      site: this.#site,
+      assets: new Assets(warn),
+      page,
+      isForNode: page === undefined && isForNode,
+      loads: { styles: [], sources: [] },
+      bundleScript: (entry) =>
+        memo(
+          this.#scripts,
+          entry,
+          async () => (await this.#build({ entry, isScript: true })).chunk!,
+        ),
+      warn,
+    }
+  }
+
+  /** The stylesheets that were emitted with a script, and that nothing names. */
+  #looseStyles({ emitted }: Built, linking: Linking): string[] {
+    return [...emitted.keys()]
+      .filter((fileName) => fileName.endsWith('.css') && !this.#site.used.has(fileName))
+      .map((fileName) => {
+        const source = this.#site.get(builtUrl(fileName), this.#site.root)
+        return embedCss(readCss(source), source.name, linking)
+      })
+  }
+
+  async #addScript(built: Built): Promise<void> {
+    const linking = this.#linkingFor(undefined)
+    const { chunk } = built
+    if (!chunk) {
+      // The entry is a stylesheet.
+      const [fileName] = [...built.emitted.keys()].filter((each) => each.endsWith('.css'))
+      if (fileName !== undefined)
+        this.#add(fileName, linking.assets.fill(this.#looseStyles(built, linking).join('\n')))
+      return
+    }
+    const { code, url } = splitMapComment(chunk.code)
+    const { edits, definitions } = await new ScriptLinker(linking).link({ ...chunk, code }, () =>
+      this.#looseStyles(built, linking),
+    )
+    const { declarations, finish } = shareRepeated(
+      linking.assets,
+      linking.assets.repeatedIn([definitions]),
+    )
+    const map = mapAfter(edits, chunk.map)
+    const isUntouched = !edits.hasChanged() && definitions === '' && !chunk.code.includes(BUILT_URL)
+    const tail = definitions && `\n;${declarations}${finish(definitions)}\n`
+    this.#add(
+      chunk.fileName,
+      isUntouched ? chunk.code : edits.toString() + tail + mapComment(url, map),
+    )
+    if (map === undefined) return
+    this.#result.maps.set(chunk.fileName, map)
+    if (built.emitted.has(`${chunk.fileName}.map`))
+      this.#result.files.set(`${chunk.fileName}.map`, map)
+  }
+
+  /** @param isDecoded The bundler has read the page, so it is UTF-8 whatever it declares. */
+  async #addPage(
+    file: string,
+    fileName: string,
+    bytes: Buffer,
+    builds: Built[],
+    inPages: Set<Built>,
+    isDecoded = false,
+  ): Promise<void> {
+    const [{ embedPage }, { decodePage }] = await Promise.all([
+      import('./page/page.js'),
+      import('./page/document.js'),
+    ])
+    const linking = this.#linkingFor(file)
+    const used: Built[] = []
+    const chunkFor = (url: string): Chunk | undefined => {
+      const [path] = splitUrl(url)
+      const name = path.startsWith(BUILT_URL) ? fileNameIn(path) : path.replace(/^\.?\//, '')
+      const source = path.startsWith('/')
+        ? resolve(this.#site.root, `.${path}`)
+        : resolve(file, '..', path)
+      const built =
+        builds.find(
+          ({ chunk }) => chunk && slash(chunk.graph.entry).replace(/\?.*/, '') === source,
+        ) ??
+        builds.find(
+          ({ chunk }) =>
+            chunk &&
+            (chunk.fileName === name || (!isFile(source) && name.endsWith(`/${chunk.fileName}`))),
+        )
+      if (built) used.push(built)
+      return built?.chunk
+    }
+    const text = isDecoded ? bytes.toString() : decodePage(bytes, file)
+    const extraStyles = (): string[] => used.flatMap((built) => this.#looseStyles(built, linking))
+    const { html, maps } = await embedPage({ file, fileName, text, chunkFor, extraStyles }, linking)
+    for (const built of used) inPages.add(built)
+    this.#add(fileName, html)
+    for (const [name, map] of maps) this.#result.files.set(name, map)
+  }
+
+  #add(fileName: string, content: string): void {
+    this.#result.files.set(fileName, content)
+    this.#result.sizes.push(`${fileName}  ${formatSize(Buffer.byteLength(content))}`)
+  }
+
+  #checkLeftovers(builds: readonly Built[]): void {
+    const { files } = this.#result
+    const site = this.#site
+    const ownMaps = new Set(builds.map(({ chunk }) => `${chunk?.fileName}.map`))
+    for (const [fileName, { bytes, source }] of builds.flatMap(({ emitted }) => [...emitted])) {
+      // An asset of a source file that nothing names any more has been shaken out with its importer.
+      if (
+        site.used.has(fileName) ||
+        ownMaps.has(fileName) ||
+        source !== undefined ||
+        fileName.endsWith('.css.map')
+      )
+        continue
+      if (REPORT.test(fileName)) files.set(fileName, bytes)
+      else
+        throw notEmbeddable(
+          fileName,
+          'a plugin emitted it, and nothing in the output names it',
+          'Turn that plugin off for this build, or have it inline the file.',
+        )
+    }
+
+    if (![...files.keys()].some((fileName) => fileName.endsWith('.html'))) return
+    const unused: string[] = []
+    scan(site.publicFolder, undefined, (entries) => {
+      const own = entries.filter(
+        ({ name, path, isFolder }) => !isFolder && !name.startsWith('.') && !site.used.has(path),
+      )
+      unused.push(...own.map(({ path }) => relative(site.publicFolder, path)))
+      return entries.filter(({ isFolder }) => isFolder).map((entry) => [entry, undefined])
+    })
+    if (unused.length === 0) return
+    const more = unused.length > 10 ? ` and ${unused.length - 10} more` : ''
+    this.#assembly.warn(
+      new ModweaveError('PUBLIC_FILE_UNUSED', {
+        reason: `These public files are left out, because no page or script names them in full: ${unused.sort().slice(0, 10).join(', ')}${more}.`,
+        hint: 'If a script computes their paths, import them instead, as with import.meta.glob.',
+        value: unused,
+      }),
+    )
+  }
+}

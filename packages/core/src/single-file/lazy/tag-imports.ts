@@ -1,0 +1,23 @@
+import { quote } from '../../shared/codegen.js'
+import { stringOf } from '../../shared/literal.js'
+import { walk } from '../../shared/parse.js'
+import { SourceModule, type Edited } from '../../shared/source-module.js'
+
+export const LAZY_IMPORT = '__modweave_import__'
+
+/** Rollup keeps no trace of where an inlined `import()` led, so each is wrapped in a call with a tag. */
+export function tagImports(
+  code: string,
+  id: string,
+  tagFor: (specifier: string) => string,
+): Edited | undefined {
+  const module = new SourceModule(id, code, 'jsx')
+  walk(module.program, (node) => {
+    const specifier = node.type === 'ImportExpression' ? stringOf(node.source) : undefined
+    if (specifier === undefined) return
+    module.edits
+      .prependRight(node.start, `${LAZY_IMPORT}(${quote(tagFor(specifier))}, `)
+      .appendLeft(node.end, ')')
+  })
+  return module.finish()
+}

@@ -1,0 +1,57 @@
+import { quote } from '../shared/codegen.js'
+import type { Place } from '../shared/errors.js'
+
+/**
+ * While modules are bundled, whatever must go inside stands in their code as a mark: a call that
+ * no minifier touches, with one string in it. Linking replaces each mark once the whole output is
+ * known. Paths in marks start from the root, so that output is the same in any checkout.
+ */
+export type Mark = { place?: Place } & (
+  | { kind: 'file'; file: string; fragment?: string; isFetched?: boolean }
+  | { kind: 'built'; fileName: string }
+  | { kind: 'style'; module: string; css: string }
+  | { kind: 'script'; file: string; role: ScriptRole }
+  /** A URL that the page would resolve. It stays as it is where the output is no page. */
+  | { kind: 'link'; url: string; use: LinkUse }
+)
+
+export type ScriptRole = 'worker' | 'worklet' | 'thread'
+export type LinkUse = 'fetch' | 'public' | 'importScripts' | ScriptRole
+
+export const MARK = '__modweave_mark__'
+
+export function mark(value: Mark): string {
+  const call = `${MARK}(${quote(JSON.stringify(value))})`
+  return value.kind === 'style' ? call : `/* @__PURE__ */ ${call}`
+}
+
+/** Where a bundler is told that its emitted files are served from. */
+export const BUILT_URL = 'modweave:built/'
+
+/** A URL for an emitted file, in letters that are safe in any string and that no tool encodes again. */
+export function builtUrl(fileName: string): string {
+  return (
+    BUILT_URL + fileName.replaceAll(/[^\w./-]/g, (each) => `~${each.charCodeAt(0).toString(16)}~`)
+  )
+}
+
+export function fileNameIn(url: string): string {
+  return url
+    .slice(BUILT_URL.length)
+    .replaceAll(/~(\w+)~/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+}
+
+/** Splits a URL as it is written into its decoded path, and its fragment with the `#`. */
+export function splitUrl(url: string): [path: string, fragment: string] {
+  const [, path = '', fragment = ''] = /^([^?#]*)[^#]*(.*)$/s.exec(url.trim())!
+  try {
+    return [decodeURIComponent(path), fragment]
+  } catch {
+    return [path, fragment]
+  }
+}
+
+/** Whether a URL names a file of the site, and not another host, inline data or a part of the page. */
+export function isLocalUrl(url: string): boolean {
+  return url.startsWith(BUILT_URL) || !/^\s*(?:[a-z][a-z\d+.-]*:|\/\/|[#?]|$)/i.test(url)
+}

@@ -1,0 +1,30 @@
+import { quote } from '../../shared/codegen.js'
+import { setAttribute, type Element } from './document.js'
+
+const KEY = 'data-modweave'
+
+/**
+ * Attributes and styles that a script fills in while the page is parsed, before it is drawn: those
+ * with an asset that is stored elsewhere, and those that need a `blob:` URL.
+ */
+export class LateValues {
+  readonly #values = new Map<Element, string[]>()
+
+  /** @param name An attribute, or the empty string for the element's text. */
+  set(element: Element, name: string, expression: string): void {
+    if (!this.#values.has(element)) {
+      setAttribute(element, KEY, String(this.#values.size))
+      this.#values.set(element, [])
+    }
+    this.#values.get(element)!.push(`[${quote(name)},${expression}]`)
+  }
+
+  script(): string {
+    if (this.#values.size === 0) return ''
+    const table = [...this.#values.values()].map((each) => `()=>[${each.join()}]`).join()
+    return `{let table=[${table}],fill=()=>{for(let e of document.querySelectorAll("[${KEY}]")){
+for(let[name,value]of table[e.getAttribute("${KEY}")]())name?e.setAttribute(name,value):e.textContent=value;
+e.removeAttribute("${KEY}");if(e.localName=="source")e.parentNode.load?.()}},watch=new MutationObserver(fill);
+watch.observe(document,{childList:true,subtree:true});document.addEventListener("readystatechange",()=>{fill();watch.disconnect()},{once:true})}`
+  }
+}

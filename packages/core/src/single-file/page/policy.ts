@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto'
+
+/** For each kind of load, the directives that can govern it before `default-src`, its own first. */
+const CHAINS: Record<string, string[]> = {
+  script: ['script-src-elem', 'script-src'],
+  style: ['style-src-elem', 'style-src'],
+  worker: ['worker-src', 'child-src', 'script-src'],
+  frame: ['frame-src', 'child-src'],
+  image: ['img-src'],
+  font: ['font-src'],
+  media: ['media-src'],
+  connect: ['connect-src'],
+  object: ['object-src'],
+  manifest: ['manifest-src'],
+}
+
+/** The kind of load that a file of this type is used for, where nothing else tells. */
+export function kindOfType(type: string): string {
+  if (/^(?:audio|video)\/|^text\/vtt/.test(type)) return 'media'
+  return /^(image|font)\//.exec(type)?.[1] ?? (type.includes('font') ? 'font' : 'connect')
+}
+
+export function hashOf(text: string): string {
+  return `sha256-${createHash('sha256').update(text).digest('base64')}`
+}
+
+/**
+ * Adds to a content security policy what the page now loads, and nothing wider: each source goes
+ * into the directive for its own kind, and never into one that other kinds fall back on.
+ */
+export function extendPolicy(
+  policy: string,
+  needs: readonly (readonly [kind: string, source: string])[],
+): string {
+  const original = new Map<string, string[]>()
+  for (const [name = '', ...sources] of policy.split(';').map((each) => each.trim().split(/\s+/))) {
+    if (name !== '' && !original.has(name.toLowerCase())) original.set(name.toLowerCase(), sources)
+  }
+
+  const extended = new Map(original)
+  for (const [kind, source] of needs) {
+    const chain = CHAINS[kind]
+    const governing = chain && [...chain, 'default-src'].find((name) => original.has(name))
+    if (!chain || !governing) continue
+    const own = chain[0]!.replace(/-elem$/, original.has(chain[0]!) ? '-elem' : '')
+    const sources = extended.get(own) ?? original.get(governing)!
+    // A hash would switch 'unsafe-inline' off for everything else.
+    const allowsInline =
+      sources.includes("'unsafe-inline'") &&
+      !sources.some((each) => /^'(?:nonce|sha\d+)-/.test(each))
+    if (sources.includes(source) || (allowsInline && source.startsWith("'sha"))) continue
+    extended.set(own, [...sources.filter((each) => each !== "'none'"), source])
+  }
+  return [...extended].map(([name, sources]) => [name, ...sources].join(' ')).join('; ')
+}

@@ -1,0 +1,224 @@
+import type { CallExpression, NewExpression, Node } from 'oxc-parser'
+import { isFile, stat } from '../../shared/files.js'
+import type { Context } from '../../shared/host.js'
+import { stringOf } from '../../shared/literal.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../../shared/parse.js'
+import {
+  contains,
+  dirname,
+  isRelative,
+  relative,
+  relativeSpecifier,
+  resolve,
+  slash,
+  splitQuery,
+} from '../../shared/paths.js'
+import type { SourceModule } from '../../shared/source-module.js'
+import { HELPERS } from '../link/helpers.js'
+import { isLocalUrl, mark, type LinkUse, type Mark, type ScriptRole } from '../marks.js'
+import { missingFile, notEmbeddable } from '../problems.js'
+import { StaticPaths, type StaticPath } from './static-path.js'
+
+const NEEDS_A_PATH = /^(?:fs|fs\/promises|child_process)$/
+
+/** Marks the files that a module reaches by URL or by path, which bundlers do not follow. */
+export async function markReferences(module: SourceModule, context: Context): Promise<void> {
+  await new References(module, context).markAll()
+}
+
+class References {
+  readonly #module: SourceModule
+  readonly #context: Context
+  readonly #paths: StaticPaths
+  /** Nodes that an outer one has dealt with. */
+  readonly #handled = new Set<Node>()
+  readonly #lookUps: (() => Promise<void>)[] = []
+
+  constructor(module: SourceModule, context: Context) {
+    this.#module = module
+    this.#context = context
+    this.#paths = new StaticPaths(module)
+  }
+
+  async markAll(): Promise<void> {
+    walk(this.#module.program, (node, parent) => {
+      if (
+        this.#handled.has(node) ||
+        this.#module.wasEdited(node) ||
+        (node.type.startsWith('TSType') && node.type !== 'TSTypeAssertion')
+      )
+        return false
+      if (node.type === 'CallExpression' || node.type === 'NewExpression') {
+        const [first] = node.arguments
+        // The mark is about this call only, and not about a callback that holds one.
+        const isCallback = first?.type.includes('Function')
+        if (
+          first &&
+          !isCallback &&
+          this.#module.isIgnored({ start: node.callee.end - 1, end: first.end })
+        )
+          return false
+        this.#visitCall(node)
+      }
+      const found = parent && isValue(node, parent) ? this.#paths.of(node) : undefined
+      if (found && parent) this.#visitPath(node, parent, found)
+      return !found
+    })
+    for (const lookUp of this.#lookUps) await lookUp()
+  }
+
+  #visitCall(call: CallExpression | NewExpression): void {
+    const [first, second] = call.arguments
+    if (!first) return
+    const { name, from } = this.#paths.calleeOf(call.callee)
+    const { edits } = this.#module
+    const found = this.#paths.of(first)
+    const refuse = (cause: string, hint: string): never => {
+      throw notEmbeddable(this.#module.excerpt(first), cause, hint, this.#module.placeOf(first))
+    }
+
+    if (
+      (name === 'readFile' || name === 'readFileSync') &&
+      found &&
+      found.path !== this.#module.file
+    ) {
+      edits.overwrite(call.callee.start, call.callee.end, HELPERS[name].name)
+      this.#replace(first, found, (file) => ({ kind: 'file', file }))
+    } else if (call.type === 'NewExpression' && (name === 'Worker' || name === 'SharedWorker')) {
+      const role = from === 'worker_threads' ? 'thread' : 'worker'
+      if (this.#markScript(first, role) && second && role === 'worker') {
+        edits.prependRight(second.start, `${HELPERS.classic.name}(`).appendLeft(second.end, ')')
+      }
+    } else if (name === 'addModule' && /worklet\b/i.test(this.#module.textOf(call.callee))) {
+      this.#markScript(first, 'worklet')
+    } else if (name === 'register' && this.#module.textOf(call.callee).includes('serviceWorker')) {
+      refuse(
+        'a service worker must be a file on a server',
+        'Leave it out of this build, or put /* @vite-ignore */ before it.',
+      )
+    } else if (name === 'importScripts') {
+      for (const each of call.arguments) this.#markLink(each, 'importScripts')
+    } else if (
+      name === 'fetch' &&
+      isGlobal(call.callee) &&
+      !/\bmethod\b/.test(second ? this.#module.textOf(second) : '')
+    ) {
+      if (found?.fragment === undefined) this.#markLink(first, 'fetch')
+      else this.#replace(first, found, (file) => ({ kind: 'file', file, isFetched: true }))
+    } else if (
+      name === 'URL' &&
+      second &&
+      isMember(second, 'url', isImportMeta) &&
+      stringOf(first) === undefined
+    ) {
+      const isTemplate = withoutTypes(first).type === 'TemplateLiteral'
+      if (
+        /^['"`]\.\.?\//.test(this.#module.textOf(first)) &&
+        !(isTemplate && this.#context.host.expandsUrlTemplates)
+      ) {
+        refuse(
+          'its path is only known at run time',
+          "Pick it from import.meta.glob(…, { query: '?url', import: 'default', eager: true }).",
+        )
+      }
+    } else if (this.#isCreatedRequire(call.callee) && isRelative(stringOf(first) ?? '')) {
+      const path = resolve(dirname(this.#module.file), stringOf(first)!)
+      if (!path.endsWith('.json'))
+        refuse('bundlers do not follow createRequire', 'Import the file instead.')
+      edits.overwrite(call.callee.start, call.callee.end, HELPERS.readJson.name)
+      this.#replace(first, { path }, (file) => ({ kind: 'file', file }))
+    }
+  }
+
+  /** A whole path expression that no call above it has claimed. */
+  #visitPath(node: Node, parent: Node, found: StaticPath): void {
+    // The module's own location, and the folders above it, are how programs find their bearings.
+    if (contains(found.path, this.#module.file)) return
+    const isCall = parent.type === 'CallExpression'
+    const needsPath = isCall && NEEDS_A_PATH.test(this.#paths.calleeOf(parent.callee).from ?? '')
+    if (found.fragment !== undefined && !needsPath && !stat(found.path)?.isDirectory()) {
+      if (withoutTypes(node).type === 'Identifier') return
+      const { fragment } = found
+      this.#replace(node, found, (file) => ({ kind: 'file', file, fragment }), 'new URL')
+      return
+    }
+    // A constant is judged where it is used. A path to nothing may be one that the program writes.
+    if (parent.type === 'VariableDeclarator' || !stat(found.path)) return
+    throw notEmbeddable(
+      relativeSpecifier(dirname(this.#module.file), found.path),
+      'it is used as a path on disk',
+      'Read it with readFile or readFileSync, or import it with ?raw. To leave it on disk, put /* @vite-ignore */ in the call, or exclude this file.',
+      this.#module.placeOf(node),
+    )
+  }
+
+  #markScript(argument: Node, role: ScriptRole): boolean {
+    const value = this.#paths.valueOf(argument)
+    const found = this.#paths.of(value.type === 'MemberExpression' ? value.object : argument)
+    if (!found) return role !== 'thread' && this.#markLink(argument, role)
+    if (found.path === this.#module.file) {
+      throw notEmbeddable(
+        this.#module.excerpt(argument),
+        'the module would have to hold itself',
+        "Move the worker's code to a file of its own.",
+        this.#module.placeOf(argument),
+      )
+    }
+    this.#replace(argument, found, (file) => ({ kind: 'script', file, role }))
+    return true
+  }
+
+  #markLink(argument: Node, use: LinkUse): boolean {
+    const url = stringOf(argument)
+    if (url === undefined || !isLocalUrl(url)) return false
+    this.#put(argument, { kind: 'link', url, use })
+    return true
+  }
+
+  #replace(node: Node, { path }: StaticPath, markOf: (file: string) => Mark, wrapper = ''): void {
+    this.#handled.add(node)
+    const { host, root } = this.#context
+    const importer = this.#module.file
+    this.#lookUps.push(async () => {
+      // `./worker.js` may mean `worker.ts`, and `@/logo.png` an alias.
+      const value = this.#paths.valueOf(node)
+      const written =
+        (value.type === 'NewExpression' && stringOf(value.arguments[0]!)) ||
+        relativeSpecifier(dirname(importer), path)
+      const resolved = isFile(path)
+        ? path
+        : (await host.resolve(written, importer).catch(() => undefined))?.id
+      const [file] = splitQuery(slash(resolved ?? ''))
+      if (!isFile(file)) throw missingFile(written, this.#module.placeOf(node))
+      host.watchFile(file)
+      this.#put(node, markOf(relative(root, file)), wrapper)
+    })
+  }
+
+  #put(node: Node, value: Mark, wrapper = ''): void {
+    this.#handled.add(node)
+    const at = this.#module.placeOf(node)
+    const code = mark({ ...value, place: { ...at, file: relative(this.#context.root, at.file) } })
+    this.#module.replace(node, wrapper ? `${wrapper}(${code})` : code)
+  }
+
+  #isCreatedRequire(callee: Node): boolean {
+    const value = this.#paths.valueOf(callee)
+    return (
+      value.type === 'CallExpression' && this.#paths.calleeOf(value.callee).name === 'createRequire'
+    )
+  }
+}
+
+function isGlobal(callee: Node): boolean {
+  const owner = callee.type === 'MemberExpression' ? callee.object : undefined
+  return !owner || (owner.type === 'Identifier' && /^(?:window|self|globalThis)$/.test(owner.name))
+}
+
+/** Not the name in `a.name`, `{ name: 1 }` or `const name`. */
+function isValue(node: Node, parent: Node): boolean {
+  if (node.type !== 'Identifier') return true
+  if ('id' in parent && parent.id === node) return false
+  if ('key' in parent && parent.key === node) return false
+  return !('property' in parent && parent.property === node) && !parent.type.endsWith('Specifier')
+}

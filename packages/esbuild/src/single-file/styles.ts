@@ -1,0 +1,113 @@
+import type { BuildFailure, OnLoadResult, Plugin, PluginBuild } from 'esbuild'
+import { dirname, isFile, quote, relative, resolve, slash } from '#core/adapter'
+import { builtUrl, digest, splitUrl, styleStatement } from '#core/single-file'
+import { buildNested } from '../nested.js'
+
+export const NAMESPACE = 'modweave-style'
+/** Marks our own question about where an import leads. */
+const ASKING = Symbol('modweave')
+
+/**
+ * esbuild would gather all CSS into one sheet beside the script, the lazy modules' too. So each
+ * imported stylesheet is compiled on its own, and becomes a module that applies it.
+ */
+export function setUpStyles(build: PluginBuild, root: string): void {
+  const { loader = {}, absWorkingDir = '.' } = build.initialOptions
+  const cwd = resolve(absWorkingDir)
+
+  build.onResolve(
+    { filter: /\.(?:css|s[ac]ss|less|styl)$/ },
+    async ({ path, pluginData, ...request }) => {
+      const isCss =
+        /css$/.test(loader[path.slice(path.lastIndexOf('.'))] ?? 'css') && !request.with.type
+      if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
+      if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
+      const found = await build.resolve(path, { ...request, pluginData: ASKING })
+      const isOnDisk = found.errors.length === 0 && !found.external && isFile(found.path)
+      return isOnDisk
+        ? { namespace: NAMESPACE, path: relative(cwd, slash(found.path)), sideEffects: true }
+        : undefined
+    },
+  )
+
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
+    compile(build, resolve(cwd, path), cwd, root).catch((error: Partial<BuildFailure>) => {
+      if (!error.errors) throw error
+      return { errors: error.errors, watchFiles: [resolve(cwd, path)] }
+    }),
+  )
+}
+
+async function compile(
+  build: PluginBuild,
+  file: string,
+  cwd: string,
+  root: string,
+): Promise<OnLoadResult> {
+  const isModule =
+    /\.module\.\w+$/.test(file) || build.initialOptions.loader?.['.css'] === 'local-css'
+  const contents = isModule ? `export { default } from ${quote(file)}` : `import ${quote(file)}`
+  const { minify = false, minifyWhitespace = minify, minifySyntax = minify } = build.initialOptions
+  const { outputFiles, metafile, warnings } = await buildNested(
+    build,
+    { isStyle: true },
+    {
+      stdin: { contents, resolveDir: dirname(file) },
+      plugins: [leaveUrls(root)],
+      ...{
+        entryPoints: undefined,
+        outdir: undefined,
+        inject: [],
+        banner: {},
+        footer: {},
+        globalName: undefined,
+      },
+      ...{ outfile: 'style.js', outExtension: {}, format: 'esm', sourcemap: false },
+      // Short class names are unique only within one build.
+      ...{ minify: false, minifyWhitespace, minifySyntax, minifyIdentifiers: false },
+    },
+  )
+  const [js = '', css = ''] = ['.js', '.css'].map(
+    (end) => outputFiles.find(({ path }) => path.endsWith(end))?.text,
+  )
+
+  // esbuild starts each local name with the file's name, and another file may have the same.
+  const prefix = isModule ? /\bvar (\w+)_default\b/.exec(js)?.[1] : undefined
+  const locals = new Set(
+    prefix ? js.match(new RegExp(`(?<=[" ])${prefix}_(?!default\\b)[^" ]+(?=[" ])`, 'g')) : [],
+  )
+  const suffix = `_${digest(relative(root, file)).slice(0, 5)}`
+  const unique = (text: string): string =>
+    locals.size > 0
+      ? text.replaceAll(/[\w-]+/g, (word) => (locals.has(word) ? word + suffix : word))
+      : text
+
+  return {
+    contents: `${unique(js)}\n${css && styleStatement(unique(css).trim(), file, root)}`,
+    watchFiles: Object.keys(metafile.inputs)
+      .map((input) => resolve(cwd, input))
+      .filter(isFile),
+    warnings,
+  }
+}
+
+/** Each `url()` is resolved, and its file left for linking to embed. */
+function leaveUrls(root: string): Plugin {
+  return {
+    name: 'modweave:urls',
+    setup(build) {
+      build.onResolve({ filter: /^[^#]/ }, async ({ path, pluginData, ...request }) => {
+        if (request.kind !== 'url-token' || pluginData === ASKING) return undefined
+        if (/^(?:\/|[a-z][\w+.-]*:)/i.test(path)) return { path, external: true }
+        const [name, fragment] = splitUrl(path)
+        const beside = resolve(request.resolveDir, name)
+        const file = isFile(beside)
+          ? beside
+          : (await build.resolve(name, { ...request, pluginData: ASKING })).path
+        return isFile(file)
+          ? { path: builtUrl(relative(root, slash(file))) + fragment, external: true }
+          : undefined
+      })
+    },
+  }
+}

@@ -1,0 +1,31 @@
+import type { InlineConfig, ResolvedConfig, UserConfig } from 'vite'
+import type { Options } from '#core'
+import type { NestedJob } from '#core/single-file'
+
+/** Vite keeps a key that it does not know. The value is a function, so that it is never copied or merged. */
+const JOB = 'modweave:job'
+
+export function jobOf(config: UserConfig | ResolvedConfig): NestedJob | undefined {
+  return (config as { [JOB]?: () => NestedJob })[JOB]?.()
+}
+
+/** The options that apply to one build or server. */
+export function optionsIn(config: ResolvedConfig, options: Options): Options {
+  if (config.command === 'serve') return { ...options, singleFile: false }
+  return jobOf(config) ? { ...options, barrels: false, types: false } : options
+}
+
+/** Builds one environment again from the user's config, for one job. */
+export async function buildNested(
+  config: ResolvedConfig,
+  environment: string,
+  job: NestedJob,
+): Promise<void> {
+  const vite = await import('vite')
+  const { inlineConfig } = config
+  const logLevel = inlineConfig.logLevel === 'silent' ? 'silent' : 'warn'
+  const nested = { ...inlineConfig, logLevel, [JOB]: () => job } as InlineConfig
+  if (!config.builder) return void (await vite.build(nested))
+  const builder = await vite.createBuilder(nested)
+  await builder.build(builder.environments[environment]!)
+}

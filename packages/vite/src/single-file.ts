@@ -1,0 +1,139 @@
+import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
+import type { Options } from '#core'
+import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
+import { createVitePlugin, NATIVELY_LAZY } from '#core/hooks'
+import type { NestedJob } from '#core/single-file'
+import { buildNested, jobOf } from './nested.js'
+import type { Sessions, ViteContext } from './sessions.js'
+
+/** The plugin that takes each stylesheet once it is compiled. */
+export const STYLES = 'modweave:styles'
+
+type Core = typeof import('#core/single-file')
+const loadCore = (): Promise<Core> => import('#core/single-file')
+
+export function singleFile(options: Options, sessions: Sessions): Plugin[] {
+  if (!options.singleFile) return []
+  const styles = new WeakMap<object, Promise<[take: Plugin, apply: Plugin]>>()
+  const stylesFor = (environment: Parameters<NonNullable<Plugin['applyToEnvironment']>>[0]) => {
+    const made =
+      styles.get(environment) ?? import('./styles.js').then((each) => each.stylePlugins(sessions))
+    styles.set(environment, made)
+    return made
+  }
+
+  return [
+    {
+      name: 'modweave:single-file-config',
+      apply: 'build',
+      enforce: 'pre',
+      config: { order: 'post', handler: async (config) => configure(config, await loadCore()) },
+      async applyToEnvironment(environment) {
+        const core = await loadCore()
+        const config = environment.getTopLevelConfig()
+        return [
+          chunkPlugin(core, config, environment, options, sessions),
+          loadPlugin(core, config, sessions),
+        ]
+      },
+    },
+    {
+      name: STYLES,
+      apply: 'build',
+      applyToEnvironment: async (environment) => (await stylesFor(environment))[0],
+    },
+    {
+      name: `${STYLES}-apply`,
+      apply: 'build',
+      enforce: 'post',
+      applyToEnvironment: async (environment) => (await stylesFor(environment))[1],
+    },
+  ]
+}
+
+/** Vite emits every asset under a URL of ours, and linking puts each inside once. */
+function configure(config: UserConfig, { builtUrl, checkSize, splitUrl }: Core): UserConfig {
+  const job = jobOf(config)
+  if (job) forNestedBuild(config, job)
+  return {
+    build: {
+      assetsInlineLimit(file, bytes) {
+        checkSize(file, bytes.length)
+        return false
+      },
+      copyPublicDir: false,
+      emitAssets: true,
+      ssrEmitAssets: true,
+      modulePreload: false,
+      // The advice to split the chunk does not apply.
+      chunkSizeWarningLimit: Infinity,
+    },
+    ssr: { noExternal: true },
+    experimental: {
+      renderBuiltUrl(url) {
+        const [fileName, fragment] = splitUrl(url)
+        return builtUrl(fileName) + fragment
+      },
+    },
+  }
+}
+
+function forNestedBuild(config: UserConfig, job: NestedJob): void {
+  config.build = { ...config.build, write: false, watch: null, manifest: false, ssrManifest: false }
+  if (!job.isScript || config.build.ssr) return
+  // An app's chunk would get helpers that need a document. A library's leaves NODE_ENV open.
+  const isLibrary = Boolean(config.build.lib)
+  config.build.lib = { entry: job.entry, formats: ['es'], fileName: 'script' }
+  if (isLibrary) return
+  config.define = { 'process.env.NODE_ENV': JSON.stringify(process.env.NODE_ENV), ...config.define }
+}
+
+function chunkPlugin(
+  { SingleFileHooks }: Core,
+  config: ResolvedConfig,
+  environment: { name: string; config: { consumer: string } },
+  options: Options,
+  sessions: Sessions,
+): Plugin {
+  const job = jobOf(config)
+  const minifiesWhole = job?.isScript && config.build.minify
+  const hooks = new SingleFileHooks({
+    root: realPath(resolve(config.root, options.root ?? '.')),
+    cwd: config.root,
+    publicFolder: config.publicDir || undefined,
+    html: undefined,
+    job,
+    isForNode: environment.config.consumer === 'server' ? config.ssr.target === 'node' : undefined,
+    ...NATIVELY_LAZY,
+    printsSizes: true,
+    oneChunk: { ...NATIVELY_LAZY.oneChunk, ...(minifiesWhole && { minify: true }) },
+    hostOf: (context) => sessions.hostOf(context as ViteContext, ''),
+    runNested: (next) => buildNested(config, environment.name, next),
+  })
+  const plugin = createVitePlugin(() => hooks.plugin)() as Plugin
+  return { ...plugin, options: (input) => hooks.narrow(input) }
+}
+
+/** What Vite would load in a way that does not survive in one file. */
+function loadPlugin(core: Core, config: ResolvedConfig, sessions: Sessions): Plugin {
+  const WORKER = /[?&](?:shared)?worker(?:&|$)/
+  return {
+    name: 'modweave:single-file-load',
+    load: {
+      filter: { id: config.build.lib ? /\.(?![cm]?[jt]sx?$)|\?/ : [WORKER, /\.html$/] },
+      async handler(id) {
+        const [file, query] = splitQuery(id)
+        if (!isFile(file)) return undefined
+        const { root } = sessions.weaverOf(this)
+        if (WORKER.test(query))
+          return { code: core.workerModule(file, query, root), moduleType: 'js' }
+        // Vite reads every page as UTF-8.
+        if (id.endsWith('.html')) return core.readPage(readBytes(file), file)
+        // In a library it inlines an asset at each use.
+        const isAsset =
+          query === '?url' ? !file.endsWith('.css') : query === '' && config.assetsInclude(file)
+        return isAsset ? { code: core.assetModule(file, root), moduleType: 'js' } : undefined
+      },
+    },
+  }
+}

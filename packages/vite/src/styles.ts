@@ -1,0 +1,56 @@
+import type { Plugin, Rolldown } from 'vite'
+import { styleStatement } from '#core/single-file'
+import type { Sessions } from './sessions.js'
+
+const STYLESHEET = {
+  include: /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/,
+  exclude: /[?&](?:inline|inline-css|raw|url|worker|transform-only|commonjs-proxy)\b/,
+}
+
+/**
+ * Vite would gather all CSS of the one chunk into one sheet, the lazy modules' too. So each
+ * stylesheet is taken away once it is compiled, and its module gets a statement that applies it.
+ */
+export function stylePlugins(sessions: Sessions): [take: Plugin, apply: Plugin] {
+  const taken = new Map<string, string>()
+  return [
+    {
+      name: 'modweave:styles',
+      transform: {
+        filter: { id: STYLESHEET },
+        async handler(css, id) {
+          taken.set(id, await minified(this, css, id))
+          return { code: '', map: { mappings: '' } }
+        },
+      },
+    },
+    {
+      name: 'modweave:styles-apply',
+      transform: {
+        filter: { id: STYLESHEET },
+        handler(code, id) {
+          const css = taken.get(id)
+          if (!css) return undefined
+          const statement = styleStatement(css, id, sessions.weaverOf(this).root)
+          return { code: `${code}\n${statement}`, map: { mappings: '' }, moduleSideEffects: true }
+        },
+      },
+    },
+  ]
+}
+
+/** Vite offers its CSS minifier only as what it does to a `?inline` import. */
+async function minified(
+  context: Rolldown.TransformPluginContext,
+  css: string,
+  id: string,
+): Promise<string> {
+  const hook = context.environment.plugins.find(({ name }) => name === 'vite:css-post')?.transform
+  const transform = typeof hook === 'object' ? hook.handler : hook
+  const inline = `${id.replace(/\?.*/, '')}?inline`
+  const result = await transform?.call(context, css, inline, {} as never)
+  const code = typeof result === 'string' ? result : result?.code
+  return typeof code === 'string'
+    ? (JSON.parse(code.slice('export default '.length)) as string).trim()
+    : css
+}

@@ -1,0 +1,3 @@
+import semver from 'semver'
+
+export const run = (version, part) => semver.inc(version, part)

@@ -1,0 +1,90 @@
+import { cpSync, readdirSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { gzipSync } from 'node:zlib'
+import react from '@vitejs/plugin-react'
+import { transformSync } from 'esbuild'
+import { build } from 'vite'
+import { viteSingleFile } from 'vite-plugin-singlefile'
+import modweave from '../../../packages/vite/dist/index.js'
+import { builders } from '../builders.js'
+import { compare, range, report, scratch } from '../measure.js'
+
+const REPOSITORY = join(import.meta.dirname, '../../..')
+
+const component = (at) => `import './c${at}.css'
+export default function C${at}({ label }) {
+  return <section className="c${at}"><h2>Part ${at}</h2><p>{label}</p></section>
+}`
+const route = (at) => {
+  const parts = range(10).map((each) => at * 10 + each)
+  return `${parts.map((each) => `import C${each} from './c${each}.jsx'`).join('\n')}
+export default () => <>${parts.map((each) => `<C${each} label="${each}" />`).join('')}</>`
+}
+const app = scratch([
+  [
+    'index.html',
+    '<!doctype html><html><head></head><body><div id="root"></div><script type="module" src="./main.jsx"></script></body></html>',
+  ],
+  ...range(50).map((at) => [`c${at}.jsx`, component(at)]),
+  ...range(50).map((at) => [`c${at}.css`, `.c${at} { margin: ${at}px; color: #${100 + at} }`]),
+  ...range(5).map((at) => [`route${at}.jsx`, route(at)]),
+  ['style.css', '@font-face { font-family: Dots; src: url(./dots.ttf) }'],
+  [
+    'main.jsx',
+    `import { lazy } from 'react'; import { createRoot } from 'react-dom/client'; import './style.css'
+    const routes = [${range(5).map((at) => `lazy(() => import('./route${at}.jsx'))`)}]
+    const Page = routes[location.hash.length]
+    createRoot(document.getElementById('root')).render(<Page />)`,
+  ],
+])
+cpSync(join(REPOSITORY, 'playground/single-page/src/dots.ttf'), join(app, 'dots.ttf'))
+symlinkSync(join(REPOSITORY, 'node_modules'), join(app, 'node_modules'))
+
+const page = (plugin) => async () => {
+  const { output } = await build({
+    root: app,
+    configFile: false,
+    logLevel: 'silent',
+    plugins: [plugin(), react()],
+    build: { write: false },
+  })
+  return Buffer.byteLength(output.find(({ fileName }) => fileName === 'index.html').source)
+}
+const [ours, peer] = [page(() => modweave({ singleFile: true })), page(viteSingleFile)]
+await compare('React app: time, to vite-plugin-singlefile', { ours, peer, limit: 1.05 })
+const sizes = [await ours(), await peer()]
+report(
+  'React app: size, to vite-plugin-singlefile',
+  sizes[0] / sizes[1],
+  1.05,
+  `${sizes.join(' / ')} bytes`,
+)
+
+// Real code in many small modules: every function of lodash-es that starts with a to f is its own import().
+const lodash = join(import.meta.dirname, '../node_modules/lodash-es')
+const names = readdirSync(lodash).filter(
+  (name) => /^[a-f]\w+\.js$/.test(name) && !/^(?:array|collection|date|function)\./.test(name),
+)
+const small = scratch([
+  ['lodash.js', `export default [${names.map((name) => `() => import('${join(lodash, name)}')`)}]`],
+  ['main.js', `export default [${range(30).map((at) => `() => import('./m${at * 10}.js')`)}]`],
+  ...range(300).map((at) => [
+    `m${at}.js`,
+    `${at % 10 < 9 ? `import { value as next } from './m${at + 1}.js'` : 'const next = 0'}
+    const table = new Map([['id', ${at}]])
+    export const value = table.get('id') + next
+    export function describe(key) { return key + ' of module ${at} is ' + table.get(key) }`,
+  ]),
+])
+for (const [label, entry] of [
+  ['lodash-es', 'lodash.js'],
+  ['300 tiny modules', 'main.js'],
+]) {
+  const gzipped = (code) =>
+    gzipSync(transformSync(code, { minify: true, format: 'esm' }).code).length
+  const lazy = gzipped(await builders.rollup(small, entry, { singleFile: true }))
+  const inlined = gzipped(
+    await builders.rollup(small, entry, undefined, { inlineDynamicImports: true }),
+  )
+  report(`rollup, ${label}: gzip, to inlined`, lazy / inlined, 1.2, `${lazy} / ${inlined} bytes`)
+}

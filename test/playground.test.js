@@ -1,0 +1,44 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { openAlone } from './support/browser.js'
+import { createProject, exec, node, REPOSITORY } from './support/project.js'
+
+const playground = (...path) => join(REPOSITORY, 'playground', ...path)
+const VITE = join(REPOSITORY, 'node_modules/vite/bin/vite.js')
+
+async function build(name, ...args) {
+  const result = await node(args, { cwd: playground(name), env: { NODE_ENV: 'production' } })
+  expect(result.status, result.stderr).toBe(0)
+  return result
+}
+
+test('single-page: lazy routes, a worker, a font and wasm in one file', async () => {
+  await build('single-page', VITE, 'build')
+  expect(readdirSync(playground('single-page/dist'))).toEqual(['index.html'])
+  const { page, expectAlone } = await openAlone(
+    readFileSync(playground('single-page/dist/index.html')),
+  )
+  await expect.poll(() => page.textContent('main')).toBe('This whole app is one file.')
+  expect(await page.evaluate(async () => (await document.fonts.load('9px Dots', '.')).length)).toBe(
+    1,
+  )
+  expect(page.workers()).toEqual([])
+  await page.click('text=answer')
+  await expect.poll(() => page.textContent('.answer')).toBe('WebAssembly in a worker says 42.')
+  expect(await page.$eval('.answer', (main) => getComputedStyle(main).color)).toBe(
+    'rgb(102, 51, 153)',
+  )
+  expectAlone()
+})
+
+test('single-cli: one executable file with its dependencies', async () => {
+  const { stderr } = await build('single-cli', 'build.js')
+  expect(stderr).toMatch(/^tool\.mjs +[\d.]+ kB\n$/)
+  const tool = createProject({}).path('tool.mjs')
+  cpSync(playground('single-cli/dist/tool.mjs'), tool)
+  const outputOf = async (...args) => (await exec(tool, args)).stdout
+  expect(await outputOf('bump', '1.2.3', 'minor')).toBe('1.3.0\n')
+  expect(await outputOf('yaml', '{"a":[1]}')).toBe('a:\n  - 1\n')
+  expect(await outputOf()).toContain('Usage: tool')
+})
