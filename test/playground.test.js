@@ -1,7 +1,7 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { openAlone } from './support/browser.js'
+import { openAlone, openDevServer } from './support/browser.js'
 import { createProject, exec, node, REPOSITORY } from './support/project.js'
 
 const playground = (...path) => join(REPOSITORY, 'playground', ...path)
@@ -41,4 +41,13 @@ test('single-cli: one executable file with its dependencies', async () => {
   expect(await outputOf('bump', '1.2.3', 'minor')).toBe('1.3.0\n')
   expect(await outputOf('yaml', '{"a":[1]}')).toBe('a:\n  - 1\n')
   expect(await outputOf()).toContain('Usage: tool')
+})
+
+test('two-widgets: each copy has its own count', async () => {
+  const { page } = await openDevServer({
+    root: playground('two-widgets'),
+    path: createProject({}).path,
+  })
+  for (const id of ['apples', 'apples', 'pears']) await page.click(`#${id}:not(:empty)`)
+  expect(await page.locator('button').allTextContents()).toEqual(['2 apples', '1 pears'])
 })

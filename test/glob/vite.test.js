@@ -1,28 +1,10 @@
-import { svelte } from '@sveltejs/vite-plugin-svelte'
-import vue from '@vitejs/plugin-vue'
 import { describe, expect, test } from 'vitest'
 import { openDevServer, pageFor } from '../support/browser.js'
 import { errorOf, valueOf, vite, viteDev, viteSsr } from '../support/bundlers.js'
+import { FRAMEWORKS } from '../support/frameworks.js'
 import { createProject, installed, modules, node } from '../support/project.js'
 
 const NAMES = `Object.values(import.meta.glob('./m/*.js', { keys: 'name', eager: true, import: 'default' })).join()`
-const FRAMEWORKS = {
-  vue: {
-    plugin: vue,
-    component: (value) =>
-      `<template><p>{{ text }}</p></template>\n<script setup lang="ts">\nconst text: string = ${value}\n</script>`,
-    render: `import { createSSRApp } from 'vue'; import { renderToString } from 'vue/server-renderer'
-      export default renderToString(createSSRApp(App))`,
-    mount: `import { createApp } from 'vue'; createApp(App).mount(document.body)`,
-  },
-  svelte: {
-    plugin: () => svelte({ configFile: false }),
-    component: (value) =>
-      `<p>{text}</p>\n<script lang="ts">\nconst text: string = ${value}\n</script>`,
-    render: `import { render } from 'svelte/server'; export default render(App).body`,
-    mount: `import { mount } from 'svelte'; mount(App, { target: document.body })`,
-  },
-}
 
 describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {
   const { plugin, component, render, mount } = FRAMEWORKS[name]

@@ -1,6 +1,7 @@
 // What modweave's own adapters build on. It is not a public interface.
 export { ASSET_QUERY, dataUrl, rawModule } from './asset/query.js'
 export { FOLDER_MODULE } from './folder/syntax.js'
+export { COPY } from './instance/copy-id.js'
 export { BarrelKeeper } from './plugin/barrel-keeper.js'
 export type { Area } from './plugin/filter.js'
 export { checkOptions } from './plugin/options.js'
@@ -12,12 +13,16 @@ export {
   applyAliases,
   standaloneHost,
   type Host,
-  type ImportRequest,
+  type ImportKind,
+  type Resolved,
   type Listing,
 } from './shared/host.js'
-export { SCRIPT_EXTENSIONS } from './shared/languages.js'
+export { isComponent, SCRIPT_EXTENSIONS } from './shared/languages.js'
 export { memo } from './shared/memo.js'
 export { contains, dirname, relative, resolve, slash, splitQuery } from './shared/paths.js'
 export { findReserved } from './shared/specifier.js'
 export type { Edited } from './shared/source-module.js'
 export { writeFiles } from './shared/write.js'
+export { unchangedMap } from './shared/unchanged-map.js'
+export { Resolver } from './shared/resolver.js'
+export { effectFreeTest } from './shared/side-effects.js'

@@ -1,5 +1,5 @@
 import type { PluginBuild } from 'esbuild'
-import { FOLDER_MODULE, resolve, type Weaver } from '#core/adapter'
+import { FOLDER_MODULE, resolve, splitQuery, type Weaver } from '#core/adapter'
 import { withHost } from './host.js'
 
 /** `$all`, `$exports` and `$lazy`, each under the path that it would have as a file. */
@@ -9,13 +9,9 @@ export function setUpFolders(build: PluginBuild, weaver: Weaver): void {
       const from =
         namespace === 'file' && importer !== '' ? importer : resolve(resolveDir, 'index.js')
       const id = await weaver.resolveFolder(path, from, host)
-      return id === undefined ? undefined : { path: id }
-    }),
-  )
-  build.onLoad({ filter: FOLDER_MODULE, namespace: 'file' }, ({ path }) =>
-    withHost(build, async (host) => {
-      const contents = await weaver.loadFolder(path, host)
-      return contents === undefined ? undefined : { contents }
+      if (id === undefined) return undefined
+      const [file, suffix] = splitQuery(id)
+      return { path: file, suffix }
     }),
   )
   build.onEnd(async ({ errors }) => {

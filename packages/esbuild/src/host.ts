@@ -1,7 +1,15 @@
 import { readFileSync } from 'node:fs'
 import type { OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
-import { applyAliases, dirname, isFile, resolve, slash, type Host } from '#core/adapter'
+import {
+  applyAliases,
+  dirname,
+  isFile,
+  resolve,
+  slash,
+  type Host,
+  type ImportKind,
+} from '#core/adapter'
 import { addressing } from './addressing.js'
 
 type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
@@ -26,14 +34,23 @@ export async function withHost<Result extends object>(
 
 function createHost(build: PluginBuild, report: Report): Host {
   const { absWorkingDir = '.', alias = {}, conditions, platform = 'browser' } = build.initialOptions
-  const ask = (specifier: string, importer: string) =>
-    build.resolve(specifier, { importer, resolveDir: dirname(importer), kind: 'import-statement' })
+  const ask = (specifier: string, importer: string, kind?: ImportKind) =>
+    build.resolve(specifier, {
+      importer,
+      resolveDir: dirname(importer),
+      kind: kind === 'require' ? 'require-call' : 'import-statement',
+    })
 
   return {
     conditions: ['import', platform, ...(conditions ?? ['module'])],
-    async resolve(specifier, importer) {
-      const { errors, path, suffix, external } = await ask(specifier, importer)
-      return errors.length > 0 ? undefined : { id: slash(path) + suffix, external }
+    async resolve(specifier, importer, kind) {
+      const { errors, path, suffix, external, namespace, sideEffects } = await ask(
+        specifier,
+        importer,
+        kind,
+      )
+      const id = external || namespace === 'file' ? slash(path) + suffix : specifier
+      return errors.length > 0 ? undefined : { id, external, hasSideEffects: sideEffects }
     },
     async expandAlias(specifier, importer) {
       // esbuild's own aliases only answer for a file that exists, so their table is read here.

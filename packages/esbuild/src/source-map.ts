@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import remapping from '@jridgewell/remapping'
-import { dirname, isFile, readBytes, resolve, type Edited } from '#core/adapter'
+import { dirname, isFile, readBytes, resolve, unchangedMap, type Edited } from '#core/adapter'
 
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/
 
@@ -8,15 +8,17 @@ const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/
  * esbuild takes a plugin's source map from a comment, and reads only the last one. So the map of
  * a file that was compiled before is joined with ours.
  */
-export function withInlineMap({ code, map }: Edited, file: string): string {
-  const ours = JSON.stringify({
-    ...JSON.parse(map.toString()),
-    sources: [encodeURIComponent(basename(file))],
-  })
-  const earlier = earlierMap(map.sourcesContent?.[0] ?? '', file)
-  const joined = earlier ? remapping([ours, earlier], () => null).toString() : ours
-  const url = `data:application/json;base64,${Buffer.from(joined).toString('base64')}`
-  return `${code}\n//# sourceMappingURL=${url}\n`
+export function mapComment(steps: readonly Edited[], source: string, file: string): string {
+  // Without a map of its own, a copy would be listed under its query.
+  const moved = steps.flatMap(({ map }) => map ?? [])
+  const maps = steps[0]?.map ? moved : [unchangedMap(source), ...moved]
+  const sources = [encodeURIComponent(basename(file))]
+  const ours = maps
+    .map((map) => JSON.stringify({ ...JSON.parse(map.toString()), sources }))
+    .reverse()
+  const chain = [...ours, ...[earlierMap(source, file) ?? []].flat()]
+  const joined = chain.length > 1 ? remapping(chain, () => null).toString() : chain[0]!
+  return `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(joined).toString('base64')}\n`
 }
 
 function earlierMap(source: string, file: string): string | undefined {

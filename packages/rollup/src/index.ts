@@ -1,13 +1,15 @@
 import type { InputOptions, Plugin } from 'rollup'
 import type { Options } from '#core'
-import { checkOptions } from '#core/adapter'
+import { checkOptions, COPY } from '#core/adapter'
 import {
   createRollupPlugin,
   META_KEY,
   peekPastCommonJs,
   pluginsPerBuild,
+  redirectHooks,
   type Quirks,
 } from '#core/hooks'
+import { copies } from './copies.js'
 
 /**
  * @example
@@ -25,14 +27,17 @@ export default function modweave(options?: Options): Plugin {
       // Before @rollup/plugin-commonjs, which then puts its resolver ahead of these plugins.
       order: 'pre',
       async handler(given) {
-        const { input, plugins } = await pluginsFor(given, { singleFile })
+        const { input, plugins } = await pluginsFor(given, {
+          singleFile,
+          plugins: (adapter) => [redirectHooks('modweave:redirect-require', adapter, 'pre')],
+        })
         const own = createRollupPlugin(() => [{ ...peekPastCommonJs }, ...plugins])()
         const lazy = checked.singleFile && (await import('./lazy-modules.js')).lazyModules()
-        return { ...input, plugins: [own, lazy, input.plugins] }
+        return { ...input, plugins: [copies(), own, lazy, input.plugins] }
       },
     },
     // Rollup's cache would keep a module's globs as long as its own text stays the same.
-    shouldTransformCachedModule: ({ meta }) => META_KEY in meta || undefined,
+    shouldTransformCachedModule: ({ id, meta }) => META_KEY in meta || COPY.test(id) || undefined,
   }
 }
 

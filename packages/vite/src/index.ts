@@ -4,6 +4,7 @@ import { checkOptions } from '#core/adapter'
 import { createVitePlugin, moduleHooks } from '#core/hooks'
 import { barrels } from './barrels.js'
 import { dependencyScan } from './dependency-scan.js'
+import { instances, REDIRECT } from './instances.js'
 import { Sessions } from './sessions.js'
 import { singleFile, STYLES } from './single-file.js'
 
@@ -24,7 +25,6 @@ export { modweave as 'module.exports' }
 function createPlugins(options: Options): Plugin[] {
   const sessions = new Sessions(options)
   const passes = [createVitePlugin(() => moduleHooks(options, sessions))()].flat()
-  const late = [passes[1]!.name, STYLES]
 
   const setUp: Plugin = {
     name: 'modweave',
@@ -35,8 +35,15 @@ function createPlugins(options: Options): Plugin[] {
           createPlugins({ ...options, barrels: false, types: false, singleFile: false }),
       },
     }),
-    configResolved({ plugins }) {
-      for (const name of late) runAfterCompilers(plugins as Plugin[], name)
+    configResolved(config) {
+      const plugins = config.plugins as Plugin[]
+      // These need components compiled, and must come before Vite's own work on globs and CSS.
+      const endOfNormal = plugins.findIndex(({ name }) => name === 'vite:css-post')
+      for (const name of [passes[1]!.name, STYLES]) moveBefore(plugins, name, endOfNormal)
+      // This must see the imports that any plugin adds.
+      const isUsersPost = ({ name, enforce }: Plugin): boolean =>
+        enforce === 'post' && !name.startsWith('vite:')
+      moveBefore(plugins, REDIRECT, plugins.findLastIndex(isUsersPost) + 1)
     },
   }
   return [
@@ -44,17 +51,14 @@ function createPlugins(options: Options): Plugin[] {
     barrels(options),
     sessions.plugin,
     dependencyScan(options),
+    ...instances(sessions),
     ...passes,
     ...singleFile(options, sessions),
   ]
 }
 
-/**
- * Components must be compiled before the second pass, and Vite expands what globs are left right
- * after the user's normal plugins. No `enforce` means "last of those", so the pass is moved there.
- */
-function runAfterCompilers(plugins: Plugin[], name: string): void {
+/** No `enforce` means "last of the normal plugins" or "last of the post ones", so a plugin is moved there. */
+function moveBefore(plugins: Plugin[], name: string, before: number): void {
   const from = plugins.findIndex((plugin) => plugin.name === name)
-  const before = plugins.findIndex((plugin) => plugin.name === 'vite:css-post')
   if (from !== -1 && from < before) plugins.splice(before - 1, 0, ...plugins.splice(from, 1))
 }

@@ -9,6 +9,7 @@ import {
   type Adapter,
   type HookContext,
 } from '#core/hooks'
+import { resolveSource } from './resolve.js'
 import { jobOf, optionsIn } from './nested.js'
 
 export type ViteContext = HookContext & { environment: Environment }
@@ -67,6 +68,8 @@ export class Sessions implements Adapter<ViteContext> {
         watchesOnlyIncluded: Boolean(config.build.watch?.include),
       }),
       conditions: conditionsOf(config),
+      isServing: environment.mode === 'dev',
+      resolve: (specifier, importer, kind) => resolveSource(context, specifier, importer, kind),
       publicFolder: config.publicDir || undefined,
       expandsUrlTemplates: config.consumer === 'client',
     }

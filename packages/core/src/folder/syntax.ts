@@ -1,5 +1,5 @@
-/** A specifier or an id that names a folder's virtual module. It is also valid as a Go regexp. */
-export const FOLDER_MODULE = /[\\/]\$(all|exports|lazy)(?:\.js)?$/
+/** A specifier or an id that names a folder's virtual module, or a copy of one. It is also valid as a Go regexp. */
+export const FOLDER_MODULE = /[\\/]\$(all|exports|lazy)(?:\.js)?(?:\?modweave-instance=[^/]*)?$/
 
 /** Where the declarations of folder imports go, from the root. */
 export const TYPES_FOLDER = '.modweave/types'

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs'
 import { ModweaveError } from '../shared/errors.js'
 import { folderNotFound, isFile, isFolder, readBytes, realPath } from '../shared/files.js'
-import { standaloneHost, type Context } from '../shared/host.js'
+import { createContext, standaloneHost, type Context } from '../shared/host.js'
 import { child, contains, dirname, display, relative, resolve } from '../shared/paths.js'
 import { scan } from '../shared/scan.js'
 import * as is from '../shared/settings.js'
@@ -66,7 +66,7 @@ export async function writeTypes(options: TypesOptions = {}): Promise<TypesResul
   const host = standaloneHost((warning) => {
     if (!warnings.some(({ message }) => message === warning.message)) warnings.push(warning)
   })
-  return { files: await syncTypes(mirror, [], { root, host }), warnings }
+  return { files: await syncTypes(mirror, [], createContext(root, host)), warnings }
 }
 
 export function mirrorOf(root: string): Mirror {

@@ -2,7 +2,7 @@ import { aliasTargets, type Anchored } from '../shared/alias.js'
 import { isFolder } from '../shared/files.js'
 import type { Context } from '../shared/host.js'
 import { findPackage, splitPackageName, type PackageFolder } from '../shared/packages.js'
-import { dirname, isRelative, resolve } from '../shared/paths.js'
+import { contains, dirname, isRelative, resolve } from '../shared/paths.js'
 import { Pattern } from '../shared/pattern.js'
 import type { GlobOptions } from './options.js'
 
@@ -34,15 +34,18 @@ export async function anchorGlob(
     return { folder: context.root, rest: text, negated }
   }
 
+  const [name, rest] = splitPackageName(text)
+  const found = rest === '' ? undefined : findPackage(name, dirname(importer))
+
   // A target that does not exist is kept for last, since `baseUrl` offers one for any specifier.
   let missing: AnchoredGlob | undefined
   for await (const target of aliasTargets(text, importer, context)) {
+    // Some resolvers follow a package's `exports` even to a file that is not there.
+    if (found?.manifest?.exports && contains(found.folder, target.folder)) continue
     const patterns = Pattern.compile(target.folder, target.rest, options)
     if (patterns.some(({ folder }) => isFolder(folder))) return { ...target, negated }
     missing ??= { ...target, negated }
   }
 
-  const [name, rest] = splitPackageName(text)
-  const found = rest === '' ? undefined : findPackage(name, dirname(importer))
   return found ? { folder: found.folder, rest, negated, package: { ...found, name } } : missing
 }

@@ -33,7 +33,7 @@ export interface HookHostSettings {
 export function createHookHost(context: HookContext, settings: HookHostSettings): Host {
   return {
     conditions: ['import', 'module', 'default'],
-    resolve: (specifier, importer) => peek(context, specifier, importer),
+    resolve: (specifier, importer, kind) => peek(context, specifier, importer, kind),
     async expandAlias(specifier, importer) {
       // Alias plugins answer even where no file exists. Package resolvers may throw instead.
       const resolved = await peek(context, specifier, importer).catch(() => undefined)

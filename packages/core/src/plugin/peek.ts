@@ -1,17 +1,19 @@
 import type { UnpluginOptions } from 'unplugin'
-import type { Resolved } from '../shared/host.js'
+import type { ImportKind, Resolved } from '../shared/host.js'
 
 interface ResolveOptions {
-  skipSelf?: boolean
+  kind?: 'require-call'
   custom?: Record<string, unknown>
 }
 
+interface Answer {
+  id: string
+  external?: boolean | string
+  moduleSideEffects?: boolean | 'no-treeshake' | null
+}
+
 export interface Resolver {
-  resolve(
-    specifier: string,
-    importer?: string,
-    options?: ResolveOptions,
-  ): Promise<{ id: string; external?: boolean | string } | null>
+  resolve(specifier: string, importer?: string, options?: ResolveOptions): Promise<Answer | null>
 }
 
 interface Question {
@@ -25,11 +27,22 @@ export async function peek(
   resolver: Resolver,
   specifier: string,
   importer: string | undefined,
+  kind: ImportKind = 'import',
 ): Promise<Resolved | undefined> {
   const question: Question = {}
-  const resolved = await resolver.resolve(specifier, importer, { custom: { [KEY]: question } })
+  // Rolldown takes `kind`, and the resolvers of Rollup and Vite this custom option.
+  const asRequire = {
+    kind: 'require-call',
+    custom: { 'node-resolve': { isRequire: true } },
+  } as const
+  const options = kind === 'require' ? asRequire : { custom: { [KEY]: question } }
+  const resolved = await resolver.resolve(specifier, importer, options)
   if (question.answer) return question.answer
-  return resolved ? { id: resolved.id, external: Boolean(resolved.external) } : undefined
+  return resolved ? toResolved(resolved) : undefined
+}
+
+function toResolved({ id, external, moduleSideEffects }: Answer): Resolved {
+  return { id, external: Boolean(external), hasSideEffects: moduleSideEffects !== false }
 }
 
 /**
@@ -40,11 +53,13 @@ export async function peek(
 export const peekPastCommonJs: UnpluginOptions = {
   name: KEY,
   resolveId(this: unknown, specifier, importer, options) {
-    const question = (options as ResolveOptions).custom?.[KEY] as Question | undefined
+    const { custom } = options as ResolveOptions
+    const question = custom?.[KEY] as Question | undefined
     if (!question) return undefined
-    return (this as Resolver).resolve(specifier, importer).then((resolved) => {
+    return (this as Resolver).resolve(specifier, importer, { custom }).then((resolved) => {
       if (!resolved) return undefined
-      question.answer = { id: resolved.id, external: Boolean(resolved.external) }
+      // A resolver may ask again about the file that it found, and that answer is the true one.
+      question.answer ??= toResolved(resolved)
       return { id: resolved.id, external: true }
     })
   },

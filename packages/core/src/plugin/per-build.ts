@@ -5,6 +5,13 @@ import { assetHooks } from './asset-hooks.js'
 import { BarrelKeeper } from './barrel-keeper.js'
 import { createHookHost, type HookContext } from './hook-host.js'
 import { moduleHooks, updateBarrels, weave, type Adapter } from './hooks.js'
+import {
+  copyLoader,
+  mayLoadFiles,
+  realSources,
+  redirectHooks,
+  strippedCheck,
+} from './instance-hooks.js'
 import { pageOf, type Options } from './options.js'
 import type { Input, NestedJob, SingleFileBuild } from './single-file-hooks.js'
 import { RebuildSignal } from './watch.js'
@@ -16,12 +23,14 @@ const JOB = Symbol('modweave job')
 /** What modweave reads from the input options of Rollup and Rolldown. */
 export interface BuildInput extends Input {
   cwd?: string
+  plugins?: unknown
   watch?: false | { include?: unknown }
   [JOB]?: NestedJob
 }
 
 /** What a bundler does in its own way. */
 export interface Quirks<Options> {
+  plugins?(adapter: Adapter<HookContext>): UnpluginOptions[]
   host?(common: Host): Partial<Host>
   singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
     /** The extensions that the user has given a meaning. */
@@ -74,7 +83,15 @@ export function pluginsPerBuild(given: Options) {
         await Promise.all([signal.close(), barrels.close()])
       },
     }
-    const plugins = [lifeCycle, ...moduleHooks(options, adapter, 'post')]
+    const plugins = [
+      lifeCycle,
+      ...((await mayLoadFiles(input.plugins)) ? [strippedCheck(adapter)] : []),
+      ...moduleHooks(options, adapter, 'post'),
+      ...(quirks.plugins?.(adapter) ?? []),
+      copyLoader(),
+      redirectHooks('modweave:redirect', adapter, 'post'),
+      realSources(),
+    ]
     if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter)] }
 
     const { assetModule, embedHooks, SingleFileHooks } = await import('../single-file.js')

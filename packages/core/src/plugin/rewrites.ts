@@ -1,3 +1,4 @@
+import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
 import type { Context } from '../shared/host.js'
 import type { SourceModule } from '../shared/source-module.js'
 import { PUBLIC_PATH_SYNTAX, REFERENCE_SYNTAX } from '../single-file/syntax.js'
@@ -25,6 +26,11 @@ const dynamicImports: Rewrite = {
   load: async () => (await import('../glob/dynamic-import.js')).expandDynamicImports,
 }
 
+export const instances: Rewrite = {
+  syntax: INSTANCE_SYNTAX,
+  load: async () => (await import('../instance/declare.js')).declareInstances,
+}
+
 const references: Rewrite = {
   syntax: REFERENCE_SYNTAX,
   readsPackages: true,
@@ -40,6 +46,7 @@ export function rewritesFor(options: Options): Rewrite[] {
   const { singleFile } = options
   return [
     globs,
+    instances,
     // What is not bundled cannot be inside a single file.
     ...((options.dynamicImports ?? singleFile) ? [dynamicImports] : []),
     ...(singleFile ? [references, publicPaths] : []),

@@ -30,7 +30,7 @@ export class TypeKeeper {
     this.#ids.clear()
     // The bundler's resolver may be gone by now, and TypeScript does not know its aliases anyway.
     const alone = {
-      root: context.root,
+      ...context,
       host: standaloneHost((warning) => context.host.warn(warning)),
     }
     await warnOnFailure(context, ({ syncTypes, mirrorOf }) =>

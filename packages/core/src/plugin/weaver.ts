@@ -1,12 +1,12 @@
 import { ModweaveError } from '../shared/errors.js'
-import { isFile, realPath } from '../shared/files.js'
-import type { Context, Host } from '../shared/host.js'
+import { isFile, readBytes, realPath } from '../shared/files.js'
+import { createContext, type Context, type Host, type State } from '../shared/host.js'
 import { isComponent, isScript, type Language } from '../shared/languages.js'
 import { isAbsolute, resolve, slash, splitQuery } from '../shared/paths.js'
 import type { Edited } from '../shared/source-module.js'
 import { FileFilter, type Area } from './filter.js'
 import type { Options } from './options.js'
-import { rewritesFor, type Rewrite } from './rewrites.js'
+import { instances, rewritesFor, type Rewrite } from './rewrites.js'
 import { TypeKeeper } from './type-keeper.js'
 
 /** modweave within one build or dev server, whichever bundler runs it. */
@@ -16,12 +16,16 @@ export class Weaver {
   readonly #types: TypeKeeper
   readonly #rewrites: Rewrite[]
   readonly #warned = new Set<string>()
+  /** Kept, since a build can have thousands of copies and each `import()` takes a while. */
+  #copying: Promise<typeof import('../instance/copy.js')> | undefined
+  readonly #states = new Map<object, State>()
 
-  constructor(options: Options, bundlerRoot: string) {
+  /** @param onlyScans It looks for the packages in use, and copies would only hide them. */
+  constructor(options: Options, bundlerRoot: string, onlyScans = false) {
     this.root = realPath(resolve(bundlerRoot, options.root ?? '.'))
     this.filter = new FileFilter(options, this.root)
     this.#types = new TypeKeeper(options, this.root)
-    this.#rewrites = rewritesFor(options)
+    this.#rewrites = rewritesFor(options).filter((each) => !onlyScans || each !== instances)
   }
 
   /** Where the files that can be changed may lie. */
@@ -33,10 +37,12 @@ export class Weaver {
   /** Forgets the build before, in watch mode. */
   start(): void {
     this.#warned.clear()
+    this.#states.clear()
   }
 
   /** Once every module is loaded; in a dev server, which never gets there, at the start. */
   finish(host: Host): Promise<void> {
+    if (!host.isServing) for (const state of this.#states.values()) state.finish?.(host)
     return this.#types.sweep(this.#context(host))
   }
 
@@ -49,15 +55,61 @@ export class Weaver {
     const from = splitQuery(slash(importer ?? ''))[0]
     // An entry and a virtual module have no folder of their own.
     const file = isAbsolute(from) ? from : resolve(this.root, 'index.js')
-    return resolveFolderImport(slash(specifier), file, this.#context(host))
+    const [path, query] = splitQuery(slash(specifier))
+    const id = await resolveFolderImport(path, file, this.#context(host))
+    return id && id + query
   }
 
   async loadFolder(id: string, host: Host): Promise<string | undefined> {
     const { loadFolderModule } = await import('../folder/imports.js')
     const context = this.#context(host)
-    const code = loadFolderModule(slash(id), this.#types.isOn, context)
-    if (code !== undefined) await this.#types.add(slash(id), context)
+    const [path] = splitQuery(slash(id))
+    const code = loadFolderModule(path, this.#types.isOn, context)
+    if (code !== undefined) await this.#types.add(path, context)
     return code
+  }
+
+  /**
+   * Makes the imports of a copy stay inside its instance.
+   *
+   * @param only `require` for a pass before a plugin that turns those calls into imports.
+   */
+  async redirectCopy(
+    code: string,
+    id: string,
+    host: Host,
+    only?: 'require',
+  ): Promise<Edited | undefined> {
+    const [file] = splitQuery(id)
+    if (file.endsWith('.json') || (only && !isScript(file))) return undefined
+    const { Copy } = await (this.#copying ??= import('../instance/copy.js'))
+    return new Copy(id, this.#context(host)).redirect(code, only)
+  }
+
+  /** For a dev server: a copy of a CommonJS file as an ES module. Nothing for any other copy. */
+  async wrapCommonJsCopy(
+    code: string,
+    id: string,
+    host: Host,
+    isInNode: boolean,
+  ): Promise<Edited | undefined> {
+    const [{ Copy }, { asEsModule, isCommonJs }] = await Promise.all([
+      import('../instance/copy.js'),
+      import('../instance/commonjs.js'),
+    ])
+    return isCommonJs(splitQuery(id)[0])
+      ? asEsModule(new Copy(id, this.#context(host)), code, id, isInNode)
+      : undefined
+  }
+
+  /** Fails where a file has our attributes on disk, and not in the code that we are given. */
+  async checkAttributesKept(code: string, id: string): Promise<void> {
+    const file = slash(id)
+    if (instances.syntax.test(code) || !isFile(file)) return
+    const onDisk = readBytes(file).toString()
+    if (!instances.syntax.test(onDisk) || !this.filter.accepts(file)) return
+    const { refuseIfStripped } = await import('../instance/stripped.js')
+    refuseIfStripped(file, onDisk)
   }
 
   /** Edits a module before other plugins do, while positions are still the ones in the file. */
@@ -70,7 +122,8 @@ export class Weaver {
     }
     // A component is edited once it is compiled, since its compiler compares what it is given
     // with the file on disk. This run only reports problems, at their true positions.
-    if (isComponent(slash(id))) await this.rewriteScripts(code, file, host).catch(unlessSyntaxError)
+    if (isComponent(file) && !id.includes('?'))
+      await this.rewriteScripts(code, file, host).catch(unlessSyntaxError)
     return undefined
   }
 
@@ -99,6 +152,7 @@ export class Weaver {
     host: Host,
     language?: Language,
   ): Promise<Edited | undefined> {
+    if (!this.#rewrites.some(({ syntax }) => syntax.test(code))) return undefined
     const needed = this.#rewritesFor(file).filter(({ syntax }) => syntax.test(code))
     if (needed.length === 0) return undefined
     const { SourceModule } = await import('../shared/source-module.js')
@@ -130,7 +184,7 @@ export class Weaver {
       if (!this.#warned.has(key)) host.warn(warning)
       this.#warned.add(key)
     }
-    return { root: this.root, host: { ...host, warn } }
+    return createContext(this.root, { ...host, warn }, this.#states)
   }
 }
 

@@ -1,4 +1,5 @@
 import type { ModweaveError } from './errors.js'
+import { memo } from './memo.js'
 
 /** What a module's code was made from, beyond what bundlers track: the contents of folders. */
 export interface Listing {
@@ -20,9 +21,13 @@ export interface ImportRequest {
   lazy: boolean
 }
 
+export type ImportKind = 'import' | 'require'
+
 export interface Resolved {
   id: string
   external: boolean
+  /** What its package's `sideEffects` says of it, where the bundler has read that. */
+  hasSideEffects?: boolean | undefined
 }
 
 /** What core needs from a bundler while it works on one module. */
@@ -33,7 +38,11 @@ export interface Host {
   readonly publicFolder?: string
   /** The bundler makes a glob of ``new URL(`./${name}.png`, import.meta.url)`` by itself. */
   readonly expandsUrlTemplates?: boolean
-  resolve(specifier: string, importer: string): Promise<Resolved | undefined>
+  /** A dev server, where files come and go while modules are made. */
+  readonly isServing?: boolean
+  resolve(specifier: string, importer: string, kind?: ImportKind): Promise<Resolved | undefined>
+  /** For a bundler that cannot take every copy by its path and query: another specifier, or why there is none. */
+  wayToCopy?(file: string, specifier: string): { specifier: string } | { obstacle: string }
   /** Applies the bundler's aliases to a specifier that need not name a file. */
   expandAlias(specifier: string, importer: string): Promise<string | undefined>
   /** Why the bundler would not get this file by this import. Completes "because …". */
@@ -49,6 +58,27 @@ export interface Host {
 export interface Context {
   readonly root: string
   readonly host: Host
+  /** The build's one object of a class, made at the first call. */
+  state<Kept extends State>(type: new () => Kept): Kept
+}
+
+/** What a capability keeps during one build. */
+export type State = object & {
+  /** Called once every module is loaded. */
+  finish?(host: Host): void
+}
+
+export function createContext(
+  root: string,
+  host: Host,
+  states = new Map<object, State>(),
+): Context {
+  return {
+    root,
+    host,
+    state: <Kept>(type: new () => Kept & State) =>
+      memo(states, type, () => new type()) as Kept & State,
+  }
 }
 
 /** The host where no bundler runs: in a command, or in the loader. */

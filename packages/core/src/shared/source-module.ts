@@ -7,7 +7,16 @@ import { parse, walk } from './parse.js'
 
 export interface Edited {
   code: string
-  map: SourceMap
+  /** `null` where no position has moved. */
+  map: SourceMap | null
+}
+
+export function editedFrom(edits: MagicString, file: string): Edited | undefined {
+  if (!edits.hasChanged()) return undefined
+  return {
+    code: edits.toString(),
+    map: edits.generateMap({ source: file, hires: 'boundary', includeContent: true }),
+  }
 }
 
 /** One file, parsed once, with the edits that all capabilities make to it. */
@@ -90,11 +99,7 @@ export class SourceModule {
     if (this.#imports.length > 0) {
       this.edits.appendLeft(this.#startOfBody(), `;${this.#imports.join(';')};`)
     }
-    if (!this.edits.hasChanged()) return undefined
-    return {
-      code: this.edits.toString(),
-      map: this.edits.generateMap({ source: this.file, hires: 'boundary', includeContent: true }),
-    }
+    return editedFrom(this.edits, this.file)
   }
 
   #startsStatement(offset: number): boolean {

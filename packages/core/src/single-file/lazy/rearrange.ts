@@ -68,4 +68,3 @@ const modules = table.map(([run]) => ({ run }));
 table.forEach(([, ...deps], at) => modules[at].deps = deps.map((number) => modules[number]));
 return (number) => evaluate(modules[number]);
 })`
-

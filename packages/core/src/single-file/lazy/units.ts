@@ -30,7 +30,8 @@ export function planUnits(modules: Iterable<string>, settings: UnitSettings): Ma
       const unit = units.get(id)!
       unit.deps = [...new Set(importsOf(id).flatMap((each) => units.get(each) ?? []))]
       for (const dep of unit.deps) importers.set(dep, (importers.get(dep) ?? 0) + 1)
-      if (!mayMerge || group.length > 1 || unit.deps.includes(unit) || isStarted(id)) unmergeable.add(unit)
+      if (!mayMerge || group.length > 1 || unit.deps.includes(unit) || isStarted(id))
+        unmergeable.add(unit)
     }
   }
 
@@ -38,7 +39,11 @@ export function planUnits(modules: Iterable<string>, settings: UnitSettings): Ma
   for (const unit of [...units.values()].reverse()) {
     if (!units.has(unit.members.at(-1)!)) continue
     const before: string[] = []
-    for (let last = unit.deps.at(-1); last && !unmergeable.has(last) && importers.get(last) === 1; last = unit.deps.at(-1)) {
+    for (
+      let last = unit.deps.at(-1);
+      last && !unmergeable.has(last) && importers.get(last) === 1;
+      last = unit.deps.at(-1)
+    ) {
       unit.deps.pop()
       unit.deps.push(...last.deps.filter((dep) => !unit.deps.includes(dep)))
       before.push(...last.members)

@@ -43,7 +43,10 @@ export function wrapLazyModules(chunk: InlinedChunk): MagicString {
     wrapped.has(id) ? (layout.pieces.get(id) ?? []).filter(mustWait) : []
 
   const calls = eagerCalls(graph, wrapped, layout)
-  const started = new Set([...[...calls.values()].flat(), ...[...graph.modules.values()].flatMap(({ lazyImports }) => lazyImports)])
+  const started = new Set([
+    ...[...calls.values()].flat(),
+    ...[...graph.modules.values()].flatMap(({ lazyImports }) => lazyImports),
+  ])
   const units = planUnits(wrapped, {
     importsOf,
     hasBody: (id) => deferred(id).length > 0,
@@ -51,7 +54,9 @@ export function wrapLazyModules(chunk: InlinedChunk): MagicString {
     mayMerge: ![...wrapped].some(isAsync),
   })
   const numbers = new Map([...units.values()].map((unit, number) => [unit, number]))
-  const numbersOf = (ids: readonly string[]): number[] => [...new Set(ids.flatMap((id) => numbers.get(units.get(id)!) ?? []))]
+  const numbersOf = (ids: readonly string[]): number[] => [
+    ...new Set(ids.flatMap((id) => numbers.get(units.get(id)!) ?? [])),
+  ]
 
   const stepsTo = stepsFinder(graph)
   untagImports(program, edits, (tag) => {
@@ -90,7 +95,10 @@ function stepsFinder(graph: ModuleGraph): (target: string) => string[] {
   const inCycles = new Set(lazyCycles(graph).flat())
   return (target) => {
     const order = postOrder([target], importsIn(graph))
-    return [...order.slice(0, order.findLastIndex(isStandIn) + 1).filter((id) => !inCycles.has(id)), target]
+    return [
+      ...order.slice(0, order.findLastIndex(isStandIn) + 1).filter((id) => !inCycles.has(id)),
+      target,
+    ]
   }
 }
 

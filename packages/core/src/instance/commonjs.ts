@@ -1,0 +1,118 @@
+import { isBuiltin } from 'node:module'
+import { MagicString } from 'magic-string'
+import { followerWithFolders } from '../folder/folder-module.js'
+import { exportName, quote } from '../shared/codegen.js'
+import { readShape } from '../shared/exports/read.js'
+import { isFile } from '../shared/files.js'
+import { isScript } from '../shared/languages.js'
+import { splitQuery } from '../shared/paths.js'
+import { editedFrom, type Edited } from '../shared/source-module.js'
+import type { Copy, Route, Site } from './copy.js'
+
+/** Tells the module that holds a CommonJS file's code from the one that importers see. */
+const BODY = 'commonjs-body&'
+const bodyOf = (specifier: string): string => specifier.replace('modweave-instance=', `${BODY}$&`)
+
+export function isCommonJs(file: string): boolean {
+  if (!isScript(file) || /\.m[jt]s$/.test(file) || !isFile(file)) return false
+  const { format } = readShape(file)
+  return (
+    format === 'commonjs' ||
+    (format === 'script' && (/\.c[jt]s$/.test(file) || file.includes('/node_modules/')))
+  )
+}
+
+/**
+ * A copy of a CommonJS file as ES modules, for a dev server that runs nothing else. Its code stays
+ * in a function that runs at the first `require`, so order, conditions and cycles are Node's.
+ *
+ * @param isInNode What is not copied can be left to the real `require`.
+ */
+export async function asEsModule(
+  copy: Copy,
+  code: string,
+  id: string,
+  isInNode: boolean,
+): Promise<Edited | undefined> {
+  const edits = new MagicString(code)
+  if (!id.includes(BODY)) {
+    const names = followerWithFolders()
+      .offerOf(copy.file)
+      .names.filter((name) => name !== 'default')
+    const own = bodyOf(`./${id.slice(copy.file.lastIndexOf('/') + 1)}`)
+    const lines = [
+      `import load from ${quote(own)}`,
+      'const all = load()',
+      'export default all',
+      ...names.map(
+        (name, at) =>
+          `const n${at} = all[${quote(name)}]; export { n${at} as ${exportName(name)} }`,
+      ),
+    ]
+    return editedFrom(
+      code === ''
+        ? edits.append(lines.join('\n'))
+        : edits.overwrite(0, code.length, lines.join('\n')),
+      copy.file,
+    )
+  }
+
+  const imports: string[] = []
+  const getters = new Map<string, string>()
+  for (const site of copy.sitesIn(code)) {
+    const route = await copy.route(site)
+    if (site.kind === 'import' && route.specifier !== undefined)
+      edits.update(site.start, site.end, quote(route.specifier))
+    const way =
+      site.kind === 'require' && !getters.has(site.specifier)
+        ? wayToRequire(site, route, isInNode)
+        : undefined
+    if (!way) continue
+    const local = `__modweave_${imports.length}`
+    imports.push(`import * as ${local} from ${quote(way.specifier)};`)
+    getters.set(site.specifier, `[${quote(site.specifier)}, () => (${way.valueOf})(${local})]`)
+  }
+
+  const fallback = isInNode
+    ? `__modweave_node.createRequire(${quote(copy.file)})`
+    : `(id) => { throw new Error('Cannot find module ' + id) }`
+  if (isInNode) imports.push(`import * as __modweave_node from 'node:module';`)
+  if (code.startsWith('#!')) edits.update(0, 2, '//')
+  edits.prepend(
+    `${imports.join('')} function __modweave_body(exports, require, module, __filename, __dirname) {`,
+  )
+  edits.append(`
+}
+var __modweave_module;
+export default function load() {
+  if (__modweave_module) return __modweave_module.exports;
+  const module = (__modweave_module = { exports: {} });
+  const own = new Map([${[...getters.values()].join(', ')}]), other = ${fallback};
+  const require = Object.assign((id) => (own.has(id) ? own.get(id)() : other(id)), other);
+  __modweave_body.call(module.exports, module.exports, require, module, ${quote(copy.file)}, ${quote(copy.file.replace(/\/[^/]*$/, ''))});
+  return module.exports;
+}`)
+  return editedFrom(edits, copy.file)
+}
+
+function wayToRequire(
+  site: Site,
+  { target, specifier, isCopied }: Route,
+  isInNode: boolean,
+): { specifier: string; valueOf: string } | undefined {
+  const isProjectFile = target && !target.external && !target.id.includes('/node_modules/')
+  if (
+    !target ||
+    (specifier === undefined &&
+      (isInNode ? !isProjectFile || isCommonJs(target.id) : isBuiltin(site.specifier)))
+  )
+    return undefined
+  const [file] = splitQuery(target.id)
+  if (isCopied && isCommonJs(file))
+    return { specifier: bodyOf(specifier!), valueOf: '(m) => m.default()' }
+  const isWhole = target.external || !isScript(file) || isCommonJs(file)
+  return {
+    specifier: specifier ?? site.specifier,
+    valueOf: isWhole ? '(m) => m.__esModule ? m : m.default' : '(m) => m',
+  }
+}

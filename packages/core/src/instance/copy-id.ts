@@ -1,0 +1,26 @@
+import { splitQuery } from '../shared/paths.js'
+
+/** Text that every import with one of our attributes has. */
+export const INSTANCE_SYNTAX =
+  /\b(?:with|assert)['"]?\s*:?\s*\{[^}]*\b(?:instance|replace:|share|copy)/
+
+/** Matches the id of a copy, or a specifier for one, and captures its instance's key. */
+export const COPY = /[?&]modweave-instance=([\w-]+)/
+
+/**
+ * A copy is its original with a query. That ends in the file's extension, so that the plugins which
+ * pick files by their ending take the copy too.
+ */
+export function copyIdOf(id: string, key: string): string {
+  const [file, query] = splitQuery(id)
+  const parts = query.slice(1).split('&').filter(Boolean)
+  const ending = parts.at(-1)?.startsWith('lang.')
+    ? parts.pop()
+    : `lang${file.slice(file.lastIndexOf('.'))}`
+  return `${file}?${[...parts, `modweave-instance=${key}`, ending].join('&')}`
+}
+
+/** For source maps, which name real files. */
+export function withoutCopyQuery(source: string): string {
+  return COPY.test(source) ? splitQuery(source)[0] : source
+}

@@ -1,0 +1,121 @@
+import { applyChanges, type Change } from '../shared/changes.js'
+import { quote } from '../shared/codegen.js'
+import { ModweaveError, placeIn } from '../shared/errors.js'
+import type { Context, ImportKind, Resolved } from '../shared/host.js'
+import { importSitesOf } from '../shared/import-sites.js'
+import { languageOf, type Language } from '../shared/languages.js'
+import { memo } from '../shared/memo.js'
+import { parse } from '../shared/parse.js'
+import { display, slash, splitQuery } from '../shared/paths.js'
+import type { Edited } from '../shared/source-module.js'
+import { COPY } from './copy-id.js'
+import { isCopyable } from './policy.js'
+import { Registry, type Instance } from './registry.js'
+import { cannotCopy, specifierOf, specifierOfCopy } from './specifiers.js'
+
+export interface Site {
+  kind: ImportKind
+  specifier: string
+  start: number
+  end: number
+}
+
+/** Where one import of a copy leads. Without `specifier`, it stays as it is written. */
+export interface Route {
+  target: Resolved | undefined
+  specifier?: string
+  isCopied?: boolean
+}
+
+/** The copies of a file have one text, which is parsed once. */
+class Parsed {
+  readonly sites = new Map<string, { code: string; sites: Site[] }>()
+}
+
+/** One copy of one module, on its way through the bundler. */
+export class Copy {
+  readonly file: string
+  readonly instance: Instance
+  readonly #context: Context
+  readonly #language: Language
+
+  constructor(id: string, context: Context) {
+    this.file = splitQuery(slash(id))[0]
+    this.#context = context
+    this.#language = languageOf(id)
+    const instance = context.state(Registry).get(COPY.exec(id)![1]!)
+    if (!instance) {
+      const hint = 'Reload the page, or import it with its attributes and not by this query.'
+      throw cannotCopy(display(this.file), 'no import in this build names its instance', hint, {
+        file: this.file,
+      })
+    }
+    this.instance = instance
+  }
+
+  /** Makes the module's imports stay inside its instance. */
+  async redirect(code: string, only?: ImportKind): Promise<Edited | undefined> {
+    const sites = this.sitesIn(code).filter(({ kind }) => !only || kind === only)
+    const changes: Change[] = []
+    for (const site of sites) {
+      const { specifier } = await this.route(site)
+      if (specifier !== undefined) changes.push({ ...site, text: quote(specifier) })
+    }
+    return applyChanges(code, changes, this.file)
+  }
+
+  sitesIn(code: string): Site[] {
+    if (!/\b(?:import|from|require)\b/.test(code)) return []
+    const parsed = this.#context.state(Parsed).sites
+    if (parsed.get(this.file)?.code !== code) parsed.delete(this.file)
+    return memo(parsed, this.file, () => ({ code, sites: this.#findSites(code) })).sites
+  }
+
+  async route({ specifier, kind }: Site): Promise<Route> {
+    // It names its own instance, or another plugin has resolved it already.
+    if (COPY.test(specifier) || specifier.startsWith('\0')) return { target: undefined }
+    const { host } = this.#context
+    const registry = this.#context.state(Registry)
+    const { copy, key, named } = this.instance
+    const target = await registry.resolve(specifier, this.file, kind, host)
+    if (!target) return { target }
+
+    const matches = named.filter(({ ids }) => ids.includes(target.id))
+    for (const match of matches) match.isImported = true
+    const standIn = matches.find((each) => each.standIn)?.standIn
+    if (standIn) return { target: standIn, specifier: specifierOf(standIn, this.file) }
+
+    const isShared = matches.length > 0 || named.some((each) => each.standIn?.id === target.id)
+    if (isShared || target.external || !isCopyable(target.id)) return { target }
+    if (!registry.reach.includes(copy, this.file, splitQuery(target.id)[0])) return { target }
+    const place = { file: this.file }
+    return {
+      target,
+      isCopied: true,
+      specifier: specifierOfCopy(target.id, key, this.file, host, place),
+    }
+  }
+
+  #findSites(code: string): Site[] {
+    const { program, comments } = parse(this.file, code, this.#language)
+    return importSitesOf(program, code).flatMap(
+      ({ kind, specifier, source, node, typeOnly }): Site[] => {
+        const { start, end } = source
+        if (typeOnly) return []
+        if (specifier !== undefined)
+          return [{ kind: kind === 'require' ? kind : 'import', specifier, start, end }]
+        const isIgnored = comments.some(
+          (each) =>
+            each.start > node.start && each.end < node.end && each.value.includes('@vite-ignore'),
+        )
+        if (isIgnored || !/^['"`]\.\.?\//.test(code.slice(start, start + 4))) return []
+        throw new ModweaveError('CANNOT_COPY', {
+          reason: `${code.slice(start, end)} is only known at run time, so it would leave the instance.`,
+          hint: 'Use import.meta.glob or the dynamicImports option, or mark it with /* @vite-ignore */ to share what it loads.',
+          value: code.slice(start, end),
+          place: placeIn(this.file, code, start),
+        })
+      },
+    )
+  }
+}

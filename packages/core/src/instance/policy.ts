@@ -1,0 +1,46 @@
+import { FOLDER_MODULE } from '../folder/syntax.js'
+import { isComponent, isScript } from '../shared/languages.js'
+import { memo } from '../shared/memo.js'
+import { readManifest } from '../shared/packages.js'
+import { dirname, isAbsolute, splitQuery } from '../shared/paths.js'
+import { oneOf } from '../shared/settings.js'
+
+export type CopyScope = 'package' | 'module' | 'all'
+export const COPY_RULE = oneOf<CopyScope>('package', 'module', 'all')
+
+/** Whether a module is of a kind that can be copied. Styles, assets and other plugins' virtual modules are not. */
+export function isCopyable(id: string): boolean {
+  const [file, query] = splitQuery(id)
+  if (!isAbsolute(file)) return false
+  // A component's script and template are modules of their own, beside its style.
+  if (isComponent(file)) return query === '' || /[?&]type=(?:script|template)\b/.test(query)
+  return (
+    !/[?&](?:raw|url|worker|sharedworker|inline)\b/.test(query) &&
+    (isScript(file) || file.endsWith('.json') || FOLDER_MODULE.test(file))
+  )
+}
+
+/** Decides how far a copy reaches. It remembers which package each folder is in, so it is good for one run. */
+export class Reach {
+  readonly #packages = new Map<string, string | undefined>()
+
+  /** Whether a copy of `importer` gets a copy of the file that it imports. */
+  includes(scope: CopyScope, importer: string, file: string): boolean {
+    if (scope === 'all' || file === importer) return true
+    return (
+      scope === 'package' && this.#packageOf(dirname(file)) === this.#packageOf(dirname(importer))
+    )
+  }
+
+  /** The nearest `package.json` that has a name: a `dist/package.json` with only a type is none. */
+  #packageOf(folder: string): string | undefined {
+    return memo(this.#packages, folder, () => {
+      if (
+        readManifest(folder)?.name !== undefined ||
+        /\/node_modules\/(?:@[^/]+\/)?[^/@]+$/.test(folder)
+      )
+        return folder
+      return dirname(folder) === folder ? undefined : this.#packageOf(dirname(folder))
+    })
+  }
+}

@@ -1,0 +1,39 @@
+import { ModweaveError, type Place } from '../shared/errors.js'
+import type { Host, Resolved } from '../shared/host.js'
+import { dirname, display, isAbsolute, relativeSpecifier, splitQuery } from '../shared/paths.js'
+import { show } from '../shared/settings.js'
+import { copyIdOf } from './copy-id.js'
+
+/** How a file imports a module that the bundler has resolved. */
+export function specifierOf({ id, external }: Resolved, importer: string): string {
+  const [file, query] = splitQuery(id)
+  return external || !isAbsolute(file) ? id : relativeSpecifier(dirname(importer), file) + query
+}
+
+export function specifierOfCopy(
+  id: string,
+  key: string,
+  importer: string,
+  host: Host,
+  place: Place,
+): string {
+  const [file] = splitQuery(id)
+  const specifier = specifierOf({ id: copyIdOf(id, key), external: false }, importer)
+  const way = host.wayToCopy?.(file, specifier) ?? { specifier }
+  if ('specifier' in way) return way.specifier
+  throw cannotCopy(display(file), way.obstacle, 'List it in share.', place)
+}
+
+export function cannotCopy(
+  specifier: string,
+  cause: string,
+  hint: string,
+  place: Place,
+): ModweaveError {
+  return new ModweaveError('CANNOT_COPY', {
+    reason: `${show(specifier)} cannot be copied, because ${cause}.`,
+    hint,
+    value: specifier,
+    place,
+  })
+}

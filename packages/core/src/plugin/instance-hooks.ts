@@ -1,0 +1,89 @@
+import type { UnpluginOptions } from 'unplugin'
+import { COPY, withoutCopyQuery } from '../instance/copy-id.js'
+import { isFile, readBytes } from '../shared/files.js'
+import { isScript, languageOf } from '../shared/languages.js'
+import { splitQuery } from '../shared/paths.js'
+import type { HookContext } from './hook-host.js'
+import { weave, type Adapter } from './hooks.js'
+
+type PathTransform = (source: string, map: string) => string
+
+/** The ids of copies, and not the helpers that other plugins make of them. */
+export const COPY_ID = { include: COPY, exclude: /^\0|\?.*\?/ }
+
+/** One pass that makes a copy's imports stay inside its instance. With `pre`, only its `require` calls. */
+export function redirectHooks<Context extends HookContext>(
+  name: string,
+  adapter: Adapter<Context>,
+  order?: 'pre' | 'post',
+): UnpluginOptions {
+  const transform = {
+    order,
+    filter: { id: COPY_ID, ...(order === 'pre' && { code: 'require' }) },
+    handler(this: unknown, code: string, id: string) {
+      return weave(adapter, this, id, (weaver, host) =>
+        weaver.redirectCopy(code, id, host, order === 'pre' ? 'require' : undefined),
+      )
+    },
+  }
+  return { name, transform }
+}
+
+/** Finds and reads copies, for the bundlers that take a query for a part of the file's name. */
+export const copyLoader = (): UnpluginOptions => {
+  const hooks = {
+    load: {
+      filter: { id: COPY_ID },
+      handler(this: unknown, id: string) {
+        const [file, query] = splitQuery(id)
+        // The parts of a component are its plugin's to load.
+        if (!query.startsWith('?modweave-instance=') || !isFile(file)) return undefined
+        const context = this as HookContext
+        if (context.meta.watchMode) context.addWatchFile(file)
+        const language = /\.[cm]?js$/.test(file) || !isScript(file) ? 'js' : languageOf(file)
+        const code = readBytes(file)
+          .toString()
+          .replace(/^\uFEFF/, '')
+        return { code, moduleType: file.endsWith('.json') ? 'json' : language }
+      },
+    },
+  }
+  return { name: 'modweave:copies', ...hooks }
+}
+
+/** Makes source maps name the real file of each copy. */
+export const realSources = (): UnpluginOptions => {
+  const hooks = {
+    outputOptions(output: { sourcemap?: unknown; sourcemapPathTransform?: PathTransform }) {
+      if (!output.sourcemap) return undefined
+      const { sourcemapPathTransform: theirs } = output
+      const ours: PathTransform = (source, map) =>
+        theirs?.(withoutCopyQuery(source), map) ?? withoutCopyQuery(source)
+      return { ...output, sourcemapPathTransform: ours }
+    },
+  }
+  return { name: 'modweave:real-sources', ...hooks }
+}
+
+/** Fails where a file's attributes are gone before our first pass. It reads each file again, so it is only for builds where that can happen. */
+export function strippedCheck<Context extends HookContext>(
+  adapter: Adapter<Context>,
+): UnpluginOptions {
+  const transform = {
+    order: 'pre',
+    filter: { id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ } },
+    handler(this: unknown, code: string, id: string) {
+      return weave(adapter, this, '', (weaver) =>
+        weaver.checkAttributesKept(code, id).then(() => undefined),
+      )
+    },
+  }
+  return { name: 'modweave:attributes', enforce: 'pre', transform }
+}
+
+/** Whether any of the user's plugins could hand us a file's code in another form than it has on disk. */
+export async function mayLoadFiles(plugins: unknown): Promise<boolean> {
+  const plugin = await plugins
+  if (Array.isArray(plugin)) return (await Promise.all(plugin.map(mayLoadFiles))).includes(true)
+  return typeof plugin === 'object' && plugin !== null && 'load' in plugin
+}

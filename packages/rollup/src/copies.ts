@@ -1,0 +1,47 @@
+import type { LoadResult, Plugin } from 'rollup'
+import { dirname, effectFreeTest, FOLDER_MODULE, slash, splitQuery } from '#core/adapter'
+import { COPY_ID, peek } from '#core/hooks'
+
+/** Rollup knows no queries, so a copy is resolved and loaded as its original would be. */
+export function copies(): Plugin {
+  let others: readonly Plugin[] = []
+
+  return {
+    name: 'modweave:originals',
+    buildStart({ plugins }) {
+      others = plugins.filter(({ name }) => !name.startsWith('modweave'))
+    },
+    resolveId: {
+      filter: { id: COPY_ID },
+      async handler(specifier, importer) {
+        const [path, query] = splitQuery(specifier)
+        if (FOLDER_MODULE.test(specifier)) return undefined
+        const original = await peek(this, path, importer)
+        if (!original) return undefined
+        // The original is often imported by its package's name, which is how resolvers come to read this.
+        const isInstalled = original.id.includes('node_modules')
+        const isFree =
+          !original.hasSideEffects ||
+          (isInstalled && effectFreeTest(dirname(original.id))(slash(original.id)))
+        return { id: original.id + query, moduleSideEffects: isFree ? false : null }
+      },
+    },
+    // Some plugins compile in `load`, as @rollup/plugin-typescript does, and know only real files.
+    load: {
+      filter: { id: COPY_ID },
+      async handler(id, ...rest) {
+        const [file, query] = splitQuery(id)
+        if (!query.startsWith('?modweave-instance=')) return undefined
+        for (const { load } of others) {
+          const isUnfiltered = typeof load === 'function' || !load?.filter
+          const handler = typeof load === 'function' ? load : load?.handler
+          const result: LoadResult = isUnfiltered
+            ? await handler?.call(this, file, ...rest)
+            : undefined
+          if (result !== null && result !== undefined) return result
+        }
+        return undefined
+      },
+    },
+  }
+}

@@ -1,0 +1,84 @@
+import type { Plugin, UserConfig } from 'vite'
+import { COPY, isComponent, resolve } from '#core/adapter'
+import {
+  COPY_ID,
+  copyLoader,
+  createVitePlugin,
+  realSources,
+  strippedCheck,
+  weave,
+} from '#core/hooks'
+import { findInPackage, isBare } from './resolve.js'
+import type { Sessions } from './sessions.js'
+
+export const REDIRECT = 'modweave:redirect'
+
+export function instances(sessions: Sessions): Plugin[] {
+  const [check, loader, sources] = [
+    createVitePlugin(() => [strippedCheck(sessions), copyLoader(), realSources()])(),
+  ].flat()
+
+  const redirect: Plugin = {
+    name: REDIRECT,
+    enforce: 'post',
+    // Vitest would leave a package's copy to Node, which copies only the top file.
+    config: (config) =>
+      'test' in config &&
+      (config.test as { server?: { deps?: { inline?: unknown } } })?.server?.deps?.inline !== true
+        ? ({ test: { server: { deps: { inline: [COPY] } } } } as UserConfig)
+        : undefined,
+    transform: {
+      filter: { id: COPY_ID },
+      handler(code, id) {
+        const { mode, config } = this.environment
+        return weave(sessions, this, id, async (weaver, host) => {
+          const wrapped =
+            mode === 'dev' &&
+            (await weaver.wrapCommonJsCopy(code, id, host, config.consumer === 'server'))
+          return wrapped || weaver.redirectCopy(code, id, host)
+        })
+      },
+    },
+    // A framework's hot update takes all copies of a component for one, and would merge them.
+    hotUpdate({ file, modules }) {
+      if (!isComponent(file) || !modules.some(({ id }) => COPY.test(id ?? ''))) return undefined
+      for (const module of modules) this.environment.moduleGraph.invalidateModule(module)
+      this.environment.hot.send({ type: 'full-reload', triggeredBy: file })
+      return []
+    },
+  }
+
+  // Vite pre-bundles only what the project's own files import, and a copy must share that.
+  const sharedPackages: Plugin = {
+    name: 'modweave:shared-packages',
+    apply: 'serve',
+    enforce: 'pre',
+    applyToEnvironment: ({ config }) => config.consumer === 'client',
+    async resolveId(specifier, importer) {
+      if (!importer?.includes('/node_modules/') || !COPY.test(importer) || !isBare(specifier))
+        return undefined
+      const fromRoot = resolve(this.environment.config.root, 'index.html')
+      const [own, rootmost] = await Promise.all(
+        [importer, fromRoot].map((from) => findInPackage(this.environment, specifier, from)),
+      )
+      return own !== undefined && own === rootmost ? this.resolve(specifier, fromRoot) : undefined
+    },
+  }
+
+  const mayStrip: Plugin['applyToEnvironment'] = (environment) => {
+    const { plugins } = environment.getTopLevelConfig()
+    const ours = plugins.findIndex(({ name }) => name === check!.name)
+    return plugins.some(
+      ({ name, load, transform }, at) =>
+        !/^(?:vite:(?!vue|react)|builtin:|modweave)/.test(name) &&
+        (load || (at < ours && typeof transform === 'object' && transform.order === 'pre')),
+    )
+  }
+  return [
+    { ...check!, applyToEnvironment: mayStrip },
+    { ...loader!, apply: 'build' },
+    sources!,
+    sharedPackages,
+    redirect,
+  ]
+}

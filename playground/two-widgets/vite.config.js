@@ -1,0 +1,3 @@
+import modweave from 'modweave/vite'
+
+export default { plugins: [modweave()] }
