@@ -1,6 +1,7 @@
+import { spawn } from 'node:child_process'
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
 import { openAlone, openDevServer } from './support/browser.js'
 import { createProject, exec, node, REPOSITORY } from './support/project.js'
 
@@ -50,4 +51,19 @@ test('two-widgets: each copy has its own count', async () => {
   })
   for (const id of ['apples', 'apples', 'pears']) await page.click(`#${id}:not(:empty)`)
   expect(await page.locator('button').allTextContents()).toEqual(['2 apples', '1 pears'])
+})
+
+test('plugin-host: runs the plugins of a folder, and reloads one that changes', async () => {
+  const plugins = createProject({})
+  cpSync(playground('plugin-host/plugins'), plugins.root, { recursive: true })
+  const host = spawn(process.execPath, [playground('plugin-host/host.js'), plugins.root])
+  onTestFinished(() => host.kill())
+  let output = ''
+  host.stdout.on('data', (chunk) => (output += chunk))
+  await expect
+    .poll(() => output)
+    .toBe('[counter] start number 1 of this copy\n[greeter] hello\nWatching for changes.\n')
+  output = ''
+  plugins.write({ 'greeter.ts': plugins.read('greeter.ts').replace('hello', 'hi') })
+  await expect.poll(() => output).toBe('[greeter] goodbye\n[greeter] hi\n')
 })

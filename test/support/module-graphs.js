@@ -11,6 +11,8 @@ export function randomGraph(seed, { awaits = false, exotic = false } = {}) {
   const { times, below, chance, pick } = random(seed)
   const count = 3 + below(6)
   const backwards = pick([0, 0.15, 0.4])
+  // Only one module has several stars: where an ambiguous name meets another star, V8 departs from the specification.
+  const merger = exotic ? below(count) : undefined
   const sources = times(count, count, (self) => {
     const other = () =>
       chance(backwards) || self === count - 1 ? below(count) : self + 1 + below(count - self - 1)
@@ -27,7 +29,7 @@ export function randomGraph(seed, { awaits = false, exotic = false } = {}) {
     )
     if (exotic)
       lines.push(
-        ...times(0, 2, () => `export * from './m${other()}.js'`),
+        ...times(0, self === merger ? 3 : 1, () => `export * from './m${other()}.js'`),
         chance(0.4) ? `export const twin = ${self}` : '',
       )
     const attempt = (code) => (exotic ? `try { ${code} } catch (error) { log(error.name) }` : code)

@@ -26,3 +26,8 @@ export { writeFiles } from './shared/write.js'
 export { unchangedMap } from './shared/unchanged-map.js'
 export { Resolver } from './shared/resolver.js'
 export { effectFreeTest } from './shared/side-effects.js'
+export { RUNTIME_ID, RUNTIME_SPECIFIER } from './factory/syntax.js'
+
+export async function runtimeModule(): Promise<string> {
+  return (await import('./factory/runtime-module.js')).runtimeModule()
+}

@@ -8,6 +8,7 @@ export {
   mayLoadFiles,
   realSources,
   redirectHooks,
+  runtimeLoader,
   strippedCheck,
 } from './plugin/instance-hooks.js'
 export { NATIVELY_LAZY } from './plugin/natively-lazy.js'

@@ -5,6 +5,9 @@ import {
   isComponent,
   relative,
   resolve,
+  RUNTIME_ID,
+  RUNTIME_SPECIFIER,
+  runtimeModule,
   slash,
   splitQuery,
   type Host,
@@ -46,6 +49,15 @@ export function setUpCopies(
     const result = await load({ ...args, path })
     return result && { ...result, watchFiles: [path, ...(result.watchFiles ?? [])] }
   })
+
+  build.onResolve({ filter: RUNTIME_SPECIFIER }, () => ({
+    namespace: RUNTIME_ID,
+    path: 'factory',
+    sideEffects: false,
+  }))
+  build.onLoad({ filter: /./, namespace: RUNTIME_ID }, async () => ({
+    contents: await runtimeModule(),
+  }))
 
   return (file, specifier) => {
     if (isComponent(file))

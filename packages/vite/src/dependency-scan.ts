@@ -13,6 +13,8 @@ import {
 } from '#core/adapter'
 import { conditionsOf } from './sessions.js'
 
+/** It never reaches the browser under this name, so it is not to be pre-bundled. */
+const RUNTIME = /^modweave\/runtime$/
 const MARKUP = /\.(?:html|vue|svelte)$/
 /** No extension, so that Vite's own plugins in the scan leave these modules alone. */
 const SCRIPT = /\.modweave-script-(\d+)$/
@@ -42,11 +44,13 @@ function scanPlugin(options: Options, config: Environment['config']): Rolldown.P
   return {
     name: 'modweave',
     resolveId: {
-      filter: { id: [SCRIPT, FOLDER_MODULE] },
+      filter: { id: [SCRIPT, FOLDER_MODULE, RUNTIME] },
       handler: (id, importer) =>
-        SCRIPT.test(id)
-          ? id
-          : weaver.resolveFolder(id, importer, host).catch(orNothing({ id, external: true })),
+        RUNTIME.test(id)
+          ? { id, external: true }
+          : SCRIPT.test(id)
+            ? id
+            : weaver.resolveFolder(id, importer, host).catch(orNothing({ id, external: true })),
     },
     load: {
       filter: { id: [MARKUP, SCRIPT, FOLDER_MODULE] },

@@ -5,6 +5,7 @@ import {
   copyLoader,
   createVitePlugin,
   realSources,
+  runtimeLoader,
   strippedCheck,
   weave,
 } from '#core/hooks'
@@ -14,8 +15,13 @@ import type { Sessions } from './sessions.js'
 export const REDIRECT = 'modweave:redirect'
 
 export function instances(sessions: Sessions): Plugin[] {
-  const [check, loader, sources] = [
-    createVitePlugin(() => [strippedCheck(sessions), copyLoader(), realSources()])(),
+  const [check, loader, sources, runtime] = [
+    createVitePlugin(() => [
+      strippedCheck(sessions),
+      copyLoader(),
+      realSources(),
+      runtimeLoader(),
+    ])(),
   ].flat()
 
   const redirect: Plugin = {
@@ -78,6 +84,7 @@ export function instances(sessions: Sessions): Plugin[] {
     { ...check!, applyToEnvironment: mayStrip },
     { ...loader!, apply: 'build' },
     sources!,
+    runtime!,
     sharedPackages,
     redirect,
   ]

@@ -7,6 +7,9 @@ export const INSTANCE_SYNTAX =
 /** Matches the id of a copy, or a specifier for one, and captures its instance's key. */
 export const COPY = /[?&]modweave-instance=([\w-]+)/
 
+/** Matches the copies that hold a definition for `factory`. */
+export const FACTORY_COPY = /[?&]modweave-instance=_/
+
 /**
  * A copy is its original with a query. That ends in the file's extension, so that the plugins which
  * pick files by their ending take the copy too.
@@ -17,7 +20,11 @@ export function copyIdOf(id: string, key: string): string {
   const ending = parts.at(-1)?.startsWith('lang.')
     ? parts.pop()
     : `lang${file.slice(file.lastIndexOf('.'))}`
-  return `${file}?${[...parts, `modweave-instance=${key}`, ending].join('&')}`
+  // The definition of a CommonJS file is an ES module.
+  const own = FACTORY_COPY.test(`?modweave-instance=${key}`)
+    ? ending!.replace(/\.c([jt]s)$/, '.$1')
+    : ending
+  return `${file}?${[...parts, `modweave-instance=${key}`, own].join('&')}`
 }
 
 /** For source maps, which name real files. */

@@ -37,12 +37,12 @@ export class Copy {
   readonly file: string
   readonly instance: Instance
   readonly #context: Context
-  readonly #language: Language
+  readonly language: Language
 
   constructor(id: string, context: Context) {
     this.file = splitQuery(slash(id))[0]
     this.#context = context
-    this.#language = languageOf(id)
+    this.language = languageOf(id)
     const instance = context.state(Registry).get(COPY.exec(id)![1]!)
     if (!instance) {
       const hint = 'Reload the page, or import it with its attributes and not by this query.'
@@ -85,7 +85,9 @@ export class Copy {
     const standIn = matches.find((each) => each.standIn)?.standIn
     if (standIn) return { target: standIn, specifier: specifierOf(standIn, this.file) }
 
-    const isShared = matches.length > 0 || named.some((each) => each.standIn?.id === target.id)
+    const isShared =
+      matches.some((each) => !each.isReplaceable) ||
+      named.some((each) => each.standIn?.id === target.id)
     if (isShared || target.external || !isCopyable(target.id)) return { target }
     if (!registry.reach.includes(copy, this.file, splitQuery(target.id)[0])) return { target }
     const place = { file: this.file }
@@ -97,7 +99,7 @@ export class Copy {
   }
 
   #findSites(code: string): Site[] {
-    const { program, comments } = parse(this.file, code, this.#language)
+    const { program, comments } = parse(this.file, code, this.language)
     return importSitesOf(program, code).flatMap(
       ({ kind, specifier, source, node, typeOnly }): Site[] => {
         const { start, end } = source

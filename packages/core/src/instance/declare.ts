@@ -83,7 +83,11 @@ export function checkCopyable(
   if (target.external) refuse('it is built in or external', 'Bundle it, or import it plainly.')
   if (!isCopyable(target.id))
     refuse('only scripts, components and JSON on disk are copied', 'Import it plainly.')
-  if (named.some(({ ids, standIn }) => !standIn && ids.includes(target.id))) {
+  if (
+    named.some(
+      ({ ids, standIn, isReplaceable }) => !standIn && !isReplaceable && ids.includes(target.id),
+    )
+  ) {
     refuse(
       'the same import also lists it among those that are not copied',
       'Take it off that list.',

@@ -27,6 +27,7 @@ export class Reach {
   /** Whether a copy of `importer` gets a copy of the file that it imports. */
   includes(scope: CopyScope, importer: string, file: string): boolean {
     if (scope === 'all' || file === importer) return true
+    if (scope === 'package' && dirname(file) === dirname(importer)) return true
     return (
       scope === 'package' && this.#packageOf(dirname(file)) === this.#packageOf(dirname(importer))
     )

@@ -15,6 +15,8 @@ export interface Named {
   /** Its id; two where `import` and `require` lead to different files. */
   ids: string[]
   standIn?: Resolved
+  /** A factory's caller may give a stand-in for it. */
+  isReplaceable?: boolean
   isImported?: boolean
 }
 
@@ -22,6 +24,8 @@ export interface Instance {
   name: string
   copy: CopyScope
   named: Named[]
+  /** Its copies are definitions, from which a factory makes instances at run time. */
+  isFactory?: boolean
   /** Stands for the name and the settings, in any checkout. An edit to the settings gives new copies. */
   key: string
 }
@@ -49,7 +53,7 @@ export class Registry {
     const hash = createHash('sha256')
       .update(JSON.stringify([name, copy, settings]))
       .digest('hex')
-    const key = `${name.replaceAll(/\W/g, '').slice(0, 24)}-${hash.slice(0, 10)}`
+    const key = `${given.isFactory ? '_' : name.replaceAll(/[^a-z\d]/gi, '').slice(0, 24)}-${hash.slice(0, 10)}`
 
     // What a file said before its last edit no longer counts.
     const versionOf = ({ file }: Place): number | undefined => stat(file)?.mtimeMs
@@ -94,11 +98,13 @@ export class Registry {
 
   /** At the end of a build. */
   finish(host: Host): void {
-    for (const { name, named } of this.#byKey.values()) {
-      for (const { specifier, place, standIn } of named.filter(({ isImported }) => !isImported)) {
+    for (const { name, named, isFactory } of this.#byKey.values()) {
+      for (const { specifier, place, standIn, isReplaceable } of named.filter(
+        ({ isImported }) => !isImported,
+      )) {
         host.warn(
           new ModweaveError('UNUSED_SETTING', {
-            reason: `No copy in the instance ${show(name)} imports ${show(specifier)}, so its ${standIn ? 'replace' : 'share'} does nothing.`,
+            reason: `No copy in ${isFactory ? 'this factory' : `the instance ${show(name)}`} imports ${show(specifier)}, so its ${standIn || isReplaceable ? 'replacement' : 'share'} does nothing.`,
             hint: "Remove it. If another package imports it, that one is copied only with copy: 'all'.",
             value: specifier,
             place,

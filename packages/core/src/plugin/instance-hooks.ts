@@ -1,8 +1,10 @@
 import type { UnpluginOptions } from 'unplugin'
-import { COPY, withoutCopyQuery } from '../instance/copy-id.js'
+import { RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
+import { FOLDER_MODULE } from '../folder/syntax.js'
+import { COPY, FACTORY_COPY, withoutCopyQuery } from '../instance/copy-id.js'
 import { isFile, readBytes } from '../shared/files.js'
 import { isScript, languageOf } from '../shared/languages.js'
-import { splitQuery } from '../shared/paths.js'
+import { dirname, isRelative, resolve, splitQuery } from '../shared/paths.js'
 import type { HookContext } from './hook-host.js'
 import { weave, type Adapter } from './hooks.js'
 
@@ -11,7 +13,7 @@ type PathTransform = (source: string, map: string) => string
 /** The ids of copies, and not the helpers that other plugins make of them. */
 export const COPY_ID = { include: COPY, exclude: /^\0|\?.*\?/ }
 
-/** One pass that makes a copy's imports stay inside its instance. With `pre`, only its `require` calls. */
+/** One pass that makes a copy's imports stay inside its instance. With `pre`, only those of CommonJS. */
 export function redirectHooks<Context extends HookContext>(
   name: string,
   adapter: Adapter<Context>,
@@ -19,7 +21,7 @@ export function redirectHooks<Context extends HookContext>(
 ): UnpluginOptions {
   const transform = {
     order,
-    filter: { id: COPY_ID, ...(order === 'pre' && { code: 'require' }) },
+    filter: { id: COPY_ID, ...(order === 'pre' && { code: /require|exports/ }) },
     handler(this: unknown, code: string, id: string) {
       return weave(adapter, this, id, (weaver, host) =>
         weaver.redirectCopy(code, id, host, order === 'pre' ? 'require' : undefined),
@@ -32,6 +34,16 @@ export function redirectHooks<Context extends HookContext>(
 /** Finds and reads copies, for the bundlers that take a query for a part of the file's name. */
 export const copyLoader = (): UnpluginOptions => {
   const hooks = {
+    // Resolved by the bundler, a definition would be parsed as the CommonJS that its file is.
+    resolveId: {
+      filter: { id: FACTORY_COPY },
+      handler(specifier: string, importer: string | undefined) {
+        const [path, query] = splitQuery(specifier)
+        return isRelative(path) && !FOLDER_MODULE.test(path)
+          ? resolve(dirname(splitQuery(importer ?? '')[0]), path) + query
+          : undefined
+      },
+    },
     load: {
       filter: { id: COPY_ID },
       handler(this: unknown, id: string) {
@@ -50,6 +62,17 @@ export const copyLoader = (): UnpluginOptions => {
   }
   return { name: 'modweave:copies', ...hooks }
 }
+
+/** `modweave/runtime`, under a name that no list of externals has. */
+export const runtimeLoader = (): UnpluginOptions => ({
+  name: 'modweave:runtime',
+  enforce: 'pre',
+  resolveId: { filter: { id: RUNTIME_SPECIFIER }, handler: () => `\0${RUNTIME_ID}` },
+  load: {
+    filter: { id: new RegExp(`${RUNTIME_ID}$`) },
+    handler: async () => (await import('../factory/runtime-module.js')).runtimeModule(),
+  },
+})
 
 /** Makes source maps name the real file of each copy. */
 export const realSources = (): UnpluginOptions => {

@@ -10,6 +10,7 @@ import {
   mayLoadFiles,
   realSources,
   redirectHooks,
+  runtimeLoader,
   strippedCheck,
 } from './instance-hooks.js'
 import { pageOf, type Options } from './options.js'
@@ -89,6 +90,7 @@ export function pluginsPerBuild(given: Options) {
       ...moduleHooks(options, adapter, 'post'),
       ...(quirks.plugins?.(adapter) ?? []),
       copyLoader(),
+      runtimeLoader(),
       redirectHooks('modweave:redirect', adapter, 'post'),
       realSources(),
     ]

@@ -1,3 +1,5 @@
+import { FACTORY_SYNTAX } from '../factory/syntax.js'
+import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
 import type { Context } from '../shared/host.js'
 import type { SourceModule } from '../shared/source-module.js'
@@ -13,22 +15,30 @@ export interface Rewrite {
   syntax: RegExp
   /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
   readsPackages?: boolean
+  makesCopies?: boolean
   load(): Promise<(module: SourceModule, context: Context) => Promise<void> | void>
 }
 
 const globs: Rewrite = {
-  syntax: /meta\s*\.\s*glob\b/,
+  syntax: GLOB_SYNTAX,
   load: async () => (await import('../glob/expand.js')).expandGlobs,
 }
 
 const dynamicImports: Rewrite = {
-  syntax: /\bimport\s*\(\s*(?:[`(/]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)/,
+  syntax: DYNAMIC_IMPORT_SYNTAX,
   load: async () => (await import('../glob/dynamic-import.js')).expandDynamicImports,
 }
 
-export const instances: Rewrite = {
+const instances: Rewrite = {
   syntax: INSTANCE_SYNTAX,
+  makesCopies: true,
   load: async () => (await import('../instance/declare.js')).declareInstances,
+}
+
+const factories: Rewrite = {
+  syntax: FACTORY_SYNTAX,
+  makesCopies: true,
+  load: async () => (await import('../factory/calls.js')).declareFactories,
 }
 
 const references: Rewrite = {
@@ -47,6 +57,7 @@ export function rewritesFor(options: Options): Rewrite[] {
   return [
     globs,
     instances,
+    factories,
     // What is not bundled cannot be inside a single file.
     ...((options.dynamicImports ?? singleFile) ? [dynamicImports] : []),
     ...(singleFile ? [references, publicPaths] : []),

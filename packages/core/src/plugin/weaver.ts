@@ -1,3 +1,4 @@
+import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
 import { ModweaveError } from '../shared/errors.js'
 import { isFile, readBytes, realPath } from '../shared/files.js'
 import { createContext, type Context, type Host, type State } from '../shared/host.js'
@@ -6,7 +7,7 @@ import { isAbsolute, resolve, slash, splitQuery } from '../shared/paths.js'
 import type { Edited } from '../shared/source-module.js'
 import { FileFilter, type Area } from './filter.js'
 import type { Options } from './options.js'
-import { instances, rewritesFor, type Rewrite } from './rewrites.js'
+import { rewritesFor, type Rewrite } from './rewrites.js'
 import { TypeKeeper } from './type-keeper.js'
 
 /** modweave within one build or dev server, whichever bundler runs it. */
@@ -25,7 +26,7 @@ export class Weaver {
     this.root = realPath(resolve(bundlerRoot, options.root ?? '.'))
     this.filter = new FileFilter(options, this.root)
     this.#types = new TypeKeeper(options, this.root)
-    this.#rewrites = rewritesFor(options).filter((each) => !onlyScans || each !== instances)
+    this.#rewrites = rewritesFor(options).filter((each) => !onlyScans || !each.makesCopies)
   }
 
   /** Where the files that can be changed may lie. */
@@ -83,7 +84,9 @@ export class Weaver {
     const [file] = splitQuery(id)
     if (file.endsWith('.json') || (only && !isScript(file))) return undefined
     const { Copy } = await (this.#copying ??= import('../instance/copy.js'))
-    return new Copy(id, this.#context(host)).redirect(code, only)
+    const copy = new Copy(id, this.#context(host))
+    if (!copy.instance.isFactory) return copy.redirect(code, only)
+    return (await import('../factory/define.js')).defineCopy(copy, code, only === 'require')
   }
 
   /** For a dev server: a copy of a CommonJS file as an ES module. Nothing for any other copy. */
@@ -97,17 +100,18 @@ export class Weaver {
       import('../instance/copy.js'),
       import('../instance/commonjs.js'),
     ])
-    return isCommonJs(splitQuery(id)[0])
-      ? asEsModule(new Copy(id, this.#context(host)), code, id, isInNode)
+    const copy = new Copy(id, this.#context(host))
+    return !copy.instance.isFactory && isCommonJs(copy.file)
+      ? asEsModule(copy, code, id, isInNode)
       : undefined
   }
 
   /** Fails where a file has our attributes on disk, and not in the code that we are given. */
   async checkAttributesKept(code: string, id: string): Promise<void> {
     const file = slash(id)
-    if (instances.syntax.test(code) || !isFile(file)) return
+    if (INSTANCE_SYNTAX.test(code) || !isFile(file)) return
     const onDisk = readBytes(file).toString()
-    if (!instances.syntax.test(onDisk) || !this.filter.accepts(file)) return
+    if (!INSTANCE_SYNTAX.test(onDisk) || !this.filter.accepts(file)) return
     const { refuseIfStripped } = await import('../instance/stripped.js')
     refuseIfStripped(file, onDisk)
   }

@@ -1,4 +1,4 @@
-import { readFileSync, realpathSync, statSync, type Stats } from 'node:fs'
+import { lstatSync, readFileSync, realpathSync, statSync, type Stats } from 'node:fs'
 import { ModweaveError, systemCode } from './errors.js'
 import { display, selfAndParents, slash } from './paths.js'
 
@@ -13,6 +13,15 @@ export function stat(path: string): Stats | undefined {
 
 export const isFile = (path: string): boolean => stat(path)?.isFile() ?? false
 export const isFolder = (path: string): boolean => stat(path)?.isDirectory() ?? false
+
+/** A file, and not a link to one. */
+export function isPlainFile(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })?.isFile() ?? false
+  } catch {
+    return false
+  }
+}
 
 /** Bundlers name modules by their real paths, so every path that is compared with one must be real. */
 export function realPath(path: string): string {

@@ -1,6 +1,6 @@
 import type { Package } from 'resolve.exports'
-import { ModweaveError } from './errors.js'
 import { isFile, isFolder, readBytes, realPath } from './files.js'
+import { parseJson } from './json.js'
 import { child, selfAndParents } from './paths.js'
 
 export interface Manifest extends Package {
@@ -23,16 +23,7 @@ export function splitPackageName(specifier: string): [name: string, subpath: str
 export function readManifest(folder: string): Manifest | undefined {
   const file = child(folder, 'package.json')
   if (!isFile(file)) return undefined
-  try {
-    return JSON.parse(new TextDecoder().decode(readBytes(file))) as Manifest
-  } catch (cause) {
-    if (!(cause instanceof SyntaxError)) throw cause
-    throw new ModweaveError('SYNTAX_ERROR', {
-      reason: `${cause.message}.`,
-      hint: 'Correct the JSON.',
-      place: { file },
-    })
-  }
+  return parseJson(file, new TextDecoder().decode(readBytes(file))) as Manifest
 }
 
 /** The nearest folder, from this one up, that has a `package.json`. */

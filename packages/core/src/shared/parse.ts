@@ -5,11 +5,22 @@ import { lazy } from './lazy.js'
 
 const oxc = lazy<typeof import('oxc-parser')>('oxc-parser')
 
-export function parse(file: string, code: string, lang: Language = languageOf(file)): ParseResult {
+/** @param isStrict Also finds what needs scopes, such as a name that is declared twice. */
+export function parse(
+  file: string,
+  code: string,
+  lang: Language = languageOf(file),
+  isStrict = false,
+): ParseResult {
   // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
   const text = code.startsWith('\uFEFF#!') ? ` //${code.slice(3)}` : code
   const attempt = (sourceType: 'module' | 'commonjs'): ParseResult =>
-    oxc().parseSync(file, text, { lang, sourceType, preserveParens: false })
+    oxc().parseSync(file, text, {
+      lang,
+      sourceType,
+      preserveParens: false,
+      showSemanticErrors: isStrict,
+    })
 
   const asModule = attempt('module')
   const [error] = asModule.errors

@@ -1,8 +1,10 @@
+import { isBuiltin } from 'node:module'
 import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver'
 import { SCRIPT_EXTENSIONS } from './languages.js'
 import { lazy } from './lazy.js'
 import { memo } from './memo.js'
-import { slash } from './paths.js'
+import { dirname, isAbsolute, isRelative, slash } from './paths.js'
+import { tsconfigPaths } from './tsconfig.js'
 
 const oxc = lazy<typeof import('oxc-resolver')>('oxc-resolver')
 
@@ -38,27 +40,28 @@ const OPTIONS: Record<Purpose, NapiResolveOptions> = {
  * remembers what it sees of the disk, so each run takes a new one.
  */
 export class Resolver {
-  readonly #factories = new Map<string, ResolverFactory>()
+  readonly #factories = new Map<Purpose, ResolverFactory>()
+  readonly #paths = new Map<string, (specifier: string) => string[]>()
 
   /** The file's real path, `node:…` for a built-in, or nothing. */
   resolve(specifier: string, importer: string, purpose: Purpose = 'import'): string | undefined {
-    let result = this.#factory(purpose, true).resolveFileSync(importer, specifier)
-    // A tsconfig that cannot be read must not hide the files that need none.
-    if (result.error && !result.builtin) {
-      result = this.#factory(purpose, false).resolveFileSync(importer, specifier)
+    const factory = memo(this.#factories, purpose, () => {
+      const options = { builtinModules: true, extensions: EXTENSIONS, extensionAlias: SOURCES }
+      return new (oxc().ResolverFactory)({ ...options, ...OPTIONS[purpose] })
+    })
+    for (const request of [...this.aliasedPaths(specifier, importer), specifier]) {
+      const { builtin, path } = factory.sync(dirname(importer), request)
+      if (builtin) return builtin.resolved
+      if (path !== undefined) return slash(path).replaceAll('\0#', '#')
     }
-    return result.builtin?.resolved ?? (result.path && slash(result.path).replaceAll('\0#', '#'))
+    return undefined
   }
 
-  #factory(purpose: Purpose, withTsconfig: boolean): ResolverFactory {
-    return memo(this.#factories, `${purpose} ${withTsconfig}`, () => {
-      return new (oxc().ResolverFactory)({
-        ...(withTsconfig && { tsconfig: 'auto' }),
-        builtinModules: true,
-        extensions: EXTENSIONS,
-        extensionAlias: SOURCES,
-        ...OPTIONS[purpose],
-      })
-    })
+  /** The paths that the importer's tsconfig offers for a bare specifier. */
+  aliasedPaths(specifier: string, importer: string): string[] {
+    const isBare = !isRelative(specifier) && !isAbsolute(specifier) && !isBuiltin(specifier)
+    // A package's tsconfig is for building it, and what it extends is seldom installed.
+    if (!isBare || importer.includes('/node_modules/')) return []
+    return memo(this.#paths, dirname(importer), () => tsconfigPaths(importer))(specifier)
   }
 }

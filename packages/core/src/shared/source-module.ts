@@ -8,7 +8,14 @@ import { parse, walk } from './parse.js'
 export interface Edited {
   code: string
   /** `null` where no position has moved. */
-  map: SourceMap | null
+  map:
+    | (Pick<SourceMap, 'toString'> & {
+        version: number
+        mappings: string
+        names: string[]
+        sources: string[]
+      })
+    | null
 }
 
 export function editedFrom(edits: MagicString, file: string): Edited | undefined {

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer'
+import { readFileSync } from 'node:fs'
 import { ModweaveError } from './errors.js'
 import { readBytes } from './files.js'
 
@@ -12,7 +13,15 @@ export interface Text {
 }
 
 export function readText(file: string): Text {
-  return decode(readBytes(file), file)
+  // Reading straight to a string is twice as fast, and shows whether the bytes need a closer look.
+  let text = '\0'
+  try {
+    text = readFileSync(file, 'utf8')
+  } catch {
+    // Reported below.
+  }
+  const isPlain = !text.includes('\0') && !text.includes('\uFFFD')
+  return isPlain ? { text, encoding: 'utf8' } : decode(readBytes(file), file)
 }
 
 export function decode(bytes: Buffer, file: string): Text {

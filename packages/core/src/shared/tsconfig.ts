@@ -26,9 +26,13 @@ export function tsconfigFor(file: string): TsConfigResult | undefined {
 
 /** The paths that `paths` and `baseUrl` offer for a specifier, in order of preference. */
 export function tsconfigTargets(specifier: string, importer: string): string[] {
+  return tsconfigPaths(importer)(specifier)
+}
+
+export function tsconfigPaths(importer: string): (specifier: string) => string[] {
   const tsconfig = tsconfigFor(importer)
   const match = tsconfig && library().createPathsMatcher(tsconfig)
-  return match ? match(specifier).map(slash) : []
+  return (specifier) => match?.(specifier).map(slash) ?? []
 }
 
 /** The folder that tsc writes to under a tsconfig. Nothing where it has none, or cannot be read. */

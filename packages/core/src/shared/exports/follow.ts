@@ -5,7 +5,6 @@ import { dirname, isAbsolute, isRelative, resolve } from '../paths.js'
 import { Resolver } from '../resolver.js'
 import { show } from '../settings.js'
 import { readText } from '../text.js'
-import { tsconfigTargets } from '../tsconfig.js'
 import { readShape } from './read.js'
 import type { Kind, Reference, Request, Shape } from './shape.js'
 
@@ -75,7 +74,7 @@ export class ExportFollower {
         (isRelative(specifier) ? overlaid([resolve(dirname(importer), specifier)]) : undefined) ??
         this.#resolver.resolve(specifier, importer, purpose) ??
         this.#resolver.resolve(specifier, importer, 'types') ??
-        overlaid(tsconfigTargets(specifier, importer))
+        overlaid(this.#resolver.aliasedPaths(specifier, importer))
       return found !== undefined && isAbsolute(found) ? found : undefined
     })
   }

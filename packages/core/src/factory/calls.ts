@@ -1,0 +1,125 @@
+import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
+import type { Written } from '../instance/attributes.js'
+import { checkCopyable, resolveNamed, resolveWritten } from '../instance/declare.js'
+import { COPY_RULE } from '../instance/policy.js'
+import { Registry } from '../instance/registry.js'
+import { specifierOfCopy } from '../instance/specifiers.js'
+import type { FactoryOptions } from '../runtime.js'
+import { quote } from '../shared/codegen.js'
+import { ModweaveError } from '../shared/errors.js'
+import { importedBy } from '../shared/exports/from-syntax.js'
+import type { Context } from '../shared/host.js'
+import { referencesTo } from '../shared/linker/references.js'
+import { readSettings, stringOf } from '../shared/literal.js'
+import { isMember, walk, withoutTypes } from '../shared/parse.js'
+import { relative } from '../shared/paths.js'
+import * as is from '../shared/settings.js'
+import type { SourceModule } from '../shared/source-module.js'
+import { formOf } from './define.js'
+import { RUNTIME_IMPORT, RUNTIME_PACKAGE } from './syntax.js'
+
+const specifiers = is.listOf(is.string, 'an array of specifiers')
+const RULES: is.Rules<FactoryOptions<string>> = {
+  copy: COPY_RULE,
+  share: specifiers,
+  replaceable: specifiers,
+}
+
+/** Points each `factory` call at the definitions of its modules, and at the runtime that makes instances of them. */
+export async function declareFactories(module: SourceModule, context: Context): Promise<void> {
+  const locals = new Map<string, string>()
+  for (const node of module.program.body) {
+    if (
+      node.type !== 'ImportDeclaration' ||
+      node.source.value !== RUNTIME_PACKAGE ||
+      node.importKind === 'type'
+    )
+      continue
+    module.replace(node.source, quote(RUNTIME_IMPORT))
+    for (const [local, { imported }] of importedBy(node)) locals.set(local, imported)
+  }
+  if (locals.size === 0) return
+
+  const uses = new Set<Node>(
+    referencesTo(module.program, new Set(locals.keys())).map(({ node }) => node),
+  )
+  const names =
+    (imported: string) =>
+    (node: Node): boolean =>
+      uses.has(node) && node.type === 'Identifier' && locals.get(node.name) === imported
+  const calls: CallExpression[] = []
+  walk(module.program, (node) => {
+    if (
+      node.type === 'CallExpression' &&
+      (names('factory')(node.callee) || isMember(node.callee, 'factory', names('*')))
+    )
+      calls.push(node)
+  })
+  if (calls.length === 0) return
+
+  const instantiate = module.newName()
+  module.addImport(`import { instantiate as ${instantiate} } from ${quote(RUNTIME_IMPORT)}`)
+  for (const call of calls)
+    module.replaceExpression(
+      call,
+      `/* @__PURE__ */ ${instantiate}(${await argumentsFor(call, module, context)})`,
+    )
+}
+
+async function argumentsFor(
+  call: CallExpression,
+  module: SourceModule,
+  context: Context,
+): Promise<string> {
+  const [first, second] = call.arguments
+  const loading = first && importIn(first)
+  const specifier = loading && stringOf(loading.source)
+  if (!loading || specifier === undefined) {
+    throw new ModweaveError('NOT_LITERAL', {
+      reason: 'The first argument of factory is read during the build, so it cannot be computed.',
+      hint: "Write it exactly as () => import('./app.js').",
+      value: first && module.textOf(first),
+      place: module.placeOf(first ?? call),
+    })
+  }
+
+  const {
+    copy = 'package',
+    share = [],
+    replaceable = [],
+  } = second ? readSettings(module, second, RULES, 'factory option') : {}
+  const written = (list: readonly string[]): Written[] =>
+    list.map((each) => ({ specifier: each, node: second! }))
+  const named = [
+    ...(await resolveNamed(written(share), [], module, context)),
+    ...(await resolveNamed(written(replaceable), [], module, context)).map((each) => ({
+      ...each,
+      isReplaceable: true,
+    })),
+  ]
+  const place = module.placeOf(loading.source)
+  const target = await resolveWritten({ specifier, node: loading.source }, module, context)
+  checkCopyable(specifier, target, named, place)
+
+  // Named by its settings, so that two factories with the same ones have their definitions in common.
+  const settings = named.map((each) => [
+    each.isReplaceable && each.specifier,
+    relative(context.root, each.ids[0]!),
+  ])
+  const name = `factory ${JSON.stringify([copy, settings])}`
+  const { key } = context
+    .state(Registry)
+    .declare({ name, copy, named, isFactory: true }, place, context.root)
+  const definition = specifierOfCopy(target.id, key, module.file, context.host, place)
+  return `() => import(${quote(definition)}), ${formOf(target.id)}, [${replaceable.map(quote).join(', ')}]`
+}
+
+function importIn(argument: Node): ImportExpression | undefined {
+  const loader = withoutTypes(argument)
+  if (loader.type !== 'ArrowFunctionExpression' && loader.type !== 'FunctionExpression')
+    return undefined
+  const [only, more] = loader.body?.type === 'BlockStatement' ? loader.body.body : []
+  const result = only?.type === 'ReturnStatement' && !more ? only.argument : loader.body
+  const value = result && withoutTypes(result)
+  return value?.type === 'ImportExpression' && !value.options ? value : undefined
+}

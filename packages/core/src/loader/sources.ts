@@ -1,0 +1,106 @@
+import type { TransformOptions } from 'oxc-transform'
+import { FolderModule } from '../folder/folder-module.js'
+import { GLOB_SYNTAX } from '../glob/syntax.js'
+import { transformOptionsFrom } from '../shared/compile.js'
+import type { Overlay } from '../shared/exports/follow.js'
+import { shapeOf } from '../shared/exports/read.js'
+import { createContext, standaloneHost } from '../shared/host.js'
+import { isComponent, isScript } from '../shared/languages.js'
+import { memo } from '../shared/memo.js'
+import { enclosingPackage } from '../shared/packages.js'
+import { parse } from '../shared/parse.js'
+import { dirname, resolve } from '../shared/paths.js'
+import { SourceModule } from '../shared/source-module.js'
+import { notUtf8, readText } from '../shared/text.js'
+import { tsconfigFor } from '../shared/tsconfig.js'
+import { languageFor, prepare, type Prepared } from './prepare.js'
+
+export type Source = Prepared | { format: 'json'; text: string }
+
+/** Reads the files of one instance, as they are when it first needs each. */
+export class Sources {
+  readonly #globals: readonly string[]
+  readonly #texts = new Map<string, string>()
+  readonly #moduleFolders = new Map<string, boolean>()
+  readonly #transforms = new Map<string, TransformOptions>()
+
+  constructor(globals: readonly string[]) {
+    this.#globals = globals
+  }
+
+  textOf(file: string): string {
+    return memo(this.#texts, file, () => FolderModule.at(file)?.render() ?? readSource(file))
+  }
+
+  /** Expands a file's globs. It gives a promise only where the file may have some. */
+  expandGlobs(file: string): Promise<void> | undefined {
+    const text = this.textOf(file)
+    if (!GLOB_SYNTAX.test(text) || file.endsWith('.json')) return undefined
+    return import('../glob/expand.js').then(async ({ expandGlobs }) => {
+      const module = new SourceModule(file, text, languageFor(file, text))
+      const root = enclosingPackage(dirname(file))?.folder ?? resolve('.')
+      await expandGlobs(
+        module,
+        createContext(
+          root,
+          standaloneHost((warning) => process.emitWarning(warning)),
+        ),
+      )
+      this.#texts.set(file, module.finish()?.code ?? text)
+    })
+  }
+
+  get(file: string): Source {
+    const source = this.textOf(file)
+    if (file.endsWith('.json') || (!isScript(file) && isJson(source)))
+      return { format: 'json', text: source }
+    const folder = dirname(file)
+    const isInModulePackage = (): boolean =>
+      memo(this.#moduleFolders, folder, () => enclosingPackage(folder)?.manifest?.type === 'module')
+    const prefersModule = /\.m[jt]s$/.test(file) || (/\.[jt]sx?$/.test(file) && isInModulePackage())
+
+    // Plain JavaScript needs no tsconfig, and finding one is the slowest part of a load.
+    const mayCompile = !/\.[cm]?js$/.test(file) || /<\/|\/>/.test(source)
+    const transform = mayCompile
+      ? memo(this.#transforms, folder, () => ({
+          ...transformOptionsFrom(tsconfigFor(file)?.config.compilerOptions),
+          target: `node${process.versions.node.split('.')[0]}`,
+        }))
+      : undefined
+    return prepare({ file, source, globals: this.#globals, prefersModule, transform })
+  }
+}
+
+function readSource(file: string): string {
+  const { text, encoding } = readText(file)
+  if (encoding === 'latin1') {
+    // A legacy code page does no harm in a comment.
+    const { comments } = parse(file, text, languageFor(file, text))
+    const isInComment = (at: number): boolean =>
+      comments.some(({ start, end }) => start <= at && at < end)
+    const harmful = [...text.matchAll(/[\x80-\xff]/g)].some(({ index }) => !isInComment(index))
+    if (harmful) throw notUtf8(file, 'its text would be garbled')
+  }
+  return text.replace(/^\uFEFF/, '')
+}
+
+function isJson(text: string): boolean {
+  try {
+    return /^\s*[{[]/.test(text) && JSON.parse(text) !== undefined
+  } catch {
+    return false
+  }
+}
+
+/** Lets the export reader take one file for a script, whatever its extension. */
+export function anyExtension(file: string): Overlay {
+  return {
+    locate: () => undefined,
+    shapeOf(each) {
+      if (each !== file || isScript(file) || isComponent(file) || file.endsWith('.json'))
+        return undefined
+      const { text } = readText(file)
+      return isJson(text) ? undefined : shapeOf(file, text, languageFor(file, text))
+    },
+  }
+}

@@ -1,0 +1,10 @@
+// What `modweave/node` builds on. It is not a public interface.
+export { followerWithFolders } from './folder/folder-module.js'
+export { listMembers } from './folder/members.js'
+export { planPaths } from './folder/plan.js'
+export { fileNotFound, load, type LoadOptions } from './loader/load.js'
+export { anchorOf, expandPath, findEntry, PATH_RULE } from './loader/locate.js'
+export { anyExtension } from './loader/sources.js'
+export { folderNotFound, isFile, isFolder } from './shared/files.js'
+export { resolve } from './shared/paths.js'
+export { checkSettings } from './shared/settings.js'

@@ -1,0 +1,3 @@
+let starts = 0
+
+exports.start = () => api.say(`start number ${++starts} of this copy`)
