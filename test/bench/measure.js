@@ -28,7 +28,7 @@ export async function time(work) {
  */
 export async function compare(
   label,
-  { ours, peer, limit, seconds = Number(process.env.SECONDS_EACH ?? 20) },
+  { ours, peer, limit, more, seconds = Number(process.env.SECONDS_EACH ?? 20) },
 ) {
   if (!new RegExp(process.env.ONLY ?? '').test(label)) return
   await ours()
@@ -43,7 +43,7 @@ export async function compare(
   const [a, b] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])))
   const typical = median(pairs.map(([x, y]) => x / y)).toFixed(3)
   const detail = `${a.toFixed(1)} / ${b.toFixed(1)} ms; median of ${pairs.length} pairs ${typical}×`
-  report(label, a / b, limit, detail)
+  report(label, a / b, limit, more ? `${detail}; ${await more()}` : detail)
 }
 
 export function report(label, value, limit, detail = '', unit = '×') {

@@ -30,8 +30,22 @@ cli
   .example('  $ modweave types --root-dir src --out-dir dist')
   .action(async (flags) => (await import('./types.js')).types(flags))
 
+cli
+  .command('graph <...entries>', 'Show which file every import reaches, without running anything')
+  .option('--format <format>', 'tree (default), json, mermaid or dot')
+  .option('--packages', 'Descend into packages')
+  .option('--why <file>', 'Print the import chains that reach a file or a package')
+  .option('--order', 'Print the modules in the order in which they start')
+  .option('--cycles', 'Print each cycle, and exit with 1 if there is one')
+  .example('  $ modweave graph src/main.ts')
+  .example('  $ modweave graph src/main.ts --why src/db.ts')
+  .example('  $ modweave graph src/main.ts --format dot | dot -Tsvg > graph.svg')
+  .action(async (entries, flags) => (await import('./graph/index.js')).graph(entries, flags))
+
 cli.help().version(version)
-cli.globalCommand.example('  $ modweave barrel src/components').example('  $ modweave types')
+cli.globalCommand
+  .example('  $ modweave barrel src/components')
+  .example('  $ modweave graph src/main.ts')
 
 try {
   const { args, options } = cli.parse(process.argv, { run: false })

@@ -11,7 +11,7 @@ export function paint(
   text: string,
   stream: NodeJS.WriteStream = process.stdout,
 ): string {
-  return stream.isTTY && stream.hasColors()
+  return text !== '' && stream.isTTY && stream.hasColors()
     ? styleText(colour, text, { validateStream: false })
     : text
 }
@@ -27,4 +27,12 @@ export function count(number: number, one: string, many: string): string {
 /** cac reads a value such as `404` as a number. */
 export function textOf(flag: unknown): unknown {
   return typeof flag === 'number' ? String(flag) : flag
+}
+
+/** A reader such as `head` may leave early, and that is no error. */
+export function printLines(lines: Iterable<string>): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error
+  })
+  process.stdout.write(`${[...lines].join('\n')}\n`)
 }

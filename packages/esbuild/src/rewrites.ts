@@ -45,7 +45,7 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
       const steps: Edited[] = []
       const current = (): string => steps.at(-1)?.code ?? generated ?? source
       const add = (edited: Edited | undefined): unknown => edited && steps.push(edited)
-      add(await weaver.rewrite(current(), file, host, language))
+      add(await weaver.rewrite(current(), file, host, { language, id: file + suffix }))
       if (isCopy) add(await weaver.redirectCopy(current(), file + suffix, host))
       if (steps.length === 0 && !isCopy && generated === undefined) return undefined
 

@@ -36,7 +36,11 @@ export function dependencyScan(options: Options): Plugin {
 }
 
 function scanPlugin(options: Options, config: Environment['config']): Rolldown.Plugin {
-  const weaver = new Weaver({ ...options, types: false, singleFile: false }, config.root, true)
+  const weaver = new Weaver(
+    { ...options, types: false, direct: false, singleFile: false },
+    config.root,
+    true,
+  )
   const syntax = syntaxFor(options)
   const host = quietHost(config)
   const scripts: Rolldown.SourceDescription[] = []

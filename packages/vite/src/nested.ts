@@ -11,7 +11,10 @@ export function jobOf(config: UserConfig | ResolvedConfig): NestedJob | undefine
 
 /** The options that apply to one build or server. */
 export function optionsIn(config: ResolvedConfig, options: Options): Options {
-  if (config.command === 'serve') return { ...options, singleFile: false }
+  // A test may mock a barrel, which an import that goes past it would miss.
+  const isTest = config.plugins.some(({ name }) => name.startsWith('vitest'))
+  if (config.command === 'serve')
+    return { ...options, singleFile: false, direct: !isTest && options.direct }
   return jobOf(config) ? { ...options, barrels: false, types: false } : options
 }
 

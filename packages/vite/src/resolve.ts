@@ -51,7 +51,8 @@ export async function resolveSource(
     isPackage && environment.mode === 'dev'
       ? await findInPackage(environment, specifier, importer, kind)
       : undefined
-  if (early !== undefined) return { id: early, external: false }
+  if (early !== undefined)
+    return { id: early, external: false, isLeftWhole: isLeftWhole(environment, specifier, early) }
 
   const resolved = await peek(context, specifier, importer, kind)
   if (!resolved || resolved.id.includes('__vite-browser-external')) return undefined
@@ -59,9 +60,16 @@ export async function resolveSource(
     resolved.external && isPackage && !isUsersExternal(environment, specifier, importer)
   // Node would have resolved it.
   const late = isByDefault ? new Resolver().resolve(specifier, importer, kind) : undefined
-  if (late !== undefined) return { id: late, external: false }
+  if (late !== undefined) return { id: late, external: false, isLeftWhole: true }
   const [file, query] = splitQuery(resolved.id)
   return /^\?v=\w+$/.test(query) ? { ...resolved, id: file } : resolved
+}
+
+function isLeftWhole({ config }: Environment, specifier: string, file: string): boolean {
+  const { include = [], exclude = [] } = config.optimizeDeps
+  const isExcluded =
+    config.consumer === 'client' && exclude.some((name) => `${specifier}/`.startsWith(`${name}/`))
+  return include.includes(specifier) || (file.includes('/node_modules/') && !isExcluded)
 }
 
 function isUsersExternal({ config }: Environment, specifier: string, importer: string): boolean {

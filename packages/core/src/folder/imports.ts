@@ -12,8 +12,10 @@ import {
 } from '../shared/paths.js'
 import { show } from '../shared/settings.js'
 import { addressable } from '../shared/specifier.js'
+import { tsconfigTargets } from '../shared/tsconfig.js'
 import { FolderModule } from './folder-module.js'
 import { membersListing, outcomeOf } from './listing.js'
+import { FOLDER_MODULE } from './syntax.js'
 
 /** The id of the virtual module that an import names. Nothing where a real file is meant. */
 export async function resolveFolderImport(
@@ -45,10 +47,24 @@ export async function resolveFolderImport(
 export function loadFolderModule(
   id: string,
   withTypes: boolean,
-  { host }: Context,
+  context: Context,
 ): string | undefined {
   const module = FolderModule.at(id)
   if (!module || !isFolder(module.folder)) return undefined
+  watchFolderModule(module, withTypes, context)
+  const lazy = module.kind === 'lazy'
+  return module.render({
+    specifierOf: ({ file }) =>
+      addressable({ specifier: relativeSpecifier(module.folder, file), file, lazy }, context.host),
+  })
+}
+
+export function watchFolderModule(
+  module: FolderModule,
+  withTypes: boolean,
+  { host }: Context,
+): void {
+  const { id } = module
   // Types are part of the answer where they are written, so that those follow an edit too.
   const answerOf = (each: FolderModule | undefined): string => each?.render({ withTypes }) ?? ''
   const before = outcomeOf(() => answerOf(module))
@@ -60,12 +76,6 @@ export function loadFolderModule(
       () => outcomeOf(() => answerOf(FolderModule.at(id))) !== before,
     ),
   )
-
-  const lazy = module.kind === 'lazy'
-  return module.render({
-    specifierOf: ({ file }) =>
-      addressable({ specifier: relativeSpecifier(module.folder, file), file, lazy }, host),
-  })
 }
 
 async function pathsFor(specifier: string, importer: string, context: Context): Promise<string[]> {
@@ -86,4 +96,13 @@ function placeOfImport(specifier: string, importer: string): Place {
   const text = isFile(importer) ? readBytes(importer).toString() : ''
   const at = text.indexOf(specifier)
   return at > 0 ? placeIn(importer, text, at - 1) : { file: importer }
+}
+
+/** The id of the virtual module that an import names, where there is no bundler to ask. */
+export function folderModuleOf(specifier: string, importer: string): string | undefined {
+  if (!FOLDER_MODULE.test(specifier)) return undefined
+  const paths = isRelative(specifier)
+    ? [resolve(dirname(importer), specifier)]
+    : tsconfigTargets(specifier, importer)
+  return paths.filter((path) => isFolder(dirname(path))).map((path) => FolderModule.at(path)?.id)[0]
 }

@@ -62,7 +62,7 @@ export class Instance {
     const step = this.#link(route, false).next()
     if (!step.done || evaluate(step.value)) {
       throw new ModweaveError('CANNOT_COPY', {
-        reason: `${display(id)} cannot be required, because it has a top-level await or a glob, or imports a module that has.`,
+        reason: `${display(id)} cannot be required, because it has a top-level await, a glob or a folder import, or imports a module that has.`,
         hint: 'Load it with import().',
         value: id,
       })
@@ -100,7 +100,7 @@ export class Instance {
 
     let make: () => Module
     if (kind === 'copy') {
-      const expanding = this.#sources.expandGlobs(id)
+      const expanding = this.#sources.expand(id)
       if (expanding) yield expanding
       make = () => this.#copyOf(id)
     } else {

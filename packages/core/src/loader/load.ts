@@ -8,7 +8,15 @@ import { Resolver } from '../shared/resolver.js'
 import * as is from '../shared/settings.js'
 import { unwrapMissing } from './commonjs.js'
 import { Instance } from './instance.js'
-import { anchorOf, expandPath, findEntry, findFile, PATH_RULE, type PathLike } from './locate.js'
+import {
+  anchorOf,
+  expandPath,
+  fileNotFound,
+  findEntry,
+  findFile,
+  PATH_RULE,
+  type PathLike,
+} from '../shared/locate.js'
 
 export interface LoadOptions {
   /** The file that the specifier and the settings resolve from. @default the working directory */
@@ -77,14 +85,6 @@ export async function load(specifier: PathLike, options: LoadOptions = {}): Prom
   } catch (error) {
     throw unwrapMissing(error)
   }
-}
-
-export function fileNotFound(specifier: PathLike, anchor: string): ModweaveError {
-  return new ModweaveError('FILE_NOT_FOUND', {
-    reason: `Cannot find ${is.show(String(specifier))} from ${display(dirname(anchor))}.`,
-    hint: 'Correct it, or pass from: import.meta.url to start from your own file.',
-    value: specifier,
-  })
 }
 
 const checked = new Set<string>()

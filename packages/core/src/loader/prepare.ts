@@ -7,10 +7,9 @@ import { hasTopLevelAwait } from '../shared/bindings.js'
 import { compile } from '../shared/compile.js'
 import { ModweaveError } from '../shared/errors.js'
 import { lexCommonJs } from '../shared/exports/commonjs.js'
-import { isScript, isTypeScript, languageOf, type Language } from '../shared/languages.js'
 import type { Definition } from '../shared/linker/link.js'
 import { HOST, toFunction, type FunctionForm } from '../shared/linker/to-function.js'
-import { isImportMeta, parse, walk } from '../shared/parse.js'
+import { isImportMeta, languageFor, parse, walk } from '../shared/parse.js'
 import { SourceModule } from '../shared/source-module.js'
 import { realign } from './realign.js'
 
@@ -49,24 +48,6 @@ export function prepare(input: Input): Prepared {
   cache.set(file, entry)
   if (cache.size > KEPT_FILES) cache.delete(cache.keys().next().value!)
   return entry.prepared
-}
-
-/** The language of a file, which its syntax tells where its extension does not. */
-export function languageFor(file: string, source: string): Language {
-  const candidates: Language[] = isTypeScript(file)
-    ? [languageOf(file)]
-    : isScript(file)
-      ? ['js', 'jsx']
-      : ['js', 'jsx', 'ts', 'tsx']
-  const reads = (language: Language): boolean => {
-    try {
-      return Boolean(parse(file, source, language))
-    } catch (error) {
-      if (error instanceof ModweaveError) return false
-      throw error
-    }
-  }
-  return candidates.length === 1 ? candidates[0]! : (candidates.find(reads) ?? 'jsx')
 }
 
 function prepareAnew({ file, source, globals, prefersModule, transform }: Input): Prepared {

@@ -1,14 +1,12 @@
 import { fileURLToPath } from 'node:url'
 import { ASSET_QUERY } from '../asset/query.js'
-import { FolderModule } from '../folder/folder-module.js'
-import { FOLDER_MODULE } from '../folder/syntax.js'
+import { folderModuleOf } from '../folder/imports.js'
 import { Reach, type CopyScope } from '../instance/policy.js'
-import { isFile, isFolder } from '../shared/files.js'
+import { isFile } from '../shared/files.js'
 import type { ImportKind } from '../shared/host.js'
-import { dirname, isRelative, resolve, slash, splitQuery } from '../shared/paths.js'
+import { slash, splitQuery } from '../shared/paths.js'
 import { Resolver } from '../shared/resolver.js'
-import { tsconfigTargets } from '../shared/tsconfig.js'
-import { findFile } from './locate.js'
+import { findFile } from '../shared/locate.js'
 
 /** What an import of a loaded file gets. */
 export type Route =
@@ -63,12 +61,4 @@ export class Router {
     const isCopyable = !id.startsWith('node:') && !id.endsWith('.node') && !share.has(id)
     return { kind: isCopyable && this.#reach.includes(copy, importer, id) ? 'copy' : 'shared', id }
   }
-}
-
-function folderModuleOf(specifier: string, importer: string): string | undefined {
-  if (!FOLDER_MODULE.test(specifier)) return undefined
-  const paths = isRelative(specifier)
-    ? [resolve(dirname(importer), specifier)]
-    : tsconfigTargets(specifier, importer)
-  return paths.filter((path) => isFolder(dirname(path))).map((path) => FolderModule.at(path)?.id)[0]
 }

@@ -1,4 +1,5 @@
 import type { TransformOptions } from 'oxc-transform'
+import { EXPORTS_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FolderModule } from '../folder/folder-module.js'
 import { GLOB_SYNTAX } from '../glob/syntax.js'
 import { transformOptionsFrom } from '../shared/compile.js'
@@ -8,12 +9,12 @@ import { createContext, standaloneHost } from '../shared/host.js'
 import { isComponent, isScript } from '../shared/languages.js'
 import { memo } from '../shared/memo.js'
 import { enclosingPackage } from '../shared/packages.js'
-import { parse } from '../shared/parse.js'
+import { languageFor, parse } from '../shared/parse.js'
 import { dirname, resolve } from '../shared/paths.js'
 import { SourceModule } from '../shared/source-module.js'
 import { notUtf8, readText } from '../shared/text.js'
 import { tsconfigFor } from '../shared/tsconfig.js'
-import { languageFor, prepare, type Prepared } from './prepare.js'
+import { prepare, type Prepared } from './prepare.js'
 
 export type Source = Prepared | { format: 'json'; text: string }
 
@@ -32,22 +33,24 @@ export class Sources {
     return memo(this.#texts, file, () => FolderModule.at(file)?.render() ?? readSource(file))
   }
 
-  /** Expands a file's globs. It gives a promise only where the file may have some. */
-  expandGlobs(file: string): Promise<void> | undefined {
+  /** Expands a file's globs and its imports from `$exports`. It gives a promise only where the file may have some. */
+  expand(file: string): Promise<void> | undefined {
     const text = this.textOf(file)
-    if (!GLOB_SYNTAX.test(text) || file.endsWith('.json')) return undefined
-    return import('../glob/expand.js').then(async ({ expandGlobs }) => {
-      const module = new SourceModule(file, text, languageFor(file, text))
-      const root = enclosingPackage(dirname(file))?.folder ?? resolve('.')
-      await expandGlobs(
-        module,
-        createContext(
+    if (!(GLOB_SYNTAX.test(text) || EXPORTS_IMPORT_SYNTAX.test(text)) || file.endsWith('.json'))
+      return undefined
+    return Promise.all([import('../glob/expand.js'), import('../direct/rewrite.js')]).then(
+      async ([{ expandGlobs }, { importDirectly }]) => {
+        const module = new SourceModule(file, text, languageFor(file, text))
+        const root = enclosingPackage(dirname(file))?.folder ?? resolve('.')
+        const context = createContext(
           root,
           standaloneHost((warning) => process.emitWarning(warning)),
-        ),
-      )
-      this.#texts.set(file, module.finish()?.code ?? text)
-    })
+        )
+        await expandGlobs(module, context)
+        await importDirectly(module, context)
+        this.#texts.set(file, module.finish()?.code ?? text)
+      },
+    )
   }
 
   get(file: string): Source {

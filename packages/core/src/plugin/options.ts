@@ -42,6 +42,13 @@ export interface Options {
    */
   barrels?: boolean | readonly string[]
   /**
+   * Import names straight from the modules that define them, past barrels. `true` covers the barrels
+   * whose package's `sideEffects` field allows it; a list of packages and folders vouches for those too.
+   *
+   * @default false
+   */
+  direct?: boolean | readonly string[]
+  /**
    * Make each entry one file that works alone. On Vite that covers every page; elsewhere `html`
    * names a page, from the root, whose scripts are entries.
    *
@@ -63,6 +70,7 @@ const RULES: is.Rules<Options> = {
   exclude: filePatterns,
   dynamicImports: is.boolean,
   types: is.boolean,
+  direct: is.either(is.boolean, is.listOf(is.string, 'an array of packages and folders')),
   singleFile: is.either(is.boolean, {
     expected: "an object such as { html: 'index.html' }",
     accepts: is.isRecord,

@@ -1,3 +1,4 @@
+import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FACTORY_SYNTAX } from '../factory/syntax.js'
 import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
@@ -15,8 +16,12 @@ export interface Rewrite {
   syntax: RegExp
   /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
   readsPackages?: boolean
+  /** A closer look at a file that has the text, where that is cheaper than parsing it. */
+  wants?: ((code: string, file: string, context: Context) => Promise<boolean>) | undefined
+  /** It matches its own result, so a script gets it in the first pass only. */
+  runsOnce?: boolean
   makesCopies?: boolean
-  load(): Promise<(module: SourceModule, context: Context) => Promise<void> | void>
+  load(): Promise<(module: SourceModule, context: Context, isCopy: boolean) => Promise<void> | void>
 }
 
 const globs: Rewrite = {
@@ -41,6 +46,23 @@ const factories: Rewrite = {
   load: async () => (await import('../factory/calls.js')).declareFactories,
 }
 
+/** @param vouched Nothing where only `$exports` is gone past. */
+const direct = (vouched: readonly string[] | undefined): Rewrite => {
+  let loading: Promise<typeof import('../direct/rewrite.js')> | undefined
+  const load = () => (loading ??= import('../direct/rewrite.js'))
+  return {
+    syntax: vouched ? NAMED_IMPORT_SYNTAX : EXPORTS_IMPORT_SYNTAX,
+    runsOnce: true,
+    wants: vouched && (async (...args) => (await load()).importsBarrel(...args, vouched)),
+    async load() {
+      const { importDirectly } = await load()
+      // An instance may share or replace the very barrel that would be skipped.
+      return (module, context, isCopy) =>
+        importDirectly(module, context, isCopy ? undefined : vouched)
+    },
+  }
+}
+
 const references: Rewrite = {
   syntax: REFERENCE_SYNTAX,
   readsPackages: true,
@@ -58,6 +80,7 @@ export function rewritesFor(options: Options): Rewrite[] {
     globs,
     instances,
     factories,
+    direct(options.direct ? (options.direct === true ? [] : options.direct) : undefined),
     // What is not bundled cannot be inside a single file.
     ...((options.dynamicImports ?? singleFile) ? [dynamicImports] : []),
     ...(singleFile ? [references, publicPaths] : []),

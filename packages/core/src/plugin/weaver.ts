@@ -1,4 +1,5 @@
-import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
+import { UsedFolders } from '../folder/used.js'
+import { COPY, INSTANCE_SYNTAX } from '../instance/copy-id.js'
 import { ModweaveError } from '../shared/errors.js'
 import { isFile, readBytes, realPath } from '../shared/files.js'
 import { createContext, type Context, type Host, type State } from '../shared/host.js'
@@ -122,7 +123,7 @@ export class Weaver {
     if (file === undefined) return undefined
     if (isScript(file)) {
       // Another plugin may yet compile away syntax that we cannot read.
-      return this.rewrite(code, file, host).catch(unlessSyntaxError)
+      return this.rewrite(code, file, host, { id }).catch(unlessSyntaxError)
     }
     // A component is edited once it is compiled, since its compiler compares what it is given
     // with the file on disk. This run only reports problems, at their true positions.
@@ -135,7 +136,7 @@ export class Weaver {
   async rewriteCompiled(code: string, id: string, host: Host): Promise<Edited | undefined> {
     const file = this.#searchedFile(id)
     if (file === undefined) return undefined
-    const edited = this.rewrite(code, file, host)
+    const edited = this.rewrite(code, file, host, { id, isSecond: isScript(file) })
     return isScript(file) ? edited : edited.catch(unlessSyntaxError)
   }
 
@@ -144,7 +145,7 @@ export class Weaver {
     const { scriptsOf } = await import('../shared/component.js')
     const scripts = scriptsOf(markup)
     for (const script of scripts) {
-      const edited = await this.rewrite(script.code, file, host, script.language)
+      const edited = await this.rewrite(script.code, file, host, { language: script.language })
       if (edited) script.code = edited.code
     }
     return scripts
@@ -154,15 +155,27 @@ export class Weaver {
     code: string,
     file: string,
     host: Host,
-    language?: Language,
+    {
+      language,
+      id = file,
+      isSecond,
+    }: { language?: Language; id?: string; isSecond?: boolean } = {},
   ): Promise<Edited | undefined> {
     if (!this.#rewrites.some(({ syntax }) => syntax.test(code))) return undefined
-    const needed = this.#rewritesFor(file).filter(({ syntax }) => syntax.test(code))
+    const context = this.#context(host)
+    const needed: Rewrite[] = []
+    for (const each of this.#rewritesFor(file)) {
+      if (isSecond && each.runsOnce) continue
+      if (each.syntax.test(code) && (await each.wants?.(code, file, context)) !== false)
+        needed.push(each)
+    }
     if (needed.length === 0) return undefined
+
     const { SourceModule } = await import('../shared/source-module.js')
     const module = new SourceModule(file, code, language)
-    const context = this.#context(host)
-    for (const rewrite of needed) await (await rewrite.load())(module, context)
+    for (const rewrite of needed) await (await rewrite.load())(module, context, COPY.test(id))
+    const used = context.state(UsedFolders)
+    for (const each of used) if (used.delete(each)) await this.#types.add(each, context)
     return module.finish()
   }
 

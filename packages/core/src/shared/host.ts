@@ -26,6 +26,8 @@ export type ImportKind = 'import' | 'require'
 export interface Resolved {
   id: string
   external: boolean
+  /** A plain import of it gets a pre-bundled form, or is left to Node. */
+  isLeftWhole?: boolean
   /** What its package's `sideEffects` says of it, where the bundler has read that. */
   hasSideEffects?: boolean | undefined
 }
@@ -59,7 +61,7 @@ export interface Context {
   readonly root: string
   readonly host: Host
   /** The build's one object of a class, made at the first call. */
-  state<Kept extends State>(type: new () => Kept): Kept
+  state: <Kept extends State>(type: new () => Kept) => Kept
 }
 
 /** What a capability keeps during one build. */

@@ -4,6 +4,7 @@ import { parseJson } from './json.js'
 import { child, selfAndParents } from './paths.js'
 
 export interface Manifest extends Package {
+  version?: string
   type?: string
   sideEffects?: boolean | string[]
 }

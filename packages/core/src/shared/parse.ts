@@ -1,6 +1,6 @@
 import type { Node, ParseResult } from 'oxc-parser'
 import { ModweaveError, placeIn } from './errors.js'
-import { languageOf, type Language } from './languages.js'
+import { isScript, isTypeScript, languageOf, type Language } from './languages.js'
 import { lazy } from './lazy.js'
 
 const oxc = lazy<typeof import('oxc-parser')>('oxc-parser')
@@ -85,4 +85,22 @@ export function isMember(node: Node, name: string, isObject: (object: Node) => b
 
 export function isImportMeta(node: Node): boolean {
   return node.type === 'MetaProperty' && node.meta.name === 'import'
+}
+
+/** The language of a file, which its syntax tells where its extension does not. */
+export function languageFor(file: string, source: string): Language {
+  const candidates: Language[] = isTypeScript(file)
+    ? [languageOf(file)]
+    : isScript(file)
+      ? ['js', 'jsx']
+      : ['js', 'jsx', 'ts', 'tsx']
+  const reads = (language: Language): boolean => {
+    try {
+      return Boolean(parse(file, source, language))
+    } catch (error) {
+      if (error instanceof ModweaveError) return false
+      throw error
+    }
+  }
+  return candidates.length === 1 ? candidates[0]! : (candidates.find(reads) ?? 'jsx')
 }

@@ -21,6 +21,7 @@ export function shapeFromCommonJs(code: string, assignsExports: boolean): Shape 
   const value: Export = { internal: false, local: undefined, kind: 'value' }
   return {
     format: names.length + reexports.length > 0 ? 'commonjs' : 'script',
+    hasOwnCode: true,
     exports: new Map(names.map((name) => [name, value])),
     requests: reexports.map((specifier) => ({
       specifier,

@@ -120,7 +120,11 @@ export function shapeFromSyntax(parsed: ParseResult, code: string, isAmbient: bo
       }
     }
   }
-  return { format, exports, requests }
+  const isPassive = (node: Node): boolean =>
+    'attributes' in node && !('declaration' in node && node.declaration)
+      ? !node.attributes?.length
+      : kindOf(node) === 'type'
+  return { format, exports, requests, hasOwnCode: !body.every(isPassive) }
 }
 
 /** The names that an import declares, each with what it takes. */

@@ -40,7 +40,7 @@ function onlyDefault(): Shape {
   const exports: Shape['exports'] = new Map([
     ['default', { internal: false, local: undefined, kind: 'value' }],
   ])
-  return { format: 'module', exports, requests: [] }
+  return { format: 'module', exports, requests: [], hasOwnCode: true }
 }
 
 function shapeOfComponent(file: string, markup: string): Shape {

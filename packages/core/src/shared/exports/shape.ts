@@ -32,4 +32,6 @@ export interface Shape {
   format: 'module' | 'commonjs' | 'script'
   exports: Map<string, Export>
   requests: Request[]
+  /** It is more than imports, re-exports and types. */
+  hasOwnCode: boolean
 }

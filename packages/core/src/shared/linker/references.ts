@@ -2,6 +2,10 @@ import type { Node } from 'oxc-parser'
 import { boundNames, declaredNames } from '../bindings.js'
 import { childrenOf, walk } from '../parse.js'
 
+/** Imports and exports name bindings without using them, and types are gone at run time. */
+const HAS_NO_USES =
+  /^(?:ImportDeclaration|ExportAllDeclaration|ExportSpecifier|MetaProperty|TS(?:Type(?!Assertion)|Interface|ClassImplements|DeclareFunction|Abstract|\w+Type$))/
+
 export interface Reference {
   node: Node & { name: string }
   parent: Node
@@ -23,8 +27,7 @@ export function referencesTo(program: Node, names: ReadonlySet<string>): Referen
         references.push({ node, parent, isShorthand: shorthands.has(node.start) })
       continue
     }
-    if (/^(?:ImportDeclaration|ExportAllDeclaration|ExportSpecifier|MetaProperty)$/.test(node.type))
-      continue
+    if (HAS_NO_USES.test(node.type)) continue
 
     if (node.type === 'Property' && node.shorthand) shorthands.add(node.start)
     const hidden = declaredIn(node, parent).filter((name) => outer.has(name))

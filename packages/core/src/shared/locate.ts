@@ -1,11 +1,11 @@
 import { isBuiltin } from 'node:module'
 import { homedir } from 'node:os'
 import { fileURLToPath, pathToFileURL } from 'node:url'
-import { isFile, isFolder, isPlainFile, realPath } from '../shared/files.js'
-import { child, dirname, isAbsolute, isRelative, resolve } from '../shared/paths.js'
-import { Resolver } from '../shared/resolver.js'
-import * as is from '../shared/settings.js'
-import { ModweaveError } from '../shared/errors.js'
+import { isFile, isFolder, isPlainFile, realPath } from './files.js'
+import { child, dirname, display, isAbsolute, isRelative, resolve } from './paths.js'
+import { Resolver } from './resolver.js'
+import * as is from './settings.js'
+import { ModweaveError } from './errors.js'
 
 export type PathLike = string | URL
 
@@ -72,4 +72,16 @@ export function findEntry(
   return (
     findFile(expandPath(given), anchor, resolver) ?? (isFile(plain) ? realPath(plain) : undefined)
   )
+}
+
+export function fileNotFound(
+  specifier: PathLike,
+  anchor: string,
+  hint = 'Correct it, or pass from: import.meta.url to start from your own file.',
+): ModweaveError {
+  return new ModweaveError('FILE_NOT_FOUND', {
+    reason: `Cannot find ${is.show(String(specifier))} from ${display(dirname(anchor))}.`,
+    hint,
+    value: specifier,
+  })
 }

@@ -1,0 +1,79 @@
+import { readFileSync } from 'node:fs'
+import { ModweaveError } from '../shared/errors.js'
+import { readShape, shapeOf } from '../shared/exports/read.js'
+import type { Shape } from '../shared/exports/shape.js'
+import type { Listing } from '../shared/host.js'
+import { memo } from '../shared/memo.js'
+import { dirname, isRelative, resolve } from '../shared/paths.js'
+import { Resolver } from '../shared/resolver.js'
+
+/** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
+export class Files {
+  readonly #texts = new Map<string, string | undefined>()
+  readonly #shapes = new Map<string, Shape | undefined>()
+  readonly #resolver = new Resolver()
+
+  textOf(file: string): string | undefined {
+    return memo(this.#texts, file, () => read(file))
+  }
+
+  /** Nothing for a file that we cannot read, which is then the bundler's to report. */
+  shapeOf(file: string): Shape | undefined {
+    return memo(this.#shapes, file, () => orNothing(() => readShape(file)))
+  }
+
+  /**
+   * Where a relative import leads, without asking the bundler. That is good enough for the many
+   * files that are only looked at, and never decides what is imported.
+   */
+  guess(specifier: string, importer: string): string | undefined {
+    if (!isRelative(specifier)) return undefined
+    const exact = resolve(dirname(importer), specifier)
+    return this.textOf(exact) === undefined ? this.#resolver.resolve(specifier, importer) : exact
+  }
+
+  /** Stale once any of these files imports or exports something else. */
+  listing(key: string, files: ReadonlySet<string>): Listing {
+    const own = [...files].filter((file) => !file.includes('/node_modules/'))
+    const before = own.map((file) => this.textOf(file))
+    const folders = new Set(own.map(dirname))
+    const outline = (file: string, text: string | undefined): string => {
+      const shape = text === undefined ? undefined : orNothing(() => shapeOf(file, text))
+      return JSON.stringify(
+        shape && [
+          [...shape.exports],
+          shape.requests.map(({ specifier }) => specifier),
+          shape.hasOwnCode,
+        ],
+      )
+    }
+    return {
+      key,
+      folders: [...folders],
+      files: own,
+      concerns: (path) => files.has(path) || folders.has(path),
+      isStale: () =>
+        own.some((file, at) => {
+          const now = read(file)
+          return now !== before[at] && outline(file, now) !== outline(file, before[at])
+        }),
+    }
+  }
+}
+
+function read(file: string): string | undefined {
+  try {
+    return readFileSync(file, 'utf8')
+  } catch {
+    return undefined
+  }
+}
+
+function orNothing<Result>(work: () => Result): Result | undefined {
+  try {
+    return work()
+  } catch (error) {
+    if (error instanceof ModweaveError) return undefined
+    throw error
+  }
+}

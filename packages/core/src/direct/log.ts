@@ -1,0 +1,16 @@
+const NAME = 'modweave:direct'
+
+/** Follows the convention of the `debug` package: a list with `*` for anything, and `-` to leave one out. */
+export function isLogging(): boolean {
+  const patterns = (process.env.DEBUG ?? '').split(/[\s,]+/)
+  const matches = (pattern: string): boolean =>
+    pattern.endsWith('*') ? NAME.startsWith(pattern.slice(0, -1)) : pattern === NAME
+  return (
+    patterns.some(matches) &&
+    !patterns.some((each) => each.startsWith('-') && matches(each.slice(1)))
+  )
+}
+
+export function log(message: string): void {
+  console.error(`${NAME} ${message}`)
+}

@@ -1,0 +1,175 @@
+import { ASSET_QUERY } from '../asset/query.js'
+import { FolderModule } from '../folder/folder-module.js'
+import { folderModuleOf } from '../folder/imports.js'
+import { FOLDER_MODULE } from '../folder/syntax.js'
+import { hasTopLevelAwait } from '../shared/bindings.js'
+import { scriptsOf } from '../shared/component.js'
+import { ModweaveError, placeIn } from '../shared/errors.js'
+import { isFile } from '../shared/files.js'
+import { createContext, standaloneHost } from '../shared/host.js'
+import {
+  isComponent,
+  isDeclaration,
+  isScript,
+  isTypeScript,
+  languageOf,
+} from '../shared/languages.js'
+import { anchorOf, fileNotFound, findEntry, findFile } from '../shared/locate.js'
+import { memo } from '../shared/memo.js'
+import { readManifest } from '../shared/packages.js'
+import { languageFor } from '../shared/parse.js'
+import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../shared/paths.js'
+import { Resolver } from '../shared/resolver.js'
+import { SourceModule } from '../shared/source-module.js'
+import { readText } from '../shared/text.js'
+import { tsconfigFor } from '../shared/tsconfig.js'
+import type { Edge, Graph, GraphNode } from './model.js'
+import { readImports, type Written } from './read-imports.js'
+
+/** Reads the graph from some entries. Nothing is run. */
+export async function buildGraph(
+  given: readonly string[],
+  entersPackages: boolean,
+): Promise<Graph> {
+  const anchor = anchorOf()
+  const reader = new Reader(dirname(anchor))
+  const entries = given.map((entry) => {
+    const path = resolve(entry)
+    const file = findEntry(isFile(path) ? path : entry, anchor) ?? findFile(path, anchor)
+    if (file === undefined || !isFile(file))
+      throw fileNotFound(entry, anchor, 'Name a file that exists.')
+    return file
+  })
+
+  const nodes = new Map<string, GraphNode>()
+  /** The modules whose imports count. A file that is only taken as text or as a URL is not among them. */
+  const followed = new Set(entries)
+  for (const id of entries) nodes.set(id, reader.nodeFor(id))
+  for (const id of followed) {
+    const node = nodes.get(id)!
+    const isEntry = entries.includes(id)
+    if (node.kind !== 'own' && !(node.kind === 'package' && (entersPackages || isEntry))) continue
+    for (const { edge, isCode } of await reader.edgesOf(node, isEntry)) {
+      node.imports.push(edge)
+      memo(nodes, edge.id, () =>
+        edge.position
+          ? { id: edge.id, kind: 'missing' as const, imports: [] }
+          : reader.nodeFor(edge.id),
+      )
+      if (isCode) followed.add(edge.id)
+    }
+  }
+  return { entries: [...new Set(entries)], nodes }
+}
+
+class Reader {
+  readonly #resolver = new Resolver()
+  readonly #context
+  readonly #packages = new Map<string, string>()
+  readonly #keepsImports = new Map<string, boolean>()
+  readonly #folders = new Map<string, ReturnType<FolderModule['planExports']>>()
+  readonly #root: string
+
+  constructor(root: string) {
+    this.#root = root
+    this.#context = createContext(
+      root,
+      standaloneHost(() => {}),
+    )
+  }
+
+  nodeFor(id: string): GraphNode {
+    if (id.startsWith('node:')) return { id, kind: 'builtin', imports: [] }
+    // From the working directory, since a project may itself live in a `node_modules`.
+    const below = id.startsWith(`${this.#root}/`) ? id.slice(this.#root.length) : id
+    const name = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(below)
+    if (!name) return { id, kind: 'own', imports: [] }
+    const folder = id.slice(0, id.length - below.length + name[0].length - 1)
+    const label = memo(this.#packages, folder, () =>
+      [name[1], readManifest(folder)?.version].filter(Boolean).join('@'),
+    )
+    return { id, kind: 'package', imports: [], package: label }
+  }
+
+  async edgesOf(node: GraphNode, isEntry: boolean): Promise<{ edge: Edge; isCode: boolean }[]> {
+    const { id: file } = node
+    const edges: { edge: Edge; isCode: boolean }[] = []
+    if (!isScript(file) && !isComponent(file) && !(isEntry && !file.endsWith('.json'))) return edges
+    try {
+      const text = FolderModule.at(file)?.render() ?? readText(file).text
+      const isMarkup = isComponent(file) || file.endsWith('.html')
+      const scripts = isMarkup
+        ? scriptsOf(text)
+        : [
+            {
+              code: text,
+              language: isScript(file) ? languageOf(file) : languageFor(file, text),
+              attributes: {},
+            },
+          ]
+      for (const { code, language, attributes } of scripts) {
+        const module = new SourceModule(file, code, language)
+        node.isAsync ||= code.includes('await') && hasTopLevelAwait(module.program)
+        const written = await readImports(module, this.#dropsUnused(file), this.#context)
+        if ('src' in attributes)
+          written.push({
+            specifier: attributes.src!.replace(/^\/?(?![./])/, './'),
+            kind: 'static',
+            names: [],
+            isLazy: false,
+            start: code.length,
+          })
+        for (const each of written) edges.push(...this.#resolve(each, file, text))
+      }
+    } catch (error) {
+      if (!(error instanceof ModweaveError)) throw error
+      node.error = error
+    }
+    return edges
+  }
+
+  #dropsUnused(file: string): boolean {
+    if (!isTypeScript(file)) return false
+    const keeps = (): boolean =>
+      Boolean(tsconfigFor(file)?.config.compilerOptions?.verbatimModuleSyntax)
+    return isDeclaration(file) || !memo(this.#keepsImports, dirname(file), keeps)
+  }
+
+  #resolve(
+    { start, target, ...written }: Written,
+    importer: string,
+    text: string,
+  ): { edge: Edge; isCode: boolean }[] {
+    const request = target ?? written.specifier
+    const [path] = splitQuery(request)
+    const kind = written.kind === 'require' ? 'require' : 'import'
+    const id =
+      findFile(path, importer, this.#resolver, kind) ??
+      folderModuleOf(path, importer) ??
+      (isTypeScript(importer) ? this.#resolver.resolve(path, importer, 'types') : undefined)
+    if (id === undefined) {
+      const { line, column } = placeIn(importer, text, start)
+      const missing = isRelative(path) || isAbsolute(path) ? resolve(dirname(importer), path) : path
+      return [{ edge: { ...written, id: missing, position: { line, column } }, isCode: false }]
+    }
+
+    const owners =
+      FOLDER_MODULE.exec(id)?.[1] === 'exports' ? this.#ownersOf(id, written.names) : undefined
+    const isCode = !ASSET_QUERY.test(request)
+    return [...(owners ?? [[id, written.names] as const])].map(([owner, names]) => ({
+      edge: { ...written, id: owner, names },
+      isCode,
+    }))
+  }
+
+  /** Names from `$exports` are imported from their own files. Nothing where the whole module is taken. */
+  #ownersOf(id: string, names: readonly string[]): Map<string, string[]> | undefined {
+    const folder = FolderModule.at(id)
+    if (!folder || names.length === 0) return undefined
+    const { exports } = memo(this.#folders, id, () => folder.planExports())
+    if (!names.every((name) => exports.has(name))) return undefined
+    const owners = new Map<string, string[]>()
+    for (const name of names) memo(owners, exports.get(name)!.member.file, () => []).push(name)
+    return new Map([...owners].sort(([a], [b]) => (a < b ? -1 : 1)))
+  }
+}

@@ -1,0 +1,135 @@
+import type { Node } from 'oxc-parser'
+import { anchorGlob } from '../glob/anchor.js'
+import { findGlobCalls } from '../glob/call.js'
+import { search } from '../glob/search.js'
+import { GLOB_SYNTAX } from '../glob/syntax.js'
+import { findInstanceImports } from '../instance/attributes.js'
+import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
+import { nameOf } from '../shared/bindings.js'
+import { importedBy } from '../shared/exports/from-syntax.js'
+import type { Context } from '../shared/host.js'
+import { importSitesOf } from '../shared/import-sites.js'
+import { referencesTo } from '../shared/linker/references.js'
+import { walk } from '../shared/parse.js'
+import type { SourceModule } from '../shared/source-module.js'
+import type { Edge } from './model.js'
+
+/** An import before it is resolved. A glob's has the `target` that it matched. */
+export type Written = Omit<Edge, 'id' | 'position'> & { start: number; target?: string }
+
+/** @param dropsUnused TypeScript drops an import whose names are only used as types. */
+export async function readImports(
+  module: SourceModule,
+  dropsUnused: boolean,
+  context: Context,
+): Promise<Written[]> {
+  const { program, code } = module
+  const sites = importSitesOf(program, code)
+  const values = dropsUnused ? namesUsedAsValues(module) : undefined
+  const inFunctions = sites.some(({ kind }) => kind === 'require')
+    ? requiresInFunctions(program)
+    : undefined
+
+  const imports = sites.flatMap(({ kind, specifier, source, node, names, typeOnly }): Written[] => {
+    if (specifier === undefined) return []
+    const locals =
+      values && node.type === 'ImportDeclaration'
+        ? node.specifiers.map(({ local }) => local.name)
+        : []
+    const isType = typeOnly || (locals.length > 0 && !locals.some((name) => values!.has(name)))
+    const isLazy = kind === 'dynamic' || Boolean(inFunctions?.has(node))
+    return [
+      {
+        specifier,
+        kind: isType ? 'type' : kind,
+        names,
+        isLazy: isLazy && !isType,
+        start: source.start,
+      },
+    ]
+  })
+
+  // A stand-in is imported by the copies, which run before this module.
+  for (const { source, replace } of INSTANCE_SYNTAX.test(code) ? findInstanceImports(module) : []) {
+    const at = imports.findIndex(({ start }) => start === source.node.start)
+    const standIns = replace.map(([, { specifier, node }]) => ({
+      ...imports[at]!,
+      specifier,
+      names: [],
+      start: node.start,
+    }))
+    imports.splice(at, 0, ...standIns)
+  }
+  const globs = GLOB_SYNTAX.test(code) ? await readGlobs(module, context) : []
+  return [
+    ...globs.filter(({ isLazy }) => !isLazy),
+    ...imports,
+    ...globs.filter(({ isLazy }) => isLazy),
+  ]
+}
+
+async function readGlobs(module: SourceModule, context: Context): Promise<Written[]> {
+  const imports: Written[] = []
+  for (const { node, patterns, options, onlyKeys } of findGlobCalls(module, () => {})) {
+    if (onlyKeys) continue
+    const anchored = await Promise.all(
+      patterns.map(({ text }) => anchorGlob(text, module.file, options, context)),
+    )
+    const common = {
+      kind: 'glob' as const,
+      names: [options.export ?? '*'],
+      isLazy: !options.eager,
+      start: node.start,
+    }
+    for (const { text } of patterns.filter((_, at) => !anchored[at]))
+      imports.push({ ...common, specifier: text })
+
+    const globs = anchored.filter((glob) => glob !== undefined)
+    const specifier = patterns.map(({ text }) => text).join(', ')
+    for (const match of search({
+      ...options,
+      globs,
+      importer: module.file,
+      conditions: context.host.conditions,
+    }).matches) {
+      imports.push({
+        ...common,
+        specifier,
+        target: (match.packageSpecifier ?? match.path) + options.query,
+      })
+    }
+  }
+  return imports
+}
+
+function namesUsedAsValues({ program, file }: SourceModule): Set<string> {
+  const imported = new Set(
+    program.body.flatMap((node) =>
+      node.type === 'ImportDeclaration' ? importedBy(node).map(([local]) => local) : [],
+    ),
+  )
+  const exported = program.body.flatMap((node) =>
+    node.type === 'ExportNamedDeclaration' && !node.source && node.exportKind !== 'type'
+      ? node.specifiers
+          .filter(({ exportKind }) => exportKind !== 'type')
+          .map(({ local }) => nameOf(local))
+      : [],
+  )
+  // JSX may call these without naming them.
+  const factories = file.endsWith('x') ? ['React', 'h'] : []
+  return new Set([
+    ...referencesTo(program, imported).map(({ node }) => node.name),
+    ...exported,
+    ...factories,
+  ])
+}
+
+function requiresInFunctions(program: Node): Set<Node> {
+  const calls = new Set<Node>()
+  walk(program, (node) => {
+    if (!node.type.includes('Function')) return true
+    walk(node, (inner) => void (inner.type === 'CallExpression' && calls.add(inner)))
+    return false
+  })
+  return calls
+}

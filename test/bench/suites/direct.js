@@ -1,0 +1,62 @@
+import { cpSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { transformSync } from 'esbuild'
+import { builders } from '../builders.js'
+import { compare, range, scratch } from '../measure.js'
+
+const CASES = {
+  'lucide-react': `export { Home, Search, Star } from 'lucide-react'`,
+  'date-fns': `export { addDays, format, parseISO } from 'date-fns'`,
+  'lodash-es': `export { chunk, debounce, groupBy } from 'lodash-es'`,
+  'star barrel': `export { helper7, helper500, helper993 } from './lib/index.js'`,
+}
+const LIMITS = { 'rollup: lucide-react': 1 / 10, 'esbuild: lucide-react': 1 / 3 }
+
+const root = scratch([
+  ...Object.entries(CASES).map(([name, source]) => [`${name}.js`, source]),
+  ...range(1000).map((at) => [
+    `lib/m${at}.js`,
+    `export function helper${at}(value) {\n  return [value, ${at}].join()\n}\n`,
+  ]),
+  [
+    'lib/index.js',
+    range(1000)
+      .map((at) => `export * from './m${at}.js'`)
+      .join('\n'),
+  ],
+  // React is not what is measured, and Rollup would need a plugin for it.
+  [
+    'node_modules/react/index.js',
+    'export const forwardRef = (f) => f, createElement = () => {}, createContext = () => {}, useContext = () => {}, useMemo = () => {}',
+  ],
+  ['node_modules/react/package.json', '{"name":"react","type":"module"}'],
+])
+cpSync(
+  join(import.meta.dirname, '../node_modules/lucide-react'),
+  join(root, 'node_modules/lucide-react'),
+  { recursive: true },
+)
+for (const name of ['date-fns', 'lodash-es'])
+  symlinkSync(join(import.meta.dirname, '../node_modules', name), join(root, 'node_modules', name))
+
+for (const [bundler, build] of Object.entries(builders)) {
+  for (const name of Object.keys(CASES)) {
+    const label = `${bundler}: ${name}`
+    const [ours, peer] = [{ direct: ['lib'] }, {}].map(
+      (options) => () => build(root, `${name}.js`, options),
+    )
+    const sizes = async () => {
+      const [a, b] = [await ours(), await peer()].map(
+        (code) => transformSync(code, { minify: true }).code.length,
+      )
+      return `size ${(a / b).toFixed(3)}×`
+    }
+    await compare(`${label}, to no option`, {
+      ours,
+      peer,
+      limit: LIMITS[label] ?? 1.05,
+      seconds: 3,
+      more: sizes,
+    })
+  }
+}

@@ -1,0 +1,53 @@
+import { execFileSync } from 'node:child_process'
+import { cpSync } from 'node:fs'
+import { join } from 'node:path'
+import { compare, range, scratch } from '../measure.js'
+
+const CLI = join(import.meta.dirname, '../../../packages/cli/dist/bin.js')
+const MADGE = join(import.meta.dirname, '../node_modules/madge/bin/cli.js')
+const command =
+  (cwd, ...args) =>
+  () =>
+    execFileSync(process.execPath, args, { cwd, maxBuffer: 2 ** 30, stdio: 'pipe' })
+const ours = (cwd, entry) => command(cwd, CLI, 'graph', entry, '--format', 'json')
+const madge = (cwd, entry) => command(cwd, MADGE, entry, '--json')
+
+/** A tree in which every module also imports one of a few shared ones. */
+const project = (count) =>
+  scratch(
+    range(count).map((at) => {
+      const imported = [
+        ...new Set([4 * at + 1, 4 * at + 2, 4 * at + 3, 4 * at + 4, count - 1 - (at % 50)]),
+      ].filter((each) => each > at && each < count)
+      const lines = imported.map(
+        (each) => `import { run${each} } from '../${each % 100}/m${each}.js'\n`,
+      )
+      return [
+        `${at % 100}/m${at}.js`,
+        `${lines.join('')}export function run${at}(value) {\n  return [${imported.map((each) => `run${each}(value)`)}]\n}\n`,
+      ]
+    }),
+  )
+
+const rxjs = join(import.meta.dirname, '../node_modules/rxjs/src')
+const copy = scratch([])
+cpSync(rxjs, copy, { recursive: true, filter: (path) => !path.endsWith('.json') })
+const small = project(5000)
+await compare("rxjs's src, to madge", {
+  ours: ours(copy, 'index.ts'),
+  peer: madge(copy, 'index.ts'),
+  limit: 0.2,
+  seconds: 5,
+})
+await compare('5,000 modules, to madge', {
+  ours: ours(small, '0/m0.js'),
+  peer: madge(small, '0/m0.js'),
+  limit: 0.2,
+  seconds: 5,
+})
+await compare('50,000 modules, to 5,000', {
+  ours: ours(project(50_000), '0/m0.js'),
+  peer: ours(small, '0/m0.js'),
+  limit: 11,
+  seconds: 5,
+})
