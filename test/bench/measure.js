@@ -18,8 +18,9 @@ export function scratch(files) {
 
 export async function time(work) {
   const start = performance.now()
-  await work()
-  return performance.now() - start
+  const result = await work()
+  // Work in another process may report its own time.
+  return result?.milliseconds ?? performance.now() - start
 }
 
 /**

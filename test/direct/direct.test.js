@@ -35,7 +35,7 @@ describe.each(EVERY_HOST)('$name', (host) => {
         'lib/b.js': `${logs('b')} export const b = 'b'; export { b as 'b-b' }`,
         'lib/c.ts': `${logs('c')} export const c = 'c'; export interface Shape {}; export type Kind = 1`,
         'lib/ns.js': `export const n = 'n'`,
-        'lib/sub/index.js': `export * from '../poison.js'; export * from '../c.ts'`,
+        'lib/sub/index.js': `'use strict'; export * from '../poison.js'; export * from '../c.ts'`,
         'lib/index.js': `export { poison as named } from './poison.js'
         export { a as renamed, default } from './a.js'
         import { b } from './b.js'; export { b }; export { 'b-b' as 'c-c' } from './b.js'

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import { cpSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { transformSync } from 'esbuild'
@@ -39,24 +40,41 @@ cpSync(
 for (const name of ['date-fns', 'lodash-es'])
   symlinkSync(join(import.meta.dirname, '../node_modules', name), join(root, 'node_modules', name))
 
-for (const [bundler, build] of Object.entries(builders)) {
-  for (const name of Object.keys(CASES)) {
-    const label = `${bundler}: ${name}`
-    const [ours, peer] = [{ direct: ['lib'] }, {}].map(
-      (options) => () => build(root, `${name}.js`, options),
-    )
-    const sizes = async () => {
-      const [a, b] = [await ours(), await peer()].map(
-        (code) => transformSync(code, { minify: true }).code.length,
+function buildCold(bundler, entry, options) {
+  const args = [
+    join(import.meta.dirname, '../cold-build.js'),
+    bundler,
+    root,
+    entry,
+    JSON.stringify(options),
+  ]
+  return JSON.parse(execFileSync(process.execPath, args))
+}
+
+const buildWarm = async (bundler, entry, options) => ({
+  code: await builders[bundler](root, entry, options),
+})
+
+for (const [state, build] of Object.entries({ warm: buildWarm, cold: buildCold })) {
+  for (const bundler of Object.keys(builders)) {
+    for (const name of Object.keys(CASES)) {
+      const label = `${bundler}: ${name}`
+      const [ours, peer] = [{ direct: ['lib'] }, {}].map(
+        (options) => () => build(bundler, `${name}.js`, options),
       )
-      return `size ${(a / b).toFixed(3)}×`
+      const sizes = async () => {
+        const [a, b] = [await ours(), await peer()].map(
+          ({ code }) => transformSync(code, { minify: true }).code.length,
+        )
+        return `size ${(a / b).toFixed(3)}×`
+      }
+      await compare(`${label}, ${state}, to no option`, {
+        ours,
+        peer,
+        limit: LIMITS[label] ?? 1.05,
+        seconds: 2,
+        more: state === 'warm' && sizes,
+      })
     }
-    await compare(`${label}, to no option`, {
-      ours,
-      peer,
-      limit: LIMITS[label] ?? 1.05,
-      seconds: 3,
-      more: sizes,
-    })
   }
 }

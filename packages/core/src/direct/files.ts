@@ -11,10 +11,20 @@ import { Resolver } from '../shared/resolver.js'
 export class Files {
   readonly #texts = new Map<string, string | undefined>()
   readonly #shapes = new Map<string, Shape | undefined>()
+  readonly #passesOn = new Map<string, boolean>()
+  readonly #guesses = new Map<string, string | undefined>()
   readonly #resolver = new Resolver()
 
   textOf(file: string): string | undefined {
     return memo(this.#texts, file, () => read(file))
+  }
+
+  /** Whether a file's text has the name, or anything that could bring it in from elsewhere. */
+  mayOffer(file: string, name: string): boolean {
+    const text = this.textOf(file) ?? ''
+    const passesOn = memo(this.#passesOn, file, () => /export\s*\*|require\s*\(/.test(text))
+    // `format` is in many files of a date library, and declared or exported in few.
+    return passesOn || (text.includes(name) && mentionsAsCode(text, name))
   }
 
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
@@ -28,8 +38,10 @@ export class Files {
    */
   guess(specifier: string, importer: string): string | undefined {
     if (!isRelative(specifier)) return undefined
-    const exact = resolve(dirname(importer), specifier)
-    return this.textOf(exact) === undefined ? this.#resolver.resolve(specifier, importer) : exact
+    return memo(this.#guesses, `${importer}\0${specifier}`, () => {
+      const exact = resolve(dirname(importer), specifier)
+      return this.textOf(exact) === undefined ? this.#resolver.resolve(specifier, importer) : exact
+    })
   }
 
   /** Stale once any of these files imports or exports something else. */
@@ -59,6 +71,18 @@ export class Files {
         }),
     }
   }
+}
+
+/** As a whole word, and not in the prose of a documentation comment. */
+function mentionsAsCode(text: string, name: string): boolean {
+  for (let at = text.indexOf(name); at !== -1; at = text.indexOf(name, at + 1)) {
+    const before = text.slice(text.lastIndexOf('\n', at) + 1, at)
+    const isPartOfWord =
+      /[\w$]$/.test(before.slice(-1)) || /[\w$]/.test(text[at + name.length] ?? '')
+    const isInComment = /^ \* /.test(before) && !before.includes('*/') && before.length > 3
+    if (!isPartOfWord && !isInComment) return true
+  }
+  return false
 }
 
 function read(file: string): string | undefined {

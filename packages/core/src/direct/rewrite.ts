@@ -1,7 +1,4 @@
-import { FolderModule } from '../folder/folder-module.js'
-import { resolveFolderImport, watchFolderModule } from '../folder/imports.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { UsedFolders } from '../folder/used.js'
 import { describePlace } from '../shared/errors.js'
 import type { Context } from '../shared/host.js'
 import { memo } from '../shared/memo.js'
@@ -72,7 +69,7 @@ export async function importDirectly(
     const values = taken.filter(({ typeOnly }) => !typeOnly)
     const starts =
       FOLDER_MODULE.exec(specifier)?.[1] === 'exports'
-        ? await pastFolder(specifier, values, module, context)
+        ? await (await import('./past-folder.js')).pastFolder(specifier, values, module, context)
         : undefined
     if (!vouched) return starts
     const file = starts ? undefined : await tracer.resolve(specifier, module.file)
@@ -115,34 +112,6 @@ export async function importDirectly(
   }
   if (tracer.consulted.size > 0)
     host.watchListing(files.listing(`direct ${module.file}`, tracer.consulted))
-}
-
-/** The module of each name in a folder's `$exports`. Nothing where a real file has that name. */
-async function pastFolder(
-  specifier: string,
-  values: readonly Taken[],
-  { file }: SourceModule,
-  context: Context,
-): Promise<Map<Taken, Trace> | undefined> {
-  const id = specifier.includes('?')
-    ? undefined
-    : await resolveFolderImport(specifier, file, context)
-  const folder = id === undefined ? undefined : FolderModule.at(id)
-  if (!folder) return undefined
-  watchFolderModule(folder, true, context)
-  context.state(UsedFolders).add(folder.id)
-  const { exports } = folder.planExports()
-  const { members } = folder.listed
-  return new Map(
-    values.flatMap((taken): [Taken, Trace][] => {
-      const found = exports.get(taken.imported)
-      if (found?.binding.kind !== 'value') return []
-      const through = [
-        { file: folder.id, at: members.indexOf(found.member), others: members.length - 1 },
-      ]
-      return [[taken, { file: found.member.file, name: found.imported, through }]]
-    }),
-  )
 }
 
 function report(

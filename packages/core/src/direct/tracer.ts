@@ -132,8 +132,7 @@ export class Tracer {
       if (target === undefined) return undefined
       this.consulted.add(target)
       // Most of a large barrel's files need not be parsed to know that they lack a name.
-      const text = this.#files.textOf(target) ?? ''
-      if (!text.includes(name) && !/export\s*\*|\brequire\b/.test(text)) continue
+      if (!this.#files.mayOffer(target, name)) continue
       const offers = await this.#offers(target, name, seen)
       if (offers === undefined) return undefined
       if (offers) offering.push(star.specifier)

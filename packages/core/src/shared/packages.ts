@@ -1,5 +1,6 @@
 import type { Package } from 'resolve.exports'
-import { isFile, isFolder, readBytes, realPath } from './files.js'
+import { FileCache } from './file-cache.js'
+import { isFile, isFolder, realPath } from './files.js'
 import { parseJson } from './json.js'
 import { child, selfAndParents } from './paths.js'
 
@@ -21,10 +22,13 @@ export function splitPackageName(specifier: string): [name: string, subpath: str
   return [parts.slice(0, length).join('/'), parts.slice(length).join('/')]
 }
 
+const manifests = new FileCache(
+  (file, bytes) => parseJson(file, new TextDecoder().decode(bytes)) as Manifest,
+)
+
 export function readManifest(folder: string): Manifest | undefined {
   const file = child(folder, 'package.json')
-  if (!isFile(file)) return undefined
-  return parseJson(file, new TextDecoder().decode(readBytes(file))) as Manifest
+  return isFile(file) ? manifests.get(file) : undefined
 }
 
 /** The nearest folder, from this one up, that has a `package.json`. */

@@ -124,7 +124,12 @@ export function shapeFromSyntax(parsed: ParseResult, code: string, isAmbient: bo
     'attributes' in node && !('declaration' in node && node.declaration)
       ? !node.attributes?.length
       : kindOf(node) === 'type'
-  return { format, exports, requests, hasOwnCode: !body.every(isPassive) }
+  return {
+    format,
+    exports,
+    requests,
+    hasOwnCode: !body.every((node) => isUseStrict(node) || isPassive(node)),
+  }
 }
 
 /** The names that an import declares, each with what it takes. */
@@ -169,6 +174,11 @@ export function requestOf(statement: Node): Request | undefined {
     isStar: statement.type === 'ExportAllDeclaration' && !statement.exported,
     start: statement.source.start,
   }
+}
+
+/** It says nothing in a module, though some build tools write it there. */
+function isUseStrict(node: Node): boolean {
+  return 'directive' in node && node.directive === 'use strict'
 }
 
 function declarationIn(statement: Node): Node {
