@@ -1,3 +1,4 @@
+import * as viteApi from 'vite'
 import { describe, expect, test } from 'vitest'
 import { BUNDLERS, errorOf, EVERY_HOST, run, valueOf } from '../support/bundlers.js'
 import { modules } from '../support/project.js'
@@ -107,7 +108,10 @@ describe.each(EVERY_HOST)('$name', (host) => {
   test('a file in a legacy code page works, or the bundler names the encoding', async () => {
     const source = `// caf\xe9\nexport default Object.keys(import.meta.glob('./m/*.js'))`
     const files = { ...modules('m/a.js'), 'main.js': Buffer.from(source, 'latin1') }
-    if (['vite', 'vite-ssr', 'rolldown'].includes(host.name)) {
+    if (
+      host.name === 'rolldown' ||
+      (['vite', 'vite-ssr'].includes(host.name) && viteApi.rolldownVersion)
+    ) {
       expect(await errorOf(host, files)).toContain('UTF-8')
     } else {
       expect(await valueOf(host, files)).toEqual(['./m/a.js'])

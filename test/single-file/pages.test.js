@@ -24,7 +24,8 @@ async function buildPage(host, files, settings = {}) {
     }
   }
   const { config, warnings } = viteConfig(project, { options: { singleFile: true }, ...settings })
-  await build(config)
+  const input = settings.pages?.map((name) => project.path(name))
+  await build({ ...config, build: { rollupOptions: { input } } })
   return { project, warnings }
 }
 
@@ -267,7 +268,7 @@ test("vite: two pages that share a module, with Vite's own workers and wasm", as
         const image = (name) => new URL(\`./img/\${name}.svg\`, import.meta.url).href.slice(0, 14)
         new W().onmessage = async ({ data }) => (globalThis.result = [word, data, (await init()).exports.n(), image('a')])`,
     },
-    { vite: { build: { rollupOptions: { input } } } },
+    { pages: input },
   )
   expect(project.list('dist')).toEqual(input)
   expect(warnings).toEqual([expect.stringMatching(/robots\.txt.*PUBLIC_FILE_UNUSED/)])

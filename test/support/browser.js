@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import { chromium } from 'playwright-core'
-import { createServer, mergeConfig } from 'vite'
+import { createServer, mergeConfig, preview } from 'vite'
 import { afterAll, expect, onTestFinished } from 'vitest'
 import { findChromium } from '../../scripts/chromium.js'
 import { viteConfig } from './bundlers.js'
@@ -55,4 +55,18 @@ export async function openAlone(text) {
     expect(page.errors).toEqual([])
   }
   return { ...page, expectAlone }
+}
+
+/** Serves a folder as it is, and gives its URL. */
+export async function serve(folder) {
+  const settings = {
+    root: folder,
+    configFile: false,
+    logLevel: 'silent',
+    appType: 'mpa',
+    build: { outDir: '.' },
+  }
+  const server = await preview({ ...settings, preview: { host: '127.0.0.1', port: 0 } })
+  onTestFinished(() => server.close())
+  return server.resolvedUrls.local[0]
 }

@@ -201,7 +201,10 @@ function viteBuild(name, ssr) {
     const output = { format, exports: 'named', entryFileNames: `[name]${extension}` }
     const build = {
       ssr,
+      target: 'es2022',
       ssrEmitAssets: true,
+      // For Vite 7 and earlier, which otherwise take CommonJS only from packages.
+      commonjsOptions: { include: [/node_modules/, /\.cjs/] },
       lib: !ssr && { entry: input, formats: [format], name: 'bundle' },
       rollupOptions: { input, external: [/^node:/, ...external], output },
       sourcemap,

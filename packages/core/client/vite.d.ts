@@ -1,9 +1,7 @@
-// Beside `vite/client`, Vite's type for `import.meta.glob` wins. This adds `keys` to it.
+// Beside `vite/client`, Vite's type for `import.meta.glob` wins. This adds our overloads after its own.
 export {}
 
 // @ts-ignore Vite need not be installed.
 declare module 'vite/types/importGlob.d.ts' {
-  interface ImportGlobOptions<Eager, AsType, QueryType> {
-    keys?: Modweave.GlobOptions['keys']
-  }
+  interface ImportGlobFunction extends Modweave.Glob {}
 }

@@ -1,17 +1,17 @@
 // The plugin for the bundlers that have Rollup's hooks. It is not a public interface.
 export { createRolldownPlugin, createRollupPlugin, createVitePlugin } from 'unplugin'
 export { createHookHost, type HookContext } from './plugin/hook-host.js'
-export { META_KEY, moduleHooks, weave, updateBarrels, type Adapter } from './plugin/hooks.js'
+export { moduleHooks, weave, updateBarrels, type Adapter } from './plugin/hooks.js'
 export {
   COPY_ID,
   copyLoader,
   mayLoadFiles,
   realSources,
-  redirectHooks,
   runtimeLoader,
   strippedCheck,
 } from './plugin/instance-hooks.js'
-export { NATIVELY_LAZY } from './plugin/natively-lazy.js'
-export { peek, peekPastCommonJs } from './plugin/peek.js'
+export { LAZY_BY_LINKER, NATIVELY_LAZY } from './plugin/one-chunk.js'
+export { rollupWorkarounds } from './plugin/workarounds.js'
+export { peek } from './plugin/peek.js'
 export { pluginsPerBuild, type Quirks } from './plugin/per-build.js'
 export { hasChanged, ListingWatcher, RebuildSignal } from './plugin/watch.js'

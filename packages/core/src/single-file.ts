@@ -1,16 +1,10 @@
 // What modweave's own adapters need for single files. It is not a public interface.
 export { embedHooks } from './plugin/embed-hooks.js'
+export { lazyHooks } from './plugin/lazy-hooks.js'
 export { pageOf } from './plugin/options.js'
-export {
-  graphOf,
-  SingleFileHooks,
-  type NestedJob,
-  type SingleFileBuild,
-} from './plugin/single-file-hooks.js'
+export { SingleFileHooks, type NestedJob } from './plugin/single-file-hooks.js'
 export { assemble } from './single-file/assemble.js'
 export { graphFrom, type ModuleGraph } from './single-file/lazy/graph.js'
-export { LAZY_IMPORT, tagImports } from './single-file/lazy/tag-imports.js'
-export { wrapLazyModules } from './single-file/lazy/wrap.js'
 export { checkSize, digest } from './single-file/link/assets.js'
 export type { Built, Job } from './single-file/link/built.js'
 export { BUILT_URL, builtUrl, splitUrl } from './single-file/marks.js'

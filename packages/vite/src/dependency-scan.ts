@@ -1,23 +1,8 @@
 import type { Environment, Plugin, Rolldown } from 'vite'
-import { ModweaveError, type Options } from '#core'
-import {
-  applyAliases,
-  FOLDER_MODULE,
-  standaloneHost,
-  quote,
-  readBytes,
-  slash,
-  syntaxFor,
-  Weaver,
-  type Host,
-} from '#core/adapter'
-import { conditionsOf } from './sessions.js'
-
-/** It never reaches the browser under this name, so it is not to be pre-bundled. */
-const RUNTIME = /^modweave\/runtime$/
-const MARKUP = /\.(?:html|vue|svelte)$/
-/** No extension, so that Vite's own plugins in the scan leave these modules alone. */
-const SCRIPT = /\.modweave-script-(\d+)$/
+import type { Options } from '#core'
+import { dirname, readBytes } from '#core/adapter'
+import { Scanner } from './scanner.js'
+import { usesRolldown } from './version.js'
 
 /**
  * Vite finds the packages to pre-bundle in a run of its own, without the user's plugins. That run
@@ -28,84 +13,62 @@ export function dependencyScan(options: Options): Plugin {
     name: 'modweave:dependency-scan',
     apply: 'serve',
     applyToEnvironment({ config }) {
-      const scan = (config.optimizeDeps.rolldownOptions ??= {})
-      scan.plugins = [scanPlugin(options, config), scan.plugins]
+      addToScan(new Scanner(options, config), config)
       return false
     },
   }
 }
 
-function scanPlugin(options: Options, config: Environment['config']): Rolldown.Plugin {
-  const weaver = new Weaver(
-    { ...options, types: false, direct: false, singleFile: false },
-    config.root,
-    true,
-  )
-  const syntax = syntaxFor(options)
-  const host = quietHost(config)
-  const scripts: Rolldown.SourceDescription[] = []
+function addToScan(scanner: Scanner, config: Environment['config']): void {
+  if (usesRolldown(config)) {
+    const scan = (config.optimizeDeps.rolldownOptions ??= {})
+    scan.plugins = [forRolldown(scanner), scan.plugins]
+  } else {
+    const scan = (config.optimizeDeps.esbuildOptions ??= {})
+    scan.plugins = [forEsbuild(scanner), ...(scan.plugins ?? [])]
+  }
+}
 
+function forRolldown(scanner: Scanner): Rolldown.Plugin {
   return {
     name: 'modweave',
     resolveId: {
-      filter: { id: [SCRIPT, FOLDER_MODULE, RUNTIME] },
-      handler: (id, importer) =>
-        RUNTIME.test(id)
-          ? { id, external: true }
-          : SCRIPT.test(id)
-            ? id
-            : weaver.resolveFolder(id, importer, host).catch(orNothing({ id, external: true })),
+      filter: { id: Scanner.SPECIFIERS },
+      handler: (id, importer) => scanner.resolve(id, importer),
     },
-    load: {
-      filter: { id: [MARKUP, SCRIPT, FOLDER_MODULE] },
-      async handler(id) {
-        if (FOLDER_MODULE.test(id)) return weaver.loadFolder(id, host).catch(orNothing('export {}'))
-        const index = SCRIPT.exec(id)?.[1]
-        if (index !== undefined) return scripts[Number(index)]
-
-        const file = slash(id)
-        const markup = weaver.filter.accepts(file) ? readBytes(file).toString() : ''
-        if (!syntax.test(markup)) return undefined
-        const found = await weaver.rewriteScripts(markup, file, host).catch(orNothing([]))
-        const specifiers = found
-          .filter(({ attributes }) => !file.endsWith('.html') || attributes.type === 'module')
-          .map(({ attributes, code, language }) => {
-            if (attributes.src !== undefined) return attributes.src
-            return `${id}.modweave-script-${scripts.push({ code, moduleType: language }) - 1}`
-          })
-        const imports = specifiers.map((specifier) => `import ${quote(specifier)}\n`)
-        return { code: `${imports.join('')}export default {}`, moduleType: 'js' }
-      },
-    },
+    load: { filter: { id: Scanner.IDS }, handler: (id) => scanner.load(id) },
     transform: {
-      filter: { code: syntax },
-      handler: (code, id) =>
-        weaver.rewriteSource(code, id, host).catch(orNothing({ code: 'export {}', map: null })),
+      filter: { code: scanner.syntax },
+      handler: (code, id) => scanner.transform(code, id),
     },
   }
 }
 
-/** A file's problem is reported when the file is served. Here it would end the scan for all files. */
-function orNothing<T>(nothing: T): (error: unknown) => T {
-  return (error) => {
-    if (error instanceof ModweaveError) return nothing
-    throw error
-  }
-}
+type EsbuildPlugin = NonNullable<
+  NonNullable<Environment['config']['optimizeDeps']['esbuildOptions']>['plugins']
+>[number]
 
-function quietHost(config: Environment['config']): Host {
+function forEsbuild(scanner: Scanner): EsbuildPlugin {
+  const anyOf = (patterns: RegExp[]): RegExp =>
+    new RegExp(patterns.map(({ source }) => source).join('|'))
   return {
-    ...standaloneHost(() => {}),
-    conditions: conditionsOf(config),
-    expandAlias: (specifier) => Promise.resolve(expandAlias(config, specifier)),
+    name: 'modweave',
+    setup(build) {
+      build.onResolve({ filter: anyOf(Scanner.SPECIFIERS) }, async ({ path, importer }) => {
+        const resolved = await scanner.resolve(path, importer)
+        return resolved && { path: resolved.id, external: resolved.external }
+      })
+      build.onLoad({ filter: anyOf(Scanner.IDS) }, async ({ path }) => {
+        const loaded = await scanner.load(path)
+        return (
+          loaded && { contents: loaded.code, loader: loaded.moduleType, resolveDir: dirname(path) }
+        )
+      })
+      build.onLoad({ filter: /\.[cm]?[jt]sx?$/, namespace: 'file' }, async ({ path }) => {
+        const code = readBytes(path).toString()
+        const contents = scanner.syntax.test(code) ? await scanner.transform(code, path) : undefined
+        return contents === undefined ? undefined : { contents, loader: 'default' }
+      })
+    },
   }
-}
-
-function expandAlias({ resolve }: Environment['config'], specifier: string): string | undefined {
-  for (const { find, replacement } of resolve.alias) {
-    if (find instanceof RegExp && find.test(specifier)) return specifier.replace(find, replacement)
-    const expanded = typeof find === 'string' && applyAliases({ [find]: replacement }, specifier)
-    if (expanded) return expanded
-  }
-  return undefined
 }

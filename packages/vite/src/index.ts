@@ -5,6 +5,7 @@ import { createVitePlugin, moduleHooks } from '#core/hooks'
 import { barrels } from './barrels.js'
 import { dependencyScan } from './dependency-scan.js'
 import { instances, REDIRECT } from './instances.js'
+import { onRollup } from './on-rollup.js'
 import { Sessions } from './sessions.js'
 import { singleFile, STYLES } from './single-file.js'
 
@@ -53,6 +54,7 @@ function createPlugins(options: Options): Plugin[] {
     dependencyScan(options),
     ...instances(sessions),
     ...passes,
+    onRollup(sessions),
     ...singleFile(options, sessions),
   ]
 }

@@ -77,7 +77,7 @@ export class Sessions implements Adapter<ViteContext> {
     if (job) return { ...host, watchListing: job.watchListing }
     if (environment.mode !== 'dev') return host
     // The dev server addresses a module by a URL, which a browser reads more strictly.
-    const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\]/
+    const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\\n]/
     return {
       ...host,
       whyUnaddressable: ({ specifier }) => findReserved(specifier, reserved),

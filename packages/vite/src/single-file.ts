@@ -1,10 +1,11 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
-import { createVitePlugin, NATIVELY_LAZY } from '#core/hooks'
+import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY } from '#core/hooks'
 import type { NestedJob } from '#core/single-file'
 import { buildNested, jobOf } from './nested.js'
 import type { Sessions, ViteContext } from './sessions.js'
+import { usesRolldown } from './version.js'
 
 /** The plugin that takes each stylesheet once it is compiled. */
 export const STYLES = 'modweave:styles'
@@ -34,6 +35,7 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
         return [
           chunkPlugin(core, config, environment, options, sessions),
           loadPlugin(core, config, sessions),
+          !usesRolldown(config) && createVitePlugin(core.lazyHooks)(),
         ]
       },
     },
@@ -96,7 +98,8 @@ function chunkPlugin(
   sessions: Sessions,
 ): Plugin {
   const job = jobOf(config)
-  const minifiesWhole = job?.isScript && config.build.minify
+  const laziness = usesRolldown(config) ? NATIVELY_LAZY : LAZY_BY_LINKER
+  const minifiesWhole = job?.isScript && config.build.minify && usesRolldown(config)
   const hooks = new SingleFileHooks({
     root: realPath(resolve(config.root, options.root ?? '.')),
     cwd: config.root,
@@ -104,9 +107,9 @@ function chunkPlugin(
     html: undefined,
     job,
     isForNode: environment.config.consumer === 'server' ? config.ssr.target === 'node' : undefined,
-    ...NATIVELY_LAZY,
+    ...laziness,
     printsSizes: true,
-    oneChunk: { ...NATIVELY_LAZY.oneChunk, ...(minifiesWhole && { minify: true }) },
+    oneChunk: { ...laziness.oneChunk, ...(minifiesWhole && { minify: true }) },
     hostOf: (context) => sessions.hostOf(context as ViteContext, ''),
     runNested: (next) => buildNested(config, environment.name, next),
   })

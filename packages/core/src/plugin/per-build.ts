@@ -96,7 +96,8 @@ export function pluginsPerBuild(given: Options) {
     ]
     if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter)] }
 
-    const { assetModule, embedHooks, SingleFileHooks } = await import('../single-file.js')
+    const { assetModule, embedHooks, lazyHooks, SingleFileHooks } =
+      await import('../single-file.js')
     const { root } = weaver
     const single = new SingleFileHooks({
       ...quirks.singleFile,
@@ -111,7 +112,13 @@ export function pluginsPerBuild(given: Options) {
     const assets = assetHooks(adapter, (file) => assetModule(file, root))
     return {
       input: single.narrow(input),
-      plugins: [...plugins, single.plugin, assets, embedHooks(root, quirks.singleFile.claimed)],
+      plugins: [
+        ...plugins,
+        single.plugin,
+        assets,
+        embedHooks(root, quirks.singleFile.claimed),
+        ...(quirks.singleFile.hasLinker ? [lazyHooks()] : []),
+      ],
     }
   }
 }

@@ -1,5 +1,6 @@
 import { UsedFolders } from '../folder/used.js'
 import { COPY, INSTANCE_SYNTAX } from '../instance/copy-id.js'
+import type { Script } from '../shared/component.js'
 import { ModweaveError } from '../shared/errors.js'
 import { isFile, readBytes, realPath } from '../shared/files.js'
 import { createContext, type Context, type Host, type State } from '../shared/host.js'
@@ -141,12 +142,23 @@ export class Weaver {
   }
 
   /** The scripts of a component or a page, each with its edits made. */
-  async rewriteScripts(markup: string, file: string, host: Host) {
-    const { scriptsOf } = await import('../shared/component.js')
-    const scripts = scriptsOf(markup)
-    for (const script of scripts) {
-      const edited = await this.rewrite(script.code, file, host, { language: script.language })
-      if (edited) script.code = edited.code
+  async rewriteScripts(
+    markup: string,
+    file: string,
+    host: Host,
+  ): Promise<(Script & { imports: string[] })[]> {
+    const [{ scriptsOf }, { shapeOf }] = await Promise.all([
+      import('../shared/component.js'),
+      import('../shared/exports/read.js'),
+    ])
+    const scripts = []
+    for (const script of scriptsOf(markup)) {
+      const { language } = script
+      const code = (await this.rewrite(script.code, file, host, { language }))?.code ?? script.code
+      const imports = shapeOf(file, code, language).requests.flatMap(({ specifier, typeOnly }) =>
+        typeOnly ? [] : specifier,
+      )
+      scripts.push({ ...script, code, imports })
     }
     return scripts
   }

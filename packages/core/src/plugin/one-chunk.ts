@@ -8,3 +8,10 @@ export const NATIVELY_LAZY = {
   oneChunk: { codeSplitting: false, strictExecutionOrder: true },
   experimental: { onDemandWrapping: true },
 }
+
+/** One chunk from Rollup, alone or within Vite 7 and earlier. */
+export const LAZY_BY_LINKER = {
+  hasLinker: true,
+  // Without indenting, each module's code stands in the chunk exactly as Rollup reports it.
+  oneChunk: { inlineDynamicImports: true, indent: false },
+}

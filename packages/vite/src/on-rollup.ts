@@ -1,0 +1,30 @@
+import type { Plugin } from 'vite'
+import { createVitePlugin, rollupWorkarounds } from '#core/hooks'
+import type { Sessions } from './sessions.js'
+import { usesRolldown } from './version.js'
+
+/** What a build needs on Vite 7 and earlier. */
+export function onRollup(sessions: Sessions): Plugin {
+  return {
+    name: 'modweave:rollup',
+    apply: 'build',
+    enforce: 'pre',
+    applyToEnvironment: ({ config }) =>
+      !usesRolldown(config) && [
+        createVitePlugin(() => rollupWorkarounds(sessions))(),
+        requiredJson(),
+      ],
+  }
+}
+
+/** Vite's JSON plugin takes the helper for a required JSON copy for JSON, so it is shown some. */
+function requiredJson(): Plugin[] {
+  const filter = { id: /\.json\?modweave-instance=.*\?commonjs-/ }
+  const hidden = new Map<string, string>()
+  const hide = (code: string, id: string) => (hidden.set(id, code), { code: '0', map: null })
+  const show = (_: string, id: string) => ({ code: hidden.get(id)!, map: null })
+  return [
+    { name: 'modweave:hide-json-helper', transform: { order: 'pre', filter, handler: hide } },
+    { name: 'modweave:show-json-helper', transform: { order: 'post', filter, handler: show } },
+  ]
+}
