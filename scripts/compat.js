@@ -17,7 +17,8 @@ const SETS = {
   'rollup-4': { packages: ['rollup@4.40.0'], cases: /rollup/ },
   'rollup-5': { packages: ['rollup@5', 'node@24'], cases: /rollup/ },
   rolldown: { packages: ['rolldown@1.5.0'], cases: /rolldown/ },
-  esbuild: { packages: ['esbuild@0.25.0'], cases: /esbuild/ },
+  esbuild: { packages: ['esbuild@0.28.1'], cases: /esbuild/ },
+  'typescript-5': { packages: ['typescript@5'], cases: /\btypes?\b|typed|compiles/ },
   'node-24': { packages: ['node@24'], cases: /./ },
 }
 

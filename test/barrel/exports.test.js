@@ -126,6 +126,14 @@ test('components, and CommonJS', async () => {
   ])
 })
 
+test("a folder of components gets index.ts in a project like Vite's templates", async () => {
+  const around = {
+    'tsconfig.json': { files: [], references: [{ path: './tsconfig.app.json' }] },
+    'tsconfig.app.json': { include: ['lib'] },
+  }
+  expect((await barrelOf({ 'Card.vue': '' }, {}, around)).name).toBe('lib/index.ts')
+})
+
 test.each([{}, { 'only.d.ts': 'export {}' }])(
   '%j gives an index that is a module',
   async (files) => {

@@ -1,3 +1,4 @@
+import { version } from 'vite'
 import { expect, test } from 'vitest'
 import { BUNDLERS, valueOf, vite, viteDev } from '../support/bundlers.js'
 import { createProject, modules } from '../support/project.js'
@@ -12,7 +13,9 @@ function randomCase(seed) {
   const { pick, times, chance } = random(seed)
   const path = (folders, files) => [...times(0, 2, () => pick(folders)), pick(files)].join('/')
   const call = () => {
-    const base = chance(0.15) ? pick(['./', '../src', '/src']) : undefined
+    // Vite has had `base` since version 7.
+    const base =
+      chance(0.15) && Number.parseInt(version) >= 7 ? pick(['./', '../src', '/src']) : undefined
     const start = base ? './' : pick(['./', '../src/', '/src/'])
     const pattern = () => `${start}t/${path(FOLDER_GLOBS, FILE_GLOBS)}`
     const patterns = [...times(1, 2, pattern), ...times(0, 1, () => `!${pattern()}`)]

@@ -63,9 +63,10 @@ describe.each(EVERY_HOST)('$name', (host) => {
       'main.js': [
         '#!/usr/bin/env node',
         `'use strict'`,
-        `const Object = 'shadowed', __modweave_0 = 'mine'`,
+        `const __modweave_0 = 'mine'`,
+        `const hiding = (Object) => import.meta.glob('./m/*.js') && Object`,
         `// import.meta.glob('./' + nope)`,
-        `const list = ["import.meta.glob(x)", /import.meta.glob(x)/.source, Object, __modweave_0]`,
+        `const list = ["import.meta.glob(x)", /import.meta.glob(x)/.source, hiding('shadowed'), __modweave_0]`,
         `import.meta.glob('./m/*.js', { eager: true })['./m/a.js'].note(list)`,
         `if (!list) import.meta.glob('./m/*.js', { eager: true })['./m/a.js'].note(list)`,
         'const arrow = () => import.meta',

@@ -1,6 +1,7 @@
+import { build } from 'vite'
 import { describe, expect, test } from 'vitest'
-import { openDevServer, pageFor } from '../support/browser.js'
-import { valueOf, viteDev, viteSsr } from '../support/bundlers.js'
+import { openDevServer, openPage, pageFor, serve } from '../support/browser.js'
+import { valueOf, viteConfig, viteDev, viteSsr } from '../support/bundlers.js'
 import { FRAMEWORKS } from '../support/frameworks.js'
 import { createProject, installed, node } from '../support/project.js'
 import { IDENTITIES, PACKAGES } from './support.js'
@@ -79,7 +80,9 @@ test('an edit to a copied file, or to the settings, reaches the browser', async 
 describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {
   const { plugin, component, render, mount } = FRAMEWORKS[name]
   const settings = () => ({ plugins: { vite: [plugin()] } })
-  const widget = (step) => component(`String(next(${step}))`, `import { next } from './counter.js'`)
+  const widget = (step) =>
+    component(`String(next(${step}))`, `import { next } from './counter.js'`) +
+    '<style scoped>p { margin-top: 7px }</style>'
   const files = (use) => ({
     ...installed(name),
     'counter.js': 'let count = 0; export const next = (step) => (count += step)',
@@ -97,7 +100,7 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {
     async (host) => {
       const main = `import a from './use0.js'; import b from './use1.js'; import c from './use2.js'; export default Promise.all([a, b, c])`
       const pages = await valueOf(host, { ...files(render), 'main.js': main }, settings())
-      expect(pages.map((html) => /<p>(\d)/.exec(html)[1])).toEqual(['1', '1', '2'])
+      expect(pages.map((html) => /<p[^>]*>(\d)/.exec(html)[1])).toEqual(['1', '1', '2'])
     },
   )
 
@@ -134,5 +137,15 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {
     await expect.poll(texts).toEqual(['1', '1', '2'])
     project.write({ [`App.${name}`]: widget(3) })
     await expect.poll(texts).toEqual(['3', '3', '6'])
+    project.write({ 'counter.js': 'let count = 10; export const next = (step) => (count += step)' })
+    await expect.poll(texts).toEqual(['13', '13', '16'])
+    expect(await page.$eval('p', (p) => getComputedStyle(p).marginTop)).toBe('7px')
+  })
+
+  test('a component that is only used as a copy keeps its scoped style in a build', async () => {
+    const project = createProject({ ...files(mount), 'index.html': pageFor('/use0.js') })
+    await build(viteConfig(project, { ...settings(), entry: 'index.html' }).config)
+    const { page } = await openPage(await serve(project.path('dist')))
+    expect(await page.locator('p').evaluate((p) => getComputedStyle(p).marginTop)).toBe('7px')
   })
 })

@@ -25,7 +25,7 @@ async function buildPage(host, files, settings = {}) {
   }
   const { config, warnings } = viteConfig(project, { options: { singleFile: true }, ...settings })
   const input = settings.pages?.map((name) => project.path(name))
-  await build({ ...config, build: { rollupOptions: { input } } })
+  await build({ ...config, build: { ...config.build, rollupOptions: { input } } })
   return { project, warnings }
 }
 

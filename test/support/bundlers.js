@@ -190,6 +190,7 @@ export function viteConfig(project, given = {}) {
     cacheDir: project.path('node_modules/.vite'),
     plugins: settings.plugins,
     resolve: { alias: settings.alias },
+    build: { target: 'es2022' },
   }
   return { ...settings, config: viteApi.mergeConfig(config, settings.vite ?? {}) }
 }
@@ -201,7 +202,6 @@ function viteBuild(name, ssr) {
     const output = { format, exports: 'named', entryFileNames: `[name]${extension}` }
     const build = {
       ssr,
-      target: 'es2022',
       ssrEmitAssets: true,
       // For Vite 7 and earlier, which otherwise take CommonJS only from packages.
       commonjsOptions: { include: [/node_modules/, /\.cjs/] },

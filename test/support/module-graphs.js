@@ -56,7 +56,7 @@ export function randomGraph(seed, { awaits = false, exotic = false } = {}) {
  *
  * @param start Source of a function from a file to the promise of its evaluation.
  */
-export async function logsOf(files, start = '(file) => import(file)', cwd = undefined) {
+export async function logsOf(files, start = '(file) => import(file)') {
   const script = `const start = await (${start})
     for (const file of process.argv.slice(1)) {
       const log = [], queue = [() => start(file)]
@@ -70,16 +70,14 @@ export async function logsOf(files, start = '(file) => import(file)', cwd = unde
       }
       console.log(JSON.stringify(log))
     }`
-  const { status, stdout, stderr } = await node(['--input-type=module', '-e', script, ...files], {
-    cwd,
-  })
+  const { status, stdout, stderr } = await node(['--input-type=module', '-e', script, ...files])
   const logs = stdout
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line))
   if (status === 0) return logs
   if (!stderr.includes('SourceTextModule')) throw new Error(stderr)
-  return [...logs, undefined, ...(await logsOf(files.slice(logs.length + 1), start, cwd))]
+  return [...logs, undefined, ...(await logsOf(files.slice(logs.length + 1), start))]
 }
 
 export const inFolder = (folder, files) =>

@@ -1,7 +1,7 @@
 // What modweave's own adapters build on. It is not a public interface.
 export { ASSET_QUERY, dataUrl, rawModule } from './asset/query.js'
 export { FOLDER_MODULE } from './folder/syntax.js'
-export { COPY } from './instance/copy-id.js'
+export { COPY, FACTORY_COPY } from './instance/copy-id.js'
 export { BarrelKeeper } from './plugin/barrel-keeper.js'
 export type { Area } from './plugin/filter.js'
 export { checkOptions } from './plugin/options.js'

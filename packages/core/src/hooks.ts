@@ -5,7 +5,6 @@ export { moduleHooks, weave, updateBarrels, type Adapter } from './plugin/hooks.
 export {
   COPY_ID,
   copyLoader,
-  mayLoadFiles,
   realSources,
   runtimeLoader,
   strippedCheck,

@@ -19,5 +19,6 @@ export {
 export { ASSET_EXTENSIONS, NATIVE_ADDON } from './single-file/syntax.js'
 
 export async function readPage(bytes: Buffer, file: string): Promise<string> {
-  return (await import('./single-file/page/document.js')).decodePage(bytes, file)
+  const { decodePage, tidyPage } = await import('./single-file/page/document.js')
+  return tidyPage(decodePage(bytes, file))
 }

@@ -1,5 +1,5 @@
 import type { Plugin, UserConfig } from 'vite'
-import { COPY, isComponent, resolve } from '#core/adapter'
+import { COPY, resolve } from '#core/adapter'
 import {
   COPY_ID,
   copyLoader,
@@ -9,6 +9,7 @@ import {
   strippedCheck,
   weave,
 } from '#core/hooks'
+import { copiedComponents } from './components.js'
 import { findInPackage, isBare } from './resolve.js'
 import type { Sessions } from './sessions.js'
 
@@ -45,13 +46,6 @@ export function instances(sessions: Sessions): Plugin[] {
         })
       },
     },
-    // A framework's hot update takes all copies of a component for one, and would merge them.
-    hotUpdate({ file, modules }) {
-      if (!isComponent(file) || !modules.some(({ id }) => COPY.test(id ?? ''))) return undefined
-      for (const module of modules) this.environment.moduleGraph.invalidateModule(module)
-      this.environment.hot.send({ type: 'full-reload', triggeredBy: file })
-      return []
-    },
   }
 
   // Vite pre-bundles only what the project's own files import, and a copy must share that.
@@ -86,6 +80,7 @@ export function instances(sessions: Sessions): Plugin[] {
     sources!,
     runtime!,
     sharedPackages,
+    copiedComponents(),
     redirect,
   ]
 }

@@ -28,7 +28,6 @@ export async function buildNested(
   const { inlineConfig } = config
   const logLevel = inlineConfig.logLevel === 'silent' ? 'silent' : 'warn'
   const nested = { ...inlineConfig, logLevel, [JOB]: () => job } as InlineConfig
-  if (!config.builder) return void (await vite.build(nested))
-  const builder = await vite.createBuilder(nested)
-  await builder.build(builder.environments[environment]!)
+  const builder = config.builder && (await vite.createBuilder(nested))
+  await (builder ? builder.build(builder.environments[environment]!) : vite.build(nested))
 }

@@ -1,7 +1,7 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
-import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY } from '#core/hooks'
+import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY, peek } from '#core/hooks'
 import type { NestedJob } from '#core/single-file'
 import { buildNested, jobOf } from './nested.js'
 import type { Sessions, ViteContext } from './sessions.js'
@@ -119,16 +119,25 @@ function chunkPlugin(
 
 /** What Vite would load in a way that does not survive in one file. */
 function loadPlugin(core: Core, config: ResolvedConfig, sessions: Sessions): Plugin {
-  const WORKER = /[?&](?:shared)?worker(?:&|$)/
+  const WORKER = 'modweave-start'
   return {
     name: 'modweave:single-file-load',
+    // Under an id that Vite's own plugin for workers does not know.
+    resolveId: {
+      filter: { id: /[?&](?:shared)?worker(?:&|$)/ },
+      async handler(specifier, importer) {
+        const [path, query] = splitQuery(specifier)
+        const resolved = await peek(this, path, importer)
+        return resolved && `${resolved.id}?${WORKER}=${query.slice(1).replaceAll('&', '+')}`
+      },
+    },
     load: {
-      filter: { id: config.build.lib ? /\.(?![cm]?[jt]sx?$)|\?/ : [WORKER, /\.html$/] },
+      filter: { id: config.build.lib ? /\.(?![cm]?[jt]sx?$)|\?/ : [new RegExp(WORKER), /\.html$/] },
       async handler(id) {
         const [file, query] = splitQuery(id)
         if (!isFile(file)) return undefined
         const { root } = sessions.weaverOf(this)
-        if (WORKER.test(query))
+        if (query.includes(WORKER))
           return { code: core.workerModule(file, query, root), moduleType: 'js' }
         // Vite reads every page as UTF-8.
         if (id.endsWith('.html')) return core.readPage(readBytes(file), file)

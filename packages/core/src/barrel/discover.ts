@@ -65,6 +65,6 @@ function newIndexPath(folder: string): string {
   const typeScript = child(folder, 'index.ts')
   if (scripts.length > 0) return scripts.some(isTypeScript) ? typeScript : child(folder, 'index.js')
   const hasDeclarations = projectFiles(folder, isTypeScript).files.length > 0
-  const isTyped = hasDeclarations || tsconfigFor(typeScript)?.path.endsWith('tsconfig.json')
+  const isTyped = hasDeclarations || /\/tsconfig[^/]*$/.test(tsconfigFor(typeScript)?.path ?? '')
   return isTyped ? typeScript : child(folder, 'index.js')
 }

@@ -79,7 +79,7 @@ function mentionsAsCode(text: string, name: string): boolean {
     const before = text.slice(text.lastIndexOf('\n', at) + 1, at)
     const isPartOfWord =
       /[\w$]$/.test(before.slice(-1)) || /[\w$]/.test(text[at + name.length] ?? '')
-    const isInComment = /^ \* /.test(before) && !before.includes('*/') && before.length > 3
+    const isInComment = before.startsWith(' * ') && !before.includes('*/') && before.length > 3
     if (!isPartOfWord && !isInComment) return true
   }
   return false

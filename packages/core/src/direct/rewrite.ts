@@ -21,7 +21,8 @@ class Shared {
 function tracerFor({ host, root, ...context }: Context, vouched: readonly string[]) {
   const shared = host.isServing ? new Shared() : context.state(Shared)
   const coverage = (shared.coverage ??= new Coverage(vouched, root))
-  return { ...shared, coverage, tracer: new Tracer(host, shared.files, coverage) }
+  const { files, barrels } = shared
+  return { files, barrels, coverage, tracer: new Tracer(host, files, coverage) }
 }
 
 /** Whether a file is worth parsing: its text names some barrel that may be skipped. Most files do not. */

@@ -11,7 +11,7 @@ export interface Writer {
   quote?(text: string): string
 }
 
-export function nameIn(writer: Writer, name: string): string {
+function nameIn(writer: Writer, name: string): string {
   return isIdentifierName(name) ? name : (writer.quote ?? quote)(name)
 }
 

@@ -112,7 +112,7 @@ export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
 
   const modules = new Map<string, Linked>()
   for (const { id, isAsync } of nodes.values()) {
-    const afterAwait = async (): Promise<void> => void (await undefined)
+    const afterAwait = (): Promise<void> => Promise.resolve().then()
     modules.set(id, { deps: [], run: () => (start(id), isAsync ? afterAwait() : undefined) })
   }
   for (const [id, module] of modules)

@@ -128,7 +128,9 @@ function requiresInFunctions(program: Node): Set<Node> {
   const calls = new Set<Node>()
   walk(program, (node) => {
     if (!node.type.includes('Function')) return true
-    walk(node, (inner) => void (inner.type === 'CallExpression' && calls.add(inner)))
+    walk(node, (inner) => {
+      if (inner.type === 'CallExpression') calls.add(inner)
+    })
     return false
   })
   return calls

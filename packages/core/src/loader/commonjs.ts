@@ -13,7 +13,7 @@ export interface CommonJsModule {
   children: CommonJsModule[]
   /** Set, so that `!module.parent` does not take the file for the program's start. */
   parent: object
-  require(specifier: string): unknown
+  require: (specifier: string) => unknown
 }
 
 interface Runner {

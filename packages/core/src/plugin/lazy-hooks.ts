@@ -2,8 +2,8 @@ import type { UnpluginOptions } from 'unplugin'
 import { LAZY_IMPORT, tagImports } from '../single-file/lazy/tag-imports.js'
 import { wrapLazyModules } from '../single-file/lazy/wrap.js'
 import { digest } from '../single-file/link/assets.js'
+import { graphOf, type OutputContext } from './bundle.js'
 import { META_KEY } from './hooks.js'
-import { graphOf, type OutputContext } from './single-file-hooks.js'
 
 interface RenderedChunk {
   facadeModuleId: string | null

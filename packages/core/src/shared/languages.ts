@@ -1,7 +1,7 @@
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx' | 'dts'
 
 export const SCRIPT_EXTENSIONS = ['js', 'jsx', 'mjs', 'cjs', 'ts', 'tsx', 'mts', 'cts']
-export const COMPONENT_EXTENSIONS = ['vue', 'svelte']
+const COMPONENT_EXTENSIONS = ['vue', 'svelte']
 
 const SCRIPT = new RegExp(`\\.(?:${SCRIPT_EXTENSIONS.join('|')})$`)
 const COMPONENT = new RegExp(`\\.(?:${COMPONENT_EXTENSIONS.join('|')})$`)

@@ -15,7 +15,7 @@ export function setUpSingleFile(
   build: PluginBuild,
   weaver: Weaver,
   options: Options,
-): { embed(file: string): string } {
+): { embed: (file: string) => string } {
   const nesting = nestingOf(build)
   if (!nesting) {
     setUpOutput(build, weaver, core.pageOf(options))

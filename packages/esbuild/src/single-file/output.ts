@@ -48,8 +48,15 @@ async function rebuild(
   { entry, isScript, lazyExternals }: Job,
 ): Promise<Built> {
   const forScript: BuildOptions = {
-    ...{ entryPoints: [entry], stdin: undefined, outfile: undefined, outdir: 'script' },
-    ...{ format: 'esm', globalName: undefined, sourcemap: false, banner: {}, footer: {} },
+    entryPoints: [entry],
+    stdin: undefined,
+    outfile: undefined,
+    outdir: 'script',
+    format: 'esm',
+    globalName: undefined,
+    sourcemap: false,
+    banner: {},
+    footer: {},
   }
   // Built among the same entries, an entry keeps the name that it had.
   const overrides = isScript ? forScript : {}

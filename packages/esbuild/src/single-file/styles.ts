@@ -19,7 +19,7 @@ export function setUpStyles(build: PluginBuild, root: string): void {
     { filter: /\.(?:css|s[ac]ss|less|styl)$/ },
     async ({ path, pluginData, ...request }) => {
       const isCss =
-        /css$/.test(loader[path.slice(path.lastIndexOf('.'))] ?? 'css') && !request.with.type
+        (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with.type
       if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
       if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
       const found = await build.resolve(path, { ...request, pluginData: ASKING })
@@ -54,17 +54,21 @@ async function compile(
     {
       stdin: { contents, resolveDir: dirname(file) },
       plugins: [leaveUrls(root)],
-      ...{
-        entryPoints: undefined,
-        outdir: undefined,
-        inject: [],
-        banner: {},
-        footer: {},
-        globalName: undefined,
-      },
-      ...{ outfile: 'style.js', outExtension: {}, format: 'esm', sourcemap: false },
+      entryPoints: undefined,
+      outdir: undefined,
+      inject: [],
+      banner: {},
+      footer: {},
+      globalName: undefined,
+      outfile: 'style.js',
+      outExtension: {},
+      format: 'esm',
+      sourcemap: false,
       // Short class names are unique only within one build.
-      ...{ minify: false, minifyWhitespace, minifySyntax, minifyIdentifiers: false },
+      minify: false,
+      minifyWhitespace,
+      minifySyntax,
+      minifyIdentifiers: false,
     },
   )
   const [js = '', css = ''] = ['.js', '.css'].map(

@@ -11,11 +11,11 @@ export interface Definition {
   reexports: Taken[]
   stars: number[]
   /** Hands over a getter and the exported names for each binding, yields, and then is the module's code. */
-  body(
+  body: (
     register: (bindings: [Getter, ...string[]][]) => void,
     imports: object,
     host: unknown,
-  ): Generator<void, void> | AsyncGenerator<void, void>
+  ) => Generator<void, void> | AsyncGenerator<void, void>
 }
 
 export interface Module extends Linked {
@@ -129,7 +129,7 @@ export function createLinker() {
     namespaceOf: (module: Module): object => namespaceGetter(module)(),
 
     /** Readies all that a module leads to. Gives what to wait for before they can run. */
-    link(entry: Module): Promise<unknown>[] {
+    link: (entry: Module): Promise<unknown>[] => {
       const modules = new Set([entry])
       for (const module of modules) {
         for (const dep of module.deps) if (!dep.status) modules.add(dep)

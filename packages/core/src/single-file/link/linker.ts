@@ -27,7 +27,7 @@ export interface Linking {
   /** What the scripts load at run time, for a page's content security policy. */
   loads: Loads
   bundleScript(file: string): Promise<Chunk>
-  warn(warning: ModweaveError): void
+  warn: (warning: ModweaveError) => void
 }
 
 export interface Loads {

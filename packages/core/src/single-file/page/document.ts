@@ -2,6 +2,7 @@ import {
   defaultTreeAdapter as tree,
   html,
   parse,
+  serialize,
   type DefaultTreeAdapterTypes as Html,
 } from 'parse5'
 import { decodeDeclared } from '../../shared/text.js'
@@ -83,3 +84,30 @@ export function createElement(
 }
 
 export const remove = (element: Element): void => tree.detachNode(element)
+
+/** @param source The text that the document was parsed from. */
+export function serializePage(document: Html.Document, source: string): string {
+  // A parser drops the first line break in these, and the serializer does not put it back.
+  for (const element of elementsIn(document).filter(({ tagName }) =>
+    /^(?:pre|textarea|listing)$/.test(tagName),
+  )) {
+    const [first] = element.childNodes
+    if (first && 'value' in first && first.value.startsWith('\n')) first.value = `\n${first.value}`
+  }
+  const doctype = /^\s*(?:<!--[^]*?-->\s*)*(<!doctype[^>]*>)/i.exec(source)?.[1]
+  // The serializer shortens a doctype, and with that an old page would change its layout mode.
+  return serialize(document, { scriptingEnabled: false }).replace(
+    '<!DOCTYPE html>',
+    (short) => doctype ?? short,
+  )
+}
+
+/** A page without the faults that browsers forgive and some bundlers do not. One that has none stays as it is. */
+export function tidyPage(text: string): string {
+  let isSloppy = false
+  const document = parse(text, {
+    scriptingEnabled: false,
+    onParseError: ({ code }) => void (isSloppy ||= !code.includes('missing-doctype')),
+  })
+  return isSloppy ? serializePage(document, text) : text
+}

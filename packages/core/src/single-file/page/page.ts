@@ -1,4 +1,3 @@
-import { serialize } from 'parse5'
 import { quote } from '../../shared/codegen.js'
 import type { Chunk } from '../link/built.js'
 import { ScriptLinker, shareRepeated, type Linking } from '../link/linker.js'
@@ -125,21 +124,8 @@ export async function embedPage(
     dom.setAttribute(meta, 'content', extendPolicy(dom.attribute(meta, 'content') ?? '', needs))
   dom.setAttribute(dom.createElement('meta', head, 0), 'charset', 'utf-8')
 
-  // A parser drops the first line break in these, and the serializer does not put it back.
-  for (const element of elements.filter(({ tagName }) =>
-    /^(?:pre|textarea|listing)$/.test(tagName),
-  )) {
-    const [first] = element.childNodes
-    if (first && 'value' in first && first.value.startsWith('\n')) first.value = `\n${first.value}`
-  }
   const maps = scripts.flatMap(({ map }) =>
     map && !map.isInline ? [[map.fileName, map.json] as const] : [],
   )
-  const doctype = /^\s*(?:<!--[^]*?-->\s*)*(<!doctype[^>]*>)/i.exec(page.text)?.[1]
-  // The serializer shortens a doctype, and with that an old page would change its layout mode.
-  const html = serialize(document, { scriptingEnabled: false }).replace(
-    '<!DOCTYPE html>',
-    (short) => doctype ?? short,
-  )
-  return { html, maps: new Map(maps) }
+  return { html: dom.serializePage(document, page.text), maps: new Map(maps) }
 }

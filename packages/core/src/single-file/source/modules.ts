@@ -14,7 +14,7 @@ export function assetModule(file: string, root: string): string {
 
 /** What Vite's `?worker` and `?sharedworker` give. With `&url` they give a URL, for a module worker. */
 export function workerModule(file: string, query: string, root: string): string {
-  const givesUrl = /[?&]url\b/.test(query)
+  const givesUrl = /\burl\b/.test(query)
   const url = mark({
     kind: 'script',
     file: relative(root, slash(file)),
