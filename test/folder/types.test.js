@@ -1,6 +1,6 @@
 import { writeTypes } from 'modweave'
 import { describe, expect, test } from 'vitest'
-import { BUNDLERS, rolldown, run } from '../support/bundlers.js'
+import { BUNDLERS, rolldown, run, viteDev } from '../support/bundlers.js'
 import { createProject, defaultExportOf, modweave, tsc } from '../support/project.js'
 
 const rootDirs = ['.', '.modweave/types']
@@ -91,6 +91,12 @@ describe.each(BUNDLERS)('$name', (host) => {
     expect(blocked.warnings[0]).toContain('WRITE_FAILED')
     expect((await run(host, files)).project.has('.modweave')).toBe(false)
   })
+})
+
+test('the dev server says once that rootDirs is missing', async () => {
+  const main = `import { clamp } from './src/lib/$exports'; import './src/lib/$lazy'; export default clamp(1)`
+  const { warnings } = await run(viteDev, { ...LIB, 'tsconfig.json': {}, 'main.ts': main })
+  expect(warnings).toEqual([expect.stringContaining('TYPES_NOT_SET_UP')])
 })
 
 test('a consumer type-checks against a library that is built from $exports', async () => {

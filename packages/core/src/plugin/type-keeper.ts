@@ -9,6 +9,7 @@ import type { Options } from './options.js'
 export class TypeKeeper {
   readonly isOn: boolean
   readonly #ids = new Set<string>()
+  #hasSwept = false
 
   constructor({ types }: Options, root: string) {
     this.isOn = types ?? isFile(child(root, 'tsconfig.json'))
@@ -18,6 +19,8 @@ export class TypeKeeper {
   async add(id: string, context: Context): Promise<void> {
     if (!this.isOn) return
     this.#ids.add(id)
+    // A dev server has no end of the build to wait for.
+    if (context.host.isServing && !this.#hasSwept) await this.sweep(context)
     await warnOnFailure(context, ({ declare, mirrorOf }) =>
       declare(mirrorOf(context.root), [id], context),
     )
@@ -26,6 +29,7 @@ export class TypeKeeper {
   /** Declares the imports that the bundler does not see, and removes what is stale. */
   async sweep(context: Context): Promise<void> {
     if (!this.isOn || (this.#ids.size === 0 && !isFolder(child(context.root, TYPES_FOLDER)))) return
+    this.#hasSwept = true
     const ids = [...this.#ids]
     this.#ids.clear()
     // The bundler's resolver may be gone by now, and TypeScript does not know its aliases anyway.
