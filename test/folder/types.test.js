@@ -39,6 +39,7 @@ test.each(['preserve', 'nodenext'])(
       module,
       rootDirs,
       paths,
+      strict: true,
       noEmit: true,
       verbatimModuleSyntax: true,
       moduleDetection: 'legacy',

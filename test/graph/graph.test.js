@@ -77,6 +77,13 @@ test('JSON has the modules, their imports, the cycles and the order', async () =
   )
 })
 
+test("follows import() with variables, and an entry's own package", async () => {
+  const project = createProject({ ...APP, 'v.js': 'import(`./src/lib/${name}.js`)' })
+  expect((await graph(project, 'v.js')).stdout).toBe('v.js\n└─ src/lib/a.js (lazy)\n')
+  project.write({ 'node_modules/pkg/inner.js': `require('./main.js')` })
+  expect((await graph(project, 'node_modules/pkg/main.js', '--cycles')).status).toBe(1)
+})
+
 test('--why prints a shortest chain for each importer, with the names', async () => {
   const project = createProject(APP)
   const { stdout } = await graph(project, 'src/main.ts', '--why', 'src/db.ts')

@@ -158,7 +158,29 @@ test.each(['js', 'ts'])('a stack trace has the real file and line (.%s)', async 
   expect(stack.replaceAll('my app', 'my%20app')).toContain(place.replace('file://', ''))
 })
 
+test('a class field without a value follows the target of the tsconfig', async () => {
+  const keysUnder = async (target) => {
+    const files = {
+      'tsconfig.json': { compilerOptions: { target } },
+      'a.ts': 'export default Object.keys(new (class { a?: 1; b = 1 })())',
+    }
+    return (await loadIn(files, './a.ts')).default
+  }
+  expect([await keysUnder('es2020'), await keysUnder('es2022')]).toEqual([['b'], ['a', 'b']])
+})
+
 describe('errors', () => {
+  test.each([
+    ['namespace N {\nexport let n = 0 }', /a\.ts:2:\d+: .*not supported/],
+    [
+      'namespace N { export const a = 1 }\nnamespace N { export const c = a }',
+      /a\.ts:2:32: a is from another block/,
+    ],
+    ['const d = () => {}\n@d class A {}', /a\.ts:2:1: .*standard decorators/],
+  ])('TypeScript that would not run right is refused: %j', async (source, message) => {
+    await expect(loadIn({ 'a.ts': source }, './a.ts')).rejects.toThrow(message)
+  })
+
   test.each([
     [{}, 'FILE_NOT_FOUND', /Cannot find '\.\/app\.js'/],
     [

@@ -24,7 +24,9 @@ test.each([
 ])('types: %j', async (types) => {
   const project = createProject({
     ...installed('modweave', 'vite'),
-    'tsconfig.json': { compilerOptions: { types, module: 'preserve', strict: true, noEmit: true } },
+    'tsconfig.json': {
+      compilerOptions: { types, target: 'es2022', module: 'preserve', strict: true, noEmit: true },
+    },
     'main.ts': USES,
   })
   expect(await tsc(project)).toBe('')

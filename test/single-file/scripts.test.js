@@ -268,6 +268,43 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name: a Node program', (ho
   })
 })
 
+test('warns about a path that is computed from the folder of its module', async () => {
+  const main = `import { join } from 'node:path'\nexport default (name) => join(import.meta.dirname, name)`
+  const { warnings } = await single(esbuild, { 'main.js': main })
+  expect(warnings).toEqual([expect.stringMatching(/main\.js:2:26: .*PATH_NOT_FOLLOWED/)])
+})
+
+test.each(['inject', 'extract'])(
+  'the files of CSS that another plugin handles go inside (%s)',
+  async (mode) => {
+    let gathered
+    const styles = {
+      name: 'styles',
+      transform(css, id) {
+        if (!id.endsWith('.css')) return null
+        gathered = css
+        return {
+          code: `export default ${mode === 'inject' ? JSON.stringify(css) : '1'}`,
+          map: null,
+        }
+      },
+      generateBundle() {
+        if (mode === 'extract')
+          this.emitFile({ type: 'asset', fileName: 'main.css', source: gathered })
+      },
+    }
+    const files = {
+      'deep/a.css': 'p { background: url("./a.png") }',
+      'deep/a.png': 'image',
+      'main.js': `export { default } from './deep/a.css'`,
+    }
+    const { value, code, outputs } = await single(rollup, files, { plugins: { rollup: [styles] } })
+    const url = `data:image/png;base64,${btoa('image')}`
+    expect([outputs, code.includes(url)]).toEqual([['main.js'], true])
+    expect(await value()).toBe(mode === 'inject' ? `p { background: url("${url}") }` : 1)
+  },
+)
+
 test('a size line is logged for each output', async () => {
   const project = createProject({ 'one.js': 'export default 1', 'two.js': 'export default 2' })
   const lines = []

@@ -16,7 +16,7 @@ export {
   styleStatement,
   workerModule,
 } from './single-file/source/modules.js'
-export { ASSET_EXTENSIONS, NATIVE_ADDON } from './single-file/syntax.js'
+export { ASSET_EXTENSIONS, NATIVE_ADDON, STYLESHEET } from './single-file/syntax.js'
 
 export async function readPage(bytes: Buffer, file: string): Promise<string> {
   const { decodePage, tidyPage } = await import('./single-file/page/document.js')

@@ -36,6 +36,7 @@ export { modweave as 'module.exports' }
 
 const QUIRKS: Quirks<InputOptions> = {
   plugins: rollupWorkarounds,
+  filtersDropVirtualIds: true, // Since Rollup 5.
   singleFile: {
     ...LAZY_BY_LINKER,
     isForNode: undefined,

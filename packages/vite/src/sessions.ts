@@ -42,6 +42,7 @@ export class Sessions implements Adapter<ViteContext> {
         return stale.length > 0 ? [...new Set([...modules, ...stale])] : undefined
       },
       async buildStart() {
+        sessionOf(this.environment).signal.received()
         if (this.environment.mode === 'dev') await finish(this)
       },
       async buildEnd(error) {

@@ -9,7 +9,7 @@ import type { SourceModule } from '../shared/source-module.js'
 import { anchorGlob } from './anchor.js'
 import { DEFAULT_OPTIONS } from './options.js'
 import { renderImports } from './render.js'
-import { search } from './search.js'
+import { search, type Match } from './search.js'
 
 /** Stands for a variable in a path. No file's name can hold it. */
 const VARIABLE = '\0'
@@ -60,6 +60,24 @@ async function tableFor(
   module: SourceModule,
   context: Context,
 ): Promise<string | undefined> {
+  const found = await matchDynamicImport(node, module, context)
+  if (!found) return undefined
+  const importOptions = node.options ? module.textOf(node.options) : undefined
+  return renderImports(
+    found.matches,
+    { ...DEFAULT_OPTIONS, query: found.query },
+    module,
+    context.host,
+    importOptions,
+  )
+}
+
+/** The files that an `import()` with variables can mean, by the specifier that means each. */
+export async function matchDynamicImport(
+  node: ImportExpression,
+  module: SourceModule,
+  context: Context,
+): Promise<{ matches: Map<string, Match>; query: string } | undefined> {
   if (module.isIgnored(node)) return undefined
   const { host } = context
   const [path, query] = splitQuery(shapeOf(node.source))
@@ -99,8 +117,7 @@ async function tableFor(
   const keyed = matches.map(
     (match) => [prefix + match.path.split('/').slice(-depth).join('/') + query, match] as const,
   )
-  const importOptions = node.options ? module.textOf(node.options) : undefined
-  return renderImports(new Map(keyed), { ...DEFAULT_OPTIONS, query }, module, host, importOptions)
+  return { matches: new Map(keyed), query }
 }
 
 /** The path's text, with a mark for each part that is computed. */

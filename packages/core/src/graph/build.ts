@@ -45,10 +45,16 @@ export async function buildGraph(
   /** The modules whose imports count. A file that is only taken as text or as a URL is not among them. */
   const followed = new Set(entries)
   for (const id of entries) nodes.set(id, reader.nodeFor(id))
+  // An entry's own package is what the user asks about.
+  const homes = new Set(entries.map((id) => nodes.get(id)!.package))
   for (const id of followed) {
     const node = nodes.get(id)!
     const isEntry = entries.includes(id)
-    if (node.kind !== 'own' && !(node.kind === 'package' && (entersPackages || isEntry))) continue
+    if (
+      node.kind !== 'own' &&
+      !(node.kind === 'package' && (entersPackages || homes.has(node.package)))
+    )
+      continue
     for (const { edge, isCode } of await reader.edgesOf(node, isEntry)) {
       node.imports.push(edge)
       memo(nodes, edge.id, () =>

@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { anchorGlob } from '../glob/anchor.js'
 import { findGlobCalls } from '../glob/call.js'
+import { matchDynamicImport } from '../glob/dynamic-import.js'
 import { search } from '../glob/search.js'
 import { GLOB_SYNTAX } from '../glob/syntax.js'
 import { findInstanceImports } from '../instance/attributes.js'
@@ -48,6 +49,24 @@ export async function readImports(
       },
     ]
   })
+
+  for (const { node, specifier, source } of sites) {
+    const found =
+      specifier === undefined && node.type === 'ImportExpression'
+        ? await matchDynamicImport(node, module, context)
+        : undefined
+    for (const [written, match] of found?.matches ?? []) {
+      const target = (match.packageSpecifier ?? match.path) + found!.query
+      imports.push({
+        specifier: written,
+        kind: 'dynamic',
+        names: [],
+        isLazy: true,
+        start: source.start,
+        target,
+      })
+    }
+  }
 
   // A stand-in is imported by the copies, which run before this module.
   for (const { source, replace } of INSTANCE_SYNTAX.test(code) ? findInstanceImports(module) : []) {

@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url'
+import type { Node } from 'oxc-parser'
 import type { TransformOptions } from 'oxc-transform'
 import { INSTANCE_SYNTAX } from '../instance/copy-id.js'
 import { findInstanceImports } from '../instance/attributes.js'
@@ -99,10 +100,18 @@ function prepareAnew({ file, source, globals, prefersModule, transform }: Input)
       if (!(cause instanceof SyntaxError)) throw cause
       // The engine gives no position. The parser does, where it finds the fault too.
       parse(file, source, language, true)
+      let decorator: Node | undefined
+      walk(original.program, (node) => {
+        if (node.type === 'Decorator' || node.type === 'AccessorProperty') decorator ??= node
+      })
       throw new ModweaveError('SYNTAX_ERROR', {
-        reason: `${cause.message}.`,
-        hint: 'Write it in a way that this version of Node runs.',
-        place: { file },
+        reason: decorator
+          ? 'Node runs neither standard decorators nor accessor fields.'
+          : `${cause.message}.`,
+        hint: decorator
+          ? 'Use experimentalDecorators, or compile the file first.'
+          : 'Write it in a way that this version of Node runs.',
+        place: decorator ? original.placeOf(decorator) : { file },
         cause,
       })
     }

@@ -1,11 +1,12 @@
 import type { UnpluginOptions } from 'unplugin'
 import { isFile } from '../shared/files.js'
 import { parse } from '../shared/parse.js'
+import { dirname, relative, resolve } from '../shared/paths.js'
 import { readCss } from '../single-file/link/css.js'
-import { mark } from '../single-file/marks.js'
-import { notEmbeddable } from '../single-file/problems.js'
+import { BUILT_URL, builtUrl, isLocalUrl, mark, splitUrl } from '../single-file/marks.js'
+import { missingFile, notEmbeddable } from '../single-file/problems.js'
 import { assetModule, styleStatement } from '../single-file/source/modules.js'
-import { ASSET_EXTENSIONS } from '../single-file/syntax.js'
+import { ASSET_EXTENSIONS, STYLESHEET } from '../single-file/syntax.js'
 import type { HookContext } from './hook-host.js'
 
 const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }
@@ -31,9 +32,11 @@ export function embedHooks(root: string, claimed: readonly string[]): UnpluginOp
     },
     transform: {
       order: 'post',
-      filter: { id: /\.css$/ },
+      filter: { id: STYLESHEET },
       handler(this: unknown, code: string, id: string) {
-        if (claimed.includes('.css') || isCompiled(code)) return undefined
+        if (claimed.includes('.css')) return undefined
+        if (isCompiled(code)) return markUrls(code, id, root)
+        if (!id.endsWith('.css')) return undefined
         if (id.endsWith('.module.css')) {
           const hint = 'Add a plugin that does, or import it as plain CSS under another name.'
           return (this as HookContext).error(
@@ -51,6 +54,22 @@ export function embedHooks(root: string, claimed: readonly string[]): UnpluginOp
     resolveFileUrl: ({ fileName }: { fileName: string }) => mark({ kind: 'built', fileName }),
   }
   return { name: 'modweave:embed', ...hooks }
+}
+
+/** Another plugin keeps the CSS in a string, and has left its URLs as they were. */
+function markUrls(
+  code: string,
+  id: string,
+  root: string,
+): { code: string; map: typeof NO_MAP } | undefined {
+  const marked = code.replaceAll(/(?<=\burl\((?:\\?["'])?)[^"'()\\\s]+/g, (url) => {
+    if (!isLocalUrl(url) || url.startsWith(BUILT_URL)) return url
+    const [path, fragment] = splitUrl(url)
+    const file = path.startsWith('/') ? resolve(root, `.${path}`) : resolve(dirname(id), path)
+    if (!path.startsWith('/') && !isFile(file)) throw missingFile(url, { file: id })
+    return builtUrl(relative(root, file)) + fragment
+  })
+  return marked === code ? undefined : { code: marked, map: NO_MAP }
 }
 
 /** Whether another plugin has made JavaScript of a stylesheet. */

@@ -64,13 +64,16 @@ export const copyLoader = (): UnpluginOptions => {
 }
 
 /** `modweave/runtime`, under a name that no list of externals has. */
-export const runtimeLoader = (): UnpluginOptions => ({
+export const runtimeLoader = (filtersDropVirtualIds = false): UnpluginOptions => ({
   name: 'modweave:runtime',
   enforce: 'pre',
   resolveId: { filter: { id: RUNTIME_SPECIFIER }, handler: () => `\0${RUNTIME_ID}` },
   load: {
-    filter: { id: new RegExp(`${RUNTIME_ID}$`) },
-    handler: async () => (await import('../factory/runtime-module.js')).runtimeModule(),
+    filter: filtersDropVirtualIds ? {} : { id: new RegExp(`${RUNTIME_ID}$`) },
+    handler: (id: string) =>
+      id === `\0${RUNTIME_ID}`
+        ? import('../factory/runtime-module.js').then(({ runtimeModule }) => runtimeModule())
+        : undefined,
   },
 })
 

@@ -33,6 +33,8 @@ export interface BuildInput extends Input {
 export interface Quirks<Options> {
   plugins?(adapter: Adapter<HookContext>): UnpluginOptions[]
   host?(common: Host): Partial<Host>
+  /** No hook with an id filter is called for a virtual module. */
+  filtersDropVirtualIds?: boolean
   singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
     /** The extensions that the user has given a meaning. */
     claimed: string[]
@@ -74,6 +76,7 @@ export function pluginsPerBuild(given: Options) {
     const lifeCycle = {
       name: 'modweave:life-cycle',
       buildStart(this: unknown) {
+        signal.received()
         // Between builds, the bundler has no log to write to.
         return updateBarrels(barrels, this as HookContext, console.warn)
       },
@@ -90,7 +93,7 @@ export function pluginsPerBuild(given: Options) {
       ...moduleHooks(options, adapter, 'post'),
       ...(quirks.plugins?.(adapter) ?? []),
       copyLoader(),
-      runtimeLoader(),
+      runtimeLoader(quirks.filtersDropVirtualIds),
       redirectHooks('modweave:redirect', adapter, 'post'),
       realSources(),
     ]

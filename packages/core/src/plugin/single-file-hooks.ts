@@ -115,10 +115,13 @@ export class SingleFileHooks {
       },
       load: {
         order: 'pre',
-        filter: { id: new RegExp(`${STAND_IN}|\\.node$`) },
+        // In Rollup 5, no id filter lets a virtual module through.
+        filter: job?.lazyExternals ? {} : { id: /\.node$/ },
         handler(this: unknown, id: string) {
-          if (!id.includes(STAND_IN))
-            return (this as OutputContext).error(nativeAddon(id, undefined))
+          if (!id.includes(STAND_IN)) {
+            if (id.endsWith('.node')) (this as OutputContext).error(nativeAddon(id, undefined))
+            return undefined
+          }
           const code = standInModule(id, job!.format, hasLinker)
           return hasLinker ? { code, syntheticNamedExports: 'names' } : { code }
         },

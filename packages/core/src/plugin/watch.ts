@@ -5,6 +5,8 @@ import type { Listing } from '../shared/host.js'
 import { child, dirname } from '../shared/paths.js'
 import { watchPaths } from '../shared/watch-paths.js'
 
+const REPEAT_MS = 1000
+
 interface Watch {
   listing: Listing
   onStale(): void
@@ -57,16 +59,30 @@ export function hasChanged(listing: Listing): boolean {
 export class RebuildSignal {
   readonly #watcher = new ListingWatcher()
   #file: string | undefined
+  #repeat: NodeJS.Timeout | undefined
 
   /** Returns the file for the bundler to watch. */
   watch(listing: Listing): string {
     const file = (this.#file ??= this.#create())
-    this.#watcher.watch(listing, () => writeFileSync(file, String(performance.now())))
+    this.#watcher.watch(listing, () => this.#send(file))
     return file
+  }
+
+  /** At the start of each build. */
+  received(): void {
+    clearTimeout(this.#repeat)
+  }
+
+  /** Rollup watches a file anew after each change, and misses one that comes meanwhile. */
+  #send(file: string): void {
+    writeFileSync(file, String(performance.now()))
+    clearTimeout(this.#repeat)
+    this.#repeat = setTimeout(() => this.#send(file), REPEAT_MS).unref()
   }
 
   async close(): Promise<void> {
     await this.#watcher.close()
+    this.received()
     if (this.#file) rmSync(dirname(this.#file), { recursive: true, force: true })
     this.#file = undefined
   }

@@ -26,6 +26,7 @@ export type ErrorCode =
   | 'NOT_EMBEDDABLE'
   | 'ASYNC_CYCLE'
   | 'LARGE_ASSET'
+  | 'PATH_NOT_FOLLOWED'
   | 'NEEDS_SERVER'
   | 'PUBLIC_FILE_UNUSED'
   | 'INSTANCE_MISMATCH'

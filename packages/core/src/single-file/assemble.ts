@@ -12,6 +12,7 @@ import { Site } from './link/site.js'
 import { mapAfter, mapComment, splitMapComment } from './link/source-map.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
 import { missingFile, notEmbeddable } from './problems.js'
+import { STYLESHEET } from './syntax.js'
 
 /** What tools write about a build. The output does not need it. */
 const REPORT = /\.map$|\.d\.[cm]?ts$|(?:^|\/)\.vite\/|(?:LEGAL|LICENSE)\.txt$/
@@ -105,6 +106,8 @@ class Assembler {
         built = await this.#assembly.rebuild({ ...job, lazyExternals: externals })
     }
     if (built.chunk && !this.#assembly.hasLinker) checkAsyncCycles(built.chunk.graph)
+    for (const id of built.chunk?.graph.modules.keys() ?? [])
+      if (STYLESHEET.test(id)) this.#site.stylesheets.add(id)
     for (const [fileName, emitted] of built.emitted) this.#site.emitted.set(fileName, emitted)
     return built
   }

@@ -14,3 +14,5 @@ export const ASSET_EXTENSIONS = [
 
 /** Compiled addons, and the packages whose job is to find one on disk. */
 export const NATIVE_ADDON = /\.node$|^(?:bindings|node-gyp-build|(?:@mapbox\/)?node-pre-gyp)$/
+
+export const STYLESHEET = /\.(?:css|s[ac]ss|less|styl)$/

@@ -1,6 +1,6 @@
 import type { BuildFailure, OnLoadResult, Plugin, PluginBuild } from 'esbuild'
 import { dirname, isFile, quote, relative, resolve, slash } from '#core/adapter'
-import { builtUrl, digest, splitUrl, styleStatement } from '#core/single-file'
+import { builtUrl, digest, splitUrl, STYLESHEET, styleStatement } from '#core/single-file'
 import { buildNested } from '../nested.js'
 
 export const NAMESPACE = 'modweave-style'
@@ -15,20 +15,17 @@ export function setUpStyles(build: PluginBuild, root: string): void {
   const { loader = {}, absWorkingDir = '.' } = build.initialOptions
   const cwd = resolve(absWorkingDir)
 
-  build.onResolve(
-    { filter: /\.(?:css|s[ac]ss|less|styl)$/ },
-    async ({ path, pluginData, ...request }) => {
-      const isCss =
-        (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with.type
-      if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
-      if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
-      const found = await build.resolve(path, { ...request, pluginData: ASKING })
-      const isOnDisk = found.errors.length === 0 && !found.external && isFile(found.path)
-      return isOnDisk
-        ? { namespace: NAMESPACE, path: relative(cwd, slash(found.path)), sideEffects: true }
-        : undefined
-    },
-  )
+  build.onResolve({ filter: STYLESHEET }, async ({ path, pluginData, ...request }) => {
+    const isCss =
+      (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with.type
+    if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
+    if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
+    const found = await build.resolve(path, { ...request, pluginData: ASKING })
+    const isOnDisk = found.errors.length === 0 && !found.external && isFile(found.path)
+    return isOnDisk
+      ? { namespace: NAMESPACE, path: relative(cwd, slash(found.path)), sideEffects: true }
+      : undefined
+  })
 
   build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
     compile(build, resolve(cwd, path), cwd, root).catch((error: Partial<BuildFailure>) => {

@@ -16,6 +16,8 @@ export class Site {
   readonly root: string
   readonly publicFolder: string
   readonly emitted = new Map<string, Emitted>()
+  /** The stylesheets that scripts import. */
+  readonly stylesheets = new Set<string>()
   /** The emitted files and the files on disk that something has asked for. */
   readonly used = new Set<string>()
 
@@ -45,9 +47,19 @@ export class Site {
     }
     const served = [resolve(this.publicFolder, sitePath), resolve(this.root, sitePath)]
     const name = (isBuilt || path.startsWith('/') ? served : [beside, ...served]).find(isFile)
-    if (name === undefined) return undefined
+    if (name === undefined) return this.#findBesideOrigins(url, from)
     this.used.add(name)
     return { name, fragment }
+  }
+
+  /** A plugin that gathers stylesheets may leave their URLs as they were. One that could mean two files means none. */
+  #findBesideOrigins(url: string, from: string): Located | undefined {
+    const [path, fragment] = splitUrl(url)
+    const origins = from.endsWith('.css') && !isFile(from) ? [...this.stylesheets] : []
+    const [name, other] = new Set(
+      origins.map((origin) => resolve(dirname(origin), path)).filter(isFile),
+    )
+    return name === undefined || other !== undefined ? undefined : { name, fragment }
   }
 
   get(url: string, from: string, place?: Place): Located {

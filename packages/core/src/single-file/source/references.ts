@@ -1,4 +1,5 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
+import { ModweaveError } from '../../shared/errors.js'
 import { isFile, stat } from '../../shared/files.js'
 import type { Context } from '../../shared/host.js'
 import { stringOf } from '../../shared/literal.js'
@@ -74,7 +75,12 @@ class References {
     const { edits } = this.#module
     const found = this.#paths.of(first)
     const refuse = (cause: string, hint: string): never => {
-      throw notEmbeddable(this.#module.excerpt(first), cause, hint, this.#module.placeOf(first))
+      throw notEmbeddable(
+        stringOf(first) ?? this.#module.excerpt(first),
+        cause,
+        hint,
+        this.#module.placeOf(first),
+      )
     }
 
     if (
@@ -121,6 +127,20 @@ class References {
           "Pick it from import.meta.glob(…, { query: '?url', import: 'default', eager: true }).",
         )
       }
+    } else if (
+      (name === 'join' || name === 'resolve') &&
+      second &&
+      this.#isOwnFolder(first) &&
+      !this.#paths.of(call)
+    ) {
+      this.#context.host.warn(
+        new ModweaveError('PATH_NOT_FOLLOWED', {
+          reason: `${this.#module.excerpt(call)} is only known at run time, so no file that it names is inside.`,
+          hint: `It will be looked for beside the output. ${this.#wayToLeave()}`,
+          value: this.#module.textOf(call),
+          place: this.#module.placeOf(call),
+        }),
+      )
     } else if (this.#isCreatedRequire(call.callee) && isRelative(stringOf(first) ?? '')) {
       const path = resolve(dirname(this.#module.file), stringOf(first)!)
       if (!path.endsWith('.json'))
@@ -147,7 +167,7 @@ class References {
     throw notEmbeddable(
       relativeSpecifier(dirname(this.#module.file), found.path),
       'it is used as a path on disk',
-      'Read it with readFile or readFileSync, or import it with ?raw. To leave it on disk, put /* @vite-ignore */ in the call, or exclude this file.',
+      `Read it with readFile or readFileSync, or import it with ?raw. ${this.#wayToLeave()}`,
       this.#module.placeOf(node),
     )
   }
@@ -200,6 +220,19 @@ class References {
     const at = this.#module.placeOf(node)
     const code = mark({ ...value, place: { ...at, file: relative(this.#context.root, at.file) } })
     this.#module.replace(node, wrapper ? `${wrapper}(${code})` : code)
+  }
+
+  #isOwnFolder(node: Node): boolean {
+    return (
+      Boolean(this.#paths.of(node)) || (node.type === 'Identifier' && node.name === '__dirname')
+    )
+  }
+
+  #wayToLeave(): string {
+    const name = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(this.#module.file)?.[1]
+    return name === undefined
+      ? 'If that is meant, put /* @vite-ignore */ before the path.'
+      : `If the program never needs it, add '${name}' to modweave's exclude option.`
   }
 
   #isCreatedRequire(callee: Node): boolean {
