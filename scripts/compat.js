@@ -42,6 +42,7 @@ function prepare(name, packages) {
   fs.rmSync(copy, { recursive: true, force: true })
   for (const each of [
     'package.json',
+    'tsconfig.base.json',
     'vitest.config.js',
     'README.md',
     'docs',

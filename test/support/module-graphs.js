@@ -76,7 +76,7 @@ export async function logsOf(files, start = '(file) => import(file)') {
     .filter(Boolean)
     .map((line) => JSON.parse(line))
   if (status === 0) return logs
-  if (!stderr.includes('SourceTextModule')) throw new Error(stderr)
+  if (!/SourceTextModule|v8::Module::Evaluate/.test(stderr)) throw new Error(stderr)
   return [...logs, undefined, ...(await logsOf(files.slice(logs.length + 1), start))]
 }
 
