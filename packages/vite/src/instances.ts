@@ -68,11 +68,12 @@ export function instances(sessions: Sessions): Plugin[] {
   const mayStrip: Plugin['applyToEnvironment'] = (environment) => {
     const { plugins } = environment.getTopLevelConfig()
     const ours = plugins.findIndex(({ name }) => name === check!.name)
-    return plugins.some(
-      ({ name, load, transform }, at) =>
-        !/^(?:vite:(?!vue|react)|builtin:|modweave)/.test(name) &&
-        (load || (at < ours && typeof transform === 'object' && transform.order === 'pre')),
-    )
+    return plugins.some(({ name, load, transform }, at) => {
+      if (/^(?:vite:(?!vue|react)|builtin:|modweave)/.test(name)) return false
+      // The React plugin loads only its own runtime.
+      if (load && !name.startsWith('vite:react')) return true
+      return at < ours && typeof transform === 'object' && transform.order === 'pre'
+    })
   }
   return [
     { ...check!, applyToEnvironment: mayStrip },
