@@ -111,5 +111,7 @@ export function strippedCheck<Context extends HookContext>(
 export async function mayLoadFiles(plugins: unknown): Promise<boolean> {
   const plugin = await plugins
   if (Array.isArray(plugin)) return (await Promise.all(plugin.map(mayLoadFiles))).includes(true)
-  return typeof plugin === 'object' && plugin !== null && 'load' in plugin
+  if (typeof plugin !== 'object' || plugin === null || !('load' in plugin)) return false
+  // Nearly every Rollup build has these two, and they load only helpers of their own.
+  return !('name' in plugin && (plugin.name === 'node-resolve' || plugin.name === 'commonjs'))
 }
