@@ -1,4 +1,12 @@
-import { isAbsolute, realPath, relative, resolve, type Edge, type GraphNode } from '#core/graph'
+import {
+  isAbsolute,
+  realPath,
+  relative,
+  resolve,
+  splitInstalledPath,
+  type Edge,
+  type GraphNode,
+} from '#core/graph'
 
 const cwd = realPath(resolve('.'))
 
@@ -10,7 +18,7 @@ export function shortId(id: string): string {
 /** A package's file is named by the package and its version. */
 export function labelOf({ id, package: name }: GraphNode): string {
   if (name === undefined) return shortId(id)
-  return `${name}/${id.replace(/^.*\/node_modules\/(?:@[^/]+\/)?[^/]+\//, '')}`
+  return `${name}/${splitInstalledPath(id)![1]}`
 }
 
 /** What sets an import apart from a plain one. */

@@ -16,7 +16,7 @@ import {
 } from '../shared/languages.js'
 import { anchorOf, fileNotFound, findEntry, findFile } from '../shared/locate.js'
 import { memo } from '../shared/memo.js'
-import { readManifest } from '../shared/packages.js'
+import { readManifest, splitInstalledPath } from '../shared/packages.js'
 import { languageFor } from '../shared/parse.js'
 import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../shared/paths.js'
 import { Resolver } from '../shared/resolver.js'
@@ -88,11 +88,12 @@ class Reader {
     if (id.startsWith('node:')) return { id, kind: 'builtin', imports: [] }
     // From the working directory, since a project may itself live in a `node_modules`.
     const below = id.startsWith(`${this.#root}/`) ? id.slice(this.#root.length) : id
-    const name = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(below)
-    if (!name) return { id, kind: 'own', imports: [] }
-    const folder = id.slice(0, id.length - below.length + name[0].length - 1)
+    const installed = splitInstalledPath(below)
+    if (!installed) return { id, kind: 'own', imports: [] }
+    const [name, subpath] = installed
+    const folder = id.slice(0, -`/${subpath}`.length)
     const label = memo(this.#packages, folder, () =>
-      [name[1], readManifest(folder)?.version].filter(Boolean).join('@'),
+      [name, readManifest(folder)?.version].filter(Boolean).join('@'),
     )
     return { id, kind: 'package', imports: [], package: label }
   }

@@ -3,13 +3,12 @@ import type { UnpluginOptions } from 'unplugin'
 import { ASSET_QUERY, dataUrl, rawModule } from '../asset/query.js'
 import { isFile, readBytes } from '../shared/files.js'
 import { splitQuery } from '../shared/paths.js'
-import type { HookContext } from './hook-host.js'
+import { NO_MAP, type HookContext } from './hook-host.js'
 import type { Adapter } from './hooks.js'
 import { peek } from './peek.js'
 
 /** A script in these formats has no sure way to know its own URL. */
 const INLINING_FORMATS = new Set(['iife', 'umd'])
-const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }
 
 /** `?raw` and `?url`. The hooks come last, so that another plugin's handling wins. */
 export function assetHooks<Context extends HookContext>(

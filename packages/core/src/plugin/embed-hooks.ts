@@ -7,9 +7,7 @@ import { BUILT_URL, builtUrl, isLocalUrl, mark, splitUrl } from '../single-file/
 import { missingFile, notEmbeddable } from '../single-file/problems.js'
 import { assetModule, styleStatement } from '../single-file/source/modules.js'
 import { ASSET_EXTENSIONS, STYLESHEET } from '../single-file/syntax.js'
-import type { HookContext } from './hook-host.js'
-
-const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }
+import { NO_MAP, type HookContext } from './hook-host.js'
 
 /**
  * Imported stylesheets and assets, for the bundlers that do not know them. The hooks come last, so

@@ -70,3 +70,6 @@ export async function reporting<T>(
     return context.error(error, isHere ? { line, column: column - 1 } : undefined)
   }
 }
+
+/** The source map of code that has no place in its file. */
+export const NO_MAP = { version: 3, names: [], sources: [], mappings: '' }

@@ -22,6 +22,12 @@ export function splitPackageName(specifier: string): [name: string, subpath: str
   return [parts.slice(0, length).join('/'), parts.slice(length).join('/')]
 }
 
+/** `/app/node_modules/name/lib/a.js` gives `['name', 'lib/a.js']`, by the innermost package. */
+export function splitInstalledPath(path: string): [name: string, subpath: string] | undefined {
+  const match = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path)
+  return match ? [match[1]!, path.slice(match[0].length)] : undefined
+}
+
 const manifests = new FileCache(
   (file, bytes) => parseJson(file, new TextDecoder().decode(bytes)) as Manifest,
 )

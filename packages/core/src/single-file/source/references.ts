@@ -3,6 +3,7 @@ import { ModweaveError } from '../../shared/errors.js'
 import { isFile, stat } from '../../shared/files.js'
 import type { Context } from '../../shared/host.js'
 import { stringOf } from '../../shared/literal.js'
+import { splitInstalledPath } from '../../shared/packages.js'
 import { isImportMeta, isMember, walk, withoutTypes } from '../../shared/parse.js'
 import {
   contains,
@@ -229,7 +230,7 @@ class References {
   }
 
   #wayToLeave(): string {
-    const name = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(this.#module.file)?.[1]
+    const name = splitInstalledPath(this.#module.file)?.[0]
     return name === undefined
       ? 'If that is meant, put /* @vite-ignore */ before the path.'
       : `If the program never needs it, add '${name}' to modweave's exclude option.`
