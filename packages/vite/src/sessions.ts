@@ -72,6 +72,7 @@ export class Sessions implements Adapter<ViteContext> {
       isServing: environment.mode === 'dev',
       resolve: (specifier, importer, kind) => resolveSource(context, specifier, importer, kind),
       publicFolder: config.publicDir || undefined,
+      restoresGlobExtension: config.experimental.importGlobRestoreExtension,
       expandsUrlTemplates: config.consumer === 'client',
     }
     const job = jobOf(config)

@@ -4,6 +4,7 @@ import { display } from './paths.js'
 export type ErrorCode =
   | 'UNKNOWN_OPTION'
   | 'INVALID_OPTION'
+  | 'UNSUPPORTED_VERSION'
   | 'PLUGIN_ORDER'
   | 'SYNTAX_ERROR'
   | 'NOT_LITERAL'

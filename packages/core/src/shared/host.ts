@@ -40,6 +40,8 @@ export interface Host {
   readonly publicFolder?: string
   /** The bundler makes a glob of ``new URL(`./${name}.png`, import.meta.url)`` by itself. */
   readonly expandsUrlTemplates?: boolean
+  /** Vite's `importGlobRestoreExtension`: a glob's query ends in `&lang.<extension>`. */
+  readonly restoresGlobExtension?: boolean
   /** A dev server, where files come and go while modules are made. */
   readonly isServing?: boolean
   resolve(specifier: string, importer: string, kind?: ImportKind): Promise<Resolved | undefined>
