@@ -1,5 +1,6 @@
 // The plugin for the bundlers that have Rollup's hooks. It is not a public interface.
 export { createRolldownPlugin, createRollupPlugin, createVitePlugin } from 'unplugin'
+export { withFilters } from './plugin/hook-filters.js'
 export { createHookHost, type HookContext } from './plugin/hook-host.js'
 export { moduleHooks, weave, updateBarrels, type Adapter } from './plugin/hooks.js'
 export {

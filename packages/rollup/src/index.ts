@@ -1,14 +1,17 @@
 import type { InputOptions, Plugin } from 'rollup'
 import type { Options } from '#core'
-import { checkOptions } from '#core/adapter'
+import { checkOptions, isAtLeast, unsupportedVersion } from '#core/adapter'
 import {
   createRollupPlugin,
   LAZY_BY_LINKER,
   pluginsPerBuild,
   rollupWorkarounds,
+  withFilters,
   type Quirks,
 } from '#core/hooks'
 import { copies } from './copies.js'
+
+const OLDEST = '4.24'
 
 /**
  * @example
@@ -25,8 +28,14 @@ export default function modweave(options?: Options): Plugin {
       // Before @rollup/plugin-commonjs, which then puts its resolver ahead of these plugins.
       order: 'pre',
       async handler(given) {
+        const version = this.meta.rollupVersion
+        if (!isAtLeast(version, OLDEST))
+          throw unsupportedVersion('modweave', { name: 'Rollup', version }, OLDEST)
         const { input, plugins } = await pluginsFor(given, QUIRKS)
-        return { ...input, plugins: [copies(), createRollupPlugin(() => plugins)(), input.plugins] }
+        return {
+          ...input,
+          plugins: [withFilters(copies()), createRollupPlugin(() => plugins)(), input.plugins],
+        }
       },
     },
   }
