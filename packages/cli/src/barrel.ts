@@ -43,7 +43,7 @@ function optionsFrom(folders: string[], flags: Record<string, unknown>): BarrelO
 /** Prints what changed, and tells whether the run failed. */
 function report({ results, errors }: Update, { check }: BarrelOptions): boolean {
   for (const error of errors) printProblem('error', error)
-  if (errors.length > 0 && !check) console.error('Nothing was written.')
+  if (errors.length > 0 && results.length === 0 && !check) console.error('Nothing was written.')
   const changed = results.filter(({ status }) => status !== 'unchanged')
   for (const { file, status } of changed) {
     const word = check

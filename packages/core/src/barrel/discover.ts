@@ -21,15 +21,20 @@ export function searchIndexes(folder: string): ReturnType<typeof projectFiles> {
 export function indexOf(named: string): IndexFile {
   const folder = realPath(isFile(named) && isIndexName(basename(named)) ? dirname(named) : named)
   if (!isFolder(folder)) throw folderNotFound(folder)
+  const existing = existingIndex(folder)
+  if (existing === undefined) return newIndexFile(newIndexPath(folder), {})
+  const index = readIndexFile(existing)
+  if (!index) throw notMarked(existing)
+  return index
+}
+
+export function existingIndex(folder: string): string | undefined {
   let existing: string | undefined
   scan(folder, undefined, (entries) => {
     existing = indexAmong(entries)
     return []
   })
-  if (existing === undefined) return newIndexFile(newIndexPath(folder), {})
-  const index = readIndexFile(existing)
-  if (!index) throw notMarked(existing)
-  return index
+  return existing
 }
 
 /** The indexes of the subfolders below a barrel: the marked ones, and new ones where modules have none. */

@@ -10,8 +10,8 @@ const MARKER = /(?<=^\uFEFF?[ \t]*)\/\/[ \t]*modweave:(barrel|end)(?![\w-])(.*)/
 /** An index file, cut around the block that is ours. Joined in order, the parts are the file. */
 export interface IndexFile extends Pick<Text, 'encoding'> {
   file: string
-  /** It is not on disk yet. */
-  isNew?: boolean
+  /** The whole text as it was read. Nothing for an index that is not on disk yet. */
+  original: string | undefined
   /** Up to the start marker. */
   before: string
   /** The start marker, without its line end. */
@@ -30,7 +30,7 @@ export function newIndexFile(file: string, settings: BarrelSettings): IndexFile 
   const marker = markerFor(settings)
   return {
     file,
-    isNew: true,
+    original: undefined,
     encoding: 'utf8',
     before: '',
     marker,
@@ -71,6 +71,7 @@ export function readIndexFile(file: string): IndexFile | undefined {
   const blockEnd = Math.max(...['\n', '\r'].map((each) => text.lastIndexOf(each, end.index))) + 1
   return {
     file,
+    original: text,
     encoding,
     before: text.slice(0, start.index),
     marker: start[0],

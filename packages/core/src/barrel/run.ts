@@ -28,7 +28,7 @@ export class BarrelRun {
         const isIndex = withoutExtension(path).endsWith('/index')
         // `./sub` means `sub.ts` where there is one, so an index on disk is left to the resolver.
         const index = this.#byFolder.get(isIndex ? dirname(path) : path)
-        return index?.isNew ? index.file : undefined
+        return index?.original === undefined ? index?.file : undefined
       },
       shapeOf: (file) => {
         const index = this.#byFolder.get(dirname(file))

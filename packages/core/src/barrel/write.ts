@@ -1,13 +1,13 @@
 import { basename } from 'node:path'
 import { membersListing } from '../folder/listing.js'
 import { ModweaveError } from '../shared/errors.js'
-import { isFile, readBytes } from '../shared/files.js'
+import { isFile } from '../shared/files.js'
 import type { Listing } from '../shared/host.js'
-import { resolve } from '../shared/paths.js'
+import { dirname, display, resolve } from '../shared/paths.js'
 import * as is from '../shared/settings.js'
 import { encode } from '../shared/text.js'
-import { writeFiles } from '../shared/write.js'
-import { indexesBelow, indexOf, isIndexName, searchIndexes } from './discover.js'
+import { applyEdits, type Edit } from '../shared/write.js'
+import { existingIndex, indexesBelow, indexOf, isIndexName, searchIndexes } from './discover.js'
 import { readIndexFile, withSettings, type IndexFile } from './index-file.js'
 import { BarrelRun } from './run.js'
 import { SETTING_RULES, type BarrelSettings } from './settings.js'
@@ -29,6 +29,14 @@ export interface BarrelResult {
   status: 'created' | 'updated' | 'unchanged'
 }
 
+interface Update {
+  results: BarrelResult[]
+  errors: ModweaveError[]
+  watched: Omit<Listing, 'isStale'>
+}
+
+const MAX_PLANS = 10
+
 const RULES: is.Rules<BarrelOptions> = {
   ...SETTING_RULES,
   root: is.string,
@@ -42,15 +50,57 @@ export function checkBarrelOptions(options: unknown): BarrelOptions {
 }
 
 /**
- * Brings barrels up to date. Nothing is written when any of them has an error.
+ * Brings barrels up to date. Nothing is written when any of them has an error. An index that
+ * is saved between our reading and our writing is left alone, and the run is planned again.
  *
  * @param searched Where marked indexes are searched when no folder is named.
  */
 export function updateBarrels(
   options: BarrelOptions,
   searched: readonly string[] = [resolve(options.root ?? '.')],
-): { results: BarrelResult[]; errors: ModweaveError[]; watched: Omit<Listing, 'isStale'> } {
-  const { root = '.', folders = [], recursive, check, ...settings } = options
+): Update {
+  const written = new Map<string, BarrelResult>()
+  for (let plans = 1; ; plans++) {
+    const { results, errors, watched, edits } = planBarrels(options, searched)
+    const fail = (problems: ModweaveError[]): Update => ({
+      results: [...written.values()],
+      errors: problems,
+      watched,
+    })
+    if (errors.length > 0) return fail(errors)
+    if (options.check) return { results, errors, watched }
+
+    let applied: Set<string>
+    try {
+      applied = new Set(applyEdits(edits))
+    } catch (error) {
+      if (error instanceof ModweaveError) return fail([error])
+      throw error
+    }
+    for (const result of results) {
+      if (applied.has(result.file) && !written.has(result.file)) written.set(result.file, result)
+    }
+    const contested = [...edits.keys()].filter((file) => !applied.has(file))
+    if (contested.length === 0) {
+      return { results: results.map((each) => written.get(each.file) ?? each), errors, watched }
+    }
+    if (plans === MAX_PLANS) return fail([keepsChanging(contested)])
+  }
+}
+
+function keepsChanging(files: readonly string[]): ModweaveError {
+  return new ModweaveError('WRITE_FAILED', {
+    reason: `Cannot write ${files.map(display).join(', ')}, because another program keeps changing an index.`,
+    hint: 'Run this again when that program is done. Its changes are kept.',
+    value: files[0],
+  })
+}
+
+function planBarrels(
+  options: BarrelOptions,
+  searched: readonly string[],
+): Update & { edits: Map<string, Edit> } {
+  const { root = '.', folders = [], recursive, check: _check, ...settings } = options
   const errors = new Map<string, ModweaveError>()
   function attempt<T>(work: () => T[]): T[] {
     try {
@@ -81,19 +131,24 @@ export function updateBarrels(
   ]
 
   const run = new BarrelRun(indexes)
-  const changed = new Map<string, Buffer>()
+  const edits = new Map<string, Edit>()
   const results = indexes
     .toSorted((a, b) => (a.file < b.file ? -1 : 1))
     .flatMap((index) =>
       attempt((): BarrelResult[] => {
-        const { file, isNew, encoding } = index
-        const bytes = encode({ text: run.textOf(index), encoding })
-        if (!isNew && bytes.equals(readBytes(file))) return [{ file, status: 'unchanged' }]
-        changed.set(file, bytes)
+        const { file, original, encoding } = index
+        const text = run.textOf(index)
+        if (text === original) return [{ file, status: 'unchanged' }]
+        const isNew = original === undefined
+        edits.set(file, {
+          content: encode({ text, encoding }),
+          original: isNew ? undefined : encode({ text: original, encoding }),
+          // A new `index.ts` would hide an `index.js` that the user has just made.
+          isOutdated: () => isNew && existingIndex(dirname(file)) !== undefined,
+        })
         return [{ file, status: isNew ? 'created' : 'updated' }]
       }),
     )
-  if (errors.size === 0 && !check) attempt(() => [writeFiles(changed)])
 
   const members = membersListing(
     'barrels',
@@ -108,5 +163,5 @@ export function updateBarrels(
       members.concerns(path) ||
       searches.some(({ skips }) => !skips(path) && (isIndexName(basename(path)) || !isFile(path))),
   }
-  return { results: errors.size > 0 ? [] : results, errors: [...errors.values()], watched }
+  return { results, errors: [...errors.values()], watched, edits }
 }

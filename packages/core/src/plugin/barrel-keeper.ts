@@ -13,7 +13,7 @@ export class BarrelKeeper {
     this.#folders = folders.map((folder) => resolve(root, folder))
   }
 
-  /** Gives the problems that it met. Where there is one, no index has changed. */
+  /** Gives the problems that it met. No index is written after the first. */
   async update(): Promise<ModweaveError[]> {
     if (this.#folders.length === 0) return []
     const { updateBarrels } = await import('../barrel/write.js')
