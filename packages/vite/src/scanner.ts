@@ -3,6 +3,7 @@ import { ModweaveError, type Options } from '#core'
 import {
   applyAliases,
   FOLDER_MODULE,
+  isFile,
   quote,
   readBytes,
   slash,
@@ -15,7 +16,11 @@ import { conditionsOf } from './sessions.js'
 
 /** It never reaches the browser under this name, so it is not to be pre-bundled. */
 const RUNTIME = /^modweave\/runtime$/
-const MARKUP = /\.(?:html|vue|svelte)$/
+/** The files whose `<script>` elements Vite's scan reads. */
+const MARKUP = /\.(?:html|vue|svelte|astro|imba)$/
+const FRONTMATTER = /^\s*---[^]*?\n---/
+/** A script that a framework's plugin has cut out of a file: `Page.astro?script=0&lang.ts`. */
+const EXTRACTED_SCRIPT = /^([^?]+)\?.*\blang\.([jt]sx?)$/
 /** No extension, so that Vite's own plugins in the scan leave these modules alone. */
 const SCRIPT = /\.modweave-script-(\d+)$/
 
@@ -62,7 +67,7 @@ export class Scanner {
     if (index !== undefined) return this.#scripts[Number(index)]
 
     const file = slash(id)
-    const markup = this.#weaver.filter.accepts(file) ? readBytes(file).toString() : ''
+    const markup = this.#weaver.filter.accepts(file) ? markupOf(file) : ''
     if (!this.syntax.test(markup)) return undefined
     const scripts = await this.#weaver.rewriteScripts(markup, file, this.#host).catch(orNothing([]))
     const specifiers = scripts
@@ -78,10 +83,22 @@ export class Scanner {
   }
 
   async transform(code: string, id: string): Promise<string | undefined> {
-    return this.#weaver
-      .rewriteSource(code, id, this.#host)
-      .then((edited) => edited?.code, orNothing('export {}'))
+    const [, file, language] = EXTRACTED_SCRIPT.exec(slash(id)) ?? []
+    const edit =
+      file !== undefined && isFile(file) && this.#weaver.filter.accepts(file)
+        ? this.#weaver.rewrite(code, file, this.#host, {
+            language: language as Scanned['moduleType'],
+          })
+        : this.#weaver.rewriteSource(code, id, this.#host)
+    return edit.then((edited) => edited?.code, orNothing('export {}'))
   }
+}
+
+/** In an Astro file, the frontmatter is not markup, and every script is TypeScript. */
+function markupOf(file: string): string {
+  const text = readBytes(file).toString()
+  if (!file.endsWith('.astro')) return text
+  return text.replace(FRONTMATTER, '').replaceAll(/<script(?=[\s>])/g, '<script lang="ts"')
 }
 
 /** A file's problem is reported when the file is served. Here it would end the scan for all files. */
