@@ -1,7 +1,9 @@
 import { writeTypes } from 'modweave'
-import { describe, expect, test } from 'vitest'
+import weave from 'modweave/vite'
+import { build, createServer } from 'vite'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { BUNDLERS, rolldown, run, viteDev } from '../support/bundlers.js'
-import { createProject, defaultExportOf, modweave, tsc } from '../support/project.js'
+import { createProject, defaultExportOf, installed, modweave, tsc } from '../support/project.js'
 
 const rootDirs = ['.', '.modweave/types']
 const LIB = {
@@ -143,4 +145,153 @@ test('writeTypes reports each file, and refuses an unknown option', async () => 
     warnings: [],
   })
   await expect(writeTypes({ outdir: 'x' })).rejects.toThrow("Did you mean 'outDir'?")
+})
+
+describe('the hint', () => {
+  const settingsOf = (warnings) =>
+    JSON.parse(`{${warnings.map(({ hint }) => /"\w+": (?:\[.*\]|\{.*\})/.exec(hint)[0]).join()}}`)
+  const base = { module: 'preserve', strict: true, noEmit: true }
+  const importing = (...folders) =>
+    folders
+      .map((folder, index) => `export { clamp as c${index} } from '${folder}/$exports'\n`)
+      .join('')
+
+  test('keeps inherited rootDirs and paths, and adds the aliases that paths lacks', async () => {
+    const paths = { $lib: ['../src/lib/clamp.ts'], '$lib/*': ['../src/lib/*'], '@/*': ['../src/*'] }
+    const tsconfig = { extends: './.kit/tsconfig.json', include: ['src'] }
+    const project = createProject({
+      ...LIB,
+      'package.json': { type: 'module', imports: { '#code/*': './src/*' } },
+      '.kit/tsconfig.json': { compilerOptions: { ...base, rootDirs: ['..', './types'], paths } },
+      '.kit/types/src/$types.d.ts': 'export type Page = 1',
+      'tsconfig.json': tsconfig,
+      'src/main.ts': `import type { Page } from './$types'; import { clamp } from '$lib'
+        import '@/lib/clamp'\n${importing('./lib', '$lib', '#code/lib')}`,
+    })
+    const { warnings } = await writeTypes({ root: project.root })
+    expect(warnings.map(({ file }) => file)).toEqual(Array(2).fill(project.path('tsconfig.json')))
+    const compilerOptions = settingsOf(warnings)
+    expect(compilerOptions).toEqual({
+      rootDirs: ['.', '.kit/types', '.modweave/types'],
+      paths: {
+        $lib: ['./src/lib/clamp.ts'],
+        '$lib/*': ['./src/lib/*', './.modweave/types/src/lib/*'],
+        '@/*': ['./src/*'],
+        '#code/*': ['./src/*', './.modweave/types/src/*'],
+      },
+    })
+    project.write({ 'tsconfig.json': { ...tsconfig, compilerOptions } })
+    expect((await writeTypes({ root: project.root })).warnings).toEqual([])
+    expect(await tsc(project)).toBe('')
+  })
+
+  test('names the settings behind a generated tsconfig', async () => {
+    const generated = (options) => ({
+      '.kit/tsconfig.app.json': { compilerOptions: { ...base, ...options }, include: ['../src'] },
+    })
+    const project = createProject({
+      ...LIB,
+      ...generated({ paths: { '~/*': ['../src/*'] } }),
+      'kit.config.ts': '',
+      'tsconfig.json': { files: [], references: [{ path: './.kit/tsconfig.app.json' }] },
+      'src/main.ts': importing('./lib', '~/lib'),
+    })
+    const { warnings } = await writeTypes({ root: project.root })
+    expect(warnings.map(({ file }) => file)).toEqual(Array(2).fill(project.path('kit.config.ts')))
+    project.write(generated(settingsOf(warnings)))
+    expect((await writeTypes({ root: project.root })).warnings).toEqual([])
+    expect(await tsc(project, '-p', '.kit/tsconfig.app.json')).toBe('')
+  })
+})
+
+test.each([
+  ['beside the tsconfig', rootDirs, '.modweave/types/src/lib/$exports.d.ts'],
+  [
+    'below the root, where the tsconfig looks there',
+    ['src', 'src/.modweave/types'],
+    'src/.modweave/types/lib/$exports.d.ts',
+  ],
+])('with a root below the tsconfig, types go %s', async (_, rootDirs, file) => {
+  const project = createProject({
+    ...LIB,
+    'tsconfig.json': { compilerOptions: { rootDirs } },
+    'src/index.html': `<script type="module">import { clamp } from './lib/$exports'; clamp(1)</script>`,
+  })
+  const root = project.path('src')
+  await build({
+    root,
+    configFile: false,
+    logLevel: 'silent',
+    plugins: [weave()],
+    build: { write: false },
+  })
+  expect(await writeTypes({ root })).toEqual({
+    files: [{ file: project.path(file), status: 'unchanged' }],
+    warnings: [],
+  })
+})
+
+test('finds imports in every type of file that a plugin may compile, and none in samples', async () => {
+  const from = (name) => `import { a } from '/${name}/$exports'`
+  const sources = {
+    'a.astro': `---\n${from('astro')}\n---\n<p>it's {a}</p>`,
+    'a.mdx': `\uFEFF${from('mdx')}\r\n\r\n# It's {a}`,
+    'a.md': `# Title\n<script setup>\nimport {\n a\n} from "./md/$exports"\n</script>`,
+    'a.html': `<script type="module">await import('./html/$exports')</script>`,
+    'a.marko': from('marko'),
+    '.site/theme.ts': from('ts'),
+  }
+  const used = Object.keys(sources).map((name) => name.split('.').at(-1))
+  const project = createProject({
+    ...sources,
+    ...Object.fromEntries(
+      [...used, 'unused'].map((name) => [`${name}/a.js`, 'export const a = 1']),
+    ),
+    'README.md': `\`\`\`js\n${from('unused')}\n\`\`\`\nOr \`${from('unused')}\`. Not ${from('missing')}.`,
+    'notes.txt': from('unused'),
+    '.gitignore': '.output',
+    '.output/a.js': from('unused'),
+    '.cache/broken.js': `${from('unused')} {`,
+  })
+  expect((await writeTypes({ root: project.root })).warnings).toEqual([])
+  expect(project.list('.modweave/types')).toEqual(
+    used.map((name) => `${name}/$exports.d.ts`).sort(),
+  )
+})
+
+describe("Vite's dependency scan expands globs", () => {
+  const script = `const all: object = import.meta.glob('./m/*.js', { keys: 'name', eager: true })`
+  async function scanned(files, entry, ...scanPlugins) {
+    const project = createProject({ ...installed('dayjs'), 'm/a.js': `import 'dayjs'`, ...files })
+    const server = await createServer({
+      root: project.root,
+      configFile: false,
+      logLevel: 'silent',
+      plugins: [weave()],
+      server: { host: '127.0.0.1', port: 0 },
+      optimizeDeps: { entries: [entry], rolldownOptions: { plugins: scanPlugins } },
+    })
+    onTestFinished(() => server.close())
+    await server.listen()
+    const { depsOptimizer } = server.environments.client
+    await depsOptimizer.scanProcessing
+    const { discovered, optimized } = depsOptimizer.metadata
+    return Object.keys({ ...discovered, ...optimized })
+  }
+
+  test('in an Astro file', async () => {
+    const page = `---\nconst tag = '<script>'\n---\n<script>${script}</script>`
+    expect(await scanned({ 'a.astro': page }, 'a.astro')).toContain('dayjs')
+  })
+
+  test('in a script that another plugin cuts out of a file', async () => {
+    const cutter = {
+      name: 'cutter',
+      resolveId: (id, importer) =>
+        id === 'cut' ? importer.replace('main.js', 'a.page?lang.ts') : null,
+      load: (id) => (id.includes('a.page') ? { code: script, moduleType: 'ts' } : null),
+    }
+    const files = { 'main.js': `import 'cut'`, 'a.page': script }
+    expect(await scanned(files, 'main.js', cutter)).toContain('dayjs')
+  })
 })

@@ -9,8 +9,8 @@ import { writeFiles } from '../shared/write.js'
 import { declarationFor, HEADER } from './declarations.js'
 import { FolderModule, followerWithFolders } from './folder-module.js'
 import { resolveFolderImport } from './imports.js'
-import { TYPES_FOLDER } from './syntax.js'
-import { checkSetUp } from './types-set-up.js'
+import { mirrorOf, type Mirror } from './mirror.js'
+import { checkSetUp, type ResolvedImport } from './types-set-up.js'
 import { findFolderImports } from './usage.js'
 
 export interface TypesOptions {
@@ -26,14 +26,6 @@ export interface TypesResult {
   /** Every declaration that is in use, and every one that was removed. */
   files: { file: string; status: 'written' | 'unchanged' | 'removed' }[]
   warnings: ModweaveError[]
-}
-
-/** Where declarations go: `target` mirrors the tree below `source`. */
-export interface Mirror {
-  source: string
-  target: string
-  /** The target also holds the declarations of the modules themselves. */
-  isPublished: boolean
 }
 
 const RULES: is.Rules<TypesOptions> = { root: is.string, rootDir: is.string, outDir: is.string }
@@ -69,10 +61,6 @@ export async function writeTypes(options: TypesOptions = {}): Promise<TypesResul
   return { files: await syncTypes(mirror, [], createContext(root, host)), warnings }
 }
 
-export function mirrorOf(root: string): Mirror {
-  return { source: root, target: child(root, TYPES_FOLDER), isPublished: false }
-}
-
 /**
  * Declares every folder import in the sources, and removes the other declarations.
  *
@@ -83,14 +71,16 @@ export async function syncTypes(
   known: Iterable<string>,
   context: Context,
 ): Promise<TypesResult['files']> {
-  const ids = new Set(known)
-  for (const { specifier, importer } of findFolderImports(mirror.source)) {
-    const id = await resolveFolderImport(specifier, importer, context)
-    if (id === undefined) continue
-    ids.add(id)
-    if (!mirror.isPublished) checkSetUp(specifier, importer, id, mirror, context)
+  const imports: ResolvedImport[] = []
+  for (const { specifier, importer, isCertain } of findFolderImports(mirror.source)) {
+    const id = await resolveFolderImport(specifier, importer, context).catch((error: unknown) => {
+      if (isCertain || !(error instanceof ModweaveError)) throw error
+      return undefined
+    })
+    if (id !== undefined) imports.push({ specifier, importer, id })
   }
-  const files = declare(mirror, ids, context)
+  if (!mirror.isPublished) checkSetUp(imports, mirror, context)
+  const files = declare(mirror, [...known, ...imports.map(({ id }) => id)], context)
   const inUse = new Set(files.map(({ file }) => file))
   for (const file of declarationsIn(mirror.target).filter((each) => !inUse.has(each))) {
     rmSync(file)

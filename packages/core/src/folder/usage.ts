@@ -1,29 +1,82 @@
+import { lookup } from 'mrmime'
 import { scriptsOf } from '../shared/component.js'
 import { FileCache } from '../shared/file-cache.js'
+import { ModweaveError } from '../shared/errors.js'
+import { stat } from '../shared/files.js'
 import { isComponent, isScript } from '../shared/languages.js'
 import { stringOf } from '../shared/literal.js'
 import { parse, walk } from '../shared/parse.js'
-import { projectFiles } from '../shared/project-files.js'
+import { dirname, relative } from '../shared/paths.js'
+import { isTooling, projectFiles } from '../shared/project-files.js'
 import { decode } from '../shared/text.js'
 import { FOLDER_MODULE } from './syntax.js'
+
+export interface FolderImport {
+  specifier: string
+  importer: string
+  /** It was parsed from the project's own source, so a fault in it is worth an error. */
+  isCertain: boolean
+}
+
+const SKIPPED_FOLDERS = new Set(['node_modules', '.git', '.modweave'])
+/** A larger file of a type that we do not know is taken to be data. */
+const MAX_SEARCHED_BYTES = 1_000_000
+
+const IMPORT = /\b(?:from\s*|import\s*(?:\(\s*)?)(['"`])(.+?)\1/g
+const MARKDOWN = /\.(?:mdx?|markdown|svx)$/
+/** A fenced block, or code within a line. */
+const CODE_SAMPLE = /^[ \t]*(`{3,}|~{3,})[^]*?^[ \t]*\1|(?<!\()`[^`\n]*\bimport\b[^`\n]*`/gm
+
+const isParsed = (file: string): boolean => isScript(file) || isComponent(file)
 
 const specifiersIn = new FileCache((file, bytes): string[] => {
   if (!/\/\$(?:all|exports|lazy)\b/.test(bytes.toString('latin1').replaceAll('\0', ''))) return []
   const { text } = decode(bytes, file)
+  const specifiers = isParsed(file) ? parsedSpecifiers(file, text) : searchedSpecifiers(file, text)
+  return [...new Set(specifiers)].filter((specifier) => FOLDER_MODULE.test(specifier))
+})
+
+function parsedSpecifiers(file: string, text: string): string[] {
   const scripts = isComponent(file) ? scriptsOf(text) : [{ code: text, language: undefined }]
-  const specifiers = new Set<string>()
+  const specifiers: string[] = []
   for (const { code, language } of scripts) {
     walk(parse(file, code, language).program, (node) => {
       const specifier = 'source' in node && node.source ? stringOf(node.source) : undefined
-      if (specifier !== undefined && FOLDER_MODULE.test(specifier)) specifiers.add(specifier)
+      if (specifier !== undefined) specifiers.push(specifier)
     })
   }
-  return [...specifiers]
-})
+  return specifiers
+}
 
-/** Every folder import written below a folder, the ones that no bundler sees too: types and tests. */
-export function findFolderImports(root: string): { specifier: string; importer: string }[] {
-  return projectFiles(root, (name) => isScript(name) || isComponent(name)).files.flatMap(
-    (importer) => specifiersIn.get(importer).map((specifier) => ({ specifier, importer })),
-  )
+/** Only its plugin can parse an `.astro`, `.mdx` or `.marko` file, but an import looks the same in all. */
+function searchedSpecifiers(file: string, text: string): string[] {
+  const code = MARKDOWN.test(file) ? text.replaceAll(CODE_SAMPLE, '') : text
+  return [...code.matchAll(IMPORT)].map((match) => match[2]!)
+}
+
+/** Any type of file may be compiled by some plugin, except those known as media, styles or data. */
+function mayHoldImports(name: string): boolean {
+  if (isParsed(name)) return true
+  const type = lookup(name)
+  return name.includes('.', 1) && (type === undefined || /html|markdown|mdx|script$/.test(type))
+}
+
+/**
+ * Every folder import written below a folder, the ones that no bundler sees too: types and tests.
+ * Hidden folders count, since `.vitepress` and `.storybook` hold sources.
+ */
+export function findFolderImports(root: string): FolderImport[] {
+  const { files } = projectFiles(root, mayHoldImports, (name) => SKIPPED_FOLDERS.has(name))
+  return files.flatMap((importer) => {
+    if (!isParsed(importer) && (stat(importer)?.size ?? 0) > MAX_SEARCHED_BYTES) return []
+    const folders = relative(root, dirname(importer)).split('/')
+    const isCertain =
+      isParsed(importer) && !folders.some((name) => name !== '..' && isTooling(name))
+    try {
+      return specifiersIn.get(importer).map((specifier) => ({ specifier, importer, isCertain }))
+    } catch (error) {
+      if (isCertain || !(error instanceof ModweaveError)) throw error
+      return []
+    }
+  })
 }

@@ -1,8 +1,7 @@
-import { TYPES_FOLDER } from '../folder/syntax.js'
+import { mirrorOf, tsconfigFolderOf, type Mirror } from '../folder/mirror.js'
 import { ModweaveError } from '../shared/errors.js'
-import { isFile, isFolder } from '../shared/files.js'
+import { isFolder } from '../shared/files.js'
 import { standaloneHost, type Context } from '../shared/host.js'
-import { child } from '../shared/paths.js'
 import type { Options } from './options.js'
 
 /** The `types` option. A failure is only a warning: the build does not need the types. */
@@ -10,9 +9,10 @@ export class TypeKeeper {
   readonly isOn: boolean
   readonly #ids = new Set<string>()
   #hasSwept = false
+  #mirror: Mirror | undefined
 
   constructor({ types }: Options, root: string) {
-    this.isOn = types ?? isFile(child(root, 'tsconfig.json'))
+    this.isOn = types ?? tsconfigFolderOf(root) !== undefined
   }
 
   /** Declares a folder module that the bundler has loaded. */
@@ -21,14 +21,16 @@ export class TypeKeeper {
     this.#ids.add(id)
     // A dev server has no end of the build to wait for.
     if (context.host.isServing && !this.#hasSwept) await this.sweep(context)
-    await warnOnFailure(context, ({ declare, mirrorOf }) =>
-      declare(mirrorOf(context.root), [id], context),
+    await warnOnFailure(context, ({ declare }) =>
+      declare((this.#mirror ??= mirrorOf(context.root)), [id], context),
     )
   }
 
   /** Declares the imports that the bundler does not see, and removes what is stale. */
   async sweep(context: Context): Promise<void> {
-    if (!this.isOn || (this.#ids.size === 0 && !isFolder(child(context.root, TYPES_FOLDER)))) return
+    if (!this.isOn) return
+    const mirror = (this.#mirror = mirrorOf(context.root))
+    if (this.#ids.size === 0 && !isFolder(mirror.target)) return
     this.#hasSwept = true
     const ids = [...this.#ids]
     this.#ids.clear()
@@ -37,9 +39,7 @@ export class TypeKeeper {
       ...context,
       host: standaloneHost((warning) => context.host.warn(warning)),
     }
-    await warnOnFailure(context, ({ syncTypes, mirrorOf }) =>
-      syncTypes(mirrorOf(context.root), ids, alone),
-    )
+    await warnOnFailure(context, ({ syncTypes }) => syncTypes(mirror, ids, alone))
   }
 }
 

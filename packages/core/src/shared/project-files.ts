@@ -13,16 +13,20 @@ type Skips = readonly ((folder: string) => boolean)[]
  * The files below a folder that people write. It leaves out hidden folders, `node_modules`, and
  * build output, which repeats the sources' imports and comments: the folders that a `.gitignore` or
  * a tsconfig's `outDir` names.
+ *
+ * @param leavesOut Decides on a folder by its name, in place of the rule for hidden folders and
+ *   `node_modules`.
  */
 export function projectFiles(
   root: string,
   wants: (name: string) => boolean,
+  leavesOut: (name: string) => boolean = isTooling,
 ): { files: string[]; folders: string[]; skips: (path: string) => boolean } {
   const files = new Set<string>()
   const skipped = new Set<string>()
   const folders = scan<Skips>(root, [], (entries, inherited, folder) => {
     const real = realPath(folder)
-    const subfolders = entries.filter(({ name, isFolder }) => isFolder && !isTooling(name))
+    const subfolders = entries.filter(({ name, isFolder }) => isFolder && !leavesOut(name))
     for (const { name, isFolder } of entries)
       if (!isFolder && wants(name)) files.add(child(real, name))
 
@@ -35,12 +39,12 @@ export function projectFiles(
     folders,
     skips: (path) =>
       !contains(root, path) ||
-      relative(root, path).split('/').some(isTooling) ||
+      relative(root, path).split('/').some(leavesOut) ||
       [...selfAndParents(path)].some((each) => skipped.has(each)),
   }
 }
 
-function isTooling(name: string): boolean {
+export function isTooling(name: string): boolean {
   return name.startsWith('.') || name === 'node_modules'
 }
 

@@ -4,24 +4,48 @@ import { isFile, isFolder } from './files.js'
 import { lazy } from './lazy.js'
 import { child, dirname, resolve, selfAndParents, slash } from './paths.js'
 
+export type Tsconfig = TsConfigResult
+
 const library = lazy<typeof import('get-tsconfig')>('get-tsconfig')
 
 /**
  * The tsconfig that covers a file: the nearest one or, where that only lists references as in
  * Vite's templates, the referenced one that includes the file.
  */
-export function tsconfigFor(file: string): TsConfigResult | undefined {
+export function tsconfigFor(file: string): Tsconfig | undefined {
   const path = [...selfAndParents(dirname(file))]
     .flatMap((folder) => [child(folder, 'tsconfig.json'), child(folder, 'jsconfig.json')])
     .find(isFile)
   if (!path) return undefined
   const nearest = read(path)
-  const references = (nearest.config.references ?? [])
+  const references = referencesOf(nearest)
+  if (references.length === 0 || covers(nearest, file)) return nearest
+  return references.map(read).find((tsconfig) => covers(tsconfig, file)) ?? nearest
+}
+
+/** A tsconfig, and those that it lists as references. */
+export function tsconfigsOf(path: string): Tsconfig[] {
+  const tsconfig = read(path)
+  return [tsconfig, ...referencesOf(tsconfig).map(read)]
+}
+
+function referencesOf({ path, config }: Tsconfig): string[] {
+  return (config.references ?? [])
     .map((reference) => resolve(dirname(path), reference.path))
     .map((target) => (isFolder(target) ? child(target, 'tsconfig.json') : target))
     .filter(isFile)
-  if (references.length === 0 || covers(nearest, file)) return nearest
-  return references.map(read).find((tsconfig) => covers(tsconfig, file)) ?? nearest
+}
+
+/** `rootDirs`, own or inherited, as absolute paths. */
+export function rootDirsOf({ path, config }: Tsconfig): string[] {
+  return config.compilerOptions?.rootDirs?.map((each) => resolve(dirname(path), each)) ?? []
+}
+
+/** `paths`, own or inherited, with absolute targets that keep their `*`. */
+export function aliasesOf(tsconfig: Tsconfig): Map<string, string[]> {
+  const match = library().createPathsMatcher(tsconfig)
+  const names = Object.keys(tsconfig.config.compilerOptions?.paths ?? {})
+  return new Map(names.map((name) => [name, match?.(name).map((each) => resolve(each)) ?? []]))
 }
 
 /** The paths that `paths` and `baseUrl` offer for a specifier, in order of preference. */
@@ -45,13 +69,13 @@ export function outputFolderOf(path: string): string | undefined {
   }
 }
 
-export function covers(tsconfig: TsConfigResult, file: string): boolean {
+export function covers(tsconfig: Tsconfig, file: string): boolean {
   // The matcher knows only TypeScript's own extensions, so it is asked about a `.ts` twin too.
   const matches = library().createFilesMatcher(tsconfig)
   return Boolean(matches(file) ?? matches(`${file}.ts`))
 }
 
-function read(path: string): TsConfigResult {
+function read(path: string): Tsconfig {
   try {
     return { path, config: library().parseTsconfig(path) }
   } catch (cause) {
