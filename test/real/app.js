@@ -113,7 +113,7 @@ function start(command, cwd, env) {
   child.on('close', () => (isRunning = false))
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding('utf8').on('data', (chunk) => (text += chunk))
-  const stop = () => isRunning && process.kill(-child.pid, 'SIGKILL')
+  const stop = () => isRunning && process.kill(-Number(child.pid), 'SIGKILL')
   process.once('exit', stop)
   onTestFinished(async ({ task }) => {
     if (task.result?.state === 'fail') console.error(`$ ${command}\n${text}`)
