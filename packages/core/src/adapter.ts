@@ -12,6 +12,7 @@ export { isFile, readBytes, realPath } from './shared/files.js'
 export {
   applyAliases,
   standaloneHost,
+  type Access,
   type Host,
   type ImportKind,
   type Resolved,
@@ -32,3 +33,5 @@ export { RUNTIME_ID, RUNTIME_SPECIFIER } from './factory/syntax.js'
 export async function runtimeModule(): Promise<string> {
   return (await import('./factory/runtime-module.js')).runtimeModule()
 }
+export { globMatcher } from './shared/glob-matcher.js'
+export { splitInstalledPath } from './shared/packages.js'

@@ -1,5 +1,5 @@
 import type { Plugin, UserConfig } from 'vite'
-import { COPY, resolve } from '#core/adapter'
+import { COPY, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
 import {
   COPY_ID,
   copyLoader,
@@ -10,10 +10,8 @@ import {
   weave,
 } from '#core/hooks'
 import { copiedComponents } from './components.js'
-import { findInPackage, isBare } from './resolve.js'
+import { findInPackage, isBare, isExcluded } from './resolve.js'
 import type { Sessions } from './sessions.js'
-
-export const REDIRECT = 'modweave:redirect'
 
 export function instances(sessions: Sessions): Plugin[] {
   const [check, loader, sources, runtime] = [
@@ -26,7 +24,7 @@ export function instances(sessions: Sessions): Plugin[] {
   ].flat()
 
   const redirect: Plugin = {
-    name: REDIRECT,
+    name: 'modweave:redirect',
     enforce: 'post',
     // Vitest would leave a package's copy to Node, which copies only the top file.
     config: (config) =>
@@ -48,20 +46,41 @@ export function instances(sessions: Sessions): Plugin[] {
     },
   }
 
-  // Vite pre-bundles only what the project's own files import, and a copy must share that.
+  // Vite pre-bundles only what the project's own files import. A package that we keep from being
+  // pre-bundled, or a copy of one, must share that, and needs it for its CommonJS dependencies.
   const sharedPackages: Plugin = {
     name: 'modweave:shared-packages',
     apply: 'serve',
     enforce: 'pre',
     applyToEnvironment: ({ config }) => config.consumer === 'client',
     async resolveId(specifier, importer) {
-      if (!importer?.includes('/node_modules/') || !COPY.test(importer) || !isBare(specifier))
-        return undefined
-      const fromRoot = resolve(this.environment.config.root, 'index.html')
+      if (!importer?.includes('/node_modules/') || !isBare(specifier)) return undefined
+      const { environment } = this
+      const isOurs =
+        COPY.test(importer) || sessions.weaverOf(this).filter.accepts(splitQuery(importer)[0])
+      if (!isOurs || environment.mode !== 'dev') return undefined
+
+      const fromRoot = resolve(environment.config.root, 'index.html')
       const [own, rootmost] = await Promise.all(
-        [importer, fromRoot].map((from) => findInPackage(this.environment, specifier, from)),
+        [importer, fromRoot].map((from) => findInPackage(environment, specifier, from)),
       )
-      return own !== undefined && own === rootmost ? this.resolve(specifier, fromRoot) : undefined
+      if (own === undefined) return undefined
+      if (own === rootmost) return this.resolve(specifier, fromRoot)
+
+      // A dependency that the root cannot reach, as with pnpm, has a name such as `dep > other`.
+      const { depsOptimizer, config } = environment
+      const [owner] = splitInstalledPath(importer)!
+      const isBundlable = /\.[cm]?js$/.test(own) && splitInstalledPath(own)?.[0] !== owner
+      if (
+        !depsOptimizer ||
+        !isBundlable ||
+        config.optimizeDeps.noDiscovery ||
+        isExcluded(config, specifier)
+      )
+        return undefined
+      return depsOptimizer.getOptimizedDepId(
+        depsOptimizer.registerMissingImport(`${owner} > ${specifier}`, own),
+      )
     },
   }
 

@@ -1,6 +1,7 @@
 import type { InlineConfig, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import type { NestedJob } from '#core/single-file'
+import { isVitest } from './version.js'
 
 /** Vite keeps a key that it does not know. The value is a function, so that it is never copied or merged. */
 const JOB = 'modweave:job'
@@ -12,9 +13,8 @@ export function jobOf(config: UserConfig | ResolvedConfig): NestedJob | undefine
 /** The options that apply to one build or server. */
 export function optionsIn(config: ResolvedConfig, options: Options): Options {
   // A test may mock a barrel, which an import that goes past it would miss.
-  const isTest = config.plugins.some(({ name }) => name.startsWith('vitest'))
   if (config.command === 'serve')
-    return { ...options, singleFile: false, direct: !isTest && options.direct }
+    return { ...options, singleFile: false, direct: !isVitest(config) && options.direct }
   return jobOf(config) ? { ...options, barrels: false, types: false } : options
 }
 

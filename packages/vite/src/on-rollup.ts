@@ -1,5 +1,5 @@
 import type { Plugin } from 'vite'
-import { createVitePlugin, rollupWorkarounds } from '#core/hooks'
+import { createVitePlugin, rollupWorkarounds, withFilters } from '#core/hooks'
 import type { Sessions } from './sessions.js'
 import { usesRolldown } from './version.js'
 
@@ -12,7 +12,7 @@ export function onRollup(sessions: Sessions): Plugin {
     applyToEnvironment: ({ config }) =>
       !usesRolldown(config) && [
         createVitePlugin(() => rollupWorkarounds(sessions))(),
-        requiredJson(),
+        requiredJson().map(withFilters),
       ],
   }
 }

@@ -3,10 +3,23 @@ import type { Environment } from 'vite'
 import { isFile, Resolver, splitQuery, type ImportKind, type Resolved } from '#core/adapter'
 import { peek } from '#core/hooks'
 import type { ViteContext } from './sessions.js'
+import { isVite5 } from './vite-5.js'
 
-type IdResolver = ReturnType<typeof import('vite').createIdResolver>
+type IdResolver = (specifier: string, importer: string) => Promise<string | undefined>
 
-const resolvers = new WeakMap<object, Promise<Record<ImportKind, IdResolver>>>()
+const resolvers = new WeakMap<Environment, Promise<Record<ImportKind, IdResolver>>>()
+
+async function createResolvers(environment: Environment): Promise<Record<ImportKind, IdResolver>> {
+  const config = environment.getTopLevelConfig()
+  // A framework may bring a Vite 5 of its own, which is not the one that an import would find.
+  const vite = isVite5(config) ? undefined : await import('vite')
+  function create(options: { isRequire?: boolean }): IdResolver {
+    if (vite) return vite.createIdResolver(config, options).bind(undefined, environment)
+    const legacy = config.createResolver(options)
+    return (specifier, importer) => legacy(specifier, importer, false, environment.name === 'ssr')
+  }
+  return { import: create({}), require: create({ isRequire: true }) }
+}
 
 export const isBare = (specifier: string): boolean =>
   /^[\w@#]/.test(specifier) && !specifier.includes(':')
@@ -18,15 +31,9 @@ export async function findInPackage(
   importer: string,
   kind: ImportKind = 'import',
 ): Promise<string | undefined> {
-  const config = environment.getTopLevelConfig()
-  const made =
-    resolvers.get(config) ??
-    import('vite').then(({ createIdResolver }) => ({
-      import: createIdResolver(config, {}),
-      require: createIdResolver(config, { isRequire: true }),
-    }))
-  resolvers.set(config, made)
-  const id = await (await made)[kind](environment, specifier, importer).catch(() => undefined)
+  const made = resolvers.get(environment) ?? createResolvers(environment)
+  resolvers.set(environment, made)
+  const id = await (await made)[kind](specifier, importer).catch(() => undefined)
   return id !== undefined && isFile(id) ? id : undefined
 }
 
@@ -65,11 +72,20 @@ export async function resolveSource(
   return /^\?v=\w+$/.test(query) ? { ...resolved, id: file } : resolved
 }
 
+export function isExcluded(
+  { consumer, optimizeDeps }: Environment['config'],
+  specifier: string,
+): boolean {
+  const { exclude = [] } = optimizeDeps
+  return consumer === 'client' && exclude.some((name) => `${specifier}/`.startsWith(`${name}/`))
+}
+
 function isLeftWhole({ config }: Environment, specifier: string, file: string): boolean {
-  const { include = [], exclude = [] } = config.optimizeDeps
-  const isExcluded =
-    config.consumer === 'client' && exclude.some((name) => `${specifier}/`.startsWith(`${name}/`))
-  return include.includes(specifier) || (file.includes('/node_modules/') && !isExcluded)
+  const { include = [] } = config.optimizeDeps
+  return (
+    include.includes(specifier) ||
+    (file.includes('/node_modules/') && !isExcluded(config, specifier))
+  )
 }
 
 function isUsersExternal({ config }: Environment, specifier: string, importer: string): boolean {

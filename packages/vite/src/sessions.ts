@@ -1,26 +1,21 @@
-import type { DevEnvironment, Environment, EnvironmentModuleNode, Plugin } from 'vite'
+import type { Environment, FSWatcher, Plugin } from 'vite'
 import type { Options } from '#core'
-import { contains, findReserved, Weaver, type Host, type Listing } from '#core/adapter'
-import {
-  createHookHost,
-  hasChanged,
-  ListingWatcher,
-  RebuildSignal,
-  type Adapter,
-  type HookContext,
-} from '#core/hooks'
-import { resolveSource } from './resolve.js'
+import { findReserved, Weaver, type Host } from '#core/adapter'
+import { createHookHost, RebuildSignal, type Adapter, type HookContext } from '#core/hooks'
+import { DevWatcher } from './dev-watcher.js'
 import { jobOf, optionsIn } from './nested.js'
+import { resolveSource } from './resolve.js'
+import { ServerRules } from './server-fs.js'
+import { isVitest } from './version.js'
 
 export type ViteContext = HookContext & { environment: Environment }
 
 interface Session {
   weaver: Weaver
   signal: RebuildSignal
-  /** In the dev server: what each module was made from, by its id and then the listing's key. */
-  listings: Map<string, Map<string, Listing>>
-  /** Vite's watcher does not see the folders outside its root. */
-  outside: ListingWatcher
+  devWatcher: DevWatcher | undefined
+  /** Set where a browser can ask for any module. */
+  rules: ServerRules | undefined
 }
 
 /** Keeps modweave's state apart for each of Vite's environments. */
@@ -28,6 +23,8 @@ export class Sessions implements Adapter<ViteContext> {
   readonly plugin: Plugin
   readonly #options: Options
   readonly #sessions = new WeakMap<Environment, Session>()
+  /** Each dev server's, by its config. */
+  readonly #watchers = new WeakMap<object, FSWatcher>()
 
   constructor(options: Options) {
     this.#options = options
@@ -37,17 +34,14 @@ export class Sessions implements Adapter<ViteContext> {
     this.plugin = {
       name: 'modweave:watch',
       perEnvironmentStartEndDuringDev: true,
-      hotUpdate({ file, modules }) {
-        const stale = staleModules(this.environment, sessionOf(this.environment), file)
-        return stale.length > 0 ? [...new Set([...modules, ...stale])] : undefined
-      },
+      configureServer: ({ config, watcher }) => void this.#watchers.set(config, watcher),
       async buildStart() {
         sessionOf(this.environment).signal.received()
         if (this.environment.mode === 'dev') await finish(this)
       },
       async buildEnd(error) {
         if (this.environment.mode === 'build' && !error) await finish(this)
-        await sessionOf(this.environment).outside.close()
+        await sessionOf(this.environment).devWatcher?.close()
       },
       closeWatcher() {
         return sessionOf(this.environment).signal.close()
@@ -62,14 +56,15 @@ export class Sessions implements Adapter<ViteContext> {
   hostOf(context: ViteContext, id: string): Host {
     const { environment } = context
     const { config } = environment
-    const session = this.#sessionOf(environment)
+    const { signal, devWatcher, rules } = this.#sessionOf(environment)
     const host: Host = {
       ...createHookHost(context, {
-        signal: session.signal,
+        signal,
         watchesOnlyIncluded: Boolean(config.build.watch?.include),
       }),
       conditions: conditionsOf(config),
       isServing: environment.mode === 'dev',
+      mocksModules: isVitest(config),
       resolve: (specifier, importer, kind) => resolveSource(context, specifier, importer, kind),
       publicFolder: config.publicDir || undefined,
       restoresGlobExtension: config.experimental.importGlobRestoreExtension,
@@ -77,25 +72,38 @@ export class Sessions implements Adapter<ViteContext> {
     }
     const job = jobOf(config)
     if (job) return { ...host, watchListing: job.watchListing }
-    if (environment.mode !== 'dev') return host
+    if (!devWatcher) return host
     // The dev server addresses a module by a URL, which a browser reads more strictly.
     const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\\n]/
     return {
       ...host,
       whyUnaddressable: ({ specifier }) => findReserved(specifier, reserved),
-      watchListing: (listing) => follow(environment, session, id, listing),
+      watchListing: (listing) => devWatcher.watch(id, listing),
+      access: rules,
     }
   }
 
   #sessionOf(environment: Environment): Session {
-    const session = this.#sessions.get(environment) ?? {
-      weaver: new Weaver(optionsIn(environment.config, this.#options), environment.config.root),
-      signal: new RebuildSignal(),
-      listings: new Map(),
-      outside: new ListingWatcher(),
-    }
+    const session = this.#sessions.get(environment) ?? this.#open(environment)
     this.#sessions.set(environment, session)
     return session
+  }
+
+  #open(environment: Environment): Session {
+    const { config } = environment
+    const watcher = this.#watchers.get(environment.getTopLevelConfig())
+    const isServing = environment.mode === 'dev'
+    return {
+      weaver: new Weaver(
+        optionsIn(config, this.#options),
+        config.root,
+        false,
+        config.resolve.preserveSymlinks,
+      ),
+      signal: new RebuildSignal(),
+      devWatcher: isServing ? new DevWatcher(environment, watcher) : undefined,
+      rules: isServing && config.consumer === 'client' ? new ServerRules(environment) : undefined,
+    }
   }
 }
 
@@ -105,33 +113,4 @@ export function conditionsOf({ resolve, isProduction }: Environment['config']): 
     'import',
     ...resolve.conditions.map((each) => each.replace('development|production', mode)),
   ]
-}
-
-function follow(environment: DevEnvironment, session: Session, id: string, listing: Listing): void {
-  const listings = session.listings.get(id) ?? new Map<string, Listing>()
-  session.listings.set(id, listings.set(listing.key, listing))
-
-  const { root, server } = environment.config
-  if (server.watch === null || listing.folders.every((folder) => contains(root, folder))) return
-  session.outside.watch(listing, () => {
-    for (const module of staleModules(environment, session)) void environment.reloadModule(module)
-  })
-}
-
-/** The modules to make again, now that a file has changed. Making one follows its listings anew. */
-function staleModules(
-  { moduleGraph }: DevEnvironment,
-  { listings }: Session,
-  file?: string,
-): EnvironmentModuleNode[] {
-  const isStale = (listing: Listing): boolean =>
-    (file === undefined || listing.concerns(file)) && hasChanged(listing)
-
-  return [...listings].flatMap(([id, byKey]) => {
-    const module = moduleGraph.getModuleById(id)
-    if (!module || ![...byKey.values()].some(isStale)) return []
-    listings.delete(id)
-    moduleGraph.invalidateModule(module)
-    return [module]
-  })
 }

@@ -1,14 +1,14 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
-import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY, peek } from '#core/hooks'
+import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY, peek, withFilters } from '#core/hooks'
 import type { NestedJob } from '#core/single-file'
 import { buildNested, jobOf } from './nested.js'
 import type { Sessions, ViteContext } from './sessions.js'
 import { usesRolldown } from './version.js'
 
 /** The plugin that takes each stylesheet once it is compiled. */
-export const STYLES = 'modweave:styles'
+const STYLES = 'modweave:styles'
 
 type Core = typeof import('#core/single-file')
 const loadCore = (): Promise<Core> => import('#core/single-file')
@@ -34,7 +34,7 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
         const config = environment.getTopLevelConfig()
         return [
           chunkPlugin(core, config, environment, options, sessions),
-          loadPlugin(core, config, sessions),
+          withFilters(loadPlugin(core, config, sessions)),
           !usesRolldown(config) && createVitePlugin(core.lazyHooks)(),
         ]
       },
@@ -42,13 +42,13 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
     {
       name: STYLES,
       apply: 'build',
-      applyToEnvironment: async (environment) => (await stylesFor(environment))[0],
+      applyToEnvironment: async (environment) => withFilters((await stylesFor(environment))[0]),
     },
     {
       name: `${STYLES}-apply`,
       apply: 'build',
       enforce: 'post',
-      applyToEnvironment: async (environment) => (await stylesFor(environment))[1],
+      applyToEnvironment: async (environment) => withFilters((await stylesFor(environment))[1]),
     },
   ]
 }

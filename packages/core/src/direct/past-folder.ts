@@ -1,5 +1,4 @@
-import { FolderModule } from '../folder/folder-module.js'
-import { resolveFolderImport, watchFolderModule } from '../folder/imports.js'
+import { folderModuleAt, resolveFolderImport, watchFolderModule } from '../folder/imports.js'
 import { UsedFolders } from '../folder/used.js'
 import type { Context } from '../shared/host.js'
 import type { SourceModule } from '../shared/source-module.js'
@@ -16,8 +15,13 @@ export async function pastFolder(
   const id = specifier.includes('?')
     ? undefined
     : await resolveFolderImport(specifier, file, context)
-  const folder = id === undefined ? undefined : FolderModule.at(id)
+  const folder = id === undefined ? undefined : folderModuleAt(id, context)
   if (!folder) return undefined
+  if (
+    context.host.mocksModules &&
+    (await (await import('./mocks.js')).isMocked(folder.id, context))
+  )
+    return undefined
   watchFolderModule(folder, true, context)
   context.state(UsedFolders).add(folder.id)
   const { exports } = folder.planExports()

@@ -31,13 +31,18 @@ export class FolderModule {
   #listed: Members | undefined
 
   /** The module that a path names, unless a real file has that name. The folder need not exist. */
-  static at(path: string, follower?: ExportFollower): FolderModule | undefined {
+  static at(
+    path: string,
+    follower?: ExportFollower,
+    preservesSymlinks = false,
+  ): FolderModule | undefined {
     const kind = FOLDER_MODULE.exec(path)?.[1] as FolderModuleKind | undefined
     if (!kind) return undefined
     const stem = child(dirname(path), `$${kind}`)
     if (isFolder(stem) || SCRIPT_EXTENSIONS.some((each) => isFile(`${stem}.${each}`)))
       return undefined
-    return new FolderModule(realPath(dirname(path)), kind, follower ?? followerWithFolders())
+    const folder = preservesSymlinks ? dirname(path) : realPath(dirname(path))
+    return new FolderModule(folder, kind, follower ?? followerWithFolders())
   }
 
   private constructor(folder: string, kind: FolderModuleKind, follower: ExportFollower) {

@@ -17,6 +17,14 @@ import { FolderModule } from './folder-module.js'
 import { membersListing, outcomeOf } from './listing.js'
 import { FOLDER_MODULE } from './syntax.js'
 
+/** The module that a path names, under the id that the bundler would give a file there. */
+export function folderModuleAt(
+  path: string,
+  { preservesSymlinks }: Context,
+): FolderModule | undefined {
+  return FolderModule.at(path, undefined, preservesSymlinks)
+}
+
 /** The id of the virtual module that an import names. Nothing where a real file is meant. */
 export async function resolveFolderImport(
   specifier: string,
@@ -24,8 +32,9 @@ export async function resolveFolderImport(
   context: Context,
 ): Promise<string | undefined> {
   const paths = await pathsFor(specifier, importer, context)
-  const path = paths.find((each) => isFolder(dirname(each))) ?? paths[0]
-  const module = path === undefined ? undefined : FolderModule.at(path)
+  const path =
+    paths.find((each) => isFolder(dirname(each))) ?? paths.at(isAbsolute(specifier) ? -1 : 0)
+  const module = path === undefined ? undefined : folderModuleAt(path, context)
   if (!module || isFolder(module.folder)) return module?.id
 
   const { folder } = module
@@ -49,8 +58,10 @@ export function loadFolderModule(
   withTypes: boolean,
   context: Context,
 ): string | undefined {
-  const module = FolderModule.at(id)
+  const module = folderModuleAt(id, context)
   if (!module || !isFolder(module.folder)) return undefined
+  const sources = (): string[] => module.listed.members.map(({ file }) => file)
+  if (context.host.access?.allows(module.id, sources) === false) return undefined
   watchFolderModule(module, withTypes, context)
   const lazy = module.kind === 'lazy'
   return module.render({
@@ -62,33 +73,40 @@ export function loadFolderModule(
 export function watchFolderModule(
   module: FolderModule,
   withTypes: boolean,
-  { host }: Context,
+  context: Context,
 ): void {
   const { id } = module
   // Types are part of the answer where they are written, so that those follow an edit too.
   const answerOf = (each: FolderModule | undefined): string => each?.render({ withTypes }) ?? ''
   const before = outcomeOf(() => answerOf(module))
-  host.watchListing(
+  context.host.watchListing(
     membersListing(
       id,
       [...module.listed.folders, ...module.follower.folders],
       module.follower.files,
-      () => outcomeOf(() => answerOf(FolderModule.at(id))) !== before,
+      () => outcomeOf(() => answerOf(folderModuleAt(id, context))) !== before,
     ),
   )
 }
 
 async function pathsFor(specifier: string, importer: string, context: Context): Promise<string[]> {
   if (isRelative(specifier)) return [resolve(dirname(importer), specifier)]
-  if (isAbsolute(specifier)) {
-    // Vite's dev server asks by URL: from the root, or from `/@fs`.
-    return [resolve(specifier.replace(/^\/@fs\//, '/')), resolve(context.root, `.${specifier}`)]
-  }
+  if (isAbsolute(specifier)) return pathsOfUrl(specifier, context.root)
   const paths: string[] = []
   for await (const { folder, rest } of aliasTargets(specifier, importer, context)) {
     paths.push(resolve(folder, rest))
   }
   return paths
+}
+
+/** Vite's dev server asks by URL: `/src/a` from the root, `/@fs/home/a` or `/@fs/C:/a` outside it. */
+export function pathsOfUrl(url: string, root: string, platform = { resolve }): string[] {
+  const outside = /^\/@fs(?:\/(?=[a-z]:\/)|(?=\/))/i
+  if (outside.test(url)) return [platform.resolve(url.replace(outside, ''))]
+  return [
+    ...(url.startsWith('/') ? [platform.resolve(root, `.${url}`)] : []),
+    platform.resolve(url),
+  ]
 }
 
 /** A resolver is not told where an import stands, so its text is looked up. */

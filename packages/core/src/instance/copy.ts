@@ -44,7 +44,8 @@ export class Copy {
     this.#context = context
     this.language = languageOf(id)
     const instance = context.state(Registry).get(COPY.exec(id)![1]!)
-    if (!instance) {
+    // A copy imports what its file requires, which a dev server would then serve to whoever asked.
+    if (!instance || context.host.access?.isImported(this.file) === false) {
       const hint = 'Reload the page, or import it with its attributes and not by this query.'
       throw cannotCopy(display(this.file), 'no import in this build names its instance', hint, {
         file: this.file,

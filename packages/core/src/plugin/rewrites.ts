@@ -20,12 +20,15 @@ export interface Rewrite {
   wants?: ((code: string, file: string, context: Context) => Promise<boolean>) | undefined
   /** It matches its own result, so a script gets it in the first pass only. */
   runsOnce?: boolean
+  /** It waits for the other plugins, which may replace a pattern or strip the code around it. */
+  runsLast?: boolean
   makesCopies?: boolean
   load(): Promise<(module: SourceModule, context: Context, isCopy: boolean) => Promise<void> | void>
 }
 
 const globs: Rewrite = {
   syntax: GLOB_SYNTAX,
+  runsLast: true,
   load: async () => (await import('../glob/expand.js')).expandGlobs,
 }
 
@@ -87,8 +90,13 @@ export function rewritesFor(options: Options): Rewrite[] {
   ]
 }
 
-/** Matches every file that any rewrite could change. */
-export function syntaxFor(options: Options): RegExp {
-  const sources = rewritesFor(options).map(({ syntax }) => syntax.source)
+/** Matches every file that a rewrite could change. */
+export function syntaxFor(
+  options: Options,
+  wants: (rewrite: Rewrite) => boolean = () => true,
+): RegExp {
+  const sources = rewritesFor(options)
+    .filter(wants)
+    .map(({ syntax }) => syntax.source)
   return new RegExp(sources.join('|'))
 }

@@ -4,7 +4,7 @@ import type { Script } from '../shared/component.js'
 import { ModweaveError } from '../shared/errors.js'
 import { isFile, readBytes, realPath } from '../shared/files.js'
 import { createContext, type Context, type Host, type State } from '../shared/host.js'
-import { isComponent, isScript, type Language } from '../shared/languages.js'
+import { isScript, type Language } from '../shared/languages.js'
 import { isAbsolute, resolve, slash, splitQuery } from '../shared/paths.js'
 import type { Edited } from '../shared/source-module.js'
 import { FileFilter, type Area } from './filter.js'
@@ -12,10 +12,15 @@ import type { Options } from './options.js'
 import { rewritesFor, type Rewrite } from './rewrites.js'
 import { TypeKeeper } from './type-keeper.js'
 
+/** When a module is edited: before other plugins, once they have compiled it, or after them all. */
+export type Pass = 'source' | 'compiled' | 'last'
+
 /** modweave within one build or dev server, whichever bundler runs it. */
 export class Weaver {
   readonly root: string
   readonly filter: FileFilter
+  readonly #options: Options
+  readonly #preservesSymlinks: boolean
   readonly #types: TypeKeeper
   readonly #rewrites: Rewrite[]
   readonly #warned = new Set<string>()
@@ -23,12 +28,20 @@ export class Weaver {
   #copying: Promise<typeof import('../instance/copy.js')> | undefined
   readonly #states = new Map<object, State>()
 
-  /** @param onlyScans It looks for the packages in use, and copies would only hide them. */
-  constructor(options: Options, bundlerRoot: string, onlyScans = false) {
-    this.root = realPath(resolve(bundlerRoot, options.root ?? '.'))
+  /** @param isDependencyScan Vite's scan must see the original imports, so instances are not rewritten. */
+  constructor(
+    options: Options,
+    bundlerRoot: string,
+    isDependencyScan = false,
+    preservesSymlinks = false,
+  ) {
+    const root = resolve(bundlerRoot, options.root ?? '.')
+    this.root = preservesSymlinks ? root : realPath(root)
+    this.#preservesSymlinks = preservesSymlinks
+    this.#options = options
     this.filter = new FileFilter(options, this.root)
     this.#types = new TypeKeeper(options, this.root)
-    this.#rewrites = rewritesFor(options).filter((each) => !onlyScans || !each.makesCopies)
+    this.#rewrites = rewritesFor(options).filter((each) => !isDependencyScan || !each.makesCopies)
   }
 
   /** Where the files that can be changed may lie. */
@@ -59,7 +72,11 @@ export class Weaver {
     // An entry and a virtual module have no folder of their own.
     const file = isAbsolute(from) ? from : resolve(this.root, 'index.js')
     const [path, query] = splitQuery(slash(specifier))
-    const id = await resolveFolderImport(path, file, this.#context(host))
+    const resolving = resolveFolderImport(path, file, this.#context(host))
+    // An error would tell a browser which folders exist.
+    const isRequest = host.access?.isRequest(importer)
+    const id = await (isRequest ? resolving.catch(() => undefined) : resolving)
+    if (id !== undefined && !isRequest) host.access?.addImported(id)
     return id && id + query
   }
 
@@ -118,27 +135,65 @@ export class Weaver {
     refuseIfStripped(file, onDisk)
   }
 
-  /** Edits a module before other plugins do, while positions are still the ones in the file. */
-  async rewriteSource(code: string, id: string, host: Host): Promise<Edited | undefined> {
+  /** Edits a script before other plugins do. Without a pass, it makes every edit at once. */
+  async rewriteSource(
+    code: string,
+    id: string,
+    host: Host,
+    pass?: 'source',
+  ): Promise<Edited | undefined> {
     const file = this.#searchedFile(id)
-    if (file === undefined) return undefined
-    if (isScript(file)) {
-      // Another plugin may yet compile away syntax that we cannot read.
-      return this.rewrite(code, file, host, { id }).catch(unlessSyntaxError)
-    }
-    // A component is edited once it is compiled, since its compiler compares what it is given
-    // with the file on disk. This run only reports problems, at their true positions.
-    if (isComponent(file) && !id.includes('?'))
-      await this.rewriteScripts(code, file, host).catch(unlessSyntaxError)
-    return undefined
+    if (file === undefined || !isScript(file)) return undefined
+    // Another plugin may yet compile away syntax that we cannot read.
+    return this.rewrite(code, file, host, { id, pass }).catch(unlessSyntaxError)
   }
 
   /** Edits a module that other plugins have turned into JavaScript. */
-  async rewriteCompiled(code: string, id: string, host: Host): Promise<Edited | undefined> {
+  async rewriteCompiled(
+    code: string,
+    id: string,
+    host: Host,
+    pass: Pass,
+  ): Promise<Edited | undefined> {
     const file = this.#searchedFile(id)
     if (file === undefined) return undefined
-    const edited = this.rewrite(code, file, host, { id, isSecond: isScript(file) })
-    return isScript(file) ? edited : edited.catch(unlessSyntaxError)
+
+    const warnings: ModweaveError[] = []
+    const collecting = { ...host, warn: (warning: ModweaveError) => void warnings.push(warning) }
+    try {
+      return await this.rewrite(code, file, collecting, { id, pass })
+    } catch (error) {
+      if (!(error instanceof ModweaveError)) throw error
+      if (error.code === 'SYNTAX_ERROR' && !isScript(file)) return undefined
+      throw (await this.#inSource([error], file, host))[0]
+    } finally {
+      for (const warning of await this.#inSource(warnings, file, host)) host.warn(warning)
+    }
+  }
+
+  /** Positions in compiled code mean nothing to the user, so each problem is looked for in the file itself. */
+  async #inSource(problems: ModweaveError[], file: string, host: Host): Promise<ModweaveError[]> {
+    if (problems.length === 0) return problems
+    const found: ModweaveError[] = []
+    const probe = new Weaver(
+      { ...this.#options, root: this.root, types: false },
+      this.root,
+      false,
+      this.#preservesSymlinks,
+    )
+    const quiet = {
+      ...host,
+      warn: (each: ModweaveError) => void found.push(each),
+      watchListing() {},
+    }
+    const text = readBytes(file).toString()
+    await (
+      isScript(file) ? probe.rewrite(text, file, quiet) : probe.rewriteScripts(text, file, quiet)
+    ).catch((error: unknown) => error instanceof ModweaveError && found.push(error))
+    return problems.map((problem) => {
+      const alike = found.filter(({ code }) => code === problem.code)
+      return alike.find(({ reason }) => reason === problem.reason) ?? alike[0] ?? problem
+    })
   }
 
   /** The scripts of a component or a page, each with its edits made. */
@@ -167,17 +222,14 @@ export class Weaver {
     code: string,
     file: string,
     host: Host,
-    {
-      language,
-      id = file,
-      isSecond,
-    }: { language?: Language; id?: string; isSecond?: boolean } = {},
+    { language, id = file, pass }: { language?: Language; id?: string; pass?: Pass } = {},
   ): Promise<Edited | undefined> {
     if (!this.#rewrites.some(({ syntax }) => syntax.test(code))) return undefined
     const context = this.#context(host)
     const needed: Rewrite[] = []
     for (const each of this.#rewritesFor(file)) {
-      if (isSecond && each.runsOnce) continue
+      if (pass && (pass === 'last') !== Boolean(each.runsLast)) continue
+      if (pass === 'compiled' && each.runsOnce && isScript(file)) continue
       if (each.syntax.test(code) && (await each.wants?.(code, file, context)) !== false)
         needed.push(each)
     }
@@ -189,6 +241,12 @@ export class Weaver {
     const used = context.state(UsedFolders)
     for (const each of used) if (used.delete(each)) await this.#types.add(each, context)
     return module.finish()
+  }
+
+  /** Whether a module is a script whose globs are ours to expand. */
+  searches(id: string): boolean {
+    const file = this.#searchedFile(id)
+    return file !== undefined && isScript(file) && this.filter.accepts(file)
   }
 
   /** The file behind a module, unless the module is virtual or the file is filtered out. */
@@ -213,7 +271,8 @@ export class Weaver {
       if (!this.#warned.has(key)) host.warn(warning)
       this.#warned.add(key)
     }
-    return createContext(this.root, { ...host, warn }, this.#states)
+    const preservesSymlinks = this.#preservesSymlinks
+    return { ...createContext(this.root, { ...host, warn }, this.#states), preservesSymlinks }
   }
 }
 

@@ -32,6 +32,16 @@ export interface Resolved {
   hasSideEffects?: boolean | undefined
 }
 
+/** A dev server's rules for the modules that a browser may ask for. */
+export interface Access {
+  /** Whether a module is being resolved for a request, and not for an import in a source. */
+  isRequest(importer: string | undefined): boolean
+  addImported(id: string): void
+  isImported(id: string): boolean
+  /** @param sources The files that the module would import or read. */
+  allows(id: string, sources: () => Iterable<string>): boolean
+}
+
 /** What core needs from a bundler while it works on one module. */
 export interface Host {
   /** The `exports` and `imports` conditions that the bundler resolves with. */
@@ -44,6 +54,9 @@ export interface Host {
   readonly restoresGlobExtension?: boolean
   /** A dev server, where files come and go while modules are made. */
   readonly isServing?: boolean
+  readonly access?: Access | undefined
+  /** A test runner, in which `vi.mock` may replace any module. */
+  readonly mocksModules?: boolean
   resolve(specifier: string, importer: string, kind?: ImportKind): Promise<Resolved | undefined>
   /** For a bundler that cannot take every copy by its path and query: another specifier, or why there is none. */
   wayToCopy?(file: string, specifier: string): { specifier: string } | { obstacle: string }
@@ -61,6 +74,8 @@ export interface Host {
 /** What a capability is given to work with. */
 export interface Context {
   readonly root: string
+  /** The bundler names a linked file by the link's path, and not by its real one. */
+  readonly preservesSymlinks?: boolean
   readonly host: Host
   /** The build's one object of a class, made at the first call. */
   state: <Kept extends State>(type: new () => Kept) => Kept
