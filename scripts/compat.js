@@ -5,6 +5,8 @@ import { spawnSync } from 'node:child_process'
 import { checkoutWith } from './compat/checkout.js'
 import { checkInstalls } from './compat/installs.js'
 import { vitestArguments } from './compat/vitest.js'
+import { WINDOWS_SAMPLE } from './compat/windows-sample.js'
+import { runOnWindows } from './compat/windows.js'
 
 function versions(packages, selection) {
   return (name, extra) => {
@@ -36,10 +38,18 @@ const SETS = {
   'vite-8': vite('8.0.0', { svelte: 7, vue: 6 }),
   'rollup-4': versions(['rollup@4.24.0'], { cases: /[rR]ollup/ }),
   'rollup-5': versions(['rollup@5', 'node@24'], { cases: /[rR]ollup/ }),
-  rolldown: versions(['rolldown@1.0.0'], { cases: /[rR]olldown/ }),
+  rolldown: versions(['rolldown@1.0.0'], {
+    cases: /^(?!.*single file: true).*[rR]olldown/,
+    without: ['test/single-file/**'],
+  }),
+  'rolldown-single-file': versions(['rolldown@1.2.1'], {
+    cases: /[rR]olldown/,
+    files: ['test/single-file/', 'test/together'],
+  }),
   esbuild: versions(['esbuild@0.21.0'], { cases: /esbuild/ }),
   'typescript-5': versions(['typescript@5'], { cases: /\btypes?\b|typed|compiles/ }),
   'node-24': versions(['node@24'], {}),
+  windows: (_, extra) => runOnWindows(vitestArguments(WINDOWS_SAMPLE, extra)),
 }
 
 const given = process.argv.slice(2)

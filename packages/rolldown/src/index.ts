@@ -1,7 +1,19 @@
 import type { InputOptions, Plugin } from 'rolldown'
 import type { Options } from '#core'
-import { applyAliases, checkOptions, type Host } from '#core/adapter'
+import {
+  applyAliases,
+  checkOptions,
+  findReserved,
+  isAtLeast,
+  unsupportedVersion,
+  type Host,
+} from '#core/adapter'
 import { createRolldownPlugin, NATIVELY_LAZY, pluginsPerBuild, type Quirks } from '#core/hooks'
+
+const OLDEST = '1.0'
+const NEEDS_NO_WORKAROUNDS = '1.3'
+/** Before it, one chunk runs modules out of order, and calls lazy ones that it has left out. */
+const OLDEST_FOR_SINGLE_FILE = '1.2.1'
 
 /**
  * @example
@@ -18,8 +30,12 @@ export default function modweave(options?: Options): Plugin {
       // A nested build starts from the options as the user gave them.
       order: 'pre',
       async handler(given) {
+        // Rollup runs this plugin too, and needs none of the workarounds for an older Rolldown.
+        const version = this.meta.rolldownVersion ?? NEEDS_NO_WORKAROUNDS
+        checkVersion(version, options)
         const quirks = {
-          host: (host: Host) => overrides(given, host),
+          host: (host: Host) => overrides(given, host, version),
+          lacksResolveFileUrl: !isAtLeast(version, '1.2.1'),
           singleFile: singleFile(given),
         }
         const { input, plugins } = await pluginsFor(given, quirks)
@@ -30,6 +46,14 @@ export default function modweave(options?: Options): Plugin {
 }
 
 export { modweave as 'module.exports' }
+
+function checkVersion(version: string, options: Options | undefined): void {
+  const [feature, minimum] = options?.singleFile
+    ? ['The singleFile option', OLDEST_FOR_SINGLE_FILE]
+    : ['modweave', OLDEST]
+  if (!isAtLeast(version, minimum))
+    throw unsupportedVersion(feature, { name: 'Rolldown', version }, minimum)
+}
 
 function singleFile({
   platform,
@@ -48,7 +72,11 @@ function singleFile({
   }
 }
 
-function overrides({ resolve, platform = 'browser' }: InputOptions, host: Host): Partial<Host> {
+function overrides(
+  { resolve, platform = 'browser' }: InputOptions,
+  host: Host,
+  version: string,
+): Partial<Host> {
   // Rolldown's own aliases only answer for a file that exists, so their table is read here.
   const aliases = Object.entries(resolve?.alias ?? {}).flatMap(([name, targets]) => {
     const [target] = [targets].flat()
@@ -56,6 +84,10 @@ function overrides({ resolve, platform = 'browser' }: InputOptions, host: Host):
   })
   return {
     conditions: ['import', platform, ...(resolve?.conditionNames ?? [])],
+    // Before 1.3, a module's path goes into a line comment as it is.
+    whyUnaddressable: (request) =>
+      host.whyUnaddressable(request) ??
+      (isAtLeast(version, '1.3') ? undefined : findReserved(request.specifier, /[\n\r]/)),
     expandAlias: async (specifier, importer) =>
       applyAliases(Object.fromEntries(aliases), specifier) ?? host.expandAlias(specifier, importer),
   }

@@ -29,7 +29,8 @@ export default function modweave(options?: Options): Plugin {
       order: 'pre',
       async handler(given) {
         const version = this.meta.rollupVersion
-        if (!isAtLeast(version, OLDEST))
+        // Rolldown takes Rollup's plugins, and reports a fixed, older version of Rollup.
+        if (!('rolldownVersion' in this.meta) && !isAtLeast(version, OLDEST))
           throw unsupportedVersion('modweave', { name: 'Rollup', version }, OLDEST)
         const { input, plugins } = await pluginsFor(given, QUIRKS)
         return {

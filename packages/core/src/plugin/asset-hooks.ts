@@ -3,6 +3,7 @@ import type { UnpluginOptions } from 'unplugin'
 import { ASSET_QUERY, dataUrl, rawModule } from '../asset/query.js'
 import { isFile, readBytes } from '../shared/files.js'
 import { splitQuery } from '../shared/paths.js'
+import { fileUrlPlaceholder, renderFileUrls } from './file-urls.js'
 import { NO_MAP, type HookContext } from './hook-host.js'
 import type { Adapter } from './hooks.js'
 import { peek } from './peek.js'
@@ -10,10 +11,16 @@ import { peek } from './peek.js'
 /** A script in these formats has no sure way to know its own URL. */
 const INLINING_FORMATS = new Set(['iife', 'umd'])
 
+interface AssetSettings {
+  /** Makes the module for `?url`, where the file is not to be emitted. */
+  embed?: (file: string) => string
+  lacksResolveFileUrl?: boolean | undefined
+}
+
 /** `?raw` and `?url`. The hooks come last, so that another plugin's handling wins. */
 export function assetHooks<Context extends HookContext>(
   adapter: Adapter<Context>,
-  embed?: (file: string) => string,
+  { embed, lacksResolveFileUrl }: AssetSettings,
 ): UnpluginOptions {
   const emitted = new Map<string, string>()
   const inlined = new Set<string>()
@@ -45,12 +52,14 @@ export function assetHooks<Context extends HookContext>(
         const source = readBytes(file)
         const reference = context.emitFile({ type: 'asset', name: basename(file), source })
         emitted.set(reference, file)
-        const code = `export default import.meta.ROLLUP_FILE_URL_${reference}`
-        return { code, map: NO_MAP, moduleType: 'js' }
+        const url = lacksResolveFileUrl
+          ? fileUrlPlaceholder(reference)
+          : `import.meta.ROLLUP_FILE_URL_${reference}`
+        return { code: `export default ${url}`, map: NO_MAP, moduleType: 'js' }
       },
     },
 
-    resolveFileUrl(url: { referenceId: string; fileName: string; format: string }) {
+    resolveFileUrl(this: void, url: { referenceId: string; fileName: string; format: string }) {
       const file = emitted.get(url.referenceId)
       if (file === undefined || !INLINING_FORMATS.has(url.format)) return undefined
       inlined.add(url.fileName)
@@ -61,5 +70,6 @@ export function assetHooks<Context extends HookContext>(
       if (INLINING_FORMATS.has(format)) for (const fileName of inlined) delete bundle[fileName]
     },
   }
-  return { name: 'modweave:assets', ...hooks }
+  const fallback = lacksResolveFileUrl && { renderChunk: renderFileUrls(hooks.resolveFileUrl) }
+  return { name: 'modweave:assets', ...hooks, ...fallback }
 }

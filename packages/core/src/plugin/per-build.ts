@@ -3,6 +3,7 @@ import type { Host } from '../shared/host.js'
 import { memo } from '../shared/memo.js'
 import { assetHooks } from './asset-hooks.js'
 import { BarrelKeeper } from './barrel-keeper.js'
+import { withRealConditions } from './conditions.js'
 import { createHookHost, type HookContext } from './hook-host.js'
 import { moduleHooks, updateBarrels, weave, type Adapter } from './hooks.js'
 import {
@@ -35,6 +36,8 @@ export interface Quirks<Options> {
   host?(common: Host): Partial<Host>
   /** No hook with an id filter is called for a virtual module. */
   filtersDropVirtualIds?: boolean
+  /** The bundler never calls the `resolveFileUrl` hook. */
+  lacksResolveFileUrl?: boolean
   singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
     /** The extensions that the user has given a meaning. */
     claimed: string[]
@@ -70,7 +73,8 @@ export function pluginsPerBuild(given: Options) {
       weaverOf: () => weaver,
       hostOf(context) {
         const host = createHookHost(context, settings)
-        return { ...host, ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
+        const own = { ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
+        return withRealConditions({ ...host, ...own }, context)
       },
     }
     const lifeCycle = {
@@ -97,7 +101,7 @@ export function pluginsPerBuild(given: Options) {
       redirectHooks('modweave:redirect', adapter, 'post'),
       realSources(),
     ]
-    if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter)] }
+    if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter, quirks)] }
 
     const { assetModule, embedHooks, lazyHooks, SingleFileHooks } =
       await import('../single-file.js')
@@ -112,7 +116,7 @@ export function pluginsPerBuild(given: Options) {
       runNested: (next, output) =>
         quirks.singleFile.generate({ ...input, watch: undefined, [JOB]: next }, output),
     })
-    const assets = assetHooks(adapter, (file) => assetModule(file, root))
+    const assets = assetHooks(adapter, { embed: (file) => assetModule(file, root) })
     return {
       input: single.narrow(input),
       plugins: [
