@@ -1,5 +1,5 @@
 import { ModweaveError } from '../shared/errors.js'
-import { isFile } from '../shared/files.js'
+import { isFile, isFolder } from '../shared/files.js'
 import { child, contains, selfAndParents } from '../shared/paths.js'
 import { aliasesOf, rootDirsOf, tsconfigsOf } from '../shared/tsconfig.js'
 import { TYPES_FOLDER } from './syntax.js'
@@ -27,6 +27,11 @@ export function mirrorOf(root: string): Mirror {
   const home = tsconfigFolderOf(root) ?? root
   const source = home === root || looksIn(child(root, TYPES_FOLDER), home) ? root : home
   return { source, target: child(source, TYPES_FOLDER), isPublished: false }
+}
+
+/** Whether an earlier run wrote declarations. Unlike `mirrorOf`, this reads no tsconfig. */
+export function hasDeclarations(root: string): boolean {
+  return [root, tsconfigFolderOf(root) ?? root].some((each) => isFolder(child(each, TYPES_FOLDER)))
 }
 
 function looksIn(target: string, home: string): boolean {

@@ -95,11 +95,12 @@ function aliasBehind(
   const [known] = [...aliases.keys()]
     .filter((name) => name.endsWith('*') && written.startsWith(name.slice(0, -1)))
     .sort((a, b) => b.length - a.length)
-  let prefix = known?.slice(0, -1) ?? written.slice(0, written.indexOf('/', 1) + 1)
-  while (!path.endsWith(`/${written.slice(prefix.length)}`))
-    prefix = written.slice(0, written.indexOf('/', prefix.length) + 1) || written
-  return prefix === written || aliases.has(specifier)
-    ? [specifier, path]
+  const prefix = [...written.matchAll(/(?!^)\//g)]
+    .map(({ index }) => written.slice(0, index + 1))
+    .filter((each) => each.length >= (known?.length ?? 0) - 1)
+    .find((each) => path.endsWith(`/${written.slice(each.length)}`))
+  return prefix === undefined || aliases.has(specifier)
+    ? [specifier, id]
     : [`${prefix}*`, `${path.slice(0, prefix.length - written.length)}*`]
 }
 

@@ -1,6 +1,5 @@
-import { mirrorOf, tsconfigFolderOf, type Mirror } from '../folder/mirror.js'
+import { hasDeclarations, mirrorOf, tsconfigFolderOf, type Mirror } from '../folder/mirror.js'
 import { ModweaveError } from '../shared/errors.js'
-import { isFolder } from '../shared/files.js'
 import { standaloneHost, type Context } from '../shared/host.js'
 import type { Options } from './options.js'
 
@@ -29,8 +28,8 @@ export class TypeKeeper {
   /** Declares the imports that the bundler does not see, and removes what is stale. */
   async sweep(context: Context): Promise<void> {
     if (!this.isOn) return
+    if (this.#ids.size === 0 && !hasDeclarations(context.root)) return
     const mirror = (this.#mirror = mirrorOf(context.root))
-    if (this.#ids.size === 0 && !isFolder(mirror.target)) return
     this.#hasSwept = true
     const ids = [...this.#ids]
     this.#ids.clear()
