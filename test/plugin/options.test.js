@@ -69,14 +69,6 @@ test("rollup: a build with an earlier build's cache sees a new file", async () =
 })
 
 describe('esbuild', () => {
-  test('warns when it is listed after another plugin', async () => {
-    const plugins = [{ name: 'first', setup() {} }, adapters.esbuild()]
-    const { warnings } = await esbuild.build(createProject({ 'main.js': '' }), {
-      esbuild: { plugins },
-    })
-    expect(warnings).toEqual([expect.stringMatching(/after "first".*PLUGIN_ORDER/)])
-  })
-
   test("keeps the user's loaders, and leaves unchanged files to later plugins", async () => {
     const call = `import.meta.glob('./m/*', { eager: true, import: 'default' })`
     const later = {

@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, truncateSync } from 'node:fs'
 import { runInNewContext } from 'node:vm'
 import { describe, expect, test } from 'vitest'
+import { FORGETS_WARNING, forgetsLazyErrors } from '../esbuild/support.js'
 import { esbuild, rolldown, rollup, vite, viteSsr } from '../support/bundlers.js'
 import { createProject, defaultExportOf, node } from '../support/project.js'
 
@@ -29,6 +30,7 @@ async function single(host, files, settings = {}, around = {}) {
 const valueOf = async (...args) => (await single(...args)).value()
 
 describe.each([vite, viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  const forgetsErrors = host === esbuild && forgetsLazyErrors
   const LAZY = {
     ...LOG,
     'a.js': logs(
@@ -55,14 +57,15 @@ describe.each([vite, viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     true,
     [3, 2, 2, 'function'],
     'no',
-    true,
+    !forgetsErrors,
     5,
   ]
 
   test.each([{}, { minify: true }, { format: 'cjs' }])(
     'lazy modules run late and once, with %j',
     async (settings) => {
-      const { value, outputs } = await single(host, LAZY, settings)
+      const { value, outputs, warnings } = await single(host, LAZY, settings)
+      expect(warnings.some((each) => FORGETS_WARNING.test(each))).toBe(forgetsErrors)
       expect(outputs).toHaveLength(1)
       expect(await value()).toEqual(EXPECTED)
     },

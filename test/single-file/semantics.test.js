@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
-import { BUNDLERS, rollup } from '../support/bundlers.js'
+import { FORGETS_WARNING, forgetsLazyErrors } from '../esbuild/support.js'
+import { BUNDLERS, esbuild, rollup } from '../support/bundlers.js'
 import { inFolder, logsOf, randomGraph } from '../support/module-graphs.js'
 import { createProject } from '../support/project.js'
 
@@ -13,13 +14,17 @@ async function compare(host, features) {
   )
   const cases = []
   for (const seed of seeds) {
+    let warnings = []
     const error = await host
       .build(project, { entry: `g${seed}/m0.js`, options: { singleFile: true } })
       .then(
-        () => project.rename('dist/m0.js', `out${seed}.js`),
+        (result) => {
+          warnings = result.warnings
+          project.rename('dist/m0.js', `out${seed}.js`)
+        },
         ({ message }) => message,
       )
-    cases.push({ seed, error })
+    cases.push({ seed, error, warnings })
   }
   const built = cases.filter(({ error }) => !error)
   const expected = await logsOf(built.map(({ seed }) => project.path(`g${seed}/m0.js`)))
@@ -27,14 +32,31 @@ async function compare(host, features) {
   return {
     errors: cases.flatMap(({ error }) => error ?? []),
     runs: built
-      .map(({ seed }, at) => ({ seed, expected: expected[at], actual: actual[at] }))
+      .map(({ seed, warnings }, at) => ({
+        seed,
+        expected: expected[at],
+        actual: actual[at],
+        warnings,
+        // Such a run may differ from Node's, and must have been warned of.
+        mayForget: host === esbuild && forgetsLazyErrors && importsAfterError(expected[at] ?? []),
+      }))
       .filter(({ expected }) => expected),
   }
 }
 
+function importsAfterError(log) {
+  return log.filter((line) => line.startsWith('rejected')).length > 1
+}
+
+const expectWarning = (warnings) =>
+  expect(warnings).toContainEqual(expect.stringMatching(FORGETS_WARNING))
+
 function expectSame({ errors, runs }) {
   expect(errors).toEqual([])
-  for (const { seed, expected, actual } of runs) expect(actual, `seed ${seed}`).toEqual(expected)
+  for (const { seed, expected, actual, warnings, mayForget } of runs) {
+    if (mayForget) expectWarning(warnings)
+    else expect(actual, `seed ${seed}`).toEqual(expected)
+  }
   expect(
     runs.filter(({ expected }) => expected.some((line) => line.startsWith('rejected'))).length,
   ).toBeGreaterThan(3)
@@ -62,7 +84,11 @@ describe.each(BUNDLERS.filter((host) => host !== rollup))('$name', (host) => {
         .map((line) => line.slice(0, 7))
         .sort()
     const kinds = (log) => log.map((line) => line.replace(/ \d{2,}/g, '')).sort()
-    for (const { seed, expected, actual } of runs) {
+    for (const { seed, expected, actual, warnings, mayForget } of runs) {
+      if (mayForget) {
+        expectWarning(warnings)
+        continue
+      }
       expect(early(expected), `seed ${seed}`).toEqual(expect.arrayContaining(early(actual)))
       // After a throw, what else has run depends on the order.
       const throws = expected.some((line) => line.startsWith('rejected'))

@@ -35,3 +35,4 @@ export async function runtimeModule(): Promise<string> {
 }
 export { globMatcher } from './shared/glob-matcher.js'
 export { splitInstalledPath } from './shared/packages.js'
+export const loadUnbundled = () => import('./plugin/unbundled.js')

@@ -8,6 +8,7 @@ export { graphFrom, type ModuleGraph } from './single-file/lazy/graph.js'
 export { checkSize, digest } from './single-file/link/assets.js'
 export type { Built, Job } from './single-file/link/built.js'
 export { BUILT_URL, builtUrl, splitUrl } from './single-file/marks.js'
+export { refuseToReplaceInputs } from './single-file/overwrite.js'
 export { isNativeAddon, nativeAddon } from './single-file/problems.js'
 export {
   assetModule,

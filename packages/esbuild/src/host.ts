@@ -22,7 +22,6 @@ export async function withHost<Result extends object>(
   const report: Report = { errors: [], warnings: [], watchFiles: [], watchDirs: [] }
   try {
     const result = await work(createHost(build, report))
-    // Any answer at all keeps the file from the plugins that follow.
     const hasNews = result !== undefined || Object.values(report).some((list) => list.length > 0)
     return hasNews ? { ...result, ...report } : undefined
   } catch (error) {

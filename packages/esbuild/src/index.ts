@@ -1,14 +1,14 @@
-import type { Plugin, PluginBuild } from 'esbuild'
-import { ModweaveError, type Options } from '#core'
-import { BarrelKeeper, checkOptions, Weaver } from '#core/adapter'
+import type { Plugin } from 'esbuild'
+import type { Options } from '#core'
+import { BarrelKeeper, checkOptions, isAtLeast, unsupportedVersion, Weaver } from '#core/adapter'
 import { setUpAssets } from './assets.js'
 import { setUpBarrels } from './barrels.js'
 import { setUpFolders } from './folders.js'
-import { toMessage } from './host.js'
 import { nestingOf } from './nested.js'
 import { setUpRewrites } from './rewrites.js'
 
 const NAME = 'modweave'
+const OLDEST_ESBUILD = '0.21.0'
 
 /**
  * List it first: on esbuild, only one plugin can load a file.
@@ -24,34 +24,33 @@ export default function modweave(options?: Options): Plugin {
   // These are esbuild's own hooks. unplugin's would call JavaScript for every file of the build.
   return {
     name: NAME,
-    async setup(build) {
-      const checked = nestingOf(build) ? { ...given, barrels: false, types: false } : given
-      const weaver = new Weaver(checked, build.initialOptions.absWorkingDir ?? process.cwd())
-      build.onStart(() => {
-        weaver.start()
-        return { warnings: nestingOf(build) ? [] : orderWarnings(build).map(toMessage) }
-      })
-      const single = checked.singleFile
-        ? (await import('./single-file/index.js')).setUpSingleFile(build, weaver, checked)
-        : undefined
-      setUpBarrels(build, new BarrelKeeper(checked, weaver.root))
+    async setup(original) {
+      // A tool that only imitates esbuild's interface may not give a version.
+      const version = original.esbuild?.version ?? OLDEST_ESBUILD
+      if (!isAtLeast(version, OLDEST_ESBUILD))
+        throw unsupportedVersion(NAME, { name: 'esbuild', version }, OLDEST_ESBUILD)
+
+      const checked = nestingOf(original) ? { ...given, barrels: false, types: false } : given
+      const { absWorkingDir = process.cwd(), bundle } = original.initialOptions
+      // An import that stays in the output must keep the path that the user wrote.
+      const used = bundle || checked.singleFile ? checked : { ...checked, direct: false }
+      const weaver = new Weaver(used, absWorkingDir)
+      original.onStart(() => weaver.start())
+
+      const singleFile = used.singleFile ? await import('./single-file/index.js') : undefined
+      if (singleFile && !singleFile.canOverride(original.initialOptions)) {
+        singleFile.setUpForFrozenOptions(original)
+        setUpBarrels(original, new BarrelKeeper(used, weaver.root))
+        return
+      }
+      const single = singleFile?.setUpSingleFile(original, weaver, used)
+      const build = single?.build ?? original
+      setUpBarrels(build, new BarrelKeeper(used, weaver.root))
       setUpFolders(build, weaver)
       setUpAssets(build, single?.embed)
-      setUpRewrites(build, weaver, checked)
+      setUpRewrites(build, weaver, used)
     },
   }
 }
 
 export { modweave as 'module.exports' }
-
-function orderWarnings({ initialOptions: { plugins = [] } }: PluginBuild): ModweaveError[] {
-  const [first] = plugins
-  if (!first || first.name === NAME || !plugins.some(({ name }) => name === NAME)) return []
-  return [
-    new ModweaveError('PLUGIN_ORDER', {
-      reason: `modweave is listed after "${first.name}", and will not see the files which that plugin loads.`,
-      hint: "Put modweave() first in 'plugins'. It claims only the files that it changes.",
-      value: first.name,
-    }),
-  ]
-}

@@ -4,6 +4,8 @@ import type { BuildOptions, BuildResult, Plugin, PluginBuild } from 'esbuild'
 export interface Nesting {
   /** It compiles one stylesheet, so stylesheets are left to esbuild. */
   isStyle?: boolean
+  /** Collects the stylesheets that are compiled apart, for the outer build. */
+  stylesheets?: Set<string>
   lazyExternals?: readonly string[] | undefined
 }
 

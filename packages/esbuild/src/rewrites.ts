@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import type { BuildOptions, OnLoadArgs, OnLoadResult, PluginBuild } from 'esbuild'
+import type { BuildOptions, OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
 import {
   COPY,
@@ -12,8 +12,15 @@ import {
   type Weaver,
 } from '#core/adapter'
 import { setUpCopies } from './copies.js'
-import { withHost } from './host.js'
+import { toMessage, withHost } from './host.js'
 import { nativeFilter } from './native-filter.js'
+import { nestingOf } from './nested.js'
+import { setUpOrderCheck } from './order.js'
+import {
+  FOLDER_IMPORT_SYNTAX,
+  problemsWithoutBundling,
+  refuseExternalMembers,
+} from './unbundled.js'
 
 /** One `onLoad` for every kind of edit, since each call from esbuild costs more than our test. */
 export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Options): void {
@@ -22,6 +29,11 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
   const extensions = scriptExtensions(loaders)
   const filter = nativeFilter(weaver.areas, extensions)
   let sourceMaps: Promise<typeof import('./source-map.js')> | undefined
+
+  const isLast = build.initialOptions.plugins?.at(-1)?.name === 'modweave'
+  /** Those about files that were left to other plugins. */
+  const warnings: PartialMessage[] = []
+  build.onEnd(() => ({ warnings: warnings.splice(0) }))
 
   function load({
     path,
@@ -34,12 +46,15 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
     const isCopy = COPY.test(suffix)
     const isFolder = FOLDER_MODULE.test(path)
     const source = readSource(path)
-    if (!isCopy && !isFolder && !syntax.test(source)) return undefined
+    const { bundle, external = [] } = build.initialOptions
+    const hasSyntax = syntax.test(source) || (!bundle && FOLDER_IMPORT_SYNTAX.test(source))
+    if (!isCopy && !isFolder && !hasSyntax) return undefined
 
     const file = slash(path)
     const loader = loaders[extension]
     const language = loader === 'ts' || loader === 'tsx' ? loader : undefined
-    return withHost(build, async (common) => {
+    const errors: PartialMessage[] = []
+    const loading = withHost(build, async (common) => {
       const host = { ...common, wayToCopy }
       const generated = isFolder ? await weaver.loadFolder(file, host) : undefined
       const steps: Edited[] = []
@@ -47,6 +62,18 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
       const add = (edited: Edited | undefined): unknown => edited && steps.push(edited)
       add(await weaver.rewrite(current(), file, host, { language, id: file + suffix }))
       if (isCopy) add(await weaver.redirectCopy(current(), file + suffix, host))
+      if (!bundle && weaver.filter.accepts(file)) {
+        const rewritten = { file, source, code: current(), language }
+        const problems = await problemsWithoutBundling(
+          rewritten,
+          build.initialOptions,
+          weaver,
+          host,
+        )
+        errors.push(...problems.map(toMessage))
+      } else if (generated !== undefined && external.some((each) => each.includes('*'))) {
+        await refuseExternalMembers(file, generated, host)
+      }
       if (steps.length === 0 && !isCopy && generated === undefined) return undefined
 
       const hasMap = sourcemap && (steps.length > 0 || isCopy)
@@ -59,9 +86,19 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
         resolveDir: dirname(file),
       }
     })
+    return loading.then((result) => {
+      if (errors.length > 0) return { ...result, errors }
+      if (!result || 'contents' in result || result.errors.length > 0) return result
+      // Any answer would keep the file from later plugins, so what to watch is given only where
+      // there are none. esbuild watches the imports of a file that stays as it is by itself.
+      if (isLast) return result
+      warnings.push(...result.warnings)
+      return undefined
+    })
   }
 
   const wayToCopy = setUpCopies(build, weaver, filter, load)
+  if (!nestingOf(build)) setUpOrderCheck(build, options, filter)
   build.onLoad({ filter, namespace: 'file' }, load)
   // A folder's module is ours wherever the folder lies.
   build.onLoad({ filter: FOLDER_MODULE, namespace: 'file' }, load)

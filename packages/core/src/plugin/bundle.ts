@@ -3,6 +3,7 @@ import type { Assembled } from '../single-file/assemble.js'
 import { graphFrom, type ModuleGraph } from '../single-file/lazy/graph.js'
 import type { Built } from '../single-file/link/built.js'
 import { notEmbeddable } from '../single-file/problems.js'
+import { STYLESHEET } from '../single-file/syntax.js'
 import type { HookContext } from './hook-host.js'
 
 interface ModuleInfo {
@@ -15,6 +16,9 @@ interface ModuleInfo {
 
 export interface OutputContext extends HookContext {
   getModuleInfo(id: string): ModuleInfo | null
+  getModuleIds(): Iterable<string>
+  /** Rolldown does not have it. */
+  getWatchFiles?(): string[]
   info(message: string): void
 }
 
@@ -57,7 +61,10 @@ export function builtFrom(
   format: string,
   cwd: string,
 ): Built {
-  const built: Built = { chunk: undefined, emitted: new Map() }
+  // A stylesheet that a plugin takes in through `@import` is watched, and is no module.
+  const stylesheets = (context.getWatchFiles?.() ?? []).filter((file) => STYLESHEET.test(file))
+  const inputs = [...context.getModuleIds(), ...stylesheets]
+  const built: Built = { chunk: undefined, emitted: new Map(), inputs }
   for (const file of Object.values(bundle)) {
     const { fileName } = file
     if (file.type === 'asset') {

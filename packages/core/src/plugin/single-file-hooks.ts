@@ -1,8 +1,10 @@
 import type { UnpluginOptions } from 'unplugin'
 import { isFile } from '../shared/files.js'
 import type { Host } from '../shared/host.js'
+import { dirname, resolve } from '../shared/paths.js'
 import type { Assembly } from '../single-file/assemble.js'
 import type { Built, Job } from '../single-file/link/built.js'
+import { refuseToReplaceInputs } from '../single-file/overwrite.js'
 import { isNativeAddon, nativeAddon } from '../single-file/problems.js'
 import { STAND_IN, standInModule } from '../single-file/source/modules.js'
 import { NATIVE_ADDON } from '../single-file/syntax.js'
@@ -15,6 +17,12 @@ export interface Input {
   input?: string | string[] | Record<string, string> | undefined
   experimental?: object | undefined
   external?: Matcher | Matcher[] | undefined
+}
+
+interface Output {
+  format?: string
+  dir?: string | undefined
+  file?: string | undefined
 }
 
 /** A job as a nested build carries it. That build hands back what it made, and outputs nothing. */
@@ -94,8 +102,12 @@ export class SingleFileHooks {
 
   get plugin(): UnpluginOptions {
     const { job, oneChunk, hasLinker } = this.#build
-    const finish = (context: OutputContext, format: string, bundle: Bundle): Promise<void> =>
-      reporting(context, '', () => this.#finish(context, format, bundle))
+    const finish = (
+      context: OutputContext,
+      output: Output,
+      bundle: Bundle,
+      isWrite: boolean,
+    ): Promise<void> => reporting(context, '', () => this.#finish(context, output, bundle, isWrite))
 
     const hooks = {
       resolveId: {
@@ -147,15 +159,21 @@ export class SingleFileHooks {
       },
       generateBundle: {
         order: 'post',
-        handler(this: unknown, output: { format?: string }, bundle: Bundle) {
-          return finish(this as OutputContext, formatOf(output), bundle)
+        handler(this: unknown, output: Output, bundle: Bundle, isWrite: boolean) {
+          return finish(this as OutputContext, output, bundle, isWrite)
         },
       },
     }
     return { name: 'modweave:single-file', ...hooks }
   }
 
-  async #finish(context: OutputContext, format: string, bundle: Bundle): Promise<void> {
+  async #finish(
+    context: OutputContext,
+    output: Output,
+    bundle: Bundle,
+    isWrite: boolean,
+  ): Promise<void> {
+    const format = formatOf(output)
     const build = this.#build
     const built = builtFrom(context, bundle, format, build.cwd)
     if (build.job) {
@@ -184,9 +202,15 @@ export class SingleFileHooks {
       },
     })
     for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
+    if (isWrite) refuseToReplaceInputs(result, resolve(build.cwd, folderOf(output)))
     replaceBundle(context, bundle, result)
     if (!build.printsSizes) for (const line of result.sizes) context.info(line)
   }
+}
+
+/** With neither option, Rolldown writes to `dist`, and Rollup refuses to write. */
+function folderOf({ dir, file }: Output): string {
+  return file ? dirname(file) : (dir ?? 'dist')
 }
 
 function formatOf({ format = 'es' }: { format?: string }): string {

@@ -37,8 +37,10 @@ export interface Assembled {
   maps: Map<string, string>
   /** One line for each single file. */
   sizes: string[]
-  /** The files on disk that went into them. */
+  /** The files on disk that went into them, and that the bundler does not know. */
   sources: string[]
+  /** The ids or paths of all that went into them. */
+  inputs: string[]
 }
 
 /** Makes one file of each entry. A job comes with `built` where the bundler has done it already. */
@@ -53,7 +55,13 @@ class Assembler {
   readonly #assembly: Assembly
   readonly #site: Site
   readonly #scripts = new Map<string, Promise<Chunk>>()
-  readonly #result: Assembled = { files: new Map(), maps: new Map(), sizes: [], sources: [] }
+  readonly #assets: Assets[] = []
+  readonly #inputs = new Set<string>()
+  readonly #result: Pick<Assembled, 'files' | 'maps' | 'sizes'> = {
+    files: new Map(),
+    maps: new Map(),
+    sizes: [],
+  }
 
   constructor(assembly: Assembly) {
     this.#assembly = assembly
@@ -91,7 +99,9 @@ class Assembler {
     for (const built of builds) if (!inPages.has(built)) await this.#addScript(built)
 
     this.#checkLeftovers(builds)
-    return { ...this.#result, sources: [...site.used].filter((each) => !site.emitted.has(each)) }
+    const sources = [...site.used].filter((each) => !site.emitted.has(each))
+    const inputs = [...this.#inputs, ...sources, ...this.#assets.flatMap(({ names }) => names)]
+    return { ...this.#result, sources, inputs }
   }
 
   async #build(job: Job, first?: Built): Promise<Built> {
@@ -108,16 +118,22 @@ class Assembler {
     if (built.chunk && !this.#assembly.hasLinker) checkAsyncCycles(built.chunk.graph)
     for (const id of built.chunk?.graph.modules.keys() ?? [])
       if (STYLESHEET.test(id)) this.#site.stylesheets.add(id)
-    for (const [fileName, emitted] of built.emitted) this.#site.emitted.set(fileName, emitted)
+    for (const id of built.inputs) this.#inputs.add(id)
+    for (const [fileName, emitted] of built.emitted) {
+      this.#site.emitted.set(fileName, emitted)
+      if (emitted.source) this.#inputs.add(emitted.source)
+    }
     return built
   }
 
   #linkingFor(page: string | undefined): Linking {
     const { isForNode } = this.#assembly
     const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
+    const assets = new Assets(warn)
+    this.#assets.push(assets)
     return {
       site: this.#site,
-      assets: new Assets(warn),
+      assets,
       page,
       isForNode: page === undefined && isForNode,
       loads: { styles: [], sources: [] },

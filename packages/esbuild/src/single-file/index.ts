@@ -5,23 +5,31 @@ import * as core from '#core/single-file'
 import { formatOf } from '../format.js'
 import { withHost } from '../host.js'
 import { nestingOf } from '../nested.js'
-import { setUpOutput } from './output.js'
+import { setUpOutput, willBeWritten } from './output.js'
+import { overrideOptions } from './override.js'
 import { setUpStyles } from './styles.js'
+
+export { setUpForFrozenOptions } from './frozen.js'
+export { canOverride } from './override.js'
 
 const STAND_IN = 'modweave-external'
 
-/** Gives what `?url` becomes in a single file. */
+/** Gives what `?url` becomes in a single file, and the build with the options that it runs with. */
 export function setUpSingleFile(
-  build: PluginBuild,
+  original: PluginBuild,
   weaver: Weaver,
   options: Options,
-): { embed: (file: string) => string } {
-  const nesting = nestingOf(build)
+): { embed: (file: string) => string; build: PluginBuild } {
+  const nesting = nestingOf(original)
+  const { build, given } = nesting
+    ? { build: original, given: () => original.initialOptions }
+    : overrideOptions(original, overrides)
+  const stylesheets = nesting?.stylesheets ?? new Set<string>()
   if (!nesting) {
-    setUpOutput(build, weaver, core.pageOf(options))
-    Object.assign(build.initialOptions, overrides(build.initialOptions))
+    const isWrittenLater = willBeWritten.has(original.initialOptions)
+    setUpOutput(build, weaver, { html: core.pageOf(options), given, isWrittenLater, stylesheets })
   }
-  if (!nesting?.isStyle) setUpStyles(build, weaver.root)
+  if (!nesting?.isStyle) setUpStyles(build, weaver.root, stylesheets)
   if (nesting?.lazyExternals) setUpStandIns(build, nesting.lazyExternals)
 
   const refuse = (specifier: string, importer?: string) =>
@@ -32,7 +40,7 @@ export function setUpSingleFile(
     core.isNativeAddon(path, slash(importer)) ? refuse(path, slash(importer)) : undefined,
   )
   build.onLoad({ filter: /\.node$/ }, ({ path }) => refuse(slash(path)))
-  return { embed: (file) => core.assetModule(file, weaver.root) }
+  return { build, embed: (file) => core.assetModule(file, weaver.root) }
 }
 
 /** esbuild emits every asset under a URL of ours, and linking puts each inside once. */

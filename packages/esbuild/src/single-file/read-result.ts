@@ -9,6 +9,12 @@ export function outputFolderOf({ absWorkingDir = '.', outdir, outfile }: BuildOp
   return resolve(absWorkingDir, outdir ?? (outfile === undefined ? '.' : dirname(outfile)))
 }
 
+/** The file behind a key of `metafile.inputs`, which may have a namespace of ours and a query. */
+export function fileOfInput(input: string, cwd: string): string {
+  const path = resolve(cwd, input.replace(/^modweave-\w+:/, ''))
+  return isFile(path) ? path : path.replace(/(?:\?| with \{).*/, '')
+}
+
 /** What a build made of each entry, by the entry's path. Assets go with every entry, since any may name them. */
 export function readResult(
   { outputFiles, metafile }: InMemory,
@@ -30,6 +36,7 @@ export function readResult(
     )
   const owned = new Set(entries.flatMap(ownersOf))
 
+  const read = Object.keys(metafile.inputs).map((input) => fileOfInput(input, cwd))
   const builds = new Map<string, Built>()
   for (const entry of entries) {
     const isScript = !entry.fileName.endsWith('.css')
@@ -44,7 +51,7 @@ export function readResult(
       )
         continue
       const [input] = isShared ? Object.keys(inputs) : []
-      emitted.set(fileName, { bytes: file.contents, source: input && resolve(cwd, input) })
+      emitted.set(fileName, { bytes: file.contents, source: input && fileOfInput(input, cwd) })
     }
 
     // Without an output path, the one file is called `<stdout>`.
@@ -59,7 +66,11 @@ export function readResult(
       ? entry.fileName
       : nameOf(slash(outputFiles[0]!.path))
     const chunk = { fileName, code, map, format, graph: graphOf(metafile, entry, cwd) }
-    builds.set(resolve(cwd, entry.entryPoint!), { chunk: isScript ? chunk : undefined, emitted })
+    builds.set(resolve(cwd, entry.entryPoint!), {
+      chunk: isScript ? chunk : undefined,
+      emitted,
+      inputs: read,
+    })
   }
   return builds
 }

@@ -10,14 +10,17 @@ const ASKING = Symbol('modweave')
 /**
  * esbuild would gather all CSS into one sheet beside the script, the lazy modules' too. So each
  * imported stylesheet is compiled on its own, and becomes a module that applies it.
+ *
+ * @param stylesheets Collects the files that go into those modules, which no metafile lists.
  */
-export function setUpStyles(build: PluginBuild, root: string): void {
+export function setUpStyles(build: PluginBuild, root: string, stylesheets: Set<string>): void {
   const { loader = {}, absWorkingDir = '.' } = build.initialOptions
   const cwd = resolve(absWorkingDir)
 
   build.onResolve({ filter: STYLESHEET }, async ({ path, pluginData, ...request }) => {
+    // Before esbuild 0.21.4, `onResolve` is not told an import's attributes.
     const isCss =
-      (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with.type
+      (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with?.type
     if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
     if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
     const found = await build.resolve(path, { ...request, pluginData: ASKING })
@@ -27,12 +30,17 @@ export function setUpStyles(build: PluginBuild, root: string): void {
       : undefined
   })
 
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) =>
-    compile(build, resolve(cwd, path), cwd, root).catch((error: Partial<BuildFailure>) => {
-      if (!error.errors) throw error
-      return { errors: error.errors, watchFiles: [resolve(cwd, path)] }
-    }),
-  )
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, async ({ path }) => {
+    try {
+      const result = await compile(build, resolve(cwd, path), cwd, root)
+      for (const file of result.watchFiles ?? []) stylesheets.add(file)
+      return result
+    } catch (error) {
+      const { errors } = error as Partial<BuildFailure>
+      if (!errors) throw error
+      return { errors, watchFiles: [resolve(cwd, path)] }
+    }
+  })
 }
 
 async function compile(

@@ -85,6 +85,11 @@ export class Assets {
     })
   }
 
+  /** The names of all sources, which for files are their paths. */
+  get names(): string[] {
+    return [...this.#byName.keys()]
+  }
+
   usedIn(text: string): Asset[] {
     return [...text.matchAll(TOKEN)].flatMap(([, id]) => this.#byId.get(id!) ?? [])
   }

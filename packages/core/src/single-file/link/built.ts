@@ -23,6 +23,8 @@ export interface Built {
   chunk: Chunk | undefined
   /** By file name: pages, and whatever else the bundler or a plugin emitted. */
   emitted: Map<string, Emitted>
+  /** The ids or paths of all that the bundler read. */
+  inputs: readonly string[]
 }
 
 /** A build that a single file needs beside the one that the user started. */
