@@ -68,6 +68,37 @@ describe.each(EVERY_HOST)('$name', (host) => {
       [['./d/sub/*.js', '!./d/s*'], ['./d/sub/b.js']],
     ]))
 
+  test('matches the patterns of file routers', () => {
+    const pages = ['$id', '[id]', '_app', '_layout', '_parts/a', 'draft/a', 'home', 'old']
+    const keys = (...names) => names.map((name) => `./p/${name}.js`)
+    return expectKeys(modules(...keys(...pages)), [
+      ['./p/[a-z[]*.{js,ts}', keys('[id]', 'home', 'old')],
+      ['./p/${id,slug}.js', keys('$id')],
+      ['./p/(_app|draft/*).{js,ts}', keys('_app', 'draft/a')],
+      ['./p/?(draft/)[ah]*.js', keys('draft/a', 'home')],
+      ['./p/[^/]ld.js', keys('old')],
+      ['./p/!({_*,$*,home}).js', keys('[id]', 'old')],
+      [['./p/**/[a-z]*.js', '!./p/(draft/*|old.js)'], keys('_parts/a', 'home')],
+      [
+        ['./p/**/[\\w[-]*.{js,ts}', '!./p/**/(_!(layout)*(/*)?|_app|404)*'],
+        keys('[id]', '_layout', 'draft/a', 'home', 'old'),
+      ],
+    ])
+  })
+
+  test('applies a negative that starts with ** below the searched folder', () =>
+    expectKeys(modules('w/a.js', 'w/w/b.js', 'x/c.js'), [
+      [['./w/**/*.js', '!**/w/**'], ['./w/a.js']],
+      [['./w/*.js', '!**/w/a.js'], ['./w/a.js']],
+      [['./w/*.js', './x/*.js', '!**/w/**'], ['./x/c.js']],
+    ]))
+
+  test('keeps the escapes of a template literal', async () => {
+    const main = 'export default Object.keys(import.meta.glob(`./m/\\[id\\]*.js`))'
+    const files = { ...modules('m/[id]-a.js', 'm/i.js'), 'main.js': main }
+    expect(await valueOf(host, files)).toEqual(['./m/[id]-a.js'])
+  })
+
   test('takes the paths of the project and the importer as text', () =>
     expectKeys(
       modules('(blog)/m/a.js', '(blog)/m/b.js', 'blog/m/c.js'),

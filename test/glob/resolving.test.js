@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { BUNDLERS, errorOf, EVERY_HOST, run, valueOf } from '../support/bundlers.js'
-import { installed, modules } from '../support/project.js'
+import { installed, link, modules } from '../support/project.js'
 
 const eager = (patterns, more = '') =>
   `export default import.meta.glob(${JSON.stringify(patterns)}, { eager: true, import: 'default', ${more} })`
@@ -13,6 +13,21 @@ describe.each(EVERY_HOST)('$name', (host) => {
     const settings = { alias: { '@': 'src', '~pages': 'src/pages' }, folder: 'site (v2) [x]' }
     expect(await valueOf(host, files, settings)).toEqual(ONLY_A)
   })
+
+  test.each([{ '.': './src/index.js' }, { './*': './src/*' }])(
+    'an alias wins over a package of its name that exports %j',
+    async (exports) => {
+      const files = {
+        ...modules('packages/kit/src/icons/a.js'),
+        'packages/kit/package.json': { name: 'kit', type: 'module', exports },
+        'node_modules/kit': link('../packages/kit'),
+        'main.js': eager('kit/icons/*.js'),
+      }
+      expect(await valueOf(host, files, { alias: { kit: 'packages/kit/src' } })).toEqual({
+        '/packages/kit/src/icons/a.js': 'packages/kit/src/icons/a.js',
+      })
+    },
+  )
 
   test('tsconfig paths, through references and extends', async () => {
     const value = await valueOf(host, {
@@ -56,6 +71,20 @@ describe.each(EVERY_HOST)('$name', (host) => {
       '@x/i18n/locale/de': 'node_modules/@x/i18n/dist/de.js',
       '@x/i18n/locale/en': 'node_modules/@x/i18n/dist/fr.js',
     })
+  })
+
+  test('a package that lists its subpaths one by one gives no warning', async () => {
+    const { value, warnings } = await run(host, {
+      ...modules('node_modules/words/de.js'),
+      'node_modules/words/package.json': {
+        name: 'words',
+        type: 'module',
+        exports: { './locale/de': './de.js' },
+      },
+      'main.js': eager('words/locale/*'),
+    })
+    expect(value).toEqual({ 'words/locale/de': 'node_modules/words/de.js' })
+    expect(warnings).toEqual([])
   })
 
   test('files that a package does not export', async () => {

@@ -2,13 +2,15 @@ import { aliasTargets, type Anchored } from '../shared/alias.js'
 import { isFolder } from '../shared/files.js'
 import type { Context } from '../shared/host.js'
 import { findPackage, splitPackageName, type PackageFolder } from '../shared/packages.js'
-import { contains, dirname, isRelative, resolve } from '../shared/paths.js'
+import { dirname, isRelative, resolve } from '../shared/paths.js'
 import { Pattern } from '../shared/pattern.js'
 import type { GlobOptions } from './options.js'
 
 /** A pattern whose start is known. */
 export interface AnchoredGlob extends Anchored {
   negated: boolean
+  /** It starts with `**`, and so names no folder of its own. */
+  floats?: boolean
   /** Set where the pattern starts with a package's name. */
   package?: PackageFolder & { name: string }
 }
@@ -31,21 +33,26 @@ export async function anchorGlob(
     return { folder: baseFolder(importer, context.root, options.base), rest: text, negated }
   }
   if (text.startsWith('/') || text.startsWith('**')) {
-    return { folder: context.root, rest: text, negated }
+    return { folder: context.root, rest: text, negated, floats: text.startsWith('**') }
   }
 
   const [name, rest] = splitPackageName(text)
   const found = rest === '' ? undefined : findPackage(name, dirname(importer))
 
+  // Rollup's node-resolve follows `exports` even to a file that is not there, or warns that it
+  // cannot. Only an alias answers for an importer that is too far away to see the package.
+  const asker = found?.manifest?.exports ? resolve(importer, '/', 'index.js') : importer
+
   // A target that does not exist is kept for last, since `baseUrl` offers one for any specifier.
   let missing: AnchoredGlob | undefined
-  for await (const target of aliasTargets(text, importer, context)) {
-    // Some resolvers follow a package's `exports` even to a file that is not there.
-    if (found?.manifest?.exports && contains(found.folder, target.folder)) continue
+  let isAliased = false
+  for await (const { isFromBundler, ...target } of aliasTargets(text, importer, context, asker)) {
     const patterns = Pattern.compile(target.folder, target.rest, options)
     if (patterns.some(({ folder }) => isFolder(folder))) return { ...target, negated }
     missing ??= { ...target, negated }
+    isAliased ||= isFromBundler
   }
 
-  return found ? { folder: found.folder, rest, negated, package: { ...found, name } } : missing
+  if (!found || isAliased) return missing
+  return { folder: found.folder, rest, negated, package: { ...found, name } }
 }

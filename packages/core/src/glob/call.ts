@@ -65,7 +65,7 @@ function readPatterns(module: SourceModule, argument: Node): WrittenPattern[] {
     .filter((node) => node !== null)
     .map((node) => {
       const text = readLiteral(module, node, PATTERN_HINT)
-      if (typeof text === 'string') return { text, node }
+      if (typeof text === 'string') return { text: withGlobEscapes(node) ?? text, node }
       throw new ModweaveError('INVALID_GLOB', {
         reason: `A glob pattern must be a string, not ${show(text)}.`,
         hint: "Write one such as './pages/*.js'.",
@@ -73,4 +73,12 @@ function readPatterns(module: SourceModule, argument: Node): WrittenPattern[] {
         place: module.placeOf(node),
       })
     })
+}
+
+/** Vite reads a template's raw text, so in `./\[id\]*.js` single backslashes reach the matcher. */
+function withGlobEscapes(wrapped: Node): string | undefined {
+  const node = withoutTypes(wrapped)
+  if (node.type !== 'TemplateLiteral' || node.expressions.length > 0) return undefined
+  const { raw } = node.quasis[0]!.value
+  return /\\[\\ux]/.test(raw) ? undefined : raw
 }

@@ -105,8 +105,17 @@ export function readGlobOptions(
 function formatQuery(query: string | Query): string {
   if (typeof query === 'string') return query === '' || query.startsWith('?') ? query : `?${query}`
   // As in Vite, an empty value leaves the bare name: `{ raw: '' }` is `?raw`.
-  const pairs = Object.entries(query).map(([name, value]) =>
-    new URLSearchParams({ [name]: String(value) }).toString().replace(/=$/, ''),
+  const pairs = Object.entries(query).map(
+    ([name, value]) =>
+      encodeQueryText(name).replaceAll('=', '%3D') +
+      (value === '' ? '' : `=${encodeQueryText(String(value))}`),
   )
-  return formatQuery(pairs.join('&'))
+  return formatQuery(pairs.filter(Boolean).join('&'))
+}
+
+/** Escapes what Vite does and no more, since plugins read signs such as the `;` of `w=400;800`. */
+function encodeQueryText(text: string): string {
+  return text.replaceAll(/[^\w!$'()*,.:;=?@^`|~-]/gu, (sign) =>
+    new URLSearchParams({ '': sign }).toString().slice(1),
+  )
 }

@@ -24,9 +24,15 @@ export function renderImports(
 ): string {
   const folder = dirname(module.file)
 
+  function queryFor(path: string): string {
+    if (!host.restoresGlobExtension || query === '' || query === '?raw') return query
+    const extension = /[^./]+$/.exec(path)?.[0]
+    return extension === undefined ? query : `${query}&lang.${extension}`
+  }
+
   function valueOf({ path, packageSpecifier }: Match): string {
     const specifier = packageSpecifier ?? relativeSpecifier(folder, path)
-    const from = quote(addressable({ specifier, file: path, lazy: !eager }, host) + query)
+    const from = quote(addressable({ specifier, file: path, lazy: !eager }, host) + queryFor(path))
     if (!eager) {
       const pick = name === undefined ? '' : `.then((m) => m[${quote(name)}])`
       return `() => import(${from}${importOptions ? `, ${importOptions}` : ''})${pick}`

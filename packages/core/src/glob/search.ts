@@ -1,7 +1,7 @@
 import { isFolder, nearestExistingFolder } from '../shared/files.js'
 import type { Listing } from '../shared/host.js'
 import { child, commonFolder, relative, resolve } from '../shared/paths.js'
-import { Pattern, type MatchSettings } from '../shared/pattern.js'
+import { Pattern, searchRootOf, type MatchSettings } from '../shared/pattern.js'
 import type { AnchoredGlob } from './anchor.js'
 import { exportedSubpaths } from './package-exports.js'
 
@@ -35,18 +35,20 @@ export function search(query: Query): Found {
     .filter(({ negated }) => !negated)
     .map((glob) => ({ glob, patterns: Pattern.compile(glob.folder, glob.rest, query) }))
   const patterns = wanted.flatMap((each) => each.patterns)
-  const [firstFolder = query.importer, ...otherFolders] = patterns.map(({ folder }) => folder)
-  const fixedFolder = commonFolder([firstFolder, ...otherFolders])
+  const shared = ([first = query.importer, ...others]: string[]): string =>
+    commonFolder([first, ...others])
+  const fixedFolder = shared(patterns.map(({ folder }) => folder))
+  const searchRoot = shared(wanted.map(({ glob }) => searchRootOf(glob.folder, glob.rest)))
 
   const unwanted = query.globs
     .filter(({ negated }) => negated)
-    .flatMap(({ folder, rest }) => {
-      // `!**/x` is meant for the matches outside the root too.
-      const start = rest.startsWith('**') ? commonFolder([folder, fixedFolder]) : folder
+    .flatMap(({ folder, rest, floats }) => {
+      // As in Vite, `!**/widgets/**` does not see the `widgets` of `./widgets/**/*.js`.
+      const start = floats ? searchRoot : folder
       return Pattern.compile(start, rest, { ...query, exhaustive: true })
     })
   const skip = (path: string): boolean =>
-    path === query.importer || unwanted.some((pattern) => pattern.covers(path, fixedFolder))
+    path === query.importer || unwanted.some((pattern) => pattern.covers(path, searchRoot))
 
   const matches = new Map<string, Match>()
   const folders = new Set<string>()

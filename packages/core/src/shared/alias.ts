@@ -13,36 +13,52 @@ export interface Anchored {
   rest: string
 }
 
+export interface AliasTarget extends Anchored {
+  /** The bundler gave it, and not a tsconfig or `imports`. */
+  isFromBundler: boolean
+}
+
 /**
  * Where a bare specifier may lead, best first: by the bundler's aliases, by tsconfig `paths`, and
  * by `#subpath` imports. The specifier need not name a file; it may be a pattern.
+ *
+ * @param asker The importer that the bundler is told of.
  */
 export async function* aliasTargets(
   specifier: string,
   importer: string,
   { root, host }: Context,
-): AsyncGenerator<Anchored> {
+  asker = importer,
+): AsyncGenerator<AliasTarget> {
   const from = dirname(importer)
 
-  function* anchor(target: string | undefined, base: string): Generator<Anchored> {
+  function* anchor(
+    target: string | undefined,
+    base: string,
+    isFromBundler = false,
+  ): Generator<AliasTarget> {
     if (target === undefined || target === specifier) return
     const [head, rest] = splitAtSharedEnd(slash(target), specifier)
     if (isRelative(head)) {
-      yield { folder: resolve(base, head), rest }
+      yield { folder: resolve(base, head), rest, isFromBundler }
     } else if (isAbsolute(head)) {
       // Vite reads a replacement such as `/src` from the root.
       const fromRoot = resolve(root, `.${head}`)
-      yield { folder: !isFolder(head) && isFolder(fromRoot) ? fromRoot : resolve(head), rest }
+      yield {
+        folder: !isFolder(head) && isFolder(fromRoot) ? fromRoot : resolve(head),
+        rest,
+        isFromBundler,
+      }
     } else {
       const [name, subpath] = splitPackageName(head)
       const found = findPackage(name, from)
-      if (found) yield { folder: resolve(found.folder, subpath), rest }
+      if (found) yield { folder: resolve(found.folder, subpath), rest, isFromBundler }
     }
   }
 
   // A name that no file has, so that only an alias can answer.
   const probe = specifier.replace(/\/(?=[^/]*$)/, `/${PROBE}`)
-  yield* anchor((await host.expandAlias(probe, importer))?.replace(PROBE, ''), root)
+  yield* anchor((await host.expandAlias(probe, asker))?.replace(PROBE, ''), root, true)
   for (const target of tsconfigTargets(specifier, importer)) yield* anchor(target, root)
 
   const own = specifier.startsWith('#') ? enclosingPackage(from) : undefined

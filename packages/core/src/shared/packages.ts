@@ -1,8 +1,9 @@
+import Module from 'node:module'
 import type { Package } from 'resolve.exports'
 import { FileCache } from './file-cache.js'
 import { isFile, isFolder, realPath } from './files.js'
 import { parseJson } from './json.js'
-import { child, selfAndParents } from './paths.js'
+import { child, resolve, selfAndParents } from './paths.js'
 
 export interface Manifest extends Package {
   version?: string
@@ -50,9 +51,35 @@ export function enclosingPackage(from: string): PackageFolder | undefined {
 export function findPackage(name: string, from: string): PackageFolder | undefined {
   const own = enclosingPackage(from)
   if (own?.manifest?.name === name && own.manifest.exports) return own
+  const mapped = plugAndPlayFolder(name, from)
+  if (mapped) return { folder: mapped, manifest: readManifest(mapped) }
   for (const parent of selfAndParents(from)) {
     const folder = child(parent, `node_modules/${name}`)
     if (isFolder(folder)) return { folder: realPath(folder), manifest: readManifest(folder) }
   }
   return undefined
+}
+
+/** What Yarn's Plug'n'Play adds to `node:module`. */
+interface PlugAndPlay {
+  findPnpApi?(path: string): {
+    resolveToUnqualified(
+      name: string,
+      issuer: string,
+      options: { considerBuiltins: boolean },
+    ): string | null
+  } | null
+}
+
+/** The folder may lie in a zip archive, which Yarn makes `node:fs` read. */
+function plugAndPlayFolder(name: string, from: string): string | undefined {
+  const issuer = child(from, '')
+  const api = (Module as PlugAndPlay).findPnpApi?.(issuer)
+  try {
+    const folder = api?.resolveToUnqualified(name, issuer, { considerBuiltins: false })
+    return folder ? realPath(resolve(folder)) : undefined
+  } catch {
+    // Yarn throws for a package that is not a dependency.
+    return undefined
+  }
 }

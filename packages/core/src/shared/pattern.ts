@@ -1,15 +1,21 @@
-import { ModweaveError } from './errors.js'
+import { posix } from 'node:path'
 import { isFolder } from './files.js'
 import { lazy } from './lazy.js'
-import { child, contains, dirname, relative } from './paths.js'
+import { child, contains, dirname, relative, resolve } from './paths.js'
+import {
+  bracesSpanFolders,
+  expandBraces,
+  hasWildcard,
+  spansFolders,
+  splitSegments,
+  unescapeGlob,
+} from './pattern-syntax.js'
 import { scan, type Entry } from './scan.js'
-import { show } from './settings.js'
 
-const braces = lazy<typeof import('braces')>('braces')
 const picomatch = lazy<typeof import('picomatch')>('picomatch')
 
-const MAX_ALTERNATIVES = 1000
-const MAGIC = /(?<!\\)[*?[{(]/
+/** A name that starts with a dot which is written out: `.*`, `[.]env`, `(.a|b)`, `(a/.b|c)`. */
+const NAMES_HIDDEN = /(?:^|\/)(?:[@?+*]?\((?:[^)]*\|)?)*(?:\\?\.|\[(?![!^])[^\]]*\.)/
 
 export interface MatchSettings {
   /** Wildcards also match hidden names and enter `node_modules`. */
@@ -19,13 +25,18 @@ export interface MatchSettings {
 
 interface Segment {
   text: string
+  /** It is all the rest of the glob, from a group with a slash in it, and it matches a path. */
+  spansFolders: boolean
   matches(name: string): boolean
   /** For each folder seen so far, whether it has a subfolder with this text as its name. */
   namesFolderIn: Map<string, boolean>
 }
 
-/** The indexes of the segments that may match the next name of a path. */
-type Progress = readonly number[]
+/**
+ * The ways in which a match can go on: the index of a segment that may match the next name, or the
+ * part of the path that a last segment which spans folders has taken so far.
+ */
+type Progress = readonly (number | string)[]
 
 /**
  * A glob below a folder. The folder is never read as a pattern, and the glob is matched one
@@ -39,25 +50,26 @@ export class Pattern {
 
   /** One pattern, or several where braces reach across segments as in `{a,b/c}`. */
   static compile(folder: string, glob: string, settings: MatchSettings): Pattern[] {
-    const spansSegments = /\{[^}]*(?:\/|\*\*)|\{[^/]*\{.*\/.*\}/.test(glob)
-    const globs = spansSegments ? expandBraces(glob) : [glob]
+    const globs = bracesSpanFolders(glob) ? expandBraces(glob) : [glob]
     return globs.map((each) => new Pattern(folder, each, settings))
   }
 
   private constructor(start: string, glob: string, settings: MatchSettings) {
     let folder = start
     const texts: string[] = []
-    for (const text of glob.split('/')) {
+    for (const text of splitSegments(glob)) {
       if (text === '..' && texts.length === 0) folder = dirname(folder)
       else if (text === '..') texts.pop()
-      else if (text !== '.' && text !== '') texts.push(text)
+      else if (text !== '.') texts.push(text)
     }
+    const spanning = texts.findIndex(spansFolders)
+    if (spanning !== -1) texts.push(texts.splice(spanning).join('/'))
     if (texts.at(-1) === '**') texts.push('*')
 
     while (texts.length > 1) {
       const text = texts[0]!
-      const literal = MAGIC.test(text) ? text : unescape(text)
-      const isFixed = settings.caseSensitive && !MAGIC.test(text)
+      const literal = hasWildcard(text) ? text : unescapeGlob(text)
+      const isFixed = settings.caseSensitive && !hasWildcard(text)
       if (!isFixed && !isFolder(child(folder, literal))) break
       folder = child(folder, literal)
       texts.shift()
@@ -92,11 +104,11 @@ export class Pattern {
   /**
    * Whether the path, or a folder above it, matches.
    *
-   * @param spared A folder that, like those above it, no wildcard is taken to mean.
+   * @param searchRoot Wildcards exclude only what lies below it: `!./s*` leaves `./src/*.js` alone.
    */
-  covers(path: string, spared?: string): boolean {
-    const isWild = spared !== undefined && this.#segments.some(({ text }) => MAGIC.test(text))
-    const skipped = isWild ? this.#follow(spared).length : 0
+  covers(path: string, searchRoot?: string): boolean {
+    const isWild = searchRoot !== undefined && this.#segments.some(({ text }) => hasWildcard(text))
+    const skipped = isWild ? this.#follow(searchRoot).length : 0
     return this.#follow(path).some((progress, at) => at >= skipped && this.#isComplete(progress))
   }
 
@@ -122,11 +134,17 @@ export class Pattern {
 
   #step(progress: Progress, parent: string, name: string): Progress {
     if (name === 'node_modules' && !this.#exhaustive) return []
-    const next: number[] = []
+    const next: (number | string)[] = []
     for (const index of progress) {
+      if (typeof index === 'string') {
+        next.push(`${index}/${name}`)
+        continue
+      }
       const segment = this.#segments[index]
       if (!segment) continue
-      if (segment.text === '**') {
+      if (segment.spansFolders) {
+        next.push(name)
+      } else if (segment.text === '**') {
         if (segment.matches(name)) this.#reach(next, index)
       } else if (name === segment.text) {
         this.#reach(next, index + 1)
@@ -138,18 +156,22 @@ export class Pattern {
   }
 
   /** Adds a segment, and those that are reached from it when `**` stands for no folder at all. */
-  #reach(reached: number[], index: number): Progress {
+  #reach(reached: (number | string)[], index: number): Progress {
     if (reached.includes(index)) return reached
     reached.push(index)
     return this.#segments[index]?.text === '**' ? this.#reach(reached, index + 1) : reached
   }
 
   #isComplete(progress: Progress): boolean {
-    return progress.includes(this.#segments.length)
+    return progress.some((each) =>
+      typeof each === 'string'
+        ? this.#segments.at(-1)!.matches(each)
+        : each === this.#segments.length,
+    )
   }
 
   #isOpen(progress: Progress): boolean {
-    return progress.some((index) => index < this.#segments.length)
+    return progress.some((each) => typeof each === 'string' || each < this.#segments.length)
   }
 
   #isNamedFolder({ text, namesFolderIn }: Segment, parent: string): boolean {
@@ -164,48 +186,30 @@ export function escapeGlob(text: string): string {
   return text.replaceAll(/[\\*?[\]{}()!|+@]/g, '\\$&')
 }
 
-function unescape(text: string): string {
-  return text.replaceAll(/\\(.)/g, '$1')
+/** The folder that a glob names before its first wildcard, whatever is on disk. */
+export function searchRootOf(folder: string, glob: string): string {
+  const folders = splitSegments(posix.normalize(glob)).slice(0, -1)
+  const wild = folders.findIndex(hasWildcard)
+  return resolve(folder, ...(wild === -1 ? folders : folders.slice(0, wild)).map(unescapeGlob))
 }
 
 function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettings): Segment {
+  const segment = { text, spansFolders: spansFolders(text), namesFolderIn: new Map() }
   if (text === '*' || text === '**') {
-    return { text, matches: (name) => exhaustive || name[0] !== '.', namesFolderIn: new Map() }
+    return { ...segment, matches: (name) => exhaustive || name[0] !== '.' }
   }
-  const options = { dot: true, nocase: !caseSensitive, nobrace: true, nonegate: true, posix: true }
   const matchers = expandBraces(text)
     .filter(Boolean)
     .map((glob) => {
-      const regExp = picomatch().makeRe(glob, options)
-      const seesHidden = exhaustive || /^\\?\./.test(glob)
-      return (name: string) => (seesHidden || !name.startsWith('.')) && regExp.test(name)
+      const seesHidden = exhaustive || NAMES_HIDDEN.test(glob)
+      const regExp = picomatch().makeRe(glob, {
+        dot: exhaustive,
+        nocase: !caseSensitive,
+        nobrace: !glob.includes('!('),
+        nonegate: true,
+        posix: true,
+      })
+      return (path: string) => (seesHidden || !/(?:^|\/)\./.test(path)) && regExp.test(path)
     })
-  const matches = (name: string): boolean => matchers.some((matcher) => matcher(name))
-  return { text, matches, namesFolderIn: new Map() }
-}
-
-/** `{a,b}`, `{1..10}`, and the lone `{js}` that is left when a list shrinks to one. */
-function expandBraces(glob: string): string[] {
-  if (!glob.includes('{')) return [glob]
-  const options = {
-    expand: true,
-    keepEscaping: true,
-    keepQuotes: true,
-    rangeLimit: MAX_ALTERNATIVES,
-  }
-  const expand = (text: string): string[] => braces()(text, options)
-  try {
-    // Alternatives multiply, so they are counted before they are made.
-    const groups = glob.match(/\{[^{}]*\}/g) ?? []
-    const count = groups.reduce((product, group) => product * expand(group).length, 1)
-    if (count > MAX_ALTERNATIVES) throw new RangeError('too many alternatives')
-    return expand(glob).map((each) => each.replaceAll(/(?<!\\)\{([^{}]+)\}/g, '$1'))
-  } catch (cause) {
-    throw new ModweaveError('LIMIT_EXCEEDED', {
-      reason: `The braces in ${show(glob)} give more than ${MAX_ALTERNATIVES} alternatives.`,
-      hint: 'Use a wildcard in their place.',
-      value: glob,
-      cause,
-    })
-  }
+  return { ...segment, matches: (path) => matchers.some((matcher) => matcher(path)) }
 }
