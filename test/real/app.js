@@ -98,6 +98,17 @@ function appIn(root, env) {
   }
 }
 
+/** Ctrl+C does not reach a process group of its own, so each running command's `stop` is kept. */
+const stops = new Set()
+const stopAll = () => stops.forEach((stop) => stop())
+process.once('exit', stopAll)
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.once(signal, () => {
+    stopAll()
+    process.kill(process.pid, signal)
+  })
+}
+
 function start(command, cwd, env) {
   // In a process group of its own, so that the processes that it starts end with it.
   const child = spawn(command, {
@@ -114,10 +125,10 @@ function start(command, cwd, env) {
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding('utf8').on('data', (chunk) => (text += chunk))
   const stop = () => isRunning && process.kill(-Number(child.pid), 'SIGKILL')
-  process.once('exit', stop)
+  stops.add(stop)
   onTestFinished(async ({ task }) => {
     if (task.result?.state === 'fail') console.error(`$ ${command}\n${text}`)
-    process.off('exit', stop)
+    stops.delete(stop)
     stop()
     await closed
   })
