@@ -15,7 +15,7 @@ export async function pastFolder(
   const id = specifier.includes('?')
     ? undefined
     : await resolveFolderImport(specifier, file, context)
-  const folder = id === undefined ? undefined : folderModuleAt(id, context)
+  const folder = id === undefined ? undefined : folderModuleAt(id)
   if (!folder) return undefined
   if (
     context.host.mocksModules &&

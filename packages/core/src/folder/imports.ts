@@ -9,6 +9,8 @@ import {
   isRelative,
   relativeSpecifier,
   resolve,
+  slash,
+  splitQuery,
 } from '../shared/paths.js'
 import { show } from '../shared/settings.js'
 import { addressable } from '../shared/specifier.js'
@@ -17,13 +19,9 @@ import { FolderModule } from './folder-module.js'
 import { membersListing, outcomeOf } from './listing.js'
 import { FOLDER_MODULE } from './syntax.js'
 
-/** The module that a path names, under the id that the bundler would give a file there. */
-export function folderModuleAt(
-  path: string,
-  { preservesSymlinks }: Context,
-): FolderModule | undefined {
-  return FolderModule.at(path, undefined, preservesSymlinks)
-}
+/** The module that has this id, which may lead through a link. */
+export const folderModuleAt = (id: string): FolderModule | undefined =>
+  FolderModule.at(id, undefined, true)
 
 /** The id of the virtual module that an import names. Nothing where a real file is meant. */
 export async function resolveFolderImport(
@@ -34,8 +32,10 @@ export async function resolveFolderImport(
   const paths = await pathsFor(specifier, importer, context)
   const path =
     paths.find((each) => isFolder(dirname(each))) ?? paths.at(isAbsolute(specifier) ? -1 : 0)
-  const module = path === undefined ? undefined : folderModuleAt(path, context)
-  if (!module || isFolder(module.folder)) return module?.id
+  const module = path === undefined ? undefined : FolderModule.at(path)
+  if (path === undefined || !module) return undefined
+  if (isFolder(module.folder))
+    return (await throughLink(path, module, importer, context))?.id ?? module.id
 
   const { folder } = module
   context.host.watchListing({
@@ -52,13 +52,30 @@ export async function resolveFolderImport(
   })
 }
 
+/**
+ * For a linked folder, its module under the link's path where the bundler names files that way, as
+ * with `preserveSymlinks`. Otherwise each file would be bundled under both paths.
+ */
+async function throughLink(
+  path: string,
+  real: FolderModule,
+  importer: string,
+  { host }: Context,
+): Promise<FolderModule | undefined> {
+  const linked = dirname(path) === real.folder ? undefined : folderModuleAt(path)
+  const sample = linked?.listed.members[0]?.file
+  if (sample === undefined) return undefined
+  const resolved = await host.resolve(relativeSpecifier(dirname(importer), sample), importer)
+  return resolved && splitQuery(slash(resolved.id))[0] === sample ? linked : undefined
+}
+
 /** The code of a virtual module, watched for whatever could change it. */
 export function loadFolderModule(
   id: string,
   withTypes: boolean,
   context: Context,
 ): string | undefined {
-  const module = folderModuleAt(id, context)
+  const module = folderModuleAt(id)
   if (!module || !isFolder(module.folder)) return undefined
   const sources = (): string[] => module.listed.members.map(({ file }) => file)
   if (context.host.access?.allows(module.id, sources) === false) return undefined
@@ -84,7 +101,7 @@ export function watchFolderModule(
       id,
       [...module.listed.folders, ...module.follower.folders],
       module.follower.files,
-      () => outcomeOf(() => answerOf(folderModuleAt(id, context))) !== before,
+      () => outcomeOf(() => answerOf(folderModuleAt(id))) !== before,
     ),
   )
 }

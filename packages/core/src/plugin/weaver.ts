@@ -271,8 +271,7 @@ export class Weaver {
       if (!this.#warned.has(key)) host.warn(warning)
       this.#warned.add(key)
     }
-    const preservesSymlinks = this.#preservesSymlinks
-    return { ...createContext(this.root, { ...host, warn }, this.#states), preservesSymlinks }
+    return createContext(this.root, { ...host, warn }, this.#states)
   }
 }
 

@@ -74,8 +74,6 @@ export interface Host {
 /** What a capability is given to work with. */
 export interface Context {
   readonly root: string
-  /** The bundler names a linked file by the link's path, and not by its real one. */
-  readonly preservesSymlinks?: boolean
   readonly host: Host
   /** The build's one object of a class, made at the first call. */
   state: <Kept extends State>(type: new () => Kept) => Kept
