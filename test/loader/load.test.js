@@ -63,16 +63,18 @@ test.each([
 
 test('a specifier is a path, a URL, ~/ or a package, and each file finds its own neighbours', async () => {
   const task = `export { default } from './helper.js'`
+  const loader = pathToFileURL(createRequire(import.meta.url).resolve('modweave/node'))
   const project = createProject({
-    ...installed('modweave'),
     ...modules('a/helper.js', 'b/helper.js', 'node_modules/pkg/index.js'),
     'a/task.js': task,
     'b/task.js': task,
-    'main.js': `import { load } from 'modweave/node'; const from = import.meta.url
+    'main.js': `import { load } from ${JSON.stringify(loader)}; const from = import.meta.url
       const all = ['./a/task.js', new URL('b/task.js', from), '~/a/task.js', 'pkg'].map((each) => load(each, { from }))
       console.log((await Promise.all(all)).map((each) => each.default).join())`,
   })
-  const { stdout } = await node([project.path('main.js')], { env: { HOME: project.root } })
+  const { stdout } = await node([project.path('main.js')], {
+    env: { HOME: project.root, USERPROFILE: project.root },
+  })
   expect(stdout).toBe('a/helper.js,b/helper.js,a/helper.js,node_modules/pkg/index.js\n')
 })
 

@@ -7,7 +7,7 @@
 //   external, sourcemap, minify
 //   plugin     a modweave plugin to use instead of a new one, or false for none
 import { readdirSync } from 'node:fs'
-import { parse } from 'node:path'
+import { parse, sep } from 'node:path'
 import alias from '@rollup/plugin-alias'
 import commonjs from '@rollup/plugin-commonjs'
 import json from '@rollup/plugin-json'
@@ -30,6 +30,11 @@ export const adapters = {
   esbuild: forEsbuild,
 }
 
+/** Keeps a warning, unless it is Rolldown's about a slow build, which depends on the machine's load. */
+function record(warnings, message) {
+  if (!/\[PLUGIN_TIMINGS\]/.test(message)) warnings.push(message)
+}
+
 function complete(family, project, settings) {
   const { options, plugin, format = 'es', external = [] } = settings
   const entry = settings.entry ?? readdirSync(project.root).find((name) => name.startsWith('main.'))
@@ -48,7 +53,7 @@ function complete(family, project, settings) {
     alias: Object.fromEntries(aliases),
     plugins: [ours, ...(settings.plugins?.[family] ?? [])].filter(Boolean),
     dir: project.path('dist'),
-    file: project.path('dist', parse(input[0]).name + extension),
+    file: project.path('dist', parse(input[0]).name + extension).replaceAll(sep, '/'),
     warnings: [],
   }
 }
@@ -61,7 +66,7 @@ function rollupLike(family, api, extras) {
     const config = {
       input,
       external,
-      onLog: (level, log) => level === 'warn' && warnings.push(log.message),
+      onLog: (level, log) => level === 'warn' && record(warnings, log.message),
       ...own,
       plugins: [...plugins, ...(own.plugins ?? [])],
       output: {
@@ -125,7 +130,11 @@ export const rolldown = rollupLike('rolldown', rolldownApi, (project, settings) 
   cwd: project.root,
   platform: settings.platform ?? 'node',
   resolve: { alias: settings.alias },
-  output: { minify: settings.minify ?? false },
+  output: {
+    minify: settings.minify ?? false,
+    // Older versions tag `exports` in an IIFE that has none, which then throws.
+    ...(settings.format === 'iife' && { generatedCode: { symbols: false } }),
+  },
 }))
 
 export const esbuild = {
@@ -181,7 +190,7 @@ export const esbuild = {
 export function viteConfig(project, given = {}) {
   const settings = complete('vite', project, given)
   const logger = viteApi.createLogger('silent')
-  logger.warn = logger.warnOnce = logger.error = (message) => settings.warnings.push(message)
+  logger.warn = logger.warnOnce = logger.error = (message) => record(settings.warnings, message)
   const config = {
     root: project.root,
     configFile: false,

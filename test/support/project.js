@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process'
 import * as fs from 'node:fs'
 import { tmpdir } from 'node:os'
-import { dirname, join } from 'node:path'
+import { dirname, join, sep } from 'node:path'
 import { onTestFinished } from 'vitest'
 
 export const REPOSITORY = join(import.meta.dirname, '../..')
@@ -41,6 +41,7 @@ export function createProject(files, { folder = 'project' } = {}) {
       fs
         .readdirSync(path(name), { recursive: true })
         .filter((each) => fs.statSync(path(name, each)).isFile())
+        .map((each) => each.replaceAll(sep, '/'))
         .sort(),
     write(more) {
       for (const [name, content] of Object.entries(more)) {
