@@ -79,15 +79,25 @@ describe('esbuild', () => {
     const files = {
       'm/a.js': '// import.meta.glob in a comment',
       'text.mjs': call,
-      'as-text.js': call,
-      'main.js': `import text from './text.mjs'; import other from './as-text.js' with { type: 'text' }
-        export default [${call} as object, text, other]`,
+      'main.js': `import text from './text.mjs'
+        export default [${call} as object, text]`,
     }
     const settings = {
       plugins: { esbuild: [later] },
       esbuild: { loader: { '.js': 'ts', '.mjs': 'text' } },
     }
-    expect(await valueOf(esbuild, files, settings)).toEqual([{ './m/a.js': 7 }, call, call])
+    expect(await valueOf(esbuild, files, settings)).toEqual([{ './m/a.js': 7 }, call])
+  })
+
+  test("leaves a file imported with { type: 'text' } as it is", async ({ skip }) => {
+    const call = `import.meta.glob('./*')`
+    const files = {
+      'a.js': call,
+      'main.js': `export { default } from './a.js' with { type: 'text' }`,
+    }
+    const control = await valueOf(esbuild, files, { plugin: false }).catch(({ message }) => message)
+    skip(control.includes('is not supported'), 'This esbuild has no text imports.')
+    expect(await valueOf(esbuild, files)).toBe(call)
   })
 
   test("joins a compiled file's source map with its own", async () => {
