@@ -22,14 +22,16 @@ const FILES = {
   ...filesIn('node_modules/db/'),
   'package.json': { type: 'module', imports: { '#db/*': MAP } },
   'node_modules/db/package.json': { name: 'db', type: 'module', exports: { './*': MAP } },
-  'main.js': `import { from as own } from '#db/shared.js'
+  'in-package.js': `export default import.meta.glob('db/*.js', { keys: 'name' })`,
+  'main.js': `import inPackage from './in-package.js'
+    import { from as own } from '#db/shared.js'
     import { from as installed } from 'db/shared.js'
     import { from as folder } from '#db/$exports'
     const name = ['shared'].join()
     export default import(\`#db/\${name}.js\`).then((dynamic) => ({
       plain: [own, installed],
       ours: [folder, dynamic.from],
-      globs: [import.meta.glob('#db/*.js', { keys: 'name' }), import.meta.glob('db/*.js', { keys: 'name' })].map(Object.keys),
+      globs: [import.meta.glob('#db/*.js', { keys: 'name' }), inPackage].map(Object.keys),
     }))`,
 }
 

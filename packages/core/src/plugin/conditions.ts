@@ -1,8 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
+import { normalize } from 'node:path'
 import type { Host } from '../shared/host.js'
 import { enclosingPackage, findPackage, splitPackageName } from '../shared/packages.js'
-import { child, dirname, slash } from '../shared/paths.js'
+import { child, dirname, slash, splitQuery } from '../shared/paths.js'
 import { peek, type Resolver } from './peek.js'
 
 /**
@@ -12,8 +13,10 @@ import { peek, type Resolver } from './peek.js'
  *
  * That happens in `expandAlias`, the first step for every specifier such as `#db/*.js` or
  * `package/*.js`. Where the resolver has no answer, the given host's conditions stand.
+ *
+ * @param id The module that is being worked on. An alias may be looked up from elsewhere.
  */
-export function withRealConditions(host: Host, resolver: Resolver): Host {
+export function withRealConditions(host: Host, resolver: Resolver, id: string): Host {
   // Changed in place, so that copies of the host see the answers too.
   const conditions = [...host.conditions]
   const asked = new Set(['default'])
@@ -21,9 +24,10 @@ export function withRealConditions(host: Host, resolver: Resolver): Host {
     ...host,
     conditions,
     async expandAlias(specifier, importer) {
+      const from = dirname(splitQuery(id)[0] || importer)
       const map = specifier.startsWith('#')
-        ? enclosingPackage(dirname(importer))?.manifest?.imports
-        : findPackage(splitPackageName(specifier)[0], dirname(importer))?.manifest?.exports
+        ? enclosingPackage(from)?.manifest?.imports
+        : findPackage(splitPackageName(specifier)[0], from)?.manifest?.exports
       const names = [...new Set(conditionsIn(map))].filter((name) => !asked.has(name))
       // The probe fails where there is no temporary folder to write to.
       const answers = names.length > 0 ? await probe(resolver, names).catch(() => []) : []
@@ -32,7 +36,8 @@ export function withRealConditions(host: Host, resolver: Resolver): Host {
         (name) => answers[names.indexOf(name)] ?? conditions.includes(name),
       )
       conditions.splice(0, conditions.length, ...active)
-      return host.expandAlias(specifier, importer)
+      // From `C:/a.js`, node-resolve's search for a package.json never sees that it has reached `C:\`.
+      return host.expandAlias(specifier, normalize(importer))
     },
   }
 }

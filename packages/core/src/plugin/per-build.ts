@@ -71,10 +71,10 @@ export function pluginsPerBuild(given: Options) {
 
     const adapter: Adapter<HookContext> = {
       weaverOf: () => weaver,
-      hostOf(context) {
+      hostOf(context, id) {
         const host = createHookHost(context, settings)
         const own = { ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
-        return withRealConditions({ ...host, ...own }, context)
+        return withRealConditions({ ...host, ...own }, context, id)
       },
     }
     const lifeCycle = {
