@@ -1,5 +1,5 @@
 import { ModweaveError, type BarrelOptions } from '#core'
-import { checkBarrelOptions, display, keepUpdating, updateBarrels } from '#core/commands'
+import { checkBarrelOptions, display, updateBarrels, Watcher } from '#core/commands'
 import { count, paint, printProblem, textOf, UsageError } from './output.js'
 
 type Update = ReturnType<typeof updateBarrels>
@@ -59,13 +59,16 @@ function report({ results, errors }: Update, { check }: BarrelOptions): boolean 
 function watch(first: Update, options: BarrelOptions): void {
   const problemsOf = ({ errors }: Update): string => errors.map(({ message }) => message).join()
   let last = first
-  keepUpdating(first.watched, () => {
+  function rerun(): Update['watched'] {
     const update = updateBarrels(options)
     if (update.errors.length === 0 || problemsOf(update) !== problemsOf(last))
       report(update, options)
     last = update
     return update.watched
-  })
+  }
+  new Watcher().keepUpdated('barrels', first.watched, rerun, (warning) =>
+    printProblem('warning', warning),
+  )
   console.log(paint('dim', 'Watching for changes.'))
   // The watcher does not keep a process alive by itself.
   setInterval(() => {}, 2 ** 30)

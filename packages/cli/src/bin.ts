@@ -50,6 +50,7 @@ cli.globalCommand
 try {
   const { args, options } = cli.parse(process.argv, { run: false })
   if (cli.matchedCommand) {
+    if (process.versions.pnp) await (await import('#core/commands')).preloadForPlugAndPlay()
     process.exitCode = (await cli.runMatchedCommand()) as number
   } else if (!options.help && !options.version) {
     throw new UsageError(

@@ -2,16 +2,17 @@
 export { createRolldownPlugin, createRollupPlugin, createVitePlugin } from 'unplugin'
 export { withFilters } from './plugin/hook-filters.js'
 export { createHookHost, type HookContext } from './plugin/hook-host.js'
-export { moduleHooks, weave, updateBarrels, type Adapter } from './plugin/hooks.js'
+export { BuildWatcher } from './plugin/build-watcher.js'
 export {
-  COPY_ID,
-  copyLoader,
-  realSources,
-  runtimeLoader,
-  strippedCheck,
-} from './plugin/instance-hooks.js'
+  rewriteHooks,
+  runInHook,
+  stageHooks,
+  virtualModuleHooks,
+  type Adapter,
+} from './plugin/hooks.js'
+export { copyLoader, realSources } from './plugin/instance-hooks.js'
 export { LAZY_BY_LINKER, NATIVELY_LAZY } from './plugin/one-chunk.js'
 export { rollupWorkarounds } from './plugin/workarounds.js'
-export { peek } from './plugin/peek.js'
+export { resolveWithoutLoading } from './plugin/peek.js'
 export { pluginsPerBuild, type Quirks } from './plugin/per-build.js'
-export { hasChanged, ListingWatcher, RebuildSignal } from './plugin/watch.js'
+export { Watcher } from './shared/watcher.js'

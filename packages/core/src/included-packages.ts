@@ -2,10 +2,15 @@
 import { FOLDER_IMPORT_SYNTAX } from './folder/syntax.js'
 import { FileFilter } from './plugin/filter.js'
 import type { Options } from './plugin/options.js'
-import { syntaxFor } from './plugin/rewrites.js'
+import { syntaxFor } from './plugin/capabilities.js'
 import { readBytes, realPath } from './shared/files.js'
 import { isComponent, isScript } from './shared/languages.js'
-import { enclosingPackage, findPackage, splitInstalledPath } from './shared/packages.js'
+import {
+  enclosingPackage,
+  findPackage,
+  splitInstalledPath,
+  isInstalled,
+} from './shared/packages.js'
 import { child, resolve } from './shared/paths.js'
 import { scan } from './shared/scan.js'
 
@@ -36,7 +41,7 @@ export function includedPackages(options: Options, bundlerRoot: string): Include
       const folder = findPackage(name, root)?.folder
       const samples = ['index.js', 'dist/index.js', 'src/index.js']
       // Vite takes a linked package for source already.
-      if (!folder?.includes('/node_modules/')) return []
+      if (folder === undefined || !isInstalled(`${folder}/`, root)) return []
       if (!named.includes(name) && !samples.some((each) => filter.accepts(child(folder, each))))
         return []
       const texts = sourcesIn(folder)

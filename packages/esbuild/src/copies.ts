@@ -5,13 +5,11 @@ import {
   isComponent,
   relative,
   resolve,
-  RUNTIME_ID,
-  RUNTIME_SPECIFIER,
-  runtimeModule,
+  runAsync,
   slash,
   splitQuery,
   type Host,
-  type Weaver,
+  type Pipeline,
 } from '#core/adapter'
 import { withHost } from './host.js'
 
@@ -24,15 +22,15 @@ const NAMESPACE = 'modweave-copy'
  */
 export function setUpCopies(
   build: PluginBuild,
-  weaver: Weaver,
+  pipeline: Pipeline,
   loaded: RegExp,
   load: (args: OnLoadArgs) => Promise<OnLoadResult | undefined> | undefined,
-): NonNullable<Host['wayToCopy']> {
+): NonNullable<Host['copySpecifier']> {
   const { absWorkingDir = '.', plugins = [] } = build.initialOptions
   const cwd = resolve(absWorkingDir)
 
   // An earlier plugin may load a file, and drop its attributes, without our seeing it at all.
-  if (plugins[0] && !plugins[0].name.startsWith('modweave')) setUpStrippedCheck(build, weaver)
+  if (plugins[0] && !plugins[0].name.startsWith('modweave')) setUpStrippedCheck(build, pipeline)
 
   build.onResolve({ filter: new RegExp(`^${NAMESPACE}:`) }, async ({ path, resolveDir, kind }) => {
     const [specifier, suffix] = splitQuery(path.slice(NAMESPACE.length + 1))
@@ -50,15 +48,6 @@ export function setUpCopies(
     return result && { ...result, watchFiles: [path, ...(result.watchFiles ?? [])] }
   })
 
-  build.onResolve({ filter: RUNTIME_SPECIFIER }, () => ({
-    namespace: RUNTIME_ID,
-    path: 'factory',
-    sideEffects: false,
-  }))
-  build.onLoad({ filter: /./, namespace: RUNTIME_ID }, async () => ({
-    contents: await runtimeModule(),
-  }))
-
   return (file, specifier) => {
     if (isComponent(file))
       return { obstacle: 'on esbuild, modweave cannot see what another plugin compiles' }
@@ -67,7 +56,7 @@ export function setUpCopies(
   }
 }
 
-function setUpStrippedCheck(build: PluginBuild, weaver: Weaver): void {
+function setUpStrippedCheck(build: PluginBuild, pipeline: Pipeline): void {
   /** For each importer, whether any of its imports was for a copy. */
   const importers = new Map<string, boolean>()
   build.onStart(() => importers.clear())
@@ -76,9 +65,9 @@ function setUpStrippedCheck(build: PluginBuild, weaver: Weaver): void {
     return undefined
   })
   build.onEnd(async () => {
-    const report = await withHost(build, async () => {
+    const report = await withHost(build, async (host) => {
       for (const [importer, hasCopy] of importers)
-        if (!hasCopy) await weaver.checkAttributesKept('', slash(importer))
+        if (!hasCopy) await runAsync(pipeline.transform('loaded', '', slash(importer), host))
       return undefined
     })
     return report && { errors: report.errors }

@@ -9,6 +9,7 @@ import {
   slash,
   type Host,
   type ImportKind,
+  type Watched,
 } from '#core/adapter'
 import { addressing } from './addressing.js'
 
@@ -40,6 +41,11 @@ function createHost(build: PluginBuild, report: Report): Host {
       kind: kind === 'require' ? 'require-call' : 'import-statement',
     })
 
+  function watch({ folders, files = [] }: Watched): void {
+    for (const file of files) report.watchFiles.push(file)
+    for (const folder of folders) report.watchDirs.push(folder)
+  }
+
   return {
     conditions: ['import', platform, ...(conditions ?? ['module'])],
     async resolve(specifier, importer, kind) {
@@ -60,10 +66,9 @@ function createHost(build: PluginBuild, report: Report): Host {
     },
     whyUnaddressable: addressing(build.initialOptions),
     watchFile: (file) => void report.watchFiles.push(file),
-    watchListing({ folders, files = [] }) {
-      for (const file of files) report.watchFiles.push(file)
-      for (const folder of folders) report.watchDirs.push(folder)
-    },
+    watchListing: watch,
+    // A rebuild does that work again.
+    keepUpdated: (_, watched) => watch(watched),
     warn: (warning) => void report.warnings.push(toMessage(warning)),
   }
 }

@@ -1,11 +1,11 @@
 import type { Plugin } from 'esbuild'
 import type { Options } from '#core'
-import { BarrelKeeper, checkOptions, isAtLeast, unsupportedVersion, Weaver } from '#core/adapter'
+import { checkOptions, isAtLeast, unsupportedVersion, Pipeline } from '#core/adapter'
 import { setUpAssets } from './assets.js'
-import { setUpBarrels } from './barrels.js'
-import { setUpFolders } from './folders.js'
+import { setUpLifeCycle } from './life-cycle.js'
 import { nestingOf } from './nested.js'
 import { setUpRewrites } from './rewrites.js'
+import { setUpVirtualModules } from './virtual-modules.js'
 
 const NAME = 'modweave'
 const OLDEST_ESBUILD = '0.21.0'
@@ -31,24 +31,25 @@ export default function modweave(options?: Options): Plugin {
         throw unsupportedVersion(NAME, { name: 'esbuild', version }, OLDEST_ESBUILD)
 
       const checked = nestingOf(original) ? { ...given, barrels: false, types: false } : given
-      const { absWorkingDir = process.cwd(), bundle } = original.initialOptions
+      const { absWorkingDir = process.cwd(), bundle, preserveSymlinks } = original.initialOptions
       // An import that stays in the output must keep the path that the user wrote.
       const used = bundle || checked.singleFile ? checked : { ...checked, direct: false }
-      const weaver = new Weaver(used, absWorkingDir)
-      original.onStart(() => weaver.start())
+      const pipeline = new Pipeline(used, {
+        root: absWorkingDir,
+        preservesSymlinks: preserveSymlinks,
+      })
 
       const singleFile = used.singleFile ? await import('./single-file/index.js') : undefined
       if (singleFile && !singleFile.canOverride(original.initialOptions)) {
         singleFile.setUpForFrozenOptions(original)
-        setUpBarrels(original, new BarrelKeeper(used, weaver.root))
         return
       }
-      const single = singleFile?.setUpSingleFile(original, weaver, used)
+      const single = singleFile?.setUpSingleFile(original, pipeline, used)
       const build = single?.build ?? original
-      setUpBarrels(build, new BarrelKeeper(used, weaver.root))
-      setUpFolders(build, weaver)
+      setUpLifeCycle(build, pipeline)
+      setUpVirtualModules(build, pipeline)
       setUpAssets(build, single?.embed)
-      setUpRewrites(build, weaver, used)
+      setUpRewrites(build, pipeline, used)
     },
   }
 }

@@ -29,8 +29,12 @@ export function nativeFilter(areas: readonly Area[], extensions: readonly string
   return new RegExp(sources.map((source) => `(?:${source})`).join('|'))
 }
 
+export function escapeRegExp(text: string): string {
+  return text.replaceAll(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+}
+
 function literal(text: string): string {
-  return text.replaceAll(/[$()*+.?[\\\]^{|}]/g, '\\$&').replaceAll('/', SEPARATOR)
+  return escapeRegExp(text).replaceAll('/', SEPARATOR)
 }
 
 /** Go has no look-ahead, so this spells out the names that end early, differ, or go on. */

@@ -1,6 +1,16 @@
 import type { Metafile, PluginBuild } from 'esbuild'
 import { ModweaveError, type Options } from '#core'
-import { isFile, readBytes, resolve, Resolver, slash, standaloneHost, Weaver } from '#core/adapter'
+import {
+  attemptTask,
+  isFile,
+  readBytes,
+  resolve,
+  Resolver,
+  runAsync,
+  slash,
+  standaloneHost,
+  Pipeline,
+} from '#core/adapter'
 import { toMessage } from './host.js'
 
 /**
@@ -38,27 +48,23 @@ export function setUpOrderCheck(build: PluginBuild, options: Options, filter: Re
   }
 
   build.onEnd(async ({ metafile }) => {
-    const weaver = new Weaver({ ...options, direct: false, types: false }, cwd)
+    const pipeline = new Pipeline({ ...options, direct: false, types: false }, { root: cwd })
     const warnings = []
     for (const file of new Set(inputs(metafile))) {
       const isMissed = !seen.has(file) && filter.test(file) && isFile(file)
-      if (isMissed && (await needsRewriting(file, weaver)))
+      if (isMissed && (await needsRewriting(file, pipeline)))
         warnings.push(toMessage(missedFile(file, earlier)))
     }
     return { warnings }
   })
 }
 
-async function needsRewriting(file: string, weaver: Weaver): Promise<boolean> {
+async function needsRewriting(file: string, pipeline: Pipeline): Promise<boolean> {
   // An import of `$exports` works whoever loads its file: rewriting it only saves time.
   const source = readBytes(file).toString().replaceAll('/$exports', '/exports')
   const host = standaloneHost(() => {})
-  try {
-    return (await weaver.rewrite(source, file, host)) !== undefined
-  } catch (error) {
-    if (!(error instanceof ModweaveError)) throw error
-    return error.code !== 'SYNTAX_ERROR'
-  }
+  const outcome = await runAsync(attemptTask(pipeline.rewrite(source, file, host)))
+  return outcome instanceof ModweaveError ? outcome.code !== 'SYNTAX_ERROR' : outcome !== undefined
 }
 
 function missedFile(file: string, earlier: readonly string[]): ModweaveError {

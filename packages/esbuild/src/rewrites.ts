@@ -4,30 +4,28 @@ import type { Options } from '#core'
 import {
   COPY,
   dirname,
+  FOLDER_IMPORT_SYNTAX,
   FOLDER_MODULE,
+  runAsync,
   SCRIPT_EXTENSIONS,
   slash,
   syntaxFor,
   type Edited,
-  type Weaver,
+  type Pipeline,
 } from '#core/adapter'
 import { setUpCopies } from './copies.js'
 import { toMessage, withHost } from './host.js'
 import { nativeFilter } from './native-filter.js'
 import { nestingOf } from './nested.js'
 import { setUpOrderCheck } from './order.js'
-import {
-  FOLDER_IMPORT_SYNTAX,
-  problemsWithoutBundling,
-  refuseExternalMembers,
-} from './unbundled.js'
+import { problemsWithoutBundling, refuseExternalMembers } from './unbundled.js'
 
 /** One `onLoad` for every kind of edit, since each call from esbuild costs more than our test. */
-export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Options): void {
+export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: Options): void {
   const syntax = syntaxFor(options)
   const { loader: loaders = {}, sourcemap } = build.initialOptions
   const extensions = scriptExtensions(loaders)
-  const filter = nativeFilter(weaver.areas, extensions)
+  const filter = nativeFilter(pipeline.areas, extensions)
   let sourceMaps: Promise<typeof import('./source-map.js')> | undefined
 
   const isLast = build.initialOptions.plugins?.at(-1)?.name === 'modweave'
@@ -55,19 +53,19 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
     const language = loader === 'ts' || loader === 'tsx' ? loader : undefined
     const errors: PartialMessage[] = []
     const loading = withHost(build, async (common) => {
-      const host = { ...common, wayToCopy }
-      const generated = isFolder ? await weaver.loadFolder(file, host) : undefined
+      const host = { ...common, copySpecifier }
+      const generated = isFolder ? await runAsync(pipeline.load(file, host)) : undefined
       const steps: Edited[] = []
       const current = (): string => steps.at(-1)?.code ?? generated ?? source
       const add = (edited: Edited | undefined): unknown => edited && steps.push(edited)
-      add(await weaver.rewrite(current(), file, host, { language, id: file + suffix }))
-      if (isCopy) add(await weaver.redirectCopy(current(), file + suffix, host))
-      if (!bundle && weaver.filter.accepts(file)) {
+      add(await runAsync(pipeline.rewrite(current(), file + suffix, host, { language })))
+      if (isCopy) add(await runAsync(pipeline.transform('final', current(), file + suffix, host)))
+      if (!bundle && pipeline.filter.accepts(file)) {
         const rewritten = { file, source, code: current(), language }
         const problems = await problemsWithoutBundling(
           rewritten,
           build.initialOptions,
-          weaver,
+          pipeline,
           host,
         )
         errors.push(...problems.map(toMessage))
@@ -97,7 +95,7 @@ export function setUpRewrites(build: PluginBuild, weaver: Weaver, options: Optio
     })
   }
 
-  const wayToCopy = setUpCopies(build, weaver, filter, load)
+  const copySpecifier = setUpCopies(build, pipeline, filter, load)
   if (!nestingOf(build)) setUpOrderCheck(build, options, filter)
   build.onLoad({ filter, namespace: 'file' }, load)
   // A folder's module is ours wherever the folder lies.

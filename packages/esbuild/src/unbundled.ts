@@ -5,12 +5,11 @@ import {
   FOLDER_MODULE,
   loadUnbundled,
   resolve,
+  runAsync,
   type Host,
-  type Weaver,
+  type Pipeline,
 } from '#core/adapter'
 
-/** Text that every file with a folder import has. */
-export const FOLDER_IMPORT_SYNTAX = /\/\$(?:all|exports|lazy)\b/
 /** esbuild gives the output of these files another extension. */
 const COMPILED = /\.(?:[cm]?ts|[jt]sx)$/
 
@@ -25,7 +24,7 @@ interface Rewritten {
 export async function problemsWithoutBundling(
   { file, source, code, language }: Rewritten,
   options: BuildOptions,
-  weaver: Weaver,
+  pipeline: Pipeline,
   host: Host,
 ): Promise<ModweaveError[]> {
   const { specifiersIn, virtualImports } = await loadUnbundled()
@@ -33,7 +32,7 @@ export async function problemsWithoutBundling(
   const problems: ModweaveError[] = []
   for (const { feature, folder, place } of virtualImports(specifiers, file, source)) {
     if (folder !== undefined) {
-      const id = await weaver.resolveFolder(folder, file, host)
+      const id = await runAsync(pipeline.resolve(folder, file, host))
       if (id === undefined || folderEntries(options).includes(id)) continue
     }
     problems.push(

@@ -34,6 +34,7 @@ export default function modweave(options?: Options): Plugin {
         const version = this.meta.rolldownVersion ?? NEEDS_NO_WORKAROUNDS
         checkVersion(version, options)
         const quirks = {
+          preservesSymlinks: given.resolve?.symlinks === false,
           host: (host: Host) => overrides(given, host, version),
           lacksResolveFileUrl: !isAtLeast(version, '1.2.1'),
           singleFile: singleFile(given),

@@ -1,6 +1,14 @@
 import type { LoadResult, Plugin } from 'rollup'
-import { dirname, effectFreeTest, FOLDER_MODULE, slash, splitQuery } from '#core/adapter'
-import { COPY_ID, peek } from '#core/hooks'
+import {
+  COPY_ID,
+  dirname,
+  effectFreeTest,
+  FOLDER_MODULE,
+  slash,
+  splitQuery,
+  isInstalled,
+} from '#core/adapter'
+import { resolveWithoutLoading } from '#core/hooks'
 
 /** Rollup knows no queries, so a copy is resolved and loaded as its original would be. */
 export function copies(): Plugin {
@@ -16,13 +24,12 @@ export function copies(): Plugin {
       async handler(specifier, importer) {
         const [path, query] = splitQuery(specifier)
         if (FOLDER_MODULE.test(specifier)) return undefined
-        const original = await peek(this, path, importer)
+        const original = await resolveWithoutLoading(this, path, importer)
         if (!original) return undefined
         // The original is often imported by its package's name, which is how resolvers come to read this.
-        const isInstalled = original.id.includes('node_modules')
+        const file = slash(original.id)
         const isFree =
-          !original.hasSideEffects ||
-          (isInstalled && effectFreeTest(dirname(original.id))(slash(original.id)))
+          !original.hasSideEffects || (isInstalled(file) && effectFreeTest(dirname(file))(file))
         return { id: original.id + query, moduleSideEffects: isFree ? false : null }
       },
     },

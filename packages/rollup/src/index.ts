@@ -32,7 +32,10 @@ export default function modweave(options?: Options): Plugin {
         // Rolldown takes Rollup's plugins, and reports a fixed, older version of Rollup.
         if (!('rolldownVersion' in this.meta) && !isAtLeast(version, OLDEST))
           throw unsupportedVersion('modweave', { name: 'Rollup', version }, OLDEST)
-        const { input, plugins } = await pluginsFor(given, QUIRKS)
+        const { input, plugins } = await pluginsFor(given, {
+          ...QUIRKS,
+          preservesSymlinks: given.preserveSymlinks,
+        })
         return {
           ...input,
           plugins: [withFilters(copies()), createRollupPlugin(() => plugins)(), input.plugins],
@@ -44,8 +47,10 @@ export default function modweave(options?: Options): Plugin {
 
 export { modweave as 'module.exports' }
 
-const QUIRKS: Quirks<InputOptions> = {
+const QUIRKS: Omit<Quirks<InputOptions>, 'preservesSymlinks'> = {
   plugins: rollupWorkarounds,
+  // Rollup lowers no syntax, and a plugin that does has run by the time that globs are expanded.
+  host: () => ({ needsEs5: true }),
   filtersDropVirtualIds: true, // Since Rollup 5.
   singleFile: {
     ...LAZY_BY_LINKER,

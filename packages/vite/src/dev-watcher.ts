@@ -1,46 +1,44 @@
 import type { DevEnvironment, FSWatcher } from 'vite'
-import { contains, memo, slash, type Listing } from '#core/adapter'
-import { hasChanged, ListingWatcher } from '#core/hooks'
+import { contains, type Host } from '#core/adapter'
+import { Watcher } from '#core/hooks'
 
 /**
- * Transforms a module again when a folder that it was made from changes. It listens to the
- * server's watcher, since Vite calls `hotUpdate` neither with `hmr: false` nor in version 5.
+ * Follows folders in one environment of the dev server. It listens to the server's watcher, since
+ * Vite calls `hotUpdate` neither with `hmr: false` nor in version 5.
  */
 export class DevWatcher {
   readonly #environment: DevEnvironment
-  /** What each module was made from, by its id and then the listing's key. */
-  readonly #listings = new Map<string, Map<string, Listing>>()
-  /** Vite's watcher does not see the folders outside its root. */
-  readonly #outside = new ListingWatcher()
+  readonly #watcher: Watcher
 
-  constructor(environment: DevEnvironment, watcher: FSWatcher | undefined) {
+  constructor(environment: DevEnvironment, serverWatcher: FSWatcher | undefined) {
+    const { root, server } = environment.config
     this.#environment = environment
-    watcher?.on('all', (_, path) => this.#reloadStale(slash(path)))
+    this.#watcher = new Watcher({
+      polling: server.watch ?? undefined,
+      isCovered: (folder) => server.watch === null || contains(root, folder),
+    })
+    serverWatcher?.on('all', (_, path) => this.#watcher.notify(path))
   }
 
-  watch(id: string, listing: Listing): void {
-    memo(this.#listings, id, () => new Map()).set(listing.key, listing)
-    const { root, server } = this.#environment.config
-    if (server.watch !== null && !listing.folders.every((folder) => contains(root, folder)))
-      this.#outside.watch(listing, () => this.#reloadStale())
+  hostFor(id: string): Partial<Host> {
+    const { logger } = this.#environment.config
+    return {
+      isWatching: true,
+      watchListing: (listing) => this.#watcher.watchListing(id, listing, () => this.#reload(id)),
+      keepUpdated: (...args) =>
+        this.#watcher.keepUpdated(...args, ({ message }) => logger.warn(message)),
+    }
   }
 
   close(): Promise<void> {
-    return this.#outside.close()
+    return this.#watcher.close()
   }
 
-  #reloadStale(changed?: string): void {
+  #reload(id: string): void {
     const { moduleGraph } = this.#environment
-    const isStale = (listing: Listing): boolean =>
-      (changed === undefined || listing.concerns(changed)) && hasChanged(listing)
-
-    for (const [id, listings] of this.#listings) {
-      const module = moduleGraph.getModuleById(id)
-      if (!module || ![...listings.values()].some(isStale)) continue
-      // Transforming it again registers its listings anew.
-      this.#listings.delete(id)
-      moduleGraph.invalidateModule(module)
-      void this.#environment.reloadModule(module)
-    }
+    const module = moduleGraph.getModuleById(id)
+    if (!module) return
+    moduleGraph.invalidateModule(module)
+    void this.#environment.reloadModule(module)
   }
 }

@@ -1,8 +1,7 @@
 import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { checkOptions } from '#core/adapter'
-import { createVitePlugin, moduleHooks, withFilters } from '#core/hooks'
-import { barrels } from './barrels.js'
+import { createVitePlugin, rewriteHooks, virtualModuleHooks, withFilters } from '#core/hooks'
 import { dependencyScan } from './dependency-scan.js'
 import { claimIncludedPackages } from './included-packages.js'
 import { instances } from './instances.js'
@@ -46,12 +45,16 @@ function createPlugins(options: Options): Plugin[] {
     },
   }
   const plugins = [
-    barrels(options),
     sessions.plugin,
     dependencyScan(options),
-    ...instances(sessions),
-    ...[createVitePlugin(() => moduleHooks(options, sessions))()].flat(),
-    onRollup(sessions),
+    ...instances(options, sessions),
+    ...[
+      createVitePlugin(() => [
+        ...virtualModuleHooks(options, sessions),
+        ...rewriteHooks(options, sessions),
+      ])(),
+    ].flat(),
+    onRollup(options, sessions),
     ...singleFile(options, sessions),
   ].map(withFilters)
   return [setUp, ...plugins]

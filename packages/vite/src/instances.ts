@@ -1,49 +1,24 @@
 import type { Plugin, UserConfig } from 'vite'
-import { COPY, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
-import {
-  COPY_ID,
-  copyLoader,
-  createVitePlugin,
-  realSources,
-  runtimeLoader,
-  strippedCheck,
-  weave,
-} from '#core/hooks'
+import type { Options } from '#core'
+import { COPY, resolve, splitInstalledPath, splitQuery, isInstalled } from '#core/adapter'
+import { copyLoader, createVitePlugin, realSources, stageHooks } from '#core/hooks'
 import { copiedComponents } from './components.js'
 import { findInPackage, isBare, isExcluded } from './resolve.js'
 import type { Sessions } from './sessions.js'
 
-export function instances(sessions: Sessions): Plugin[] {
-  const [check, loader, sources, runtime] = [
-    createVitePlugin(() => [
-      strippedCheck(sessions),
-      copyLoader(),
-      realSources(),
-      runtimeLoader(),
-    ])(),
-  ].flat()
+export function instances(options: Options, sessions: Sessions): Plugin[] {
+  const toVite = (plugins: Parameters<typeof createVitePlugin>[0]): Plugin[] =>
+    [createVitePlugin(plugins)()].flat()
+  const checks = toVite(() => stageHooks('loaded', options, sessions, 'pre'))
 
-  const redirect: Plugin = {
-    name: 'modweave:redirect',
-    enforce: 'post',
+  const inlinedInVitest: Plugin = {
+    name: 'modweave:vitest',
     // Vitest would leave a package's copy to Node, which copies only the top file.
     config: (config) =>
       'test' in config &&
       (config.test as { server?: { deps?: { inline?: unknown } } })?.server?.deps?.inline !== true
         ? ({ test: { server: { deps: { inline: [COPY] } } } } as UserConfig)
         : undefined,
-    transform: {
-      filter: { id: COPY_ID },
-      handler(code, id) {
-        const { mode, config } = this.environment
-        return weave(sessions, this, id, async (weaver, host) => {
-          const wrapped =
-            mode === 'dev' &&
-            (await weaver.wrapCommonJsCopy(code, id, host, config.consumer === 'server'))
-          return wrapped || weaver.redirectCopy(code, id, host)
-        })
-      },
-    },
   }
 
   // Vite pre-bundles only what the project's own files import. A package that we keep from being
@@ -54,10 +29,11 @@ export function instances(sessions: Sessions): Plugin[] {
     enforce: 'pre',
     applyToEnvironment: ({ config }) => config.consumer === 'client',
     async resolveId(specifier, importer) {
-      if (!importer?.includes('/node_modules/') || !isBare(specifier)) return undefined
       const { environment } = this
+      if (!importer || !isInstalled(importer, environment.config.root) || !isBare(specifier))
+        return undefined
       const isOurs =
-        COPY.test(importer) || sessions.weaverOf(this).filter.accepts(splitQuery(importer)[0])
+        COPY.test(importer) || sessions.pipelineOf(this).filter.accepts(splitQuery(importer)[0])
       if (!isOurs || environment.mode !== 'dev') return undefined
 
       const fromRoot = resolve(environment.config.root, 'index.html')
@@ -86,7 +62,7 @@ export function instances(sessions: Sessions): Plugin[] {
 
   const mayStrip: Plugin['applyToEnvironment'] = (environment) => {
     const { plugins } = environment.getTopLevelConfig()
-    const ours = plugins.findIndex(({ name }) => name === check!.name)
+    const ours = plugins.findIndex(({ name }) => name === checks[0]!.name)
     return plugins.some(({ name, load, transform }, at) => {
       if (/^(?:vite:(?!vue|react)|builtin:|modweave)/.test(name)) return false
       // The React plugin loads only its own runtime.
@@ -95,12 +71,11 @@ export function instances(sessions: Sessions): Plugin[] {
     })
   }
   return [
-    { ...check!, applyToEnvironment: mayStrip },
-    { ...loader!, apply: 'build' },
-    sources!,
-    runtime!,
+    ...checks.map((check) => ({ ...check, applyToEnvironment: mayStrip })),
+    ...toVite(copyLoader).map((loader): Plugin => ({ ...loader, apply: 'build' })),
+    ...toVite(() => [realSources(), ...stageHooks('final', options, sessions)]),
     sharedPackages,
+    inlinedInVitest,
     copiedComponents(),
-    redirect,
   ]
 }

@@ -1,17 +1,18 @@
 import type { Plugin } from 'vite'
+import type { Options } from '#core'
 import { createVitePlugin, rollupWorkarounds, withFilters } from '#core/hooks'
 import type { Sessions } from './sessions.js'
 import { usesRolldown } from './version.js'
 
 /** What a build needs on Vite 7 and earlier. */
-export function onRollup(sessions: Sessions): Plugin {
+export function onRollup(options: Options, sessions: Sessions): Plugin {
   return {
     name: 'modweave:rollup',
     apply: 'build',
     enforce: 'pre',
     applyToEnvironment: ({ config }) =>
       !usesRolldown(config) && [
-        createVitePlugin(() => rollupWorkarounds(sessions))(),
+        createVitePlugin(() => rollupWorkarounds(options, sessions))(),
         requiredJson().map(withFilters),
       ],
   }

@@ -20,18 +20,18 @@ export function placePlugins(config: ResolvedConfig): void {
       throw new Error(
         `modweave does not know this version of Vite, which has no plugin "${theirs}". Update modweave.`,
       )
-    moveBefore(plugins, ours, anchor)
+    moveBefore(plugins, (name) => name === ours, anchor)
   }
-  // This must see the imports that any plugin adds.
+  // These must see the imports that any plugin adds.
   const lastPost = plugins.findLastIndex(
     ({ name, enforce }) => enforce === 'post' && !name.startsWith('vite:'),
   )
-  moveBefore(plugins, 'modweave:redirect', lastPost + 1)
+  moveBefore(plugins, (name) => name.startsWith('modweave:final:'), lastPost + 1)
 }
 
 /** A config may list modweave more than once, as when a framework adds it too. */
-function moveBefore(plugins: Plugin[], name: string, before: number): void {
+function moveBefore(plugins: Plugin[], isOurs: (name: string) => boolean, before: number): void {
   const earlier = plugins.slice(0, before)
-  const isMoved = (plugin: Plugin): boolean => plugin.name === name
+  const isMoved = (plugin: Plugin): boolean => isOurs(plugin.name)
   plugins.splice(0, before, ...earlier.filter((each) => !isMoved(each)), ...earlier.filter(isMoved))
 }

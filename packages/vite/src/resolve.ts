@@ -1,7 +1,14 @@
 import { isBuiltin } from 'node:module'
 import type { Environment } from 'vite'
-import { isFile, Resolver, splitQuery, type ImportKind, type Resolved } from '#core/adapter'
-import { peek } from '#core/hooks'
+import {
+  isFile,
+  Resolver,
+  splitQuery,
+  type ImportKind,
+  type Resolved,
+  isInstalled,
+} from '#core/adapter'
+import { resolveWithoutLoading } from '#core/hooks'
 import type { ViteContext } from './sessions.js'
 import { isVite5 } from './vite-5.js'
 
@@ -59,15 +66,19 @@ export async function resolveSource(
       ? await findInPackage(environment, specifier, importer, kind)
       : undefined
   if (early !== undefined)
-    return { id: early, external: false, isLeftWhole: isLeftWhole(environment, specifier, early) }
+    return {
+      id: early,
+      external: false,
+      isPrebundledOrExternal: isPrebundledOrExternal(environment, specifier, early),
+    }
 
-  const resolved = await peek(context, specifier, importer, kind)
+  const resolved = await resolveWithoutLoading(context, specifier, importer, kind)
   if (!resolved || resolved.id.includes('__vite-browser-external')) return undefined
   const isByDefault =
     resolved.external && isPackage && !isUsersExternal(environment, specifier, importer)
   // Node would have resolved it.
   const late = isByDefault ? new Resolver().resolve(specifier, importer, kind) : undefined
-  if (late !== undefined) return { id: late, external: false, isLeftWhole: true }
+  if (late !== undefined) return { id: late, external: false, isPrebundledOrExternal: true }
   const [file, query] = splitQuery(resolved.id)
   return /^\?v=\w+$/.test(query) ? { ...resolved, id: file } : resolved
 }
@@ -80,11 +91,11 @@ export function isExcluded(
   return consumer === 'client' && exclude.some((name) => `${specifier}/`.startsWith(`${name}/`))
 }
 
-function isLeftWhole({ config }: Environment, specifier: string, file: string): boolean {
+function isPrebundledOrExternal({ config }: Environment, specifier: string, file: string): boolean {
   const { include = [] } = config.optimizeDeps
   return (
     include.includes(specifier) ||
-    (file.includes('/node_modules/') && !isExcluded(config, specifier))
+    (isInstalled(file, config.root) && !isExcluded(config, specifier))
   )
 }
 

@@ -2,15 +2,19 @@ import type { Environment } from 'vite'
 import { ModweaveError, type Options } from '#core'
 import {
   applyAliases,
+  attemptTask,
+  runAsync,
+  isScript,
+  splitQuery,
   FOLDER_MODULE,
-  isFile,
   quote,
   readBytes,
   slash,
   standaloneHost,
   syntaxFor,
-  Weaver,
+  Pipeline,
   type Host,
+  type Task,
 } from '#core/adapter'
 import { conditionsOf } from './sessions.js'
 
@@ -20,9 +24,11 @@ const RUNTIME = /^modweave\/runtime$/
 const MARKUP = /\.(?:html|vue|svelte|astro|imba)$/
 const FRONTMATTER = /^\s*---[^]*?\n---/
 /** A script that a framework's plugin has cut out of a file: `Page.astro?script=0&lang.ts`. */
-const EXTRACTED_SCRIPT = /^([^?]+)\?.*\blang\.([jt]sx?)$/
+const EXTRACTED_SCRIPT = /\?.*\blang\.([jt]sx?)$/
 /** No extension, so that Vite's own plugins in the scan leave these modules alone. */
 const SCRIPT = /\.modweave-script-(\d+)$/
+
+const EMPTY = 'export {}'
 
 export interface Scanned {
   code: string
@@ -34,14 +40,14 @@ export class Scanner {
   static readonly SPECIFIERS = [SCRIPT, FOLDER_MODULE, RUNTIME]
   static readonly IDS = [MARKUP, SCRIPT, FOLDER_MODULE]
   readonly syntax: RegExp
-  readonly #weaver: Weaver
+  readonly #pipeline: Pipeline
   readonly #host: Host
   readonly #scripts: Scanned[] = []
 
   constructor(given: Options, config: Environment['config']) {
     const options = { ...given, types: false, direct: false, singleFile: false }
     this.syntax = syntaxFor(options)
-    this.#weaver = new Weaver(options, config.root, true)
+    this.#pipeline = new Pipeline(options, { root: config.root, isDependencyScan: true })
     this.#host = quietHost(config)
   }
 
@@ -50,27 +56,25 @@ export class Scanner {
     importer: string | undefined,
   ): Promise<{ id: string; external?: boolean } | undefined> {
     if (!FOLDER_MODULE.test(specifier)) return { id: specifier, external: RUNTIME.test(specifier) }
-    return this.#weaver
-      .resolveFolder(specifier, importer, this.#host)
-      .then(
-        (id) => (id === undefined ? undefined : { id }),
-        orNothing({ id: specifier, external: true }),
-      )
+    const id = await leniently(this.#pipeline.resolve(specifier, importer, this.#host))
+    if (id instanceof ModweaveError) return { id: specifier, external: true }
+    return id === undefined ? undefined : { id }
   }
 
   async load(id: string): Promise<Scanned | undefined> {
     if (FOLDER_MODULE.test(id)) {
-      const code = await this.#weaver.loadFolder(id, this.#host).catch(orNothing('export {}'))
+      const loaded = await leniently(this.#pipeline.load(id, this.#host))
+      const code = loaded instanceof ModweaveError ? EMPTY : loaded
       return code === undefined ? undefined : { code, moduleType: 'js' }
     }
     const index = SCRIPT.exec(id)?.[1]
     if (index !== undefined) return this.#scripts[Number(index)]
 
     const file = slash(id)
-    const markup = this.#weaver.filter.accepts(file) ? markupOf(file) : ''
+    const markup = this.#pipeline.filter.accepts(file) ? markupOf(file) : ''
     if (!this.syntax.test(markup)) return undefined
-    const scripts = await this.#weaver.rewriteScripts(markup, file, this.#host).catch(orNothing([]))
-    const specifiers = scripts
+    const scripts = await leniently(this.#pipeline.rewriteScripts(markup, file, this.#host))
+    const specifiers = (scripts instanceof ModweaveError ? [] : scripts)
       .filter(({ attributes }) => !file.endsWith('.html') || attributes.type === 'module')
       .flatMap(({ attributes, code, language, imports }) => {
         if (attributes.src !== undefined) return attributes.src
@@ -83,14 +87,12 @@ export class Scanner {
   }
 
   async transform(code: string, id: string): Promise<string | undefined> {
-    const [, file, language] = EXTRACTED_SCRIPT.exec(slash(id)) ?? []
-    const edit =
-      file !== undefined && isFile(file) && this.#weaver.filter.accepts(file)
-        ? this.#weaver.rewrite(code, file, this.#host, {
-            language: language as Scanned['moduleType'],
-          })
-        : this.#weaver.rewriteSource(code, id, this.#host)
-    return edit.then((edited) => edited?.code, orNothing('export {}'))
+    const language = EXTRACTED_SCRIPT.exec(id)?.[1] as Scanned['moduleType'] | undefined
+    if (!language && !isScript(splitQuery(id)[0])) return undefined
+    const edited = await leniently(this.#pipeline.rewrite(code, id, this.#host, { language }))
+    if (!(edited instanceof ModweaveError)) return edited?.code
+    // Another plugin may yet compile away syntax that we cannot read.
+    return edited.code === 'SYNTAX_ERROR' && !language ? undefined : EMPTY
   }
 }
 
@@ -102,18 +104,13 @@ function markupOf(file: string): string {
 }
 
 /** A file's problem is reported when the file is served. Here it would end the scan for all files. */
-function orNothing<T>(nothing: T): (error: unknown) => T {
-  return (error) => {
-    if (error instanceof ModweaveError) return nothing
-    throw error
-  }
-}
+const leniently = <Result>(task: Task<Result>) => runAsync(attemptTask(task))
 
 function quietHost(config: Environment['config']): Host {
   return {
     ...standaloneHost(() => {}),
     conditions: conditionsOf(config),
-    expandAlias: (specifier) => Promise.resolve(expandAlias(config, specifier)),
+    expandAlias: (specifier) => expandAlias(config, specifier),
   }
 }
 

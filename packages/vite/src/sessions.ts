@@ -1,7 +1,13 @@
 import type { Environment, FSWatcher, Plugin } from 'vite'
 import type { Options } from '#core'
-import { findReserved, Weaver, type Host } from '#core/adapter'
-import { createHookHost, RebuildSignal, type Adapter, type HookContext } from '#core/hooks'
+import { findReserved, Pipeline, type Host } from '#core/adapter'
+import {
+  BuildWatcher,
+  createHookHost,
+  runInHook,
+  type Adapter,
+  type HookContext,
+} from '#core/hooks'
 import { DevWatcher } from './dev-watcher.js'
 import { jobOf, optionsIn } from './nested.js'
 import { resolveSource } from './resolve.js'
@@ -11,9 +17,8 @@ import { isVitest } from './version.js'
 export type ViteContext = HookContext & { environment: Environment }
 
 interface Session {
-  weaver: Weaver
-  signal: RebuildSignal
-  devWatcher: DevWatcher | undefined
+  pipeline: Pipeline
+  watcher: DevWatcher | BuildWatcher
   /** Set where a browser can ask for any module. */
   rules: ServerRules | undefined
 }
@@ -28,42 +33,42 @@ export class Sessions implements Adapter<ViteContext> {
 
   constructor(options: Options) {
     this.#options = options
-    const sessionOf = (environment: Environment): Session => this.#sessionOf(environment)
-    const finish = (context: ViteContext): Promise<void> =>
-      this.weaverOf(context).finish(this.hostOf(context, ''))
+    const watcherOf = ({ environment }: ViteContext) => this.#sessionOf(environment).watcher
+    const run = (step: 'start' | 'finish', context: ViteContext): Promise<void> =>
+      runInHook(this, context, '', (pipeline, host) => pipeline[step](host))
     this.plugin = {
-      name: 'modweave:watch',
+      name: 'modweave:life-cycle',
+      enforce: 'pre',
       perEnvironmentStartEndDuringDev: true,
       configureServer: ({ config, watcher }) => void this.#watchers.set(config, watcher),
       async buildStart() {
-        sessionOf(this.environment).signal.received()
-        if (this.environment.mode === 'dev') await finish(this)
+        const watcher = watcherOf(this)
+        if (watcher instanceof BuildWatcher) watcher.buildStarted()
+        await run('start', this)
+        if (this.environment.mode === 'dev' && this.environment.name === 'client')
+          await run('finish', this)
       },
       async buildEnd(error) {
-        if (this.environment.mode === 'build' && !error) await finish(this)
-        await sessionOf(this.environment).devWatcher?.close()
+        if (this.environment.mode === 'dev') await watcherOf(this).close()
+        else if (!error) await run('finish', this)
       },
       closeWatcher() {
-        return sessionOf(this.environment).signal.close()
+        return watcherOf(this).close()
       },
     }
   }
 
-  weaverOf({ environment }: ViteContext): Weaver {
-    return this.#sessionOf(environment).weaver
+  pipelineOf({ environment }: ViteContext): Pipeline {
+    return this.#sessionOf(environment).pipeline
   }
 
   hostOf(context: ViteContext, id: string): Host {
     const { environment } = context
     const { config } = environment
-    const { signal, devWatcher, rules } = this.#sessionOf(environment)
+    const { watcher, rules } = this.#sessionOf(environment)
     const host: Host = {
-      ...createHookHost(context, {
-        signal,
-        watchesOnlyIncluded: Boolean(config.build.watch?.include),
-      }),
+      ...createHookHost(context),
       conditions: conditionsOf(config),
-      isServing: environment.mode === 'dev',
       mocksModules: isVitest(config),
       resolve: (specifier, importer, kind) => resolveSource(context, specifier, importer, kind),
       publicFolder: config.publicDir || undefined,
@@ -72,13 +77,17 @@ export class Sessions implements Adapter<ViteContext> {
     }
     const job = jobOf(config)
     if (job) return { ...host, watchListing: job.watchListing }
-    if (!devWatcher) return host
+    if (watcher instanceof BuildWatcher)
+      return { ...host, ...watcher.hostFor(context, id, (message) => config.logger.warn(message)) }
+
     // The dev server addresses a module by a URL, which a browser reads more strictly.
     const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\\n]/
     return {
       ...host,
+      ...watcher.hostFor(id),
+      isServing: true,
+      runsModulesIn: config.consumer === 'client' ? 'browser' : 'node',
       whyUnaddressable: ({ specifier }) => findReserved(specifier, reserved),
-      watchListing: (listing) => devWatcher.watch(id, listing),
       access: rules,
     }
   }
@@ -93,15 +102,17 @@ export class Sessions implements Adapter<ViteContext> {
     const { config } = environment
     const watcher = this.#watchers.get(environment.getTopLevelConfig())
     const isServing = environment.mode === 'dev'
+    const options = optionsIn(config, this.#options)
+    // A dev server's environments share the index files, so one of them keeps those.
+    const barrels = isServing && environment.name !== 'client' ? false : options.barrels
     return {
-      weaver: new Weaver(
-        optionsIn(config, this.#options),
-        config.root,
-        false,
-        config.resolve.preserveSymlinks,
+      pipeline: new Pipeline(
+        { ...options, barrels },
+        { root: config.root, preservesSymlinks: config.resolve.preserveSymlinks },
       ),
-      signal: new RebuildSignal(),
-      devWatcher: isServing ? new DevWatcher(environment, watcher) : undefined,
+      watcher: isServing
+        ? new DevWatcher(environment, watcher)
+        : new BuildWatcher(config.build.watch),
       rules: isServing && config.consumer === 'client' ? new ServerRules(environment) : undefined,
     }
   }

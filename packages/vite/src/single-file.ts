@@ -1,7 +1,13 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
-import { createVitePlugin, LAZY_BY_LINKER, NATIVELY_LAZY, peek, withFilters } from '#core/hooks'
+import {
+  createVitePlugin,
+  LAZY_BY_LINKER,
+  NATIVELY_LAZY,
+  resolveWithoutLoading,
+  withFilters,
+} from '#core/hooks'
 import type { NestedJob } from '#core/single-file'
 import { buildNested, jobOf } from './nested.js'
 import type { Sessions, ViteContext } from './sessions.js'
@@ -114,7 +120,7 @@ function chunkPlugin(
     runNested: (next) => buildNested(config, environment.name, next),
   })
   const plugin = createVitePlugin(() => hooks.plugin)() as Plugin
-  return { ...plugin, options: (input) => hooks.narrow(input) }
+  return { ...plugin, options: (input) => hooks.firstEntryOnly(input) }
 }
 
 /** What Vite would load in a way that does not survive in one file. */
@@ -127,7 +133,7 @@ function loadPlugin(core: Core, config: ResolvedConfig, sessions: Sessions): Plu
       filter: { id: /[?&](?:shared)?worker(?:&|$)/ },
       async handler(specifier, importer) {
         const [path, query] = splitQuery(specifier)
-        const resolved = await peek(this, path, importer)
+        const resolved = await resolveWithoutLoading(this, path, importer)
         return resolved && `${resolved.id}?${WORKER}=${query.slice(1).replaceAll('&', '+')}`
       },
     },
@@ -136,7 +142,7 @@ function loadPlugin(core: Core, config: ResolvedConfig, sessions: Sessions): Plu
       async handler(id) {
         const [file, query] = splitQuery(id)
         if (!isFile(file)) return undefined
-        const { root } = sessions.weaverOf(this)
+        const { root } = sessions.pipelineOf(this)
         if (query.includes(WORKER))
           return { code: core.workerModule(file, query, root), moduleType: 'js' }
         // Vite reads every page as UTF-8.

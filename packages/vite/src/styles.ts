@@ -31,7 +31,7 @@ export function stylePlugins(sessions: Sessions): [take: Plugin, apply: Plugin] 
         handler(code, id) {
           const css = taken.get(id)
           if (!css) return undefined
-          const statement = styleStatement(css, id, sessions.weaverOf(this).root)
+          const statement = styleStatement(css, id, sessions.pipelineOf(this).root)
           return { code: `${code}\n${statement}`, map: { mappings: '' }, moduleSideEffects: true }
         },
       },

@@ -18,7 +18,7 @@ export async function graph(entries: string[], flags: Record<string, unknown>): 
   if (order && format !== 'tree' && format !== 'json')
     throw new UsageError('--order is a list, and has no diagram.')
 
-  const whole = await core.buildGraph(entries.map(String), Boolean(packages))
+  const whole = core.buildGraph(entries.map(String), Boolean(packages))
   const chains =
     why !== undefined ? chainsToFile(whole, why) : cycles ? core.findCycles(whole) : undefined
   const shown = chains ? core.partOf(whole, chains) : whole

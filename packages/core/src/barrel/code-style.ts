@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { listMembers } from '../folder/members.js'
 import { quote } from '../shared/codegen.js'
-import { ModweaveError } from '../shared/errors.js'
+import { attempt } from '../shared/errors.js'
 import { isScript } from '../shared/languages.js'
 import { parse, walk } from '../shared/parse.js'
 import { dirname } from '../shared/paths.js'
@@ -68,11 +68,7 @@ function habitsOf(file: string, code: string): Habits {
       habits.semicolons += code[node.end - 1] === ';' ? 1 : -1
     }
   }
-  try {
-    walk(parse(file, code).program, count)
-  } catch (error) {
-    // A block that a merge has broken has no say.
-    if (!(error instanceof ModweaveError)) throw error
-  }
+  // A block that a merge has broken has no say.
+  attempt(() => walk(parse(file, code).program, count))
   return habits
 }

@@ -1,4 +1,4 @@
-import { ModweaveError, placeIn } from '../shared/errors.js'
+import { ModweaveError, placeIn, attempt } from '../shared/errors.js'
 import { parse } from '../shared/parse.js'
 import { readText, type Text } from '../shared/text.js'
 import { formatSettings, parseSettings, type BarrelSettings } from './settings.js'
@@ -100,12 +100,9 @@ function realMarkers(file: string, text: string): RegExpExecArray[] {
   const candidates = [...text.matchAll(MARKER)]
   // Without these, nothing can span lines, and a large index need not be parsed for this.
   if (!/`|\/\*|\\\r?\n/.test(text)) return candidates
-  try {
-    const comments = new Set(parse(file, text).comments.map(({ start }) => start))
-    return candidates.filter(({ index }) => comments.has(index))
-  } catch (error) {
-    // The fault may lie inside the block, as after a merge conflict, and writing it anew mends that.
-    if (error instanceof ModweaveError) return candidates
-    throw error
-  }
+  const parsed = attempt(() => parse(file, text))
+  // The fault may lie inside the block, as after a merge conflict, and writing it anew mends that.
+  if (parsed instanceof ModweaveError) return candidates
+  const comments = new Set(parsed.comments.map(({ start }) => start))
+  return candidates.filter(({ index }) => comments.has(index))
 }

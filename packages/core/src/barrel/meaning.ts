@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { nameOf } from '../shared/bindings.js'
-import { ModweaveError } from '../shared/errors.js'
+import { attempt } from '../shared/errors.js'
 import { requestOf } from '../shared/exports/from-syntax.js'
 import { parse } from '../shared/parse.js'
 
@@ -10,12 +10,7 @@ export function meansTheSame(file: string, written: string, wanted: string): boo
   // Most changes add or drop a word, and that shows without parsing.
   const present = new Set(written.match(/[\w$]+/g))
   for (const [word] of wanted.matchAll(/[\w$]+/g)) if (!present.has(word)) return false
-  try {
-    return meaningOf(file, written) === meaningOf(file, wanted)
-  } catch (error) {
-    if (error instanceof ModweaveError) return false
-    throw error
-  }
+  return attempt(() => meaningOf(file, written) === meaningOf(file, wanted)) === true
 }
 
 function meaningOf(file: string, block: string): string {

@@ -1,8 +1,8 @@
 import { basename } from 'node:path'
-import { membersListing } from '../folder/listing.js'
-import { ModweaveError } from '../shared/errors.js'
+import { watchedMembers } from '../folder/watched.js'
+import { ModweaveError, attempt } from '../shared/errors.js'
 import { isFile } from '../shared/files.js'
-import type { Listing } from '../shared/host.js'
+import type { Watched } from '../shared/host.js'
 import { dirname, display, resolve } from '../shared/paths.js'
 import * as is from '../shared/settings.js'
 import { encode } from '../shared/text.js'
@@ -32,7 +32,7 @@ export interface BarrelResult {
 interface Update {
   results: BarrelResult[]
   errors: ModweaveError[]
-  watched: Omit<Listing, 'isStale'>
+  watched: Watched
 }
 
 const MAX_PLANS = 10
@@ -70,13 +70,8 @@ export function updateBarrels(
     if (errors.length > 0) return fail(errors)
     if (options.check) return { results, errors, watched }
 
-    let applied: Set<string>
-    try {
-      applied = new Set(applyEdits(edits))
-    } catch (error) {
-      if (error instanceof ModweaveError) return fail([error])
-      throw error
-    }
+    const applied = attempt(() => new Set(applyEdits(edits)))
+    if (applied instanceof ModweaveError) return fail([applied])
     for (const result of results) {
       if (applied.has(result.file) && !written.has(result.file)) written.set(result.file, result)
     }
@@ -102,29 +97,26 @@ function planBarrels(
 ): Update & { edits: Map<string, Edit> } {
   const { root = '.', folders = [], recursive, check: _check, ...settings } = options
   const errors = new Map<string, ModweaveError>()
-  function attempt<T>(work: () => T[]): T[] {
-    try {
-      return work()
-    } catch (error) {
-      if (!(error instanceof ModweaveError)) throw error
-      errors.set(error.message, error)
-      return []
-    }
+  function collect<T>(work: () => T[]): T[] {
+    const result = attempt(work)
+    if (!(result instanceof ModweaveError)) return result
+    errors.set(result.message, result)
+    return []
   }
 
   const named = folders.map((folder) => resolve(root, folder))
   const searches =
-    named.length > 0 ? [] : searched.flatMap((each) => attempt(() => [searchIndexes(each)]))
+    named.length > 0 ? [] : searched.flatMap((each) => collect(() => [searchIndexes(each)]))
   const found = [
-    ...named.flatMap((folder) => attempt(() => [indexOf(folder)])),
+    ...named.flatMap((folder) => collect(() => [indexOf(folder)])),
     ...searches.flatMap(({ files }) =>
-      files.flatMap((file) => attempt(() => [readIndexFile(file) ?? []].flat())),
+      files.flatMap((file) => collect(() => [readIndexFile(file) ?? []].flat())),
     ),
-  ].flatMap((index) => attempt(() => [withSettings(index, settings)]))
+  ].flatMap((index) => collect(() => [withSettings(index, settings)]))
 
   const { style, extension } = settings
   const below = (recursive ? found : [])
-    .flatMap((index) => attempt(() => indexesBelow(index)))
+    .flatMap((index) => collect(() => indexesBelow(index)))
     .map((index) => withSettings(index, { style, extension }))
   const indexes = [
     ...new Map<string, IndexFile>([...below, ...found].map((each) => [each.file, each])).values(),
@@ -135,7 +127,7 @@ function planBarrels(
   const results = indexes
     .toSorted((a, b) => (a.file < b.file ? -1 : 1))
     .flatMap((index) =>
-      attempt((): BarrelResult[] => {
+      collect((): BarrelResult[] => {
         const { file, original, encoding } = index
         const text = run.textOf(index)
         if (text === original) return [{ file, status: 'unchanged' }]
@@ -150,14 +142,13 @@ function planBarrels(
       }),
     )
 
-  const members = membersListing(
-    'barrels',
-    [...named, ...run.follower.folders],
-    run.follower.files,
-    () => true,
-  )
+  const members = watchedMembers([...named, ...run.follower.folders], run.follower.files)
   const watched = {
-    key: members.key,
+    files: [
+      ...run.follower.files,
+      ...indexes.map(({ file }) => file),
+      ...searches.flatMap(({ files }) => files),
+    ],
     folders: [...members.folders, ...searches.flatMap((each) => each.folders)],
     concerns: (path: string): boolean =>
       members.concerns(path) ||

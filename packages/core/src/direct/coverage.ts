@@ -1,40 +1,35 @@
 import { isFolder, realPath } from '../shared/files.js'
 import { memo } from '../shared/memo.js'
-import { findPackage } from '../shared/packages.js'
+import { findPackage, isInstalled, splitInstalledPath } from '../shared/packages.js'
 import { contains, dirname, resolve } from '../shared/paths.js'
 import { effectFreeTest } from '../shared/side-effects.js'
 
-/** Which files may be skipped: those that their package calls free of effects, and those that the user vouches for. */
+/** Which files may be skipped: those that their package calls free of effects, and those that the user trusts. */
 export class Coverage {
   readonly #folders: string[]
-  readonly #packages: string[]
+  readonly #packages: readonly string[]
   readonly #tests = new Map<string, (file: string) => boolean>()
 
-  constructor(vouched: readonly string[], root: string) {
-    this.#packages = vouched
-      .filter((name) => !/^[./]/.test(name))
-      .map((name) => `/node_modules/${name}/`)
+  constructor(trusted: readonly string[], root: string) {
+    this.#packages = trusted
     // A linked package's real path has no `node_modules` in it.
-    this.#folders = vouched
+    this.#folders = trusted
       .flatMap((each) => [resolve(root, each), findPackage(each, root)?.folder ?? []].flat())
       .filter(isFolder)
       .map(realPath)
   }
 
-  isVouched(file: string): boolean {
-    const isOwn = (folder: string): boolean =>
-      contains(folder, file) && !file.includes('/node_modules/', folder.length)
+  isTrusted(file: string): boolean {
+    const isOwn = (folder: string): boolean => contains(folder, file) && !isInstalled(file, folder)
+    // A name may go on into the package, as in `ui/icons`.
+    const installed = splitInstalledPath(file)?.join('/')
     return (
-      this.#folders.some(isOwn) ||
-      this.#packages.some(
-        (name) =>
-          file.includes(name) && !file.includes('/node_modules/', file.lastIndexOf(name) + 1),
-      )
+      this.#folders.some(isOwn) || this.#packages.some((name) => installed?.startsWith(`${name}/`))
     )
   }
 
   covers(file: string): boolean {
-    return this.isVouched(file) || this.testFor(file)(file)
+    return this.isTrusted(file) || this.testFor(file)(file)
   }
 
   /** The test of the package that a file is in. */

@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { ModweaveError } from '../shared/errors.js'
+import { attempt, unlessError } from '../shared/errors.js'
 import { readShape, shapeOf } from '../shared/exports/read.js'
 import type { Shape } from '../shared/exports/shape.js'
 import type { Listing } from '../shared/host.js'
 import { memo } from '../shared/memo.js'
 import { dirname, isRelative, resolve } from '../shared/paths.js'
 import { Resolver } from '../shared/resolver.js'
+import { isInstalled } from '../shared/packages.js'
 
 /** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
 export class Files {
@@ -29,7 +30,7 @@ export class Files {
 
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
-    return memo(this.#shapes, file, () => orNothing(() => readShape(file)))
+    return memo(this.#shapes, file, () => unlessError(attempt(() => readShape(file))))
   }
 
   /**
@@ -45,12 +46,12 @@ export class Files {
   }
 
   /** Stale once any of these files imports or exports something else. */
-  listing(key: string, files: ReadonlySet<string>): Listing {
-    const own = [...files].filter((file) => !file.includes('/node_modules/'))
+  listing(key: string, files: ReadonlySet<string>): Listing & { isStale(): boolean } {
+    const own = [...files].filter((file) => !isInstalled(file))
     const before = own.map((file) => this.textOf(file))
     const folders = new Set(own.map(dirname))
     const outline = (file: string, text: string | undefined): string => {
-      const shape = text === undefined ? undefined : orNothing(() => shapeOf(file, text))
+      const shape = text === undefined ? undefined : unlessError(attempt(() => shapeOf(file, text)))
       return JSON.stringify(
         shape && [
           [...shape.exports],
@@ -90,14 +91,5 @@ function read(file: string): string | undefined {
     return readFileSync(file, 'utf8')
   } catch {
     return undefined
-  }
-}
-
-function orNothing<Result>(work: () => Result): Result | undefined {
-  try {
-    return work()
-  } catch (error) {
-    if (error instanceof ModweaveError) return undefined
-    throw error
   }
 }

@@ -1,30 +1,38 @@
-import { folderModuleAt, resolveFolderImport, watchFolderModule } from '../folder/imports.js'
-import { UsedFolders } from '../folder/used.js'
+import { FolderCache, watchFolderModule } from '../folder/cache.js'
+import type { FolderModule } from '../folder/folder-module.js'
+import { resolveFolderImport } from '../folder/imports.js'
+import { TypeKeeper } from '../folder/type-keeper.js'
 import type { Context } from '../shared/host.js'
-import type { SourceModule } from '../shared/source-module.js'
+import type { Task } from '../shared/task.js'
+import { isMocked } from './mocks.js'
 import type { Taken } from './statements.js'
 import type { Trace } from './tracer.js'
 
-/** The module of each name in a folder's `$exports`. Nothing where a real file has that name. */
-export async function pastFolder(
+/** The module of each name in a folder's `$exports`. Nothing where the import must stay as it is. */
+export function* pastFolder(
   specifier: string,
   values: readonly Taken[],
-  { file }: SourceModule,
+  importer: string,
   context: Context,
-): Promise<Map<Taken, Trace> | undefined> {
+): Task<Map<Taken, Trace> | undefined> {
+  const { host, state } = context
   const id = specifier.includes('?')
     ? undefined
-    : await resolveFolderImport(specifier, file, context)
-  const folder = id === undefined ? undefined : folderModuleAt(id)
-  if (!folder) return undefined
-  if (
-    context.host.mocksModules &&
-    (await (await import('./mocks.js')).isMocked(folder.id, context))
+    : yield* resolveFolderImport(specifier, importer, context)
+  const names = values.map(({ imported }) => imported)
+  const folder = id === undefined ? undefined : currentModule(id, names, context)
+  if (!folder || (host.mocksModules && (yield* isMocked(folder.id, context)))) return undefined
+
+  watchFolderModule(
+    folder,
+    names.join(),
+    (now) => describeNames(names, folder, now, context),
+    context,
   )
-    return undefined
-  watchFolderModule(folder, true, context)
-  context.state(UsedFolders).add(folder.id)
-  const { exports } = folder.planExports()
+  // In a dev server, a half-written file must not take down the importers of its neighbours.
+  const { exports } = host.isServing ? folder.partialPlan : folder.planExports()
+  state(TypeKeeper).add(folder.id, context)
+
   const { members } = folder.listed
   return new Map(
     values.flatMap((taken): [Taken, Trace][] => {
@@ -36,4 +44,34 @@ export async function pastFolder(
       return [[taken, { file: found.member.file, name: found.imported, through }]]
     }),
   )
+}
+
+/** A dev server may get a request before its watcher reports a change, so these names are checked on disk. */
+function currentModule(
+  id: string,
+  names: readonly string[],
+  { host, state }: Context,
+): FolderModule | undefined {
+  const cache = state(FolderCache)
+  const cached = cache.get(id)
+  if (!cached || !host.isServing) return cached
+  const owners = names.flatMap((name) => cached.partialPlan.exports.get(name)?.member.file ?? [])
+  return cache.refresh(id, new Set(owners.length === names.length ? owners : []))
+}
+
+/** Where the names lead. While a name's file does not parse, a dev server keeps the import as it was. */
+function describeNames(
+  names: readonly string[],
+  before: FolderModule,
+  now: FolderModule,
+  { host }: Context,
+): string {
+  const { exports } = host.isServing ? now.partialPlan : now.planExports()
+  const targets = names.map((name) => {
+    const earlier = before.partialPlan.exports.get(name)
+    const found =
+      earlier && now.partialPlan.unreadable.has(earlier.member.file) ? earlier : exports.get(name)
+    return found && [found.member.file, found.imported, found.binding.kind]
+  })
+  return JSON.stringify(targets)
 }

@@ -1,7 +1,6 @@
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { describePlace } from '../shared/errors.js'
 import type { Context } from '../shared/host.js'
-import { memo } from '../shared/memo.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../shared/paths.js'
 import type { SourceModule } from '../shared/source-module.js'
 import { Coverage } from './coverage.js'
@@ -9,110 +8,161 @@ import { Files } from './files.js'
 import { isLogging, log } from './log.js'
 import { namedImportOf, replaceImport, type NamedImport, type Taken } from './statements.js'
 import { Tracer, type Reason, type Trace } from './tracer.js'
+import { runAsync, type Task } from '../shared/task.js'
+import { pastFolder } from './past-folder.js'
 
 /** What a build keeps from one importer to the next. */
 class Shared {
   readonly files = new Files()
   /** For each folder and specifier, whether it names a barrel that may be skipped. */
-  readonly barrels = new Map<string, Promise<boolean>>()
+  readonly barrels = new Map<string, boolean>()
   coverage: Coverage | undefined
 }
 
-function tracerFor({ host, root, ...context }: Context, vouched: readonly string[]) {
-  const shared = host.isServing ? new Shared() : context.state(Shared)
-  const coverage = (shared.coverage ??= new Coverage(vouched, root))
+/** One name, with the import that is to take it from its own module. */
+interface Move extends Trace {
+  taken: Taken
+  specifier: string
+}
+
+/** The packages and folders that the user calls free of side effects. Nothing where `direct` is off. */
+type Trusted = readonly string[] | undefined
+
+function tracerFor({ host, root, state }: Context, trusted: Trusted = []) {
+  const shared = host.isServing ? new Shared() : state(Shared)
+  const coverage = (shared.coverage ??= new Coverage(trusted, root))
   const { files, barrels } = shared
   return { files, barrels, coverage, tracer: new Tracer(host, files, coverage) }
 }
 
 /** Whether a file is worth parsing: its text names some barrel that may be skipped. Most files do not. */
-export async function importsBarrel(
+export function* importsBarrel(
   code: string,
   file: string,
   context: Context,
-  vouched: readonly string[],
-): Promise<boolean> {
+  trusted: Trusted,
+): Task<boolean> {
   if (isLogging() || context.host.isServing) return true
-  const { tracer, coverage, barrels } = tracerFor(context, vouched)
-  const specifiers = [...code.matchAll(/\bfrom\s*(['"])(.*?)\1/g)].map((match) => match[2]!)
-  const answers = specifiers.map((specifier) =>
-    memo(barrels, `${dirname(file)}\0${specifier}`, async () => {
-      if (FOLDER_MODULE.test(specifier)) return true
-      if (
-        isRelative(specifier) &&
-        !coverage.covers(`${resolve(dirname(file), specifier)}/index.js`)
-      )
-        return false
-      const target = await tracer.resolve(specifier, file)
-      // An edit can make a barrel of it, but the import is right as it is until this file is made again.
-      return target !== undefined && tracer.obstacleIn(target) === undefined
-    }),
-  )
-  return (await Promise.all(answers)).includes(true)
+  const { tracer, coverage, barrels } = tracerFor(context, trusted)
+
+  function* isBarrel(specifier: string): Task<boolean> {
+    if (FOLDER_MODULE.test(specifier)) return true
+    if (isRelative(specifier) && !coverage.covers(`${resolve(dirname(file), specifier)}/index.js`))
+      return false
+    const target = yield* tracer.resolve(specifier, file)
+    // An edit can make a barrel of it, but the import is right as it is until this file is made again.
+    return target !== undefined && tracer.obstacleIn(target) === undefined
+  }
+  for (const [, , specifier] of code.matchAll(/\bfrom\s*(['"])(.*?)\1/g)) {
+    const key = `${dirname(file)}\0${specifier}`
+    if (!barrels.has(key)) barrels.set(key, yield* isBarrel(specifier!))
+    if (barrels.get(key)) return true
+  }
+  return false
 }
 
 /**
  * Imports names from the modules that define them: always past `$exports`, and past real barrels too
- * where `vouched` is given.
+ * where `trusted` is given.
  */
-export async function importDirectly(
+export function* importDirectly(
   module: SourceModule,
   context: Context,
-  vouched?: readonly string[],
-): Promise<void> {
-  const { host } = context
-  const { tracer, files } = tracerFor(context, vouched ?? [])
-
-  async function tracesOf({
-    specifier,
-    taken,
-  }: NamedImport): Promise<Map<Taken, Trace | Reason> | undefined> {
-    const values = taken.filter(({ typeOnly }) => !typeOnly)
-    const starts =
-      FOLDER_MODULE.exec(specifier)?.[1] === 'exports'
-        ? await (await import('./past-folder.js')).pastFolder(specifier, values, module, context)
-        : undefined
-    if (!vouched) return starts
-    const file = starts ? undefined : await tracer.resolve(specifier, module.file)
-    const traces = new Map<Taken, Trace | Reason>()
-    for (const each of values) {
-      const start =
-        starts?.get(each) ??
-        (file === undefined ? undefined : { file, name: each.imported, through: [] })
-      const end = start
-        ? await tracer.trace(start)
-        : 'it is external, pre-bundled, or not a plain file'
-      traces.set(each, typeof end === 'string' ? (starts?.get(each) ?? end) : end)
-    }
-    return traces
-  }
-
-  for (const named of module.program.body.flatMap((node) => namedImportOf(node) ?? [])) {
-    const traces = module.wasEdited(named.node.source!) ? undefined : await tracesOf(named)
-    if (!traces) continue
+  trusted?: Trusted,
+): Task<void> {
+  const imports = module.program.body
+    .flatMap((node) => namedImportOf(node) ?? [])
+    .filter(({ node }) => !module.wasEdited(node.source!))
+  const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)
-    const moved = [...traces]
-      .flatMap(([taken, trace]) => (typeof trace === 'string' ? [] : [{ taken, ...trace }]))
-      .map((each) => ({
-        ...each,
-        specifier: relativeSpecifier(dirname(module.file), each.file),
-        lazy: false,
-      }))
-      .filter((each) => host.whyUnaddressable(each) === undefined)
+  }
+  const plans = yield* planMoves(imports, module.file, context, trusted, onTraced)
+  for (const [at, moves] of plans.entries()) {
+    const targets = moves.map(
+      ({ taken, specifier, name }) => [taken, { specifier, imported: name }] as const,
+    )
+    if (targets.length > 0) replaceImport(imports[at]!, new Map(targets), module)
+  }
+}
+
+/** For each import, the names that can come from their own modules. It watches what that depends on. */
+function* planMoves(
+  imports: readonly NamedImport[],
+  importer: string,
+  context: Context,
+  trusted: Trusted,
+  onTraced?: (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>) => void,
+): Task<Move[][]> {
+  const { host } = context
+  const { tracer, files } = tracerFor(context, trusted)
+  const plans: Move[][] = []
+  for (const named of imports) {
+    const traces = yield* traceImport(named, importer, context, trusted && tracer)
+    if (traces) onTraced?.(named, traces)
+    plans.push(movesFor(traces ?? new Map(), importer, context))
+  }
+  if (tracer.consulted.size === 0) return plans
+
+  const listing = files.listing('direct', tracer.consulted)
+  const describe = (all: Move[][]): string =>
+    JSON.stringify(
+      all.map((moves) => moves.map(({ taken, specifier, name }) => [taken.as, specifier, name])),
+    )
+  // In a dev server, an importer that is made again may lose the page's state. So it is traced first.
+  const haveMoved = async (): Promise<boolean> =>
+    describe(await runAsync(planMoves(imports, importer, context, trusted))) !== describe(plans)
+  host.watchListing({
+    ...listing,
+    isStale: () => listing.isStale() && (!host.isServing || haveMoved()),
+  })
+  return plans
+}
+
+/** @param tracer Nothing where only `$exports` is gone past. */
+function* traceImport(
+  { specifier, taken }: NamedImport,
+  importer: string,
+  context: Context,
+  tracer: Tracer | undefined,
+): Task<Map<Taken, Trace | Reason> | undefined> {
+  const values = taken.filter(({ typeOnly }) => !typeOnly)
+  const isFolder = FOLDER_MODULE.exec(specifier)?.[1] === 'exports'
+  const starts = isFolder ? yield* pastFolder(specifier, values, importer, context) : undefined
+  if (!tracer) return starts
+
+  const file = starts ? undefined : yield* tracer.resolve(specifier, importer)
+  const traces = new Map<Taken, Trace | Reason>()
+  for (const each of values) {
+    const start =
+      starts?.get(each) ??
+      (file === undefined ? undefined : { file, name: each.imported, through: [] })
+    const end = start
+      ? yield* tracer.trace(start)
+      : 'it is external, pre-bundled, or not a plain file'
+    traces.set(each, typeof end === 'string' ? (starts?.get(each) ?? end) : end)
+  }
+  return traces
+}
+
+function movesFor(
+  traces: ReadonlyMap<Taken, Trace | Reason>,
+  importer: string,
+  { host }: Context,
+): Move[] {
+  return (
+    [...traces]
+      .flatMap(([taken, trace]) =>
+        typeof trace === 'string'
+          ? []
+          : { ...trace, taken, specifier: relativeSpecifier(dirname(importer), trace.file) },
+      )
+      .filter((move) => host.whyUnaddressable({ ...move, lazy: false }) === undefined)
       // The modules that are used keep the order that the barrel gave them, which matters for their CSS.
       .toSorted(
         (a, b) =>
           a.through.map(({ at }, depth) => at - (b.through[depth]?.at ?? at)).find(Boolean) ?? 0,
       )
-    if (moved.length === 0) continue
-    replaceImport(
-      named,
-      new Map(moved.map(({ taken, specifier, name }) => [taken, { specifier, imported: name }])),
-      module,
-    )
-  }
-  if (tracer.consulted.size > 0)
-    host.watchListing(files.listing(`direct ${module.file}`, tracer.consulted))
+  )
 }
 
 function report(

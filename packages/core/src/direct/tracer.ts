@@ -1,11 +1,13 @@
 import { stronglyConnected } from '../shared/cycles.js'
 import type { Request, Shape } from '../shared/exports/shape.js'
-import type { Host } from '../shared/host.js'
+import { type Host, tryResolve } from '../shared/host.js'
 import { isScript } from '../shared/languages.js'
 import { memo } from '../shared/memo.js'
 import { dirname, display, isAbsolute, isRelative, slash } from '../shared/paths.js'
 import type { Coverage } from './coverage.js'
 import type { Files } from './files.js'
+import { type Task } from '../shared/task.js'
+import { isInstalled } from '../shared/packages.js'
 
 /** Where a name can be imported from instead. */
 export interface Trace {
@@ -35,12 +37,12 @@ export class Tracer {
   }
 
   /** The file that the bundler gives an import, where it bundles that file as it is on disk. */
-  async resolve(specifier: string, importer: string): Promise<string | undefined> {
-    const resolved = await this.#host.resolve(specifier, importer).catch(() => undefined)
+  *resolve(specifier: string, importer: string): Task<string | undefined> {
+    const resolved = yield* tryResolve(this.#host, specifier, importer)
     const isPlain =
       resolved &&
       !resolved.external &&
-      !resolved.isLeftWhole &&
+      !resolved.isPrebundledOrExternal &&
       isAbsolute(resolved.id) &&
       !resolved.id.includes('?')
     return isPlain ? slash(resolved.id) : undefined
@@ -57,7 +59,7 @@ export class Tracer {
       if (shape.hasOwnCode) return 'it has code, directives or import attributes of its own'
       const loaded = shape.requests.filter(({ typeOnly }) => !typeOnly)
       if (loaded.some(({ names }) => names.length === 0)) return 'it has a bare import'
-      if (this.#coverage.isVouched(file)) return undefined
+      if (this.#coverage.isTrusted(file)) return undefined
       const isFree = this.#coverage.testFor(file)
       const listed = loaded.find(
         ({ specifier }) =>
@@ -68,11 +70,11 @@ export class Tracer {
   }
 
   /** Follows a name for as long as it leads through barrels that may be skipped. */
-  async trace(start: Trace): Promise<Trace | Reason> {
+  *trace(start: Trace): Task<Trace | Reason> {
     let current = start
     let reason: Reason | undefined
     while (current.name !== '*' && !(reason = this.obstacleIn(current.file))) {
-      const next = await this.#step(current)
+      const next = yield* this.#step(current)
       if (typeof next === 'string') {
         reason = next
         break
@@ -88,26 +90,26 @@ export class Tracer {
     if (shape?.format !== 'module') return `${display(current.file)} is not an ES module`
     if (
       current.name !== '*' &&
-      (await this.#offers(current.file, current.name, new Set())) === false
+      (yield* this.#offers(current.file, current.name, new Set())) === false
     ) {
       return `${display(current.file)} does not export ${current.name}`
     }
-    return (await this.#cycleFrom(current.file)) ?? current
+    return (yield* this.#cycleFrom(current.file)) ?? current
   }
 
-  async #step({ file, name, through }: Trace): Promise<Trace | Reason> {
+  *#step({ file, name, through }: Trace): Task<Trace | Reason> {
     const shape = this.#files.shapeOf(file)!
     const own = shape.exports.get(name)
     if (own && ('kind' in own || own.from.typeOnly)) return `${name} is a type`
 
-    const candidates = own ? [own.from.specifier] : await this.#starsOffering(file, shape, name)
+    const candidates = own ? [own.from.specifier] : yield* this.#starsOffering(file, shape, name)
     if (candidates === undefined)
       return 'one of its stars leads to names that only the bundler knows'
     if (candidates.length !== 1)
       return candidates.length === 0
         ? `it does not export ${name}`
         : `two of its stars offer ${name}`
-    const target = await this.resolve(candidates[0]!, file)
+    const target = yield* this.resolve(candidates[0]!, file)
     if (target === undefined) return `${candidates[0]} is external, or not a plain file`
     const at = shape.requests.findIndex(({ specifier }) => specifier === candidates[0])
     return {
@@ -118,22 +120,22 @@ export class Tracer {
   }
 
   /** Nothing where a star's names cannot be known. */
-  async #starsOffering(
+  *#starsOffering(
     file: string,
     { requests }: Shape,
     name: string,
     seen = new Set([file]),
-  ): Promise<string[] | undefined> {
+  ): Task<string[] | undefined> {
     const offering: string[] = []
     for (const star of name === 'default' ? [] : requests) {
       if (!star.isStar || star.typeOnly) continue
       const target =
-        this.#files.guess(star.specifier, file) ?? (await this.resolve(star.specifier, file))
+        this.#files.guess(star.specifier, file) ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined
       this.consulted.add(target)
       // Most of a large barrel's files need not be parsed to know that they lack a name.
       if (!this.#files.mayOffer(target, name)) continue
-      const offers = await this.#offers(target, name, seen)
+      const offers = yield* this.#offers(target, name, seen)
       if (offers === undefined) return undefined
       if (offers) offering.push(star.specifier)
     }
@@ -141,23 +143,23 @@ export class Tracer {
   }
 
   /** Nothing where that cannot be known. */
-  async #offers(file: string, name: string, seen: Set<string>): Promise<boolean | undefined> {
+  *#offers(file: string, name: string, seen: Set<string>): Task<boolean | undefined> {
     if (seen.has(file)) return false
     this.consulted.add(file)
     const shape = this.#files.shapeOf(file)
     if (!shape || shape.format === 'commonjs') return undefined
     if (shape.exports.has(name)) return true
-    const stars = await this.#starsOffering(file, shape, name, seen.add(file))
+    const stars = yield* this.#starsOffering(file, shape, name, seen.add(file))
     return stars && stars.length > 0
   }
 
   /** A cycle may work only when it is entered in the barrel's order, even if it lies further down. */
-  async #cycleFrom(start: string): Promise<Reason | undefined> {
+  *#cycleFrom(start: string): Task<Reason | undefined> {
     const edges = new Map<string, string[]>([[start, []]])
     for (const [file, targets] of edges) {
       this.consulted.add(file)
       for (const request of this.#files.shapeOf(file)?.requests ?? []) {
-        const target = request.typeOnly ? undefined : await this.#ownTarget(request, file)
+        const target = request.typeOnly ? undefined : yield* this.#ownTarget(request, file)
         if (target === undefined) continue
         targets.push(target)
         if (!edges.has(target)) edges.set(target, [])
@@ -170,12 +172,14 @@ export class Tracer {
   }
 
   /** Another package is not expected to import this one back. */
-  async #ownTarget({ specifier }: Request, file: string): Promise<string | undefined> {
+  *#ownTarget({ specifier }: Request, file: string): Task<string | undefined> {
     if (isRelative(specifier)) return this.#files.guess(specifier, file)
     const target =
-      file.includes('/node_modules/') && !specifier.startsWith('#')
+      isInstalled(file) && !specifier.startsWith('#')
         ? undefined
-        : await this.resolve(specifier, file)
-    return target?.includes('/node_modules/') && !specifier.startsWith('#') ? undefined : target
+        : yield* this.resolve(specifier, file)
+    return target !== undefined && isInstalled(target) && !specifier.startsWith('#')
+      ? undefined
+      : target
   }
 }

@@ -17,6 +17,7 @@ import * as is from '../shared/settings.js'
 import type { SourceModule } from '../shared/source-module.js'
 import { formOf } from './define.js'
 import { RUNTIME_IMPORT, RUNTIME_PACKAGE } from './syntax.js'
+import { type Task } from '../shared/task.js'
 
 const specifiers = is.listOf(is.string, 'an array of specifiers')
 const RULES: is.Rules<FactoryOptions<string>> = {
@@ -26,7 +27,7 @@ const RULES: is.Rules<FactoryOptions<string>> = {
 }
 
 /** Points each `factory` call at the definitions of its modules, and at the runtime that makes instances of them. */
-export async function declareFactories(module: SourceModule, context: Context): Promise<void> {
+export function* declareFactories(module: SourceModule, context: Context): Task<void> {
   const locals = new Map<string, string>()
   for (const node of module.program.body) {
     if (
@@ -62,15 +63,11 @@ export async function declareFactories(module: SourceModule, context: Context): 
   for (const call of calls)
     module.replaceExpression(
       call,
-      `/* @__PURE__ */ ${instantiate}(${await argumentsFor(call, module, context)})`,
+      `/* @__PURE__ */ ${instantiate}(${yield* argumentsFor(call, module, context)})`,
     )
 }
 
-async function argumentsFor(
-  call: CallExpression,
-  module: SourceModule,
-  context: Context,
-): Promise<string> {
+function* argumentsFor(call: CallExpression, module: SourceModule, context: Context): Task<string> {
   const [first, second] = call.arguments
   const loading = first && importIn(first)
   const specifier = loading && stringOf(loading.source)
@@ -91,14 +88,14 @@ async function argumentsFor(
   const written = (list: readonly string[]): Written[] =>
     list.map((each) => ({ specifier: each, node: second! }))
   const named = [
-    ...(await resolveNamed(written(share), [], module, context)),
-    ...(await resolveNamed(written(replaceable), [], module, context)).map((each) => ({
+    ...(yield* resolveNamed(written(share), [], module, context)),
+    ...(yield* resolveNamed(written(replaceable), [], module, context)).map((each) => ({
       ...each,
       isReplaceable: true,
     })),
   ]
   const place = module.placeOf(loading.source)
-  const target = await resolveWritten({ specifier, node: loading.source }, module, context)
+  const target = yield* resolveWritten({ specifier, node: loading.source }, module, context)
   checkCopyable(specifier, target, named, place)
 
   // Named by its settings, so that two factories with the same ones have their definitions in common.

@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import remapping from '@jridgewell/remapping'
 import { followerWithFolders } from '../folder/folder-module.js'
 import { isCommonJs } from '../instance/commonjs.js'
-import type { Copy, Site } from '../instance/copy.js'
+import { Copy, type Site } from '../instance/copy.js'
 import { quote } from '../shared/codegen.js'
 import { compile, transformOptionsFrom } from '../shared/compile.js'
 import { isScript } from '../shared/languages.js'
@@ -13,6 +13,8 @@ import { SourceModule, type Edited } from '../shared/source-module.js'
 import { tsconfigFor } from '../shared/tsconfig.js'
 import type { Form } from './instantiate.js'
 import { RUNTIME_IMPORT } from './syntax.js'
+import { type Task } from '../shared/task.js'
+import { type Context } from '../shared/host.js'
 
 const DEFINE = '__modweave_define'
 
@@ -36,11 +38,13 @@ interface Lead {
  *
  * @param onlyCommonJs For a pass before a plugin that would turn CommonJS into something else.
  */
-export async function defineCopy(
-  copy: Copy,
+export function* defineCopy(
   source: string,
+  id: string,
+  context: Context,
   onlyCommonJs: boolean,
-): Promise<Edited | undefined> {
+): Task<Edited | undefined> {
+  const copy = new Copy(id, context)
   const { file } = copy
   const isOld = isCommonJs(file)
   if (source.includes(DEFINE) || (onlyCommonJs && !isOld)) return undefined
@@ -57,7 +61,7 @@ export async function defineCopy(
 
   const leads = new Map<string, Lead>()
   for (const site of copy.sitesIn(module.code)) {
-    const lead = await leadOf(copy, site)
+    const lead = yield* leadOf(copy, site)
     if (lead) leads.set(`${site.kind} ${site.specifier}`, lead)
   }
   redirectLazyImports(module, copy.sitesIn(module.code), leads)
@@ -73,7 +77,7 @@ export async function defineCopy(
     return `[${[form, target, ...keys.map(quote)].join(', ')}]`
   }
 
-  const id = quote(basename(file))
+  const name = quote(basename(file))
   let head: string
   let tail: string
   if (isOld) {
@@ -86,7 +90,7 @@ export async function defineCopy(
     )
     const helper = module.newName()
     imports.push(`import { commonJs as ${helper} } from ${quote(RUNTIME_IMPORT)};`)
-    head = `${helper}(${id}, [${names.map(quote).join(', ')}], new Map([${deps.join(', ')}]), function (exports, require, module, ${HOST}) {`
+    head = `${helper}(${name}, [${names.map(quote).join(', ')}], new Map([${deps.join(', ')}]), function (exports, require, module, ${HOST}) {`
     tail = '\n})'
     if (module.code.startsWith('#!')) module.edits.update(0, 2, '//')
   } else {
@@ -104,7 +108,7 @@ export async function defineCopy(
       (name) => `${name}: ${JSON.stringify(form[name])}`,
     )
     imports.unshift(...form.kept.map((statement) => `${statement};`))
-    head = `{ id: ${id}, deps: [${deps.join(', ')}], ${data.join(', ')}, body: ${form.head}`
+    head = `{ id: ${name}, deps: [${deps.join(', ')}], ${data.join(', ')}, body: ${form.head}`
     tail = `${form.tail} }`
   }
 
@@ -126,8 +130,8 @@ export async function defineCopy(
 }
 
 /** Nothing for an import that leads nowhere. */
-async function leadOf(copy: Copy, site: Site): Promise<Lead | undefined> {
-  const { target, specifier = site.specifier, isCopied = false } = await copy.route(site)
+function* leadOf(copy: Copy, site: Site): Task<Lead | undefined> {
+  const { target, specifier = site.specifier, isCopied = false } = yield* copy.route(site)
   if (!target) return undefined
   const keys = copy.instance.named
     .filter(({ ids, isReplaceable }) => isReplaceable && ids.includes(target.id))

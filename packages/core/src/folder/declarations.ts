@@ -1,5 +1,5 @@
 import { quote } from '../shared/codegen.js'
-import { ModweaveError } from '../shared/errors.js'
+import { attempt, unlessError } from '../shared/errors.js'
 import { compiledName } from '../shared/languages.js'
 import { relativeSpecifier } from '../shared/paths.js'
 import { FolderModule } from './folder-module.js'
@@ -42,11 +42,9 @@ export function declarationFor(module: FolderModule, from: string): string {
 }
 
 function isPlainScript({ follower }: FolderModule, { file }: Member): boolean {
-  try {
-    return !FolderModule.at(file) && follower.shapeOf(file).format === 'script'
-  } catch (error) {
-    // The compiler reports this file's problem. The other names keep their types meanwhile.
-    if (error instanceof ModweaveError) return false
-    throw error
-  }
+  // The compiler reports this file's problem. The other names keep their types meanwhile.
+  return (
+    !FolderModule.at(file) &&
+    unlessError(attempt(() => follower.shapeOf(file)))?.format === 'script'
+  )
 }

@@ -8,14 +8,18 @@ import { memo } from '../shared/memo.js'
 import { child, dirname, relativeSpecifier } from '../shared/paths.js'
 import { listMembers, type Member, type Members } from './members.js'
 import {
-  planExports,
   planNamespaces,
   planPaths,
+  planReadableExports,
+  whole,
   type ExportsPlan,
+  type PartialPlan,
   type Namespaces,
 } from './plan.js'
 import { fromClause, renderExports, type Writer } from './render.js'
 import { FOLDER_MODULE } from './syntax.js'
+import { type Changes, type Watched } from '../shared/host.js'
+import { watchedMembers } from './watched.js'
 
 export type FolderModuleKind = 'all' | 'exports' | 'lazy'
 
@@ -29,6 +33,8 @@ export class FolderModule {
   readonly id: string
   readonly follower: ExportFollower
   #listed: Members | undefined
+  #plan: PartialPlan | undefined
+  #watched: Watched | undefined
 
   /** The module that a path names, unless a real file has that name. The folder need not exist. */
   static at(
@@ -56,9 +62,34 @@ export class FolderModule {
     return (this.#listed ??= listMembers(this.folder, { flat: this.kind === 'lazy' }))
   }
 
-  planExports(): ExportsPlan {
+  get partialPlan(): PartialPlan {
     const hint = `${RENAME} $all keeps each module's names apart.`
-    return planExports(this.listed.members, { follower: this.follower, self: this.id, hint })
+    const settings = { follower: this.follower, self: this.id, hint }
+    return (this.#plan ??= planReadableExports(this.listed.members, settings))
+  }
+
+  planExports(): ExportsPlan {
+    return whole(this.partialPlan)
+  }
+
+  /** What the module is made from. */
+  get watched(): Watched {
+    // Planning finds the files that the members re-export from.
+    if (this.kind === 'exports') void this.partialPlan
+    const { folders, files } = this.follower
+    return (this.#watched ??= watchedMembers([...this.listed.folders, ...folders], files))
+  }
+
+  /** Whether it must be made again. An edit that changes no file's exports does not count. */
+  isOutdatedBy(changes: Changes): boolean {
+    const { follower, watched, listed } = this
+    const isOutdated = (path: string): boolean =>
+      follower.files.has(path)
+        ? follower.isOutdated(path)
+        : !isFile(path) || !listed.members.some(({ file }) => file === path)
+    return (
+      changes.size === 0 || [...changes].some((path) => watched.concerns(path) && isOutdated(path))
+    )
   }
 
   /** The top level of `$all`: a module for each name, or the `$all` of a walked subfolder. */

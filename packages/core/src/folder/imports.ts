@@ -1,5 +1,5 @@
 import { aliasTargets } from '../shared/alias.js'
-import { ModweaveError, placeIn, type Place } from '../shared/errors.js'
+import { ModweaveError, placeIn, type Place, attemptTask, unlessError } from '../shared/errors.js'
 import { isFile, isFolder, nearestExistingFolder, readBytes } from '../shared/files.js'
 import type { Context } from '../shared/host.js'
 import {
@@ -13,29 +13,44 @@ import {
   splitQuery,
 } from '../shared/paths.js'
 import { show } from '../shared/settings.js'
-import { addressable } from '../shared/specifier.js'
 import { tsconfigTargets } from '../shared/tsconfig.js'
 import { FolderModule } from './folder-module.js'
-import { membersListing, outcomeOf } from './listing.js'
 import { FOLDER_MODULE } from './syntax.js'
+import { wait, type Task } from '../shared/task.js'
 
-/** The module that has this id, which may lead through a link. */
-export const folderModuleAt = (id: string): FolderModule | undefined =>
-  FolderModule.at(id, undefined, true)
+/** For a bundler's resolver, whose importer may be virtual and whose specifier may have a query. */
+export function* resolveFolderId(
+  specifier: string,
+  importer: string | undefined,
+  context: Context,
+): Task<string | undefined> {
+  const from = splitQuery(slash(importer ?? ''))[0]
+  // An entry and a virtual module have no folder of their own.
+  const file = isAbsolute(from) ? from : resolve(context.root, 'index.js')
+  const [path, query] = splitQuery(slash(specifier))
+  const resolving = resolveFolderImport(path, file, context)
+
+  const { access } = context.host
+  // An error would tell a browser which folders exist.
+  const isRequest = access?.isRequest(importer)
+  const id = isRequest ? unlessError(yield* attemptTask(resolving)) : yield* resolving
+  if (id !== undefined && !isRequest) access?.addImported(id)
+  return id && id + query
+}
 
 /** The id of the virtual module that an import names. Nothing where a real file is meant. */
-export async function resolveFolderImport(
+export function* resolveFolderImport(
   specifier: string,
   importer: string,
   context: Context,
-): Promise<string | undefined> {
-  const paths = await pathsFor(specifier, importer, context)
+): Task<string | undefined> {
+  const paths = yield* candidatePaths(specifier, importer, context)
   const path =
     paths.find((each) => isFolder(dirname(each))) ?? paths.at(isAbsolute(specifier) ? -1 : 0)
   const module = path === undefined ? undefined : FolderModule.at(path)
   if (path === undefined || !module) return undefined
   if (isFolder(module.folder))
-    return (await throughLink(path, module, importer, context))?.id ?? module.id
+    return (yield* throughLink(path, module, importer, context))?.id ?? module.id
 
   const { folder } = module
   context.host.watchListing({
@@ -56,61 +71,24 @@ export async function resolveFolderImport(
  * For a linked folder, its module under the link's path where the bundler names files that way, as
  * with `preserveSymlinks`. Otherwise each file would be bundled under both paths.
  */
-async function throughLink(
+function* throughLink(
   path: string,
   real: FolderModule,
   importer: string,
   { host }: Context,
-): Promise<FolderModule | undefined> {
-  const linked = dirname(path) === real.folder ? undefined : folderModuleAt(path)
+): Task<FolderModule | undefined> {
+  const linked = dirname(path) === real.folder ? undefined : FolderModule.at(path, undefined, true)
   const sample = linked?.listed.members[0]?.file
   if (sample === undefined) return undefined
-  const resolved = await host.resolve(relativeSpecifier(dirname(importer), sample), importer)
+  const resolved = yield* wait(host.resolve(relativeSpecifier(dirname(importer), sample), importer))
   return resolved && splitQuery(slash(resolved.id))[0] === sample ? linked : undefined
 }
 
-/** The code of a virtual module, watched for whatever could change it. */
-export function loadFolderModule(
-  id: string,
-  withTypes: boolean,
-  context: Context,
-): string | undefined {
-  const module = folderModuleAt(id)
-  if (!module || !isFolder(module.folder)) return undefined
-  const sources = (): string[] => module.listed.members.map(({ file }) => file)
-  if (context.host.access?.allows(module.id, sources) === false) return undefined
-  watchFolderModule(module, withTypes, context)
-  const lazy = module.kind === 'lazy'
-  return module.render({
-    specifierOf: ({ file }) =>
-      addressable({ specifier: relativeSpecifier(module.folder, file), file, lazy }, context.host),
-  })
-}
-
-export function watchFolderModule(
-  module: FolderModule,
-  withTypes: boolean,
-  context: Context,
-): void {
-  const { id } = module
-  // Types are part of the answer where they are written, so that those follow an edit too.
-  const answerOf = (each: FolderModule | undefined): string => each?.render({ withTypes }) ?? ''
-  const before = outcomeOf(() => answerOf(module))
-  context.host.watchListing(
-    membersListing(
-      id,
-      [...module.listed.folders, ...module.follower.folders],
-      module.follower.files,
-      () => outcomeOf(() => answerOf(folderModuleAt(id))) !== before,
-    ),
-  )
-}
-
-async function pathsFor(specifier: string, importer: string, context: Context): Promise<string[]> {
+function* candidatePaths(specifier: string, importer: string, context: Context): Task<string[]> {
   if (isRelative(specifier)) return [resolve(dirname(importer), specifier)]
   if (isAbsolute(specifier)) return pathsOfUrl(specifier, context.root)
   const paths: string[] = []
-  for await (const { folder, rest } of aliasTargets(specifier, importer, context)) {
+  for (const { folder, rest } of yield* aliasTargets(specifier, importer, context)) {
     paths.push(resolve(folder, rest))
   }
   return paths

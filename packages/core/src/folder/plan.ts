@@ -6,6 +6,7 @@ import {
 } from '../shared/exports/follow.js'
 import type { Member } from './members.js'
 import { defaultName, identifierFor, nameConflict } from './names.js'
+import { attempt, type ModweaveError } from '../shared/errors.js'
 
 export interface Reexport {
   member: Member
@@ -30,13 +31,35 @@ export interface ExportsSettings {
   wants?: (name: string, imported: string) => boolean
 }
 
+export interface PartialPlan extends ExportsPlan {
+  /** Why some names are missing: members that cannot be read, and names that two of them claim. */
+  problems: ModweaveError[]
+  unreadable: Set<string>
+}
+
 /** Every export of the members, by name. */
 export function planExports(members: readonly Member[], settings: ExportsSettings): ExportsPlan {
+  return whole(planReadableExports(members, settings))
+}
+
+export function whole(plan: PartialPlan): ExportsPlan {
+  if (plan.problems[0]) throw plan.problems[0]
+  return plan
+}
+
+/** As `planExports`, but one member's problem costs only its own names. */
+export function planReadableExports(
+  members: readonly Member[],
+  settings: ExportsSettings,
+): PartialPlan {
   const { follower, self, hint, wants = () => true } = settings
   const exports = new Map<string, Reexport>()
   const packageStars = new Map<string, Offer['packageStars'][number]>()
+  const problems: ModweaveError[] = []
+  const unreadable = new Set<string>()
+  const contested = new Set<string>()
 
-  for (const member of members) {
+  function add(member: Member): void {
     const offer = follower.offerOf(member.file)
     for (const star of offer.packageStars) {
       if (!star.typeOnly || !packageStars.has(star.specifier))
@@ -51,14 +74,23 @@ export function planExports(members: readonly Member[], settings: ExportsSetting
 
       const known = exports.get(name)
       if (known && !isSameBinding(known.binding, binding)) {
-        throw nameConflict(name, known.member.file, member.file, hint)
+        problems.push(nameConflict(name, known.member.file, member.file, hint))
+        contested.add(name)
       }
       if (!known || rank(member, binding) > rank(known.member, known.binding)) {
         exports.set(name, { member, imported, binding })
       }
     }
   }
-  return { exports, packageStars: [...packageStars.values()] }
+
+  for (const member of members) {
+    const problem = attempt(() => add(member))
+    if (!problem) continue
+    problems.push(problem)
+    unreadable.add(member.file)
+  }
+  for (const name of contested) exports.delete(name)
+  return { exports, packageStars: [...packageStars.values()], problems, unreadable }
 }
 
 /** Of two ways to one binding, a value is better than a type, and then the defining file is. */

@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs'
-import { ModweaveError } from '../shared/errors.js'
+import { ModweaveError, attempt } from '../shared/errors.js'
 import { folderNotFound, isFile, isFolder, readBytes, realPath } from '../shared/files.js'
 import { createContext, standaloneHost, type Context } from '../shared/host.js'
 import { child, contains, dirname, display, relative, resolve } from '../shared/paths.js'
@@ -12,6 +12,7 @@ import { resolveFolderImport } from './imports.js'
 import { mirrorOf, type Mirror } from './mirror.js'
 import { checkSetUp, type ResolvedImport } from './types-set-up.js'
 import { findFolderImports } from './usage.js'
+import { runSync } from '../shared/task.js'
 
 export interface TypesOptions {
   /** The project's folder. @default the working directory */
@@ -30,7 +31,7 @@ export interface TypesResult {
 
 const RULES: is.Rules<TypesOptions> = { root: is.string, rootDir: is.string, outDir: is.string }
 
-export async function writeTypes(options: TypesOptions = {}): Promise<TypesResult> {
+export function writeTypes(options: TypesOptions = {}): TypesResult {
   const { rootDir, outDir, ...rest } = is.checkSettings<TypesOptions>(
     options,
     RULES,
@@ -58,29 +59,30 @@ export async function writeTypes(options: TypesOptions = {}): Promise<TypesResul
   const host = standaloneHost((warning) => {
     if (!warnings.some(({ message }) => message === warning.message)) warnings.push(warning)
   })
-  return { files: await syncTypes(mirror, [], createContext(root, host)), warnings }
+  const context = createContext(root, host)
+  const ids = findImports(mirror, context).map(({ id }) => id)
+  return { files: syncTypes(mirror, ids, context), warnings }
 }
 
-/**
- * Declares every folder import in the sources, and removes the other declarations.
- *
- * @param known The ids of more folder modules, which a bundler has come across.
- */
-export async function syncTypes(
-  mirror: Mirror,
-  known: Iterable<string>,
-  context: Context,
-): Promise<TypesResult['files']> {
+/** The folder imports in the sources. The context's host must never wait. */
+export function findImports(mirror: Mirror, context: Context): ResolvedImport[] {
   const imports: ResolvedImport[] = []
   for (const { specifier, importer, isCertain } of findFolderImports(mirror.source)) {
-    const id = await resolveFolderImport(specifier, importer, context).catch((error: unknown) => {
-      if (isCertain || !(error instanceof ModweaveError)) throw error
-      return undefined
-    })
-    if (id !== undefined) imports.push({ specifier, importer, id })
+    const id = attempt(() => runSync(resolveFolderImport(specifier, importer, context)))
+    if (typeof id === 'string') imports.push({ specifier, importer, id })
+    else if (id && isCertain) throw id
   }
   if (!mirror.isPublished) checkSetUp(imports, mirror, context)
-  const files = declare(mirror, [...known, ...imports.map(({ id }) => id)], context)
+  return imports
+}
+
+/** Declares these folder modules, and removes the declarations of all others. */
+export function syncTypes(
+  mirror: Mirror,
+  ids: Iterable<string>,
+  context: Context,
+): TypesResult['files'] {
+  const files = declare(mirror, ids, context)
   const inUse = new Set(files.map(({ file }) => file))
   for (const file of declarationsIn(mirror.target).filter((each) => !inUse.has(each))) {
     rmSync(file)

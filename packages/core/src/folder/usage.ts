@@ -1,7 +1,8 @@
+import { basename } from 'node:path'
 import { lookup } from 'mrmime'
 import { scriptsOf } from '../shared/component.js'
 import { FileCache } from '../shared/file-cache.js'
-import { ModweaveError } from '../shared/errors.js'
+import { ModweaveError, attempt, unlessError } from '../shared/errors.js'
 import { stat } from '../shared/files.js'
 import { isComponent, isScript } from '../shared/languages.js'
 import { stringOf } from '../shared/literal.js'
@@ -9,7 +10,7 @@ import { parse, walk } from '../shared/parse.js'
 import { dirname, relative } from '../shared/paths.js'
 import { isTooling, projectFiles } from '../shared/project-files.js'
 import { decode } from '../shared/text.js'
-import { FOLDER_MODULE } from './syntax.js'
+import { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from './syntax.js'
 
 export interface FolderImport {
   specifier: string
@@ -18,7 +19,7 @@ export interface FolderImport {
   isCertain: boolean
 }
 
-const SKIPPED_FOLDERS = new Set(['node_modules', '.git', '.modweave'])
+export const SKIPPED_FOLDERS = new Set(['node_modules', '.git', '.modweave'])
 /** A larger file of a type that we do not know is taken to be data. */
 const MAX_SEARCHED_BYTES = 1_000_000
 
@@ -30,7 +31,7 @@ const CODE_SAMPLE = /^[ \t]*(`{3,}|~{3,})[^]*?^[ \t]*\1|(?<!\()`[^`\n]*\bimport\
 const isParsed = (file: string): boolean => isScript(file) || isComponent(file)
 
 const specifiersIn = new FileCache((file, bytes): string[] => {
-  if (!/\/\$(?:all|exports|lazy)\b/.test(bytes.toString('latin1').replaceAll('\0', ''))) return []
+  if (!FOLDER_IMPORT_SYNTAX.test(bytes.toString('latin1').replaceAll('\0', ''))) return []
   const { text } = decode(bytes, file)
   const specifiers = isParsed(file) ? parsedSpecifiers(file, text) : searchedSpecifiers(file, text)
   return [...new Set(specifiers)].filter((specifier) => FOLDER_MODULE.test(specifier))
@@ -61,6 +62,12 @@ function mayHoldImports(name: string): boolean {
   return name.includes('.', 1) && (type === undefined || /html|markdown|mdx|script$/.test(type))
 }
 
+/** Whether a file, as it is now, has a folder import. */
+export function hasFolderImports(file: string): boolean {
+  const isSearched = mayHoldImports(basename(file)) && stat(file)?.isFile()
+  return Boolean(isSearched && unlessError(attempt(() => specifiersIn.get(file)))?.length)
+}
+
 /**
  * Every folder import written below a folder, the ones that no bundler sees too: types and tests.
  * Hidden folders count, since `.vitepress` and `.storybook` hold sources.
@@ -72,11 +79,8 @@ export function findFolderImports(root: string): FolderImport[] {
     const folders = relative(root, dirname(importer)).split('/')
     const isCertain =
       isParsed(importer) && !folders.some((name) => name !== '..' && isTooling(name))
-    try {
-      return specifiersIn.get(importer).map((specifier) => ({ specifier, importer, isCertain }))
-    } catch (error) {
-      if (isCertain || !(error instanceof ModweaveError)) throw error
-      return []
-    }
+    const specifiers = attempt(() => specifiersIn.get(importer))
+    if (isCertain && specifiers instanceof ModweaveError) throw specifiers
+    return (unlessError(specifiers) ?? []).map((specifier) => ({ specifier, importer, isCertain }))
   })
 }

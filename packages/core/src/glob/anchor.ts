@@ -5,6 +5,7 @@ import { findPackage, splitPackageName, type PackageFolder } from '../shared/pac
 import { dirname, isRelative, resolve } from '../shared/paths.js'
 import { Pattern } from '../shared/pattern.js'
 import type { GlobOptions } from './options.js'
+import { type Task } from '../shared/task.js'
 
 /** A pattern whose start is known. */
 export interface AnchoredGlob extends Anchored {
@@ -21,12 +22,12 @@ export function baseFolder(importer: string, root: string, base: string | undefi
   return base.startsWith('/') ? resolve(root, `.${base}`) : resolve(dirname(importer), base)
 }
 
-export async function anchorGlob(
+export function* anchorGlob(
   written: string,
   importer: string,
   options: GlobOptions,
   context: Context,
-): Promise<AnchoredGlob | undefined> {
+): Task<AnchoredGlob | undefined> {
   const negated = written.startsWith('!')
   const text = negated ? written.slice(1) : written
   if (isRelative(text)) {
@@ -46,7 +47,7 @@ export async function anchorGlob(
   // A target that does not exist is kept for last, since `baseUrl` offers one for any specifier.
   let missing: AnchoredGlob | undefined
   let isAliased = false
-  for await (const { isFromBundler, ...target } of aliasTargets(text, importer, context, asker)) {
+  for (const { isFromBundler, ...target } of yield* aliasTargets(text, importer, context, asker)) {
     const patterns = Pattern.compile(target.folder, target.rest, options)
     if (patterns.some(({ folder }) => isFolder(folder))) return { ...target, negated }
     missing ??= { ...target, negated }

@@ -1,5 +1,5 @@
 import type { ImportExpression, Node } from 'oxc-parser'
-import { locate, ModweaveError } from '../shared/errors.js'
+import { attemptTask, withPlace, ModweaveError } from '../shared/errors.js'
 import type { Context } from '../shared/host.js'
 import { stringOf } from '../shared/literal.js'
 import { walk, withoutTypes } from '../shared/parse.js'
@@ -10,12 +10,13 @@ import { anchorGlob } from './anchor.js'
 import { DEFAULT_OPTIONS } from './options.js'
 import { renderImports } from './render.js'
 import { search, type Match } from './search.js'
+import { type Task } from '../shared/task.js'
 
 /** Stands for a variable in a path. No file's name can hold it. */
 const VARIABLE = '\0'
 
 /** Bundles each `import()` of a path with variables, by looking the path up in a glob. */
-export async function expandDynamicImports(module: SourceModule, context: Context): Promise<void> {
+export function* expandDynamicImports(module: SourceModule, context: Context): Task<void> {
   const imports: ImportExpression[] = []
   walk(module.program, (node) => {
     if (node.type === 'ImportExpression') imports.push(node)
@@ -23,9 +24,8 @@ export async function expandDynamicImports(module: SourceModule, context: Contex
 
   let lookUp: string | undefined
   for (const node of imports) {
-    const table = await tableFor(node, module, context).catch((error: unknown) => {
-      throw locate(error, module.placeOf(node))
-    })
+    const table = yield* attemptTask(tableFor(node, module, context))
+    if (table instanceof ModweaveError) throw withPlace(table, module.placeOf(node))
     if (table === undefined) {
       leaveToRunTime(node, module)
       continue
@@ -38,7 +38,7 @@ export async function expandDynamicImports(module: SourceModule, context: Contex
 
 /** esbuild would bundle a relative path with variables by rules of its own, so its shape is hidden. */
 function leaveToRunTime({ source }: ImportExpression, { edits }: SourceModule): void {
-  const shape = shapeOf(source)
+  const shape = pathTemplateOf(source)
   if (!isRelative(shape) || !shape.includes(VARIABLE)) return
   edits.prependRight(source.start, '[').appendLeft(source.end, "].join('')")
 }
@@ -55,12 +55,12 @@ function ${name}(modules) {
   return name
 }
 
-async function tableFor(
+function* tableFor(
   node: ImportExpression,
   module: SourceModule,
   context: Context,
-): Promise<string | undefined> {
-  const found = await matchDynamicImport(node, module, context)
+): Task<string | undefined> {
+  const found = yield* matchDynamicImport(node, module, context)
   if (!found) return undefined
   const importOptions = node.options ? module.textOf(node.options) : undefined
   return renderImports(
@@ -73,14 +73,14 @@ async function tableFor(
 }
 
 /** The files that an `import()` with variables can mean, by the specifier that means each. */
-export async function matchDynamicImport(
+export function* matchDynamicImport(
   node: ImportExpression,
   module: SourceModule,
   context: Context,
-): Promise<{ matches: Map<string, Match>; query: string } | undefined> {
+): Task<{ matches: Map<string, Match>; query: string } | undefined> {
   if (module.isIgnored(node)) return undefined
   const { host } = context
-  const [path, query] = splitQuery(shapeOf(node.source))
+  const [path, query] = splitQuery(pathTemplateOf(node.source))
   const [fixed = ''] = path.split(VARIABLE)
   const prefix = fixed.slice(0, fixed.lastIndexOf('/') + 1)
   // A path from `/` or a URL means something to the server, and nothing to the bundler.
@@ -89,7 +89,7 @@ export async function matchDynamicImport(
   // An alias or a package's name must reach the resolver as it is written.
   const start = /^(?:@[^/]+\/)?[^/]*\//.exec(prefix)![0]
   const pattern = start + escapeGlob(path.slice(start.length)).replaceAll(/\0+/g, '*')
-  const glob = await anchorGlob(pattern, module.file, DEFAULT_OPTIONS, context)
+  const glob = yield* anchorGlob(pattern, module.file, DEFAULT_OPTIONS, context)
   if (!glob) return undefined
 
   if (!/\.\w+$/.test(path) || query.includes(VARIABLE)) {
@@ -121,13 +121,13 @@ export async function matchDynamicImport(
 }
 
 /** The path's text, with a mark for each part that is computed. */
-function shapeOf(wrapped: Node): string {
+function pathTemplateOf(wrapped: Node): string {
   const node = withoutTypes(wrapped)
   if (node.type === 'TemplateLiteral') {
     return node.quasis.map(({ value }) => value.cooked).join(VARIABLE)
   }
   if (node.type === 'BinaryExpression' && node.operator === '+') {
-    return shapeOf(node.left) + shapeOf(node.right)
+    return pathTemplateOf(node.left) + pathTemplateOf(node.right)
   }
   return stringOf(node) ?? VARIABLE
 }

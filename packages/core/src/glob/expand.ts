@@ -1,4 +1,4 @@
-import { locate, ModweaveError } from '../shared/errors.js'
+import { withPlace, ModweaveError } from '../shared/errors.js'
 import type { Context } from '../shared/host.js'
 import { display } from '../shared/paths.js'
 import { show } from '../shared/settings.js'
@@ -8,26 +8,27 @@ import { findGlobCalls, type GlobCall, type WrittenPattern } from './call.js'
 import { keyMatches } from './keys.js'
 import { renderImports, renderKeys } from './render.js'
 import { search } from './search.js'
+import { type Task } from '../shared/task.js'
 
 /** Replaces every `import.meta.glob(…)` with the object that it stands for. */
-export async function expandGlobs(module: SourceModule, context: Context): Promise<void> {
+export function* expandGlobs(module: SourceModule, context: Context): Task<void> {
   for (const call of findGlobCalls(module, (warning) => context.host.warn(warning))) {
     try {
-      module.replaceExpression(call.node, await expand(call, module, context))
+      module.replaceExpression(call.node, yield* expand(call, module, context))
     } catch (error) {
-      throw locate(error, module.placeOf(call.node))
+      throw withPlace(error, module.placeOf(call.node))
     }
   }
 }
 
-async function expand(call: GlobCall, module: SourceModule, context: Context): Promise<string> {
+function* expand(call: GlobCall, module: SourceModule, context: Context): Task<string> {
   const { host, root } = context
   const { exhaustive, caseSensitive } = call.options
   const about = ({ text, node }: WrittenPattern) => ({ value: text, place: module.placeOf(node) })
 
   const written = new Map<AnchoredGlob, WrittenPattern>()
   for (const pattern of call.patterns) {
-    const glob = await anchorGlob(pattern.text, module.file, call.options, context)
+    const glob = yield* anchorGlob(pattern.text, module.file, call.options, context)
     if (!glob) {
       throw new ModweaveError('UNRESOLVED_PATTERN', {
         reason: `The pattern ${show(pattern.text)} does not start with an alias or an installed package.`,

@@ -1,5 +1,5 @@
 import { exports } from 'resolve.exports'
-import { orNone } from '../shared/alias.js'
+import { targetsOrNone } from '../shared/alias.js'
 import { isFile } from '../shared/files.js'
 import type { Manifest } from '../shared/packages.js'
 import { relativeSpecifier, resolve } from '../shared/paths.js'
@@ -13,7 +13,7 @@ export function exportedSubpaths(
   conditions: readonly string[],
 ): string[] {
   const targetOf = (subpath: string): string | undefined =>
-    orNone(() => exports(manifest, subpath, { conditions, unsafe: true }))[0]
+    targetsOrNone(() => exports(manifest, subpath, { conditions, unsafe: true }))[0]
 
   function expand(key: string): string[] {
     const target = targetOf(key)

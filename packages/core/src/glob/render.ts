@@ -30,12 +30,15 @@ export function renderImports(
     return extension === undefined ? query : `${query}&lang.${extension}`
   }
 
+  const functionOf = (parameter: string, result: string): string =>
+    host.needsEs5 ? `function (${parameter}) { return ${result} }` : `(${parameter}) => ${result}`
+
   function valueOf({ path, packageSpecifier }: Match): string {
     const specifier = packageSpecifier ?? relativeSpecifier(folder, path)
     const from = quote(addressable({ specifier, file: path, lazy: !eager }, host) + queryFor(path))
     if (!eager) {
-      const pick = name === undefined ? '' : `.then((m) => m[${quote(name)}])`
-      return `() => import(${from}${importOptions ? `, ${importOptions}` : ''})${pick}`
+      const pick = name === undefined ? '' : `.then(${functionOf('m', `m[${quote(name)}]`)})`
+      return functionOf('', `import(${from}${importOptions ? `, ${importOptions}` : ''})${pick}`)
     }
     const local = module.newName()
     const clause = name === undefined ? `* as ${local}` : `{ ${exportName(name)} as ${local} }`

@@ -16,7 +16,7 @@ import {
 } from '../shared/languages.js'
 import { anchorOf, fileNotFound, findEntry, findFile } from '../shared/locate.js'
 import { memo } from '../shared/memo.js'
-import { readManifest, splitInstalledPath } from '../shared/packages.js'
+import { readManifest, splitInstalledPath, isInstalled } from '../shared/packages.js'
 import { languageFor } from '../shared/parse.js'
 import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../shared/paths.js'
 import { Resolver } from '../shared/resolver.js'
@@ -27,10 +27,7 @@ import type { Edge, Graph, GraphNode } from './model.js'
 import { readImports, type Written } from './read-imports.js'
 
 /** Reads the graph from some entries. Nothing is run. */
-export async function buildGraph(
-  given: readonly string[],
-  entersPackages: boolean,
-): Promise<Graph> {
+export function buildGraph(given: readonly string[], entersPackages: boolean): Graph {
   const anchor = anchorOf()
   const reader = new Reader(dirname(anchor))
   const entries = given.map((entry) => {
@@ -55,7 +52,7 @@ export async function buildGraph(
       !(node.kind === 'package' && (entersPackages || homes.has(node.package)))
     )
       continue
-    for (const { edge, isCode } of await reader.edgesOf(node, isEntry)) {
+    for (const { edge, isCode } of reader.edgesOf(node, isEntry)) {
       node.imports.push(edge)
       memo(nodes, edge.id, () =>
         edge.position
@@ -86,9 +83,7 @@ class Reader {
 
   nodeFor(id: string): GraphNode {
     if (id.startsWith('node:')) return { id, kind: 'builtin', imports: [] }
-    // From the working directory, since a project may itself live in a `node_modules`.
-    const below = id.startsWith(`${this.#root}/`) ? id.slice(this.#root.length) : id
-    const installed = splitInstalledPath(below)
+    const installed = isInstalled(id, this.#root) && splitInstalledPath(id)
     if (!installed) return { id, kind: 'own', imports: [] }
     const [name, subpath] = installed
     const folder = id.slice(0, -`/${subpath}`.length)
@@ -98,7 +93,7 @@ class Reader {
     return { id, kind: 'package', imports: [], package: label }
   }
 
-  async edgesOf(node: GraphNode, isEntry: boolean): Promise<{ edge: Edge; isCode: boolean }[]> {
+  edgesOf(node: GraphNode, isEntry: boolean): { edge: Edge; isCode: boolean }[] {
     const { id: file } = node
     const edges: { edge: Edge; isCode: boolean }[] = []
     if (!isScript(file) && !isComponent(file) && !(isEntry && !file.endsWith('.json'))) return edges
@@ -117,7 +112,7 @@ class Reader {
       for (const { code, language, attributes } of scripts) {
         const module = new SourceModule(file, code, language)
         node.isAsync ||= code.includes('await') && hasTopLevelAwait(module.program)
-        const written = await readImports(module, this.#dropsUnused(file), this.#context)
+        const written = readImports(module, this.#dropsUnused(file), this.#context)
         if ('src' in attributes)
           written.push({
             specifier: attributes.src!.replace(/^\/?(?![./])/, './'),

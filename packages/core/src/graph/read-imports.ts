@@ -14,16 +14,17 @@ import { referencesTo } from '../shared/linker/references.js'
 import { walk } from '../shared/parse.js'
 import type { SourceModule } from '../shared/source-module.js'
 import type { Edge } from './model.js'
+import { runSync } from '../shared/task.js'
 
 /** An import before it is resolved. A glob's has the `target` that it matched. */
 export type Written = Omit<Edge, 'id' | 'position'> & { start: number; target?: string }
 
 /** @param dropsUnused TypeScript drops an import whose names are only used as types. */
-export async function readImports(
+export function readImports(
   module: SourceModule,
   dropsUnused: boolean,
   context: Context,
-): Promise<Written[]> {
+): Written[] {
   const { program, code } = module
   const sites = importSitesOf(program, code)
   const values = dropsUnused ? namesUsedAsValues(module) : undefined
@@ -53,7 +54,7 @@ export async function readImports(
   for (const { node, specifier, source } of sites) {
     const found =
       specifier === undefined && node.type === 'ImportExpression'
-        ? await matchDynamicImport(node, module, context)
+        ? runSync(matchDynamicImport(node, module, context))
         : undefined
     for (const [written, match] of found?.matches ?? []) {
       const target = (match.packageSpecifier ?? match.path) + found!.query
@@ -79,7 +80,7 @@ export async function readImports(
     }))
     imports.splice(at, 0, ...standIns)
   }
-  const globs = GLOB_SYNTAX.test(code) ? await readGlobs(module, context) : []
+  const globs = GLOB_SYNTAX.test(code) ? readGlobs(module, context) : []
   return [
     ...globs.filter(({ isLazy }) => !isLazy),
     ...imports,
@@ -87,12 +88,12 @@ export async function readImports(
   ]
 }
 
-async function readGlobs(module: SourceModule, context: Context): Promise<Written[]> {
+function readGlobs(module: SourceModule, context: Context): Written[] {
   const imports: Written[] = []
   for (const { node, patterns, options, onlyKeys } of findGlobCalls(module, () => {})) {
     if (onlyKeys) continue
-    const anchored = await Promise.all(
-      patterns.map(({ text }) => anchorGlob(text, module.file, options, context)),
+    const anchored = patterns.map(({ text }) =>
+      runSync(anchorGlob(text, module.file, options, context)),
     )
     const common = {
       kind: 'glob' as const,

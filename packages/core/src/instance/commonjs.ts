@@ -8,6 +8,8 @@ import { isScript } from '../shared/languages.js'
 import { splitQuery } from '../shared/paths.js'
 import { editedFrom, type Edited } from '../shared/source-module.js'
 import type { Copy, Route, Site } from './copy.js'
+import { type Task } from '../shared/task.js'
+import { isInstalled } from '../shared/packages.js'
 
 /** Tells the module that holds a CommonJS file's code from the one that importers see. */
 const BODY = 'commonjs-body&'
@@ -17,8 +19,7 @@ export function isCommonJs(file: string): boolean {
   if (!isScript(file) || /\.m[jt]s$/.test(file) || !isFile(file)) return false
   const { format } = readShape(file)
   return (
-    format === 'commonjs' ||
-    (format === 'script' && (/\.c[jt]s$/.test(file) || file.includes('/node_modules/')))
+    format === 'commonjs' || (format === 'script' && (/\.c[jt]s$/.test(file) || isInstalled(file)))
   )
 }
 
@@ -28,12 +29,12 @@ export function isCommonJs(file: string): boolean {
  *
  * @param isInNode What is not copied can be left to the real `require`.
  */
-export async function asEsModule(
+export function* asEsModule(
   copy: Copy,
   code: string,
   id: string,
   isInNode: boolean,
-): Promise<Edited | undefined> {
+): Task<Edited | undefined> {
   const edits = new MagicString(code)
   if (!id.includes(BODY)) {
     const names = followerWithFolders()
@@ -60,7 +61,7 @@ export async function asEsModule(
   const imports: string[] = []
   const getters = new Map<string, string>()
   for (const site of copy.sitesIn(code)) {
-    const route = await copy.route(site)
+    const route = yield* copy.route(site)
     if (site.kind === 'import' && route.specifier !== undefined)
       edits.update(site.start, site.end, quote(route.specifier))
     const way =
@@ -100,7 +101,7 @@ function wayToRequire(
   { target, specifier, isCopied }: Route,
   isInNode: boolean,
 ): { specifier: string; valueOf: string } | undefined {
-  const isProjectFile = target && !target.external && !target.id.includes('/node_modules/')
+  const isProjectFile = target && !target.external && !isInstalled(target.id)
   if (
     !target ||
     (specifier === undefined &&

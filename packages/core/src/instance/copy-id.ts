@@ -10,6 +10,15 @@ export const COPY = /[?&]modweave-instance=([\w-]+)/
 /** Matches the copies that hold a definition for `factory`. */
 export const FACTORY_COPY = /[?&]modweave-instance=_/
 
+/** Other plugins' helpers for a copy, such as `\0a.js?modweave-instance=…?commonjs-proxy`. */
+const HELPER = /^\0|\?.*\?/
+
+/** Hook filters for the ids of copies. JSON has no imports to redirect, and needs no definition. */
+export const COPY_ID = { include: COPY, exclude: HELPER }
+const NO_IMPORTS = new RegExp(`${HELPER.source}|^[^?]*\\.json\\?`)
+export const INSTANCE_COPY_ID = { include: /[?&]modweave-instance=[^_]/, exclude: NO_IMPORTS }
+export const FACTORY_COPY_ID = { include: FACTORY_COPY, exclude: NO_IMPORTS }
+
 /**
  * A copy is its original with a query. That ends in the file's extension, so that the plugins which
  * pick files by their ending take the copy too.

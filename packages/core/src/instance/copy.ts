@@ -12,6 +12,7 @@ import { COPY } from './copy-id.js'
 import { isCopyable } from './policy.js'
 import { Registry, type Instance } from './registry.js'
 import { cannotCopy, specifierOf, specifierOfCopy } from './specifiers.js'
+import { type Task } from '../shared/task.js'
 
 export interface Site {
   kind: ImportKind
@@ -55,11 +56,11 @@ export class Copy {
   }
 
   /** Makes the module's imports stay inside its instance. */
-  async redirect(code: string, only?: ImportKind): Promise<Edited | undefined> {
+  *redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
     const sites = this.sitesIn(code).filter(({ kind }) => !only || kind === only)
     const changes: Change[] = []
     for (const site of sites) {
-      const { specifier } = await this.route(site)
+      const { specifier } = yield* this.route(site)
       if (specifier !== undefined) changes.push({ ...site, text: quote(specifier) })
     }
     return applyChanges(code, changes, this.file)
@@ -72,13 +73,13 @@ export class Copy {
     return memo(parsed, this.file, () => ({ code, sites: this.#findSites(code) })).sites
   }
 
-  async route({ specifier, kind }: Site): Promise<Route> {
+  *route({ specifier, kind }: Site): Task<Route> {
     // It names its own instance, or another plugin has resolved it already.
     if (COPY.test(specifier) || specifier.startsWith('\0')) return { target: undefined }
     const { host } = this.#context
     const registry = this.#context.state(Registry)
     const { copy, key, named } = this.instance
-    const target = await registry.resolve(specifier, this.file, kind, host)
+    const target = yield* registry.resolve(specifier, this.file, kind, host)
     if (!target) return { target }
 
     const matches = named.filter(({ ids }) => ids.includes(target.id))

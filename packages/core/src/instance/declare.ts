@@ -1,23 +1,25 @@
 import { quote } from '../shared/codegen.js'
 import { ModweaveError, type Place } from '../shared/errors.js'
-import type { Context, Resolved } from '../shared/host.js'
+import { type Context, type Resolved, tryResolve } from '../shared/host.js'
 import { show } from '../shared/settings.js'
 import type { SourceModule } from '../shared/source-module.js'
 import { findInstanceImports, type InstanceImport, type Written } from './attributes.js'
 import { isCopyable } from './policy.js'
 import { Registry, type Named } from './registry.js'
 import { cannotCopy, specifierOfCopy } from './specifiers.js'
+import { type Task } from '../shared/task.js'
+import { slash } from '../shared/paths.js'
 
 /**
  * Turns each import with `instance` into a plain import of a copy. It must happen in the source,
  * since most bundlers merge imports that differ only in their attributes.
  */
-export async function declareInstances(module: SourceModule, context: Context): Promise<void> {
+export function* declareInstances(module: SourceModule, context: Context): Task<void> {
   for (const found of findInstanceImports(module)) {
     const { source, name, copy } = found
     const place = module.placeOf(source.node)
-    const target = await resolveWritten(source, module, context)
-    const named = await resolveNamed(found.share, found.replace, module, context)
+    const target = yield* resolveWritten(source, module, context)
+    const named = yield* resolveNamed(found.share, found.replace, module, context)
     checkCopyable(source.specifier, target, named, place)
 
     const { key } = context.state(Registry).declare({ name, copy, named }, place, context.root)
@@ -29,12 +31,12 @@ export async function declareInstances(module: SourceModule, context: Context): 
   }
 }
 
-export async function resolveWritten(
+export function* resolveWritten(
   { specifier, node }: Written,
   module: SourceModule,
   context: Context,
-): Promise<Resolved> {
-  const resolved = await context
+): Task<Resolved> {
+  const resolved = yield* context
     .state(Registry)
     .resolve(specifier, module.file, 'import', context.host)
   if (resolved) return resolved
@@ -47,25 +49,22 @@ export async function resolveWritten(
 }
 
 /** Resolves the modules that are shared, and those that are replaced together with their stand-ins. */
-export async function resolveNamed(
+export function* resolveNamed(
   share: readonly Written[],
   replace: readonly (readonly [Written, Written?])[],
   module: SourceModule,
   context: Context,
-): Promise<Named[]> {
+): Task<Named[]> {
   const named: Named[] = []
   for (const [written, standIn] of [...replace, ...share.map((each) => [each] as const)]) {
     const { specifier, node } = written
-    const { id } = await resolveWritten(written, module, context)
-    const required = await context
-      .state(Registry)
-      .resolve(specifier, module.file, 'require', context.host)
-      .catch(() => undefined)
+    const { id } = yield* resolveWritten(written, module, context)
+    const required = yield* tryResolve(context.host, specifier, module.file, 'require')
     named.push({
       specifier,
       place: module.placeOf(node),
-      ids: [id, required?.id ?? id],
-      standIn: standIn && (await resolveWritten(standIn, module, context)),
+      ids: [id, required && !id.startsWith('node:') ? slash(required.id) : id],
+      standIn: standIn && (yield* resolveWritten(standIn, module, context)),
     })
   }
   return named

@@ -7,6 +7,7 @@ import { memo } from '../shared/memo.js'
 import { dirname, isAbsolute, relative, slash } from '../shared/paths.js'
 import { show } from '../shared/settings.js'
 import { Reach, type CopyScope } from './policy.js'
+import { wait, type MaybePromise, type Task } from '../shared/task.js'
 
 /** A module that a `share` or a `replace` names. */
 export interface Named {
@@ -41,7 +42,7 @@ export class Registry {
   readonly reach = new Reach()
   readonly #byKey = new Map<string, Instance>()
   readonly #declarations = new Map<string, Declaration[]>()
-  readonly #resolved = new Map<string, Promise<Resolved | undefined>>()
+  readonly #resolved = new Map<string, MaybePromise<Resolved | undefined>>()
 
   /** Registers what one import says of an instance, which must be what all others say. */
   declare(given: Omit<Instance, 'key'>, place: Place, root: string): Instance {
@@ -78,26 +79,25 @@ export class Registry {
   }
 
   /** Each copy of a file asks the same, so a build asks the bundler once. */
-  resolve(
+  *resolve(
     specifier: string,
     importer: string,
     kind: ImportKind,
     host: Host,
-  ): Promise<Resolved | undefined> {
-    async function ask(): Promise<Resolved | undefined> {
-      const resolved = await host.resolve(specifier, importer, kind)
-      const isOutside = !resolved || resolved.external
-      if (isOutside && isBuiltin(specifier))
-        return { id: specifier.replace(/^(?:node:)?/, 'node:'), external: true }
-      return resolved && { ...resolved, id: slash(resolved.id) }
-    }
-    return host.isServing
-      ? ask()
-      : memo(this.#resolved, `${kind}\0${dirname(importer)}\0${specifier}`, ask)
+  ): Task<Resolved | undefined> {
+    const ask = () => host.resolve(specifier, importer, kind)
+    const resolved = yield* wait(
+      host.isServing
+        ? ask()
+        : memo(this.#resolved, `${kind}\0${dirname(importer)}\0${specifier}`, ask),
+    )
+    if ((!resolved || resolved.external) && isBuiltin(specifier))
+      return { id: specifier.replace(/^(?:node:)?/, 'node:'), external: true }
+    return resolved && { ...resolved, id: slash(resolved.id) }
   }
 
   /** At the end of a build. */
-  finish(host: Host): void {
+  warnOfUnusedSettings(host: Host): void {
     for (const { name, named, isFactory } of this.#byKey.values()) {
       for (const { specifier, place, standIn, isReplaceable } of named.filter(
         ({ isImported }) => !isImported,

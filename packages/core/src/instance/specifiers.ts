@@ -20,7 +20,7 @@ export function specifierOfCopy(
   const [file] = splitQuery(id)
   const specifier = specifierOf({ id: copyIdOf(id, key), external: false }, importer)
   host.access?.addImported(file)
-  const way = host.wayToCopy?.(file, specifier) ?? { specifier }
+  const way = host.copySpecifier?.(file, specifier) ?? { specifier }
   if ('specifier' in way) return way.specifier
   throw cannotCopy(display(file), way.obstacle, 'List it in share.', place)
 }

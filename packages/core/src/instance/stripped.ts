@@ -4,7 +4,7 @@ import { isComponent } from '../shared/languages.js'
 import { SourceModule } from '../shared/source-module.js'
 import { findInstanceImports } from './attributes.js'
 
-/** For a file that reached us without its attributes: fails if its text on disk really has some. */
+/** For a file that reached us without attributes, though its text on disk seems to have some. */
 export function refuseIfStripped(file: string, onDisk: string): void {
   for (const { code, language } of isComponent(file)
     ? scriptsOf(onDisk)

@@ -17,6 +17,7 @@ import {
   PATH_RULE,
   type PathLike,
 } from '../shared/locate.js'
+import { preloadForPlugAndPlay } from '../shared/lazy.js'
 
 export interface LoadOptions {
   /** The file that the specifier and the settings resolve from. @default the working directory */
@@ -48,6 +49,7 @@ export async function load(specifier: PathLike, options: LoadOptions = {}): Prom
     share = [],
     copy = 'package',
   } = is.checkSettings(options, RULES, 'load option')
+  await preloadForPlugAndPlay()
   const anchor = anchorOf(from)
   const resolver = new Resolver()
   Object.keys(globals).forEach(checkGlobal)

@@ -15,6 +15,7 @@ import { SourceModule } from '../shared/source-module.js'
 import { notUtf8, readText } from '../shared/text.js'
 import { tsconfigFor } from '../shared/tsconfig.js'
 import { prepare, type Prepared } from './prepare.js'
+import { runSync } from '../shared/task.js'
 
 export type Source = Prepared | { format: 'json'; text: string }
 
@@ -39,15 +40,15 @@ export class Sources {
     if (!(GLOB_SYNTAX.test(text) || EXPORTS_IMPORT_SYNTAX.test(text)) || file.endsWith('.json'))
       return undefined
     return Promise.all([import('../glob/expand.js'), import('../direct/rewrite.js')]).then(
-      async ([{ expandGlobs }, { importDirectly }]) => {
+      ([{ expandGlobs }, { importDirectly }]) => {
         const module = new SourceModule(file, text, languageFor(file, text))
         const root = enclosingPackage(dirname(file))?.folder ?? resolve('.')
         const context = createContext(
           root,
           standaloneHost((warning) => process.emitWarning(warning)),
         )
-        await expandGlobs(module, context)
-        await importDirectly(module, context)
+        runSync(expandGlobs(module, context))
+        runSync(importDirectly(module, context))
         this.#texts.set(file, module.finish()?.code ?? text)
       },
     )

@@ -6,7 +6,7 @@ import { splitQuery } from '../shared/paths.js'
 import { fileUrlPlaceholder, renderFileUrls } from './file-urls.js'
 import { NO_MAP, type HookContext } from './hook-host.js'
 import type { Adapter } from './hooks.js'
-import { peek } from './peek.js'
+import { resolveWithoutLoading } from './peek.js'
 
 /** A script in these formats has no sure way to know its own URL. */
 const INLINING_FORMATS = new Set(['iife', 'umd'])
@@ -31,7 +31,7 @@ export function assetHooks<Context extends HookContext>(
       filter: { id: ASSET_QUERY },
       async handler(this: unknown, specifier: string, importer: string | undefined) {
         const [path, query] = splitQuery(specifier)
-        const resolved = await peek(this as Context, path, importer)
+        const resolved = await resolveWithoutLoading(this as Context, path, importer)
         return resolved && !resolved.external ? resolved.id + query : undefined
       },
     },

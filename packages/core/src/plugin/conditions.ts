@@ -4,7 +4,7 @@ import { normalize } from 'node:path'
 import type { Host } from '../shared/host.js'
 import { enclosingPackage, findPackage, splitPackageName } from '../shared/packages.js'
 import { child, dirname, slash, splitQuery } from '../shared/paths.js'
-import { peek, type Resolver } from './peek.js'
+import { resolveWithoutLoading, type ResolveContext } from './peek.js'
 
 /**
  * A host whose `exports` and `imports` conditions are those that the bundler resolves with. A plugin
@@ -16,7 +16,7 @@ import { peek, type Resolver } from './peek.js'
  *
  * @param id The module that is being worked on. An alias may be looked up from elsewhere.
  */
-export function withRealConditions(host: Host, resolver: Resolver, id: string): Host {
+export function withRealConditions(host: Host, resolver: ResolveContext, id: string): Host {
   // Changed in place, so that copies of the host see the answers too.
   const conditions = [...host.conditions]
   const asked = new Set(['default'])
@@ -49,7 +49,7 @@ function conditionsIn(map: unknown): string[] {
 }
 
 /** Resolves imports in a temporary package, where each leads to one of two files by one condition. */
-async function probe(resolver: Resolver, names: string[]): Promise<(boolean | undefined)[]> {
+async function probe(resolver: ResolveContext, names: string[]): Promise<(boolean | undefined)[]> {
   const folder = slash(mkdtempSync(child(tmpdir(), 'modweave-conditions-')))
   try {
     const imports = Object.fromEntries(
@@ -62,9 +62,11 @@ async function probe(resolver: Resolver, names: string[]): Promise<(boolean | un
     for (const name of ['on.js', 'off.js']) writeFileSync(child(folder, name), '')
     return await Promise.all(
       Object.keys(imports).map(async (specifier) => {
-        const resolved = await peek(resolver, specifier, child(folder, 'off.js')).catch(
-          () => undefined,
-        )
+        const resolved = await resolveWithoutLoading(
+          resolver,
+          specifier,
+          child(folder, 'off.js'),
+        ).catch(() => undefined)
         const [, answer] = /[\\/](on|off)\.js$/.exec(resolved?.id ?? '') ?? []
         return answer === undefined ? undefined : answer === 'on'
       }),

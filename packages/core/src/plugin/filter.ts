@@ -1,5 +1,5 @@
 import { stat } from '../shared/files.js'
-import { findPackage } from '../shared/packages.js'
+import { findPackage, isInstalled, splitInstalledPath } from '../shared/packages.js'
 import { child, contains, isAbsolute, relative, resolve, slash } from '../shared/paths.js'
 import { Pattern } from '../shared/pattern.js'
 import type { FilePattern, Options } from './options.js'
@@ -34,10 +34,10 @@ export class FileFilter {
     this.#exclude = [exclude].flat().map((pattern) => this.#compile(pattern, true))
     if (this.#include.every((rule) => rule.addsPackages)) {
       this.#include.push({
-        matches: (file) => !this.#isInstalled(file),
+        matches: (file) => !isInstalled(file, root),
         areas: [
           { everywhere: true },
-          ...(root.includes('/node_modules/') ? [{ folder: root, withPackages: false }] : []),
+          ...(splitInstalledPath(`${root}/`) ? [{ folder: root, withPackages: false }] : []),
         ],
         addsPackages: false,
       })
@@ -51,11 +51,6 @@ export class FileFilter {
 
   excludes(file: string): boolean {
     return this.#exclude.some((rule) => rule.matches(file))
-  }
-
-  /** Seen from the root, since a project may itself live in a `node_modules`. */
-  #isInstalled(file: string): boolean {
-    return /(?:^|\/)node_modules\//.test(relative(this.#root, file))
   }
 
   #compile(pattern: FilePattern, isExclusion: boolean): Rule {
@@ -89,7 +84,7 @@ export class FileFilter {
     const outside = floats ? Pattern.compile(resolve(root, '/'), glob, SETTINGS) : inRoot
     return {
       matches: (file) =>
-        (isExclusion || addsPackages || !this.#isInstalled(file)) &&
+        (isExclusion || addsPackages || !isInstalled(file, root)) &&
         (contains(root, file) ? inRoot : outside).some((each) => each.covers(file)),
       areas: [...inRoot, ...outside].map(({ folder }) => ({ folder, withPackages: addsPackages })),
       addsPackages,

@@ -1,141 +1,172 @@
 import type { UnpluginOptions } from 'unplugin'
-import { FOLDER_MODULE } from '../folder/syntax.js'
 import type { Host } from '../shared/host.js'
+import { isScript } from '../shared/languages.js'
 import type { Edited } from '../shared/source-module.js'
-import type { BarrelKeeper } from './barrel-keeper.js'
+import { runAsync, type Task } from '../shared/task.js'
+import { capabilitiesFor, syntaxFor } from './capabilities.js'
+import type { Stage } from './capability.js'
 import { hideGlobs, showGlobs } from './hide-globs.js'
 import type { HookContext } from './hook-host.js'
 import type { Options } from './options.js'
+import type { Pipeline } from './pipeline.js'
 import { report } from './report.js'
-import { syntaxFor } from './rewrites.js'
-import type { Weaver } from './weaver.js'
+import { fileOf } from './rewrite.js'
 
 /** How an adapter for Rollup's plugin interface connects a hook's call to its build. */
 export interface Adapter<Context extends HookContext> {
-  weaverOf(context: Context): Weaver
+  pipelineOf(context: Context): Pipeline
   hostOf(context: Context, id: string): Host
-}
-
-/** Calls into the weaver from a hook, and reports what it throws. */
-export function weave<Context extends HookContext, Result>(
-  adapter: Adapter<Context>,
-  hookThis: unknown,
-  id: string,
-  work: (weaver: Weaver, host: Host) => Promise<Result>,
-  code?: string,
-): Promise<Result> {
-  // unplugin's types show only what all bundlers share, but it passes on the real context.
-  const context = hookThis as Context
-  return work(adapter.weaverOf(context), adapter.hostOf(context, id)).catch((error: unknown) =>
-    report(context, error, code),
-  )
 }
 
 /** Marks the modules whose code depends on more than their own file. */
 export const META_KEY = 'modweave'
 
-/**
- * The hooks that make and edit modules, with one plugin for each pass.
- *
- * @param order That of the later passes, for a bundler whose list of plugins does not place them.
- */
-export function moduleHooks<Context extends HookContext>(
-  options: Options,
-  adapter: Adapter<Context>,
-  order?: 'post',
-): [source: UnpluginOptions, compiled: UnpluginOptions, last: UnpluginOptions] {
-  const early = syntaxFor(options, ({ runsLast }) => !runsLast)
-  const late = syntaxFor(options, ({ runsLast }) => Boolean(runsLast))
-  const transform = (
-    hookOrder: 'pre' | 'post' | undefined,
-    syntax: RegExp,
-    edit: (weaver: Weaver, code: string, id: string, host: Host) => Promise<Edited | undefined>,
-  ) => ({
-    order: hookOrder,
-    filter: { code: syntax },
-    handler(this: unknown, code: string, id: string) {
-      return weave(
-        adapter,
-        this,
-        id,
-        async (weaver, host) => {
-          const edited = await edit(weaver, code, id, host)
-          return edited && { ...edited, meta: { [META_KEY]: true } }
-        },
-        code,
-      )
-    },
-  })
-  /** For a change of the text that moves no position. */
-  const renamed = (code: string, before: string, edited: Edited | undefined): Edited | undefined =>
-    code === before ? edited : { code, map: edited?.map ?? null }
+type Order = 'pre' | 'post' | undefined
 
-  return [
-    {
-      name: 'modweave:source',
-      enforce: 'pre',
-      buildStart(this: unknown) {
-        adapter.weaverOf(this as Context).start()
-      },
-      transform: transform(
-        'pre',
-        order ? syntaxFor(options) : early,
-        async (weaver, code, id, host) => {
-          const edited = await weaver.rewriteSource(code, id, host, 'source')
-          const current = edited?.code ?? code
-          return order && weaver.searches(id)
-            ? renamed(hideGlobs(current), current, edited)
-            : edited
-        },
-      ),
-      ...folderHooks(adapter),
-    },
-    {
-      name: 'modweave:compiled',
-      transform: transform(order, early, (weaver, code, id, host) =>
-        weaver.rewriteCompiled(code, id, host, 'compiled'),
-      ),
-    },
-    {
-      name: 'modweave:globs',
-      transform: transform(order, late, async (weaver, code, id, host) => {
-        const shown = showGlobs(code)
-        return (
-          (await weaver.rewriteCompiled(shown, id, host, 'last')) ?? renamed(shown, code, undefined)
-        )
-      }),
-    },
-  ]
+/**
+ * Runs a task of the pipeline from a hook, and reports what it throws.
+ *
+ * @param code What a `transform` hook was given.
+ */
+export function runInHook<Context extends HookContext, Result>(
+  adapter: Adapter<Context>,
+  hookThis: unknown,
+  id: string,
+  work: (pipeline: Pipeline, host: Host) => Task<Result>,
+  code?: string,
+): Promise<Result> {
+  // unplugin's types show only what all bundlers share, but it passes on the real context.
+  const context = hookThis as Context
+  const task = work(adapter.pipelineOf(context), adapter.hostOf(context, id))
+  return runAsync(task).catch((error: unknown) => report(context, error, code))
 }
 
-function folderHooks<Context extends HookContext>(
+/** @param filtersDropHiddenIds No hook with an id filter is called for an id that starts with `\0`. */
+export function virtualModuleHooks<Context extends HookContext>(
+  options: Options,
   adapter: Adapter<Context>,
-): Pick<UnpluginOptions, 'resolveId' | 'load'> {
-  return {
+  filtersDropHiddenIds = false,
+): UnpluginOptions[] {
+  const all = capabilitiesFor(options).flatMap(({ virtualModules }) => virtualModules ?? [])
+  return all.map((modules) => ({
+    name: `modweave:${modules.name}`,
+    enforce: 'pre',
     resolveId: {
-      filter: { id: FOLDER_MODULE },
+      filter: { id: modules.specifier },
       handler(specifier, importer) {
-        return weave(adapter, this, importer ?? '', (weaver, host) =>
-          weaver.resolveFolder(specifier, importer, host),
+        return runInHook(adapter, this, importer ?? '', (pipeline, host) =>
+          pipeline.resolve(specifier, importer, host),
         )
       },
     },
     load: {
-      filter: { id: FOLDER_MODULE },
+      filter: modules.isHidden && filtersDropHiddenIds ? {} : { id: modules.id },
       handler(id) {
-        return weave(adapter, this, id, (weaver, host) => weaver.loadFolder(id, host))
+        if (!modules.id.test(id)) return undefined
+        return runInHook(adapter, this, id, (pipeline, host) => pipeline.load(id, host))
       },
     },
-  }
+  }))
 }
 
-/** Before a build. While watching, a barrel's problem must not end the watch. */
-export async function updateBarrels(
-  keeper: BarrelKeeper,
-  context: HookContext,
-  log: (message: string) => void,
-): Promise<void> {
-  const [error] = await keeper.update()
-  if (context.meta.watchMode) await keeper.watch(({ message }) => log(message))
-  else if (error) context.error(error)
+/**
+ * One plugin for each pass of the rewrites.
+ *
+ * @param order That of the later passes, for a bundler whose list of plugins does not place them.
+ *   There, other plugins may compile for any target, so globs are hidden from them.
+ */
+export function rewriteHooks<Context extends HookContext>(
+  options: Options,
+  adapter: Adapter<Context>,
+  order?: 'post',
+): UnpluginOptions[] {
+  const early = syntaxFor(options, ({ runsLast }) => !runsLast)
+  const late = syntaxFor(options, ({ runsLast }) => Boolean(runsLast))
+  return [
+    {
+      name: 'modweave:source',
+      enforce: 'pre',
+      transform: transformHook(
+        adapter,
+        'pre',
+        { code: order ? syntaxFor(options) : early },
+        function* (pipeline, code, id, host) {
+          const edited = yield* pipeline.rewrite(code, id, host, { pass: 'source' })
+          const file = order && late.test(code) ? fileOf(id) : undefined
+          if (file === undefined || !isScript(file) || !pipeline.filter.accepts(file)) return edited
+          return { code: hideGlobs(edited?.code ?? code), map: edited?.map ?? null }
+        },
+      ),
+    },
+    {
+      name: 'modweave:compiled',
+      transform: transformHook(adapter, order, { code: early }, (pipeline, code, id, host) =>
+        pipeline.rewrite(code, id, host, { pass: 'compiled' }),
+      ),
+    },
+    {
+      name: 'modweave:globs',
+      transform: transformHook(
+        adapter,
+        order,
+        { code: late },
+        function* (pipeline, code, id, host) {
+          const shown = showGlobs(code)
+          const edited = yield* pipeline.rewrite(shown, id, host, { pass: 'last' })
+          return edited ?? (shown === code ? undefined : { code: shown, map: null })
+        },
+      ),
+    },
+  ]
+}
+
+/** One plugin for each transform of a stage. */
+export function stageHooks<Context extends HookContext>(
+  stage: Stage,
+  options: Options,
+  adapter: Adapter<Context>,
+  order?: Order,
+): UnpluginOptions[] {
+  return capabilitiesFor(options)
+    .flatMap(({ transforms = [] }) => transforms)
+    .filter((transform) => transform.stage === stage)
+    .map(({ name, filter }) => ({
+      name: `modweave:${stage}:${name}`,
+      enforce: stage === 'final' ? 'post' : 'pre',
+      transform: transformHook(adapter, order, filter, (pipeline, code, id, host) =>
+        pipeline.transform(stage, code, id, host),
+      ),
+    }))
+}
+
+function transformHook<Context extends HookContext, Filter>(
+  adapter: Adapter<Context>,
+  order: Order,
+  filter: Filter,
+  edit: (pipeline: Pipeline, code: string, id: string, host: Host) => Task<Edited | undefined>,
+) {
+  function* transform(pipeline: Pipeline, code: string, id: string, host: Host) {
+    let hasListing = false
+    const watchListing: Host['watchListing'] = (listing) => {
+      hasListing = true
+      host.watchListing(listing)
+    }
+    const edited = yield* edit(pipeline, code, id, { ...host, watchListing })
+    // A pattern that matches nothing yet changes no code, and still depends on its folder.
+    const result = edited ?? (hasListing ? { code, map: null } : undefined)
+    return result && { ...result, meta: { [META_KEY]: true } }
+  }
+  return {
+    order,
+    filter,
+    handler(this: unknown, code: string, id: string) {
+      return runInHook(
+        adapter,
+        this,
+        id,
+        (pipeline, host) => transform(pipeline, code, id, host),
+        code,
+      )
+    },
+  }
 }

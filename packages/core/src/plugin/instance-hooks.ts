@@ -1,35 +1,12 @@
 import type { UnpluginOptions } from 'unplugin'
-import { RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { COPY, FACTORY_COPY, withoutCopyQuery } from '../instance/copy-id.js'
+import { COPY_ID, FACTORY_COPY, withoutCopyQuery } from '../instance/copy-id.js'
 import { isFile, readBytes } from '../shared/files.js'
 import { isScript, languageOf } from '../shared/languages.js'
 import { dirname, isRelative, resolve, splitQuery } from '../shared/paths.js'
 import type { HookContext } from './hook-host.js'
-import { weave, type Adapter } from './hooks.js'
 
 type PathTransform = (source: string, map: string) => string
-
-/** The ids of copies, and not the helpers that other plugins make of them. */
-export const COPY_ID = { include: COPY, exclude: /^\0|\?.*\?/ }
-
-/** One pass that makes a copy's imports stay inside its instance. With `pre`, only those of CommonJS. */
-export function redirectHooks<Context extends HookContext>(
-  name: string,
-  adapter: Adapter<Context>,
-  order?: 'pre' | 'post',
-): UnpluginOptions {
-  const transform = {
-    order,
-    filter: { id: COPY_ID, ...(order === 'pre' && { code: /require|exports/ }) },
-    handler(this: unknown, code: string, id: string) {
-      return weave(adapter, this, id, (weaver, host) =>
-        weaver.redirectCopy(code, id, host, order === 'pre' ? 'require' : undefined),
-      )
-    },
-  }
-  return { name, transform }
-}
 
 /** Finds and reads copies, for the bundlers that take a query for a part of the file's name. */
 export const copyLoader = (): UnpluginOptions => {
@@ -63,20 +40,6 @@ export const copyLoader = (): UnpluginOptions => {
   return { name: 'modweave:copies', ...hooks }
 }
 
-/** `modweave/runtime`, under a name that no list of externals has. */
-export const runtimeLoader = (filtersDropVirtualIds = false): UnpluginOptions => ({
-  name: 'modweave:runtime',
-  enforce: 'pre',
-  resolveId: { filter: { id: RUNTIME_SPECIFIER }, handler: () => `\0${RUNTIME_ID}` },
-  load: {
-    filter: filtersDropVirtualIds ? {} : { id: new RegExp(`${RUNTIME_ID}$`) },
-    handler: (id: string) =>
-      id === `\0${RUNTIME_ID}`
-        ? import('../factory/runtime-module.js').then(({ runtimeModule }) => runtimeModule())
-        : undefined,
-  },
-})
-
 /** Makes source maps name the real file of each copy. */
 export const realSources = (): UnpluginOptions => {
   const hooks = {
@@ -89,22 +52,6 @@ export const realSources = (): UnpluginOptions => {
     },
   }
   return { name: 'modweave:real-sources', ...hooks }
-}
-
-/** Fails where a file's attributes are gone before our first pass. It reads each file again, so it is only for builds where that can happen. */
-export function strippedCheck<Context extends HookContext>(
-  adapter: Adapter<Context>,
-): UnpluginOptions {
-  const transform = {
-    order: 'pre',
-    filter: { id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ } },
-    handler(this: unknown, code: string, id: string) {
-      return weave(adapter, this, '', (weaver) =>
-        weaver.checkAttributesKept(code, id).then(() => undefined),
-      )
-    },
-  }
-  return { name: 'modweave:attributes', enforce: 'pre', transform }
 }
 
 /** Whether any of the user's plugins could hand us a file's code in another form than it has on disk. */

@@ -43,7 +43,7 @@ export interface Options {
   barrels?: boolean | readonly string[]
   /**
    * Import names straight from the modules that define them, past barrels. `true` covers the barrels
-   * whose package's `sideEffects` field allows it; a list of packages and folders vouches for those too.
+   * whose package's `sideEffects` field allows it; a list of packages and folders trusts those too.
    *
    * @default false
    */

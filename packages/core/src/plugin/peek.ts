@@ -12,7 +12,7 @@ interface Answer {
   moduleSideEffects?: boolean | 'no-treeshake' | null
 }
 
-export interface Resolver {
+export interface ResolveContext {
   resolve(specifier: string, importer?: string, options?: ResolveOptions): Promise<Answer | null>
 }
 
@@ -20,11 +20,11 @@ interface Question {
   answer?: Resolved
 }
 
-const KEY = 'modweave:peek'
+const KEY = 'modweave:resolve-without-loading'
 
 /** Asks where an import leads, and loads nothing. */
-export async function peek(
-  resolver: Resolver,
+export async function resolveWithoutLoading(
+  resolver: ResolveContext,
   specifier: string,
   importer: string | undefined,
   kind: ImportKind = 'import',
@@ -50,13 +50,13 @@ function toResolved({ id, external, moduleSideEffects }: Answer): Resolved {
  * not code, and never ends in a cycle. It leaves externals alone, so this plugin, which must come
  * after it, takes the answer aside and calls the module external.
  */
-export const peekPastCommonJs: UnpluginOptions = {
+export const resolvePastCommonJs: UnpluginOptions = {
   name: KEY,
   resolveId(this: unknown, specifier, importer, options) {
     const { custom } = options as ResolveOptions
     const question = custom?.[KEY] as Question | undefined
     if (!question) return undefined
-    return (this as Resolver).resolve(specifier, importer, { custom }).then((resolved) => {
+    return (this as ResolveContext).resolve(specifier, importer, { custom }).then((resolved) => {
       if (!resolved) return undefined
       // A resolver may ask again about the file that it found, and that answer is the true one.
       question.answer ??= toResolved(resolved)

@@ -2,22 +2,14 @@ import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../shared/host.js'
 import { memo } from '../shared/memo.js'
 import { assetHooks } from './asset-hooks.js'
-import { BarrelKeeper } from './barrel-keeper.js'
+import { BuildWatcher, type WatchOptions } from './build-watcher.js'
 import { withRealConditions } from './conditions.js'
 import { createHookHost, type HookContext } from './hook-host.js'
-import { moduleHooks, updateBarrels, weave, type Adapter } from './hooks.js'
-import {
-  copyLoader,
-  mayLoadFiles,
-  realSources,
-  redirectHooks,
-  runtimeLoader,
-  strippedCheck,
-} from './instance-hooks.js'
+import { rewriteHooks, runInHook, stageHooks, virtualModuleHooks, type Adapter } from './hooks.js'
+import { copyLoader, mayLoadFiles, realSources } from './instance-hooks.js'
 import { pageOf, type Options } from './options.js'
 import type { Input, NestedJob, SingleFileBuild } from './single-file-hooks.js'
-import { RebuildSignal } from './watch.js'
-import { Weaver } from './weaver.js'
+import { Pipeline } from './pipeline.js'
 
 /** Carries a job through the bundler to the nested build's own plugins. Bundlers check only string keys. */
 const JOB = Symbol('modweave job')
@@ -26,13 +18,14 @@ const JOB = Symbol('modweave job')
 export interface BuildInput extends Input {
   cwd?: string
   plugins?: unknown
-  watch?: false | { include?: unknown }
+  watch?: false | WatchOptions
   [JOB]?: NestedJob
 }
 
 /** What a bundler does in its own way. */
-export interface Quirks<Options> {
-  plugins?(adapter: Adapter<HookContext>): UnpluginOptions[]
+export interface Quirks<Own> {
+  preservesSymlinks: boolean | undefined
+  plugins?(options: Options, adapter: Adapter<HookContext>): UnpluginOptions[]
   host?(common: Host): Partial<Host>
   /** No hook with an id filter is called for a virtual module. */
   filtersDropVirtualIds?: boolean
@@ -41,7 +34,7 @@ export interface Quirks<Options> {
   singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
     /** The extensions that the user has given a meaning. */
     claimed: string[]
-    generate(input: Options, output: object): Promise<unknown>
+    generate(input: Own, output: object): Promise<unknown>
   }
 }
 
@@ -50,7 +43,7 @@ export interface Quirks<Options> {
  * Only the watchers outlive a build: Rollup asks again before every rebuild.
  */
 export function pluginsPerBuild(given: Options) {
-  const watchers = new Map<string, { signal: RebuildSignal; barrels: BarrelKeeper }>()
+  const watchers = new Map<string, BuildWatcher>()
 
   return async <Own extends BuildInput>(
     input: Own,
@@ -58,21 +51,20 @@ export function pluginsPerBuild(given: Options) {
   ): Promise<{ input: Own; plugins: UnpluginOptions[] }> => {
     const { cwd = process.cwd(), watch, [JOB]: job } = input
     const options = job ? { ...given, barrels: false, types: false } : given
-    const weaver = new Weaver(options, cwd)
-    const { signal, barrels } = memo(
+    const pipeline = new Pipeline(options, {
+      root: cwd,
+      preservesSymlinks: quirks.preservesSymlinks,
+    })
+    const watcher = memo(
       watchers,
       JSON.stringify([cwd, input.input, Boolean(job)]),
-      () => ({
-        signal: new RebuildSignal(),
-        barrels: new BarrelKeeper(options, weaver.root),
-      }),
+      () => new BuildWatcher(watch),
     )
-    const settings = { signal, watchesOnlyIncluded: Boolean(watch && watch.include) }
 
     const adapter: Adapter<HookContext> = {
-      weaverOf: () => weaver,
+      pipelineOf: () => pipeline,
       hostOf(context, id) {
-        const host = createHookHost(context, settings)
+        const host = { ...createHookHost(context), ...watcher.hostFor(context, id, console.warn) }
         const own = { ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
         return withRealConditions({ ...host, ...own }, context, id)
       },
@@ -80,32 +72,29 @@ export function pluginsPerBuild(given: Options) {
     const lifeCycle = {
       name: 'modweave:life-cycle',
       buildStart(this: unknown) {
-        signal.received()
-        // Between builds, the bundler has no log to write to.
-        return updateBarrels(barrels, this as HookContext, console.warn)
+        watcher.buildStarted()
+        return runInHook(adapter, this, '', (_, host) => pipeline.start(host))
       },
       async buildEnd(this: unknown, error?: Error) {
-        if (!error) await weave(adapter, this, '', (_, host) => weaver.finish(host))
+        if (!error) await runInHook(adapter, this, '', (_, host) => pipeline.finish(host))
       },
-      async closeWatcher() {
-        await Promise.all([signal.close(), barrels.close()])
-      },
+      closeWatcher: () => watcher.close(),
     }
     const plugins = [
       lifeCycle,
-      ...((await mayLoadFiles(input.plugins)) ? [strippedCheck(adapter)] : []),
-      ...moduleHooks(options, adapter, 'post'),
-      ...(quirks.plugins?.(adapter) ?? []),
+      ...((await mayLoadFiles(input.plugins)) ? stageHooks('loaded', options, adapter, 'pre') : []),
+      ...virtualModuleHooks(options, adapter, quirks.filtersDropVirtualIds),
+      ...rewriteHooks(options, adapter, 'post'),
+      ...(quirks.plugins?.(options, adapter) ?? []),
       copyLoader(),
-      runtimeLoader(quirks.filtersDropVirtualIds),
-      redirectHooks('modweave:redirect', adapter, 'post'),
+      ...stageHooks('final', options, adapter, 'post'),
       realSources(),
     ]
     if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter, quirks)] }
 
     const { assetModule, embedHooks, lazyHooks, SingleFileHooks } =
       await import('../single-file.js')
-    const { root } = weaver
+    const { root } = pipeline
     const single = new SingleFileHooks({
       ...quirks.singleFile,
       root,
@@ -118,7 +107,7 @@ export function pluginsPerBuild(given: Options) {
     })
     const assets = assetHooks(adapter, { embed: (file) => assetModule(file, root) })
     return {
-      input: single.narrow(input),
+      input: single.firstEntryOnly(input),
       plugins: [
         ...plugins,
         single.plugin,

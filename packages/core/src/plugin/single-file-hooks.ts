@@ -9,7 +9,8 @@ import { isNativeAddon, nativeAddon } from '../single-file/problems.js'
 import { STAND_IN, standInModule } from '../single-file/source/modules.js'
 import { NATIVE_ADDON } from '../single-file/syntax.js'
 import { builtFrom, replaceBundle, type Bundle, type OutputContext } from './bundle.js'
-import { reporting, type HookContext } from './hook-host.js'
+import type { HookContext } from './hook-host.js'
+import { report } from './report.js'
 
 type Matcher = string | RegExp | ((id: string, ...rest: never[]) => unknown)
 
@@ -64,7 +65,7 @@ export class SingleFileHooks {
   }
 
   /** The input options for this build's one entry. */
-  narrow<Options extends Input>(options: Options): Options {
+  firstEntryOnly<Options extends Input>(options: Options): Options {
     const { job } = this.#build
     const { input = [], external } = options
     const entries =
@@ -107,7 +108,10 @@ export class SingleFileHooks {
       output: Output,
       bundle: Bundle,
       isWrite: boolean,
-    ): Promise<void> => reporting(context, '', () => this.#finish(context, output, bundle, isWrite))
+    ): Promise<void> =>
+      this.#finish(context, output, bundle, isWrite).catch((error: unknown) =>
+        report(context, error),
+      )
 
     const hooks = {
       resolveId: {

@@ -1,12 +1,13 @@
 import type { UnpluginOptions } from 'unplugin'
 import { COPY } from '../instance/copy-id.js'
 import type { HookContext } from './hook-host.js'
-import { META_KEY, type Adapter } from './hooks.js'
-import { redirectHooks } from './instance-hooks.js'
-import { peekPastCommonJs } from './peek.js'
+import { META_KEY, stageHooks, type Adapter } from './hooks.js'
+import type { Options } from './options.js'
+import { resolvePastCommonJs } from './peek.js'
 
 /** What Rollup needs, alone or within Vite 7 and earlier, for its cache and its CommonJS plugin. */
 export function rollupWorkarounds<Context extends HookContext>(
+  options: Options,
   adapter: Adapter<Context>,
 ): UnpluginOptions[] {
   const cache = {
@@ -16,8 +17,8 @@ export function rollupWorkarounds<Context extends HookContext>(
       META_KEY in meta || COPY.test(id) || undefined,
   }
   return [
-    { ...peekPastCommonJs },
-    redirectHooks('modweave:redirect-require', adapter, 'pre'),
+    { ...resolvePastCommonJs },
+    ...stageHooks('before-commonjs', options, adapter, 'pre'),
     cache,
   ]
 }

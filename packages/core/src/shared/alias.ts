@@ -4,6 +4,7 @@ import type { Context } from './host.js'
 import { enclosingPackage, findPackage, splitPackageName } from './packages.js'
 import { dirname, isAbsolute, isRelative, resolve, slash } from './paths.js'
 import { tsconfigTargets } from './tsconfig.js'
+import { wait, type Task } from './task.js'
 
 const PROBE = 'modweave-probe-'
 
@@ -24,12 +25,12 @@ export interface AliasTarget extends Anchored {
  *
  * @param asker The importer that the bundler is told of.
  */
-export async function* aliasTargets(
+export function* aliasTargets(
   specifier: string,
   importer: string,
   { root, host }: Context,
   asker = importer,
-): AsyncGenerator<AliasTarget> {
+): Task<Iterable<AliasTarget>> {
   const from = dirname(importer)
 
   function* anchor(
@@ -58,21 +59,27 @@ export async function* aliasTargets(
 
   // A name that no file has, so that only an alias can answer.
   const probe = specifier.replace(/\/(?=[^/]*$)/, `/${PROBE}`)
-  yield* anchor((await host.expandAlias(probe, asker))?.replace(PROBE, ''), root, true)
-  for (const target of tsconfigTargets(specifier, importer)) yield* anchor(target, root)
+  const aliased = (yield* wait(host.expandAlias(probe, asker)))?.replace(PROBE, '')
 
-  const own = specifier.startsWith('#') ? enclosingPackage(from) : undefined
-  if (own?.manifest) {
-    const { manifest, folder } = own
-    const options = { conditions: host.conditions, unsafe: true }
-    for (const target of orNone(() => imports(manifest, specifier, options))) {
-      yield* anchor(target, folder)
+  // One by one, so that no tsconfig is read where the bundler's alias serves.
+  function* targets(): Generator<AliasTarget> {
+    yield* anchor(aliased, root, true)
+    for (const target of tsconfigTargets(specifier, importer)) yield* anchor(target, root)
+
+    const own = specifier.startsWith('#') ? enclosingPackage(from) : undefined
+    if (own?.manifest) {
+      const { manifest, folder } = own
+      const options = { conditions: host.conditions, unsafe: true }
+      for (const target of targetsOrNone(() => imports(manifest, specifier, options))) {
+        yield* anchor(target, folder)
+      }
     }
   }
+  return targets()
 }
 
 /** resolve.exports throws where a map has no entry. */
-export function orNone(lookUp: () => readonly string[] | void): readonly string[] {
+export function targetsOrNone(lookUp: () => readonly string[] | void): readonly string[] {
   try {
     return lookUp() ?? []
   } catch {

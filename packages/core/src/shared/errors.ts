@@ -1,4 +1,5 @@
-import { display } from './paths.js'
+import { display } from './display.js'
+import { type Task } from './task.js'
 
 /** Every code is stable, and explained in `docs/errors.md`. */
 export type ErrorCode =
@@ -90,7 +91,7 @@ export function placeIn(file: string, text: string, offset: number): Required<Pl
 }
 
 /** Gives a place to the errors of code that does not know who asked for its work. */
-export function locate(error: unknown, place: Place): unknown {
+export function withPlace(error: unknown, place: Place): unknown {
   if (!(error instanceof ModweaveError) || error.file !== undefined) return error
   const { code, reason, hint, value, cause } = error
   return new ModweaveError(code, { reason, hint, value, cause, place })
@@ -99,4 +100,32 @@ export function locate(error: unknown, place: Place): unknown {
 /** The code of a failed system call, such as `ENOENT`. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined
+}
+
+/** Gives one of our errors as a value, for a caller that can go on after it. Other errors are thrown. */
+export function attempt<Result>(work: () => Result): Result | ModweaveError {
+  try {
+    return work()
+  } catch (error) {
+    return asOurs(error)
+  }
+}
+
+/** As `attempt`, for a task. */
+export function* attemptTask<Result>(task: Task<Result>): Task<Result | ModweaveError> {
+  try {
+    return yield* task
+  } catch (error) {
+    return asOurs(error)
+  }
+}
+
+function asOurs(error: unknown): ModweaveError {
+  if (error instanceof ModweaveError) return error
+  throw error
+}
+
+/** For a result of `attempt` whose error someone else reports. */
+export function unlessError<Result>(result: Result | ModweaveError): Result | undefined {
+  return result instanceof ModweaveError ? undefined : result
 }

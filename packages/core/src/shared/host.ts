@@ -1,19 +1,30 @@
 import type { ModweaveError } from './errors.js'
 import { memo } from './memo.js'
+import { wait, type MaybePromise, type Task } from './task.js'
 
-/** What a module's code was made from, beyond what bundlers track: the contents of folders. */
-export interface Listing {
-  /** Equal for two listings that ask the same question. */
-  readonly key: string
-  /** The existing folders whose entries decided the answer. */
+/** The paths of one burst of changes. It is empty where they are not known, as when a watcher starts. */
+export type Changes = ReadonlySet<string>
+
+/** The part of the file system that some result was made from. */
+export interface Watched {
+  /** The existing folders whose entries were read. */
   readonly folders: readonly string[]
-  /** The files whose text decided it. */
+  /** The files whose text was read. */
   readonly files?: readonly string[]
-  /** Whether the path is, or could lead to, one of the files asked for. Cheap. */
+  /** Whether a change to this path, or below it, could matter. Cheap. */
   concerns(path: string): boolean
-  /** Whether asking again would give another answer. */
-  isStale(): boolean
 }
+
+/** What a module's code depends on beyond its own file, such as the files that match a glob. */
+export interface Listing extends Watched {
+  /** Tells it from the module's other listings. A later one with the same key replaces it. */
+  readonly key: string
+  /** Whether the module's code would now be different. */
+  isStale(changes: Changes): MaybePromise<boolean>
+}
+
+/** Redoes some work after a change, and gives what to watch from then on. */
+export type Update = (changes: Changes, warn: Host['warn']) => Watched
 
 export interface ImportRequest {
   specifier: string
@@ -27,7 +38,7 @@ export interface Resolved {
   id: string
   external: boolean
   /** A plain import of it gets a pre-bundled form, or is left to Node. */
-  isLeftWhole?: boolean
+  isPrebundledOrExternal?: boolean
   /** What its package's `sideEffects` says of it, where the bundler has read that. */
   hasSideEffects?: boolean | undefined
 }
@@ -52,49 +63,71 @@ export interface Host {
   readonly expandsUrlTemplates?: boolean
   /** Vite's `importGlobRestoreExtension`: a glob's query ends in `&lang.<extension>`. */
   readonly restoresGlobExtension?: boolean
+  /** Generated code may have to run as it is in an ES5 engine. */
+  readonly needsEs5?: boolean
   /** A dev server, where files come and go while modules are made. */
   readonly isServing?: boolean
+  /** A watch mode or a dev server, which a problem with a barrel must not end. */
+  readonly isWatching?: boolean
+  /** Where the modules run, for a dev server that can run only ES modules. */
+  readonly runsModulesIn?: 'node' | 'browser'
   readonly access?: Access | undefined
   /** A test runner, in which `vi.mock` may replace any module. */
   readonly mocksModules?: boolean
-  resolve(specifier: string, importer: string, kind?: ImportKind): Promise<Resolved | undefined>
+  resolve(
+    specifier: string,
+    importer: string,
+    kind?: ImportKind,
+  ): MaybePromise<Resolved | undefined>
   /** For a bundler that cannot take every copy by its path and query: another specifier, or why there is none. */
-  wayToCopy?(file: string, specifier: string): { specifier: string } | { obstacle: string }
+  copySpecifier?(file: string, specifier: string): { specifier: string } | { obstacle: string }
   /** Applies the bundler's aliases to a specifier that need not name a file. */
-  expandAlias(specifier: string, importer: string): Promise<string | undefined>
+  expandAlias(specifier: string, importer: string): MaybePromise<string | undefined>
   /** Why the bundler would not get this file by this import. Completes "because …". */
   whyUnaddressable(request: ImportRequest): string | undefined
   /** Makes the module again when this file changes. */
   watchFile(file: string): void
   /** Makes the module again when this listing goes stale. */
   watchListing(listing: Listing): void
-  warn(warning: ModweaveError): void
+  /** Keeps files that we write current, while watching. They belong to no module. */
+  keepUpdated(key: string, watched: Watched, update: Update): void
+  warn: (warning: ModweaveError) => void
 }
 
 /** What a capability is given to work with. */
 export interface Context {
   readonly root: string
   readonly host: Host
+  /** The `types` option is on. */
+  readonly writesTypes?: boolean
   /** The build's one object of a class, made at the first call. */
-  state: <Kept extends State>(type: new () => Kept) => Kept
-}
-
-/** What a capability keeps during one build. */
-export type State = object & {
-  /** Called once every module is loaded. */
-  finish?(host: Host): void
+  state: <State extends object>(type: new () => State) => State
 }
 
 export function createContext(
   root: string,
   host: Host,
-  states = new Map<object, State>(),
+  states = new Map<object, object>(),
 ): Context {
   return {
     root,
     host,
-    state: <Kept>(type: new () => Kept & State) =>
-      memo(states, type, () => new type()) as Kept & State,
+    state: <State extends object>(type: new () => State) =>
+      memo(states, type, () => new type()) as State,
+  }
+}
+
+/** For an import that may lead nowhere: some resolvers throw for that, and others give nothing. */
+export function* tryResolve(
+  host: Host,
+  specifier: string,
+  importer: string,
+  kind?: ImportKind,
+): Task<Resolved | undefined> {
+  try {
+    return yield* wait(host.resolve(specifier, importer, kind))
+  } catch {
+    return undefined
   }
 }
 
@@ -102,11 +135,12 @@ export function createContext(
 export function standaloneHost(warn: Host['warn']): Host {
   return {
     conditions: ['node', 'import'],
-    resolve: () => Promise.resolve(undefined),
-    expandAlias: () => Promise.resolve(undefined),
+    resolve: () => undefined,
+    expandAlias: () => undefined,
     whyUnaddressable: () => undefined,
     watchFile() {},
     watchListing() {},
+    keepUpdated() {},
     warn,
   }
 }

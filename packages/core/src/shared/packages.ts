@@ -3,7 +3,7 @@ import type { Package } from 'resolve.exports'
 import { FileCache } from './file-cache.js'
 import { isFile, isFolder, realPath } from './files.js'
 import { parseJson } from './json.js'
-import { child, resolve, selfAndParents } from './paths.js'
+import { child, resolve, selfAndParents, slash } from './paths.js'
 
 export interface Manifest extends Package {
   version?: string
@@ -27,6 +27,18 @@ export function splitPackageName(specifier: string): [name: string, subpath: str
 export function splitInstalledPath(path: string): [name: string, subpath: string] | undefined {
   const match = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path)
   return match ? [match[1]!, path.slice(match[0].length)] : undefined
+}
+
+/**
+ * Whether a file lies in an installed package. A project may itself live in a `node_modules`, so
+ * the package that holds its root does not count.
+ */
+export function isInstalled(path: string, root: string = slash(process.cwd())): boolean {
+  if (!path.includes('/node_modules/')) return false
+  const subpath = splitInstalledPath(path)?.[1]
+  return (
+    subpath === undefined || !`${root}/`.startsWith(path.slice(0, path.length - subpath.length))
+  )
 }
 
 const manifests = new FileCache(

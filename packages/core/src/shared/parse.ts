@@ -1,5 +1,5 @@
 import type { Node, ParseResult } from 'oxc-parser'
-import { ModweaveError, placeIn } from './errors.js'
+import { ModweaveError, placeIn, attempt, unlessError } from './errors.js'
 import { isScript, isTypeScript, languageOf, type Language } from './languages.js'
 import { lazy } from './lazy.js'
 
@@ -14,7 +14,7 @@ export function parse(
 ): ParseResult {
   // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
   const text = code.startsWith('\uFEFF#!') ? ` //${code.slice(3)}` : code
-  const attempt = (sourceType: 'module' | 'commonjs'): ParseResult =>
+  const parseAs = (sourceType: 'module' | 'commonjs'): ParseResult =>
     oxc().parseSync(file, text, {
       lang,
       sourceType,
@@ -22,11 +22,11 @@ export function parse(
       showSemanticErrors: isStrict,
     })
 
-  const asModule = attempt('module')
+  const asModule = parseAs('module')
   const [error] = asModule.errors
   // Published declarations often break rules that only a type checker cares about.
   if (!error || (lang === 'dts' && asModule.program.body.length > 0)) return asModule
-  const asCommonJs = attempt('commonjs')
+  const asCommonJs = parseAs('commonjs')
   if (asCommonJs.errors.length === 0) return asCommonJs
 
   throw new ModweaveError('SYNTAX_ERROR', {
@@ -94,13 +94,7 @@ export function languageFor(file: string, source: string): Language {
     : isScript(file)
       ? ['js', 'jsx']
       : ['js', 'jsx', 'ts', 'tsx']
-  const reads = (language: Language): boolean => {
-    try {
-      return Boolean(parse(file, source, language))
-    } catch (error) {
-      if (error instanceof ModweaveError) return false
-      throw error
-    }
-  }
+  const reads = (language: Language): boolean =>
+    unlessError(attempt(() => parse(file, source, language))) !== undefined
   return candidates.length === 1 ? candidates[0]! : (candidates.find(reads) ?? 'jsx')
 }

@@ -93,8 +93,4 @@ export function splitQuery(id: string): [path: string, query: string] {
   return at === -1 ? [id, ''] : [id.slice(0, at), id.slice(at)]
 }
 
-/** A path for a message: short where it lies below the working directory. */
-export function display(path: string): string {
-  const cwd = slash(process.cwd())
-  return isAbsolute(path) && contains(cwd, path) ? relative(cwd, path) || '.' : path
-}
+export { display } from './display.js'

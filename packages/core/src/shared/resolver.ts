@@ -5,6 +5,7 @@ import { lazy } from './lazy.js'
 import { memo } from './memo.js'
 import { dirname, isAbsolute, isRelative, slash } from './paths.js'
 import { tsconfigPaths } from './tsconfig.js'
+import { isInstalled } from './packages.js'
 
 const oxc = lazy<typeof import('oxc-resolver')>('oxc-resolver')
 
@@ -61,7 +62,7 @@ export class Resolver {
   aliasedPaths(specifier: string, importer: string): string[] {
     const isBare = !isRelative(specifier) && !isAbsolute(specifier) && !isBuiltin(specifier)
     // A package's tsconfig is for building it, and what it extends is seldom installed.
-    if (!isBare || importer.includes('/node_modules/')) return []
+    if (!isBare || isInstalled(importer)) return []
     return memo(this.#paths, dirname(importer), () => tsconfigPaths(importer))(specifier)
   }
 }

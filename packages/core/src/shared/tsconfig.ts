@@ -48,6 +48,13 @@ export function aliasesOf(tsconfig: Tsconfig): Map<string, string[]> {
   return new Map(names.map((name) => [name, match?.(name).map((each) => resolve(each)) ?? []]))
 }
 
+/** The nearest folder with a `tsconfig.json`, from the root up to its package's folder. */
+export function tsconfigFolderOf(root: string): string | undefined {
+  const folders = [...selfAndParents(root)]
+  const end = folders.findIndex((folder) => isFile(child(folder, 'package.json')))
+  return folders.slice(0, Math.max(end, 0) + 1).find((each) => isFile(child(each, 'tsconfig.json')))
+}
+
 /** The paths that `paths` and `baseUrl` offer for a specifier, in order of preference. */
 export function tsconfigTargets(specifier: string, importer: string): string[] {
   return tsconfigPaths(importer)(specifier)

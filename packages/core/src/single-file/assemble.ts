@@ -7,7 +7,7 @@ import { checkAsyncCycles, checkExternals, lazyExternals } from './lazy/graph.js
 import { Assets, formatSize } from './link/assets.js'
 import type { Built, Chunk, Job } from './link/built.js'
 import { embedCss, readCss } from './link/css.js'
-import { ScriptLinker, shareRepeated, type Linking } from './link/linker.js'
+import { ScriptEmbedder, shareRepeated, type Embedding } from './link/linker.js'
 import { Site } from './link/site.js'
 import { mapAfter, mapComment, splitMapComment } from './link/source-map.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
@@ -126,7 +126,7 @@ class Assembler {
     return built
   }
 
-  #linkingFor(page: string | undefined): Linking {
+  #embeddingFor(page: string | undefined): Embedding {
     const { isForNode } = this.#assembly
     const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
     const assets = new Assets(warn)
@@ -148,7 +148,7 @@ class Assembler {
   }
 
   /** The stylesheets that were emitted with a script, and that nothing names. */
-  #looseStyles({ emitted }: Built, linking: Linking): string[] {
+  #looseStyles({ emitted }: Built, linking: Embedding): string[] {
     return [...emitted.keys()]
       .filter((fileName) => fileName.endsWith('.css') && !this.#site.used.has(fileName))
       .map((fileName) => {
@@ -158,7 +158,7 @@ class Assembler {
   }
 
   async #addScript(built: Built): Promise<void> {
-    const linking = this.#linkingFor(undefined)
+    const linking = this.#embeddingFor(undefined)
     const { chunk } = built
     if (!chunk) {
       // The entry is a stylesheet.
@@ -168,7 +168,7 @@ class Assembler {
       return
     }
     const { code, url } = splitMapComment(chunk.code)
-    const { edits, definitions } = await new ScriptLinker(linking).link({ ...chunk, code }, () =>
+    const { edits, definitions } = await new ScriptEmbedder(linking).link({ ...chunk, code }, () =>
       this.#looseStyles(built, linking),
     )
     const { declarations, finish } = shareRepeated(
@@ -201,7 +201,7 @@ class Assembler {
       import('./page/page.js'),
       import('./page/document.js'),
     ])
-    const linking = this.#linkingFor(file)
+    const linking = this.#embeddingFor(file)
     const used: Built[] = []
     const chunkFor = (url: string): Chunk | undefined => {
       const [path] = splitUrl(url)

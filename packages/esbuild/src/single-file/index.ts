@@ -1,6 +1,6 @@
 import type { BuildOptions, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
-import { slash, type Weaver } from '#core/adapter'
+import { slash, type Pipeline } from '#core/adapter'
 import * as core from '#core/single-file'
 import { formatOf } from '../format.js'
 import { withHost } from '../host.js'
@@ -17,7 +17,7 @@ const STAND_IN = 'modweave-external'
 /** Gives what `?url` becomes in a single file, and the build with the options that it runs with. */
 export function setUpSingleFile(
   original: PluginBuild,
-  weaver: Weaver,
+  pipeline: Pipeline,
   options: Options,
 ): { embed: (file: string) => string; build: PluginBuild } {
   const nesting = nestingOf(original)
@@ -27,9 +27,9 @@ export function setUpSingleFile(
   const stylesheets = nesting?.stylesheets ?? new Set<string>()
   if (!nesting) {
     const isWrittenLater = willBeWritten.has(original.initialOptions)
-    setUpOutput(build, weaver, { html: core.pageOf(options), given, isWrittenLater, stylesheets })
+    setUpOutput(build, pipeline, { html: core.pageOf(options), given, isWrittenLater, stylesheets })
   }
-  if (!nesting?.isStyle) setUpStyles(build, weaver.root, stylesheets)
+  if (!nesting?.isStyle) setUpStyles(build, pipeline.root, stylesheets)
   if (nesting?.lazyExternals) setUpStandIns(build, nesting.lazyExternals)
 
   const refuse = (specifier: string, importer?: string) =>
@@ -40,7 +40,7 @@ export function setUpSingleFile(
     core.isNativeAddon(path, slash(importer)) ? refuse(path, slash(importer)) : undefined,
   )
   build.onLoad({ filter: /\.node$/ }, ({ path }) => refuse(slash(path)))
-  return { build, embed: (file) => core.assetModule(file, weaver.root) }
+  return { build, embed: (file) => core.assetModule(file, pipeline.root) }
 }
 
 /** esbuild emits every asset under a URL of ours, and linking puts each inside once. */

@@ -6,7 +6,7 @@ import {
   resolve,
   unsupportedVersion,
   writeFiles,
-  type Weaver,
+  type Pipeline,
 } from '#core/adapter'
 import { assemble, digest, refuseToReplaceInputs, type Built, type Job } from '#core/single-file'
 import { withHost } from '../host.js'
@@ -31,7 +31,7 @@ interface Output {
 /** A plugin cannot change what esbuild writes, so esbuild builds in memory and this writes. */
 export function setUpOutput(
   build: PluginBuild,
-  weaver: Weaver,
+  pipeline: Pipeline,
   { html, given, isWrittenLater, stylesheets }: Output,
 ): void {
   build.onStart(() => stylesheets.clear())
@@ -45,7 +45,7 @@ export function setUpOutput(
     const report = await withHost(build, async (host) => {
       const all = [...builds.values()]
       const assembled = await assemble(jobs, {
-        root: weaver.root,
+        root: pipeline.root,
         html,
         isForNode: options.platform === 'node',
         hasLinker: false,

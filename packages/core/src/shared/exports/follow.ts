@@ -1,4 +1,4 @@
-import { ModweaveError, placeIn } from '../errors.js'
+import { ModweaveError, placeIn, attempt, unlessError } from '../errors.js'
 import { isTypeScript } from '../languages.js'
 import { memo } from '../memo.js'
 import { dirname, isAbsolute, isRelative, resolve } from '../paths.js'
@@ -7,6 +7,7 @@ import { show } from '../settings.js'
 import { readText } from '../text.js'
 import { readShape } from './read.js'
 import type { Kind, Reference, Request, Shape } from './shape.js'
+import { isInstalled } from '../packages.js'
 
 const MAX_DEPTH = 500
 
@@ -62,6 +63,20 @@ export class ExportFollower {
     }
     this.files.add(file)
     return memo(this.#shapes, file, () => readShape(file))
+  }
+
+  /** Whether a file that was read would now give other answers. Most edits change no export. */
+  isOutdated(file: string): boolean {
+    const outline = (shape: Shape): string =>
+      JSON.stringify([
+        shape.format,
+        [...shape.exports],
+        shape.requests
+          .filter(({ isStar }) => isStar)
+          .map(({ specifier, typeOnly }) => [specifier, typeOnly]),
+      ])
+    const [before, now] = [this.#shapes.get(file), unlessError(attempt(() => readShape(file)))]
+    return !before || !now || outline(before) !== outline(now)
   }
 
   /** The file that an import leads to. */
@@ -127,7 +142,8 @@ export class ExportFollower {
     const target = this.targetOf(specifier, from)
     const file = target ?? (isRelative(specifier) ? resolve(dirname(from), specifier) : specifier)
     // JavaScript cannot name a type, so there is no need to read a package for it.
-    const isOpaque = target === undefined || (isInstalled(specifier, target) && !isTypeScript(from))
+    const isOpaque =
+      target === undefined || (isPackageImport(specifier, target) && !isTypeScript(from))
     const isWhole = imported === '*' || isOpaque
     const found = isWhole ? undefined : this.bindingOf(file, imported, trail)
     const binding = found ?? {
@@ -156,7 +172,7 @@ export class ExportFollower {
   #starTarget({ specifier, start }: Request, from: string): string | undefined {
     const target = this.targetOf(specifier, from)
     if (target !== undefined) {
-      return this.#entersPackages || !isInstalled(specifier, target) ? target : undefined
+      return this.#entersPackages || !isPackageImport(specifier, target) ? target : undefined
     }
     if (!isRelative(specifier)) return undefined
     throw new ModweaveError('UNRESOLVED_IMPORT', {
@@ -172,8 +188,8 @@ export function isSameBinding(a: Binding, b: Binding): boolean {
   return a.file === b.file && a.name === b.name
 }
 
-function isInstalled(specifier: string, target: string): boolean {
-  return !isRelative(specifier) && target.includes('/node_modules/')
+function isPackageImport(specifier: string, target: string): boolean {
+  return !isRelative(specifier) && isInstalled(target)
 }
 
 function tooDeep(file: string, name: string): ModweaveError {

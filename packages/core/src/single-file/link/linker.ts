@@ -17,7 +17,7 @@ import { commonJsGlobals } from './node-globals.js'
 import type { Located, Site } from './site.js'
 import { asClassicWorker } from './worker.js'
 
-export interface Linking {
+export interface Embedding {
   site: Site
   assets: Assets
   /** The page that the scripts go into, where they do. */
@@ -62,13 +62,13 @@ export function shareRepeated(
 }
 
 /** Replaces the marks in one script. */
-export class ScriptLinker {
-  readonly #linking: Linking
+export class ScriptEmbedder {
+  readonly #linking: Embedding
   /** The workers that lead to this script, itself last. None for the main script. */
   readonly #trail: readonly string[]
   readonly #definitions = new Map<string, string>()
 
-  constructor(linking: Linking, trail: readonly string[] = []) {
+  constructor(linking: Embedding, trail: readonly string[] = []) {
     this.#linking = linking
     this.#trail = trail
   }
@@ -235,7 +235,7 @@ export class ScriptLinker {
     }
     const chunk = await this.#linking.bundleScript(file)
     const linking = { ...this.#linking, isForNode: role === 'thread' }
-    const { edits, definitions } = await new ScriptLinker(linking, [...this.#trail, file]).link(
+    const { edits, definitions } = await new ScriptEmbedder(linking, [...this.#trail, file]).link(
       chunk,
     )
 

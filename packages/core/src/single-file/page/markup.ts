@@ -1,7 +1,7 @@
 import { parseSrcset, stringifySrcset } from 'srcset'
 import { isRecord } from '../../shared/settings.js'
 import { embedCss, readCss } from '../link/css.js'
-import type { Linking } from '../link/linker.js'
+import type { Embedding } from '../link/linker.js'
 import { bytesOf, placeOfText, type Located } from '../link/site.js'
 import { isLocalUrl } from '../marks.js'
 import { notEmbeddable } from '../problems.js'
@@ -34,7 +34,7 @@ const LOADS: Record<string, Record<string, string>> = {
 }
 
 /** Puts a token in the place of each local file that an element loads. Scripts and `<use>` are not its business. */
-export function embedElement(element: Element, page: string, linking: Linking): void {
+export function embedElement(element: Element, page: string, linking: Embedding): void {
   const { site, assets, loads } = linking
   const tokenOf = (source: Located, kind: string): string => {
     loads.sources.push([kind, 'data:'])

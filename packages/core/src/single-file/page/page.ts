@@ -1,6 +1,6 @@
 import { quote } from '../../shared/codegen.js'
 import type { Chunk } from '../link/built.js'
-import { ScriptLinker, shareRepeated, type Linking } from '../link/linker.js'
+import { ScriptEmbedder, shareRepeated, type Embedding } from '../link/linker.js'
 import { isLocalUrl } from '../marks.js'
 import * as dom from './document.js'
 import { LateValues } from './late.js'
@@ -22,13 +22,13 @@ export interface Page {
 /** The page with everything inside, and the source maps of its scripts by file name. */
 export async function embedPage(
   page: Page,
-  linking: Linking,
+  linking: Embedding,
 ): Promise<{ html: string; maps: Map<string, string> }> {
   const { assets, loads, site } = linking
   const document = dom.parsePage(page.text)
   const head = dom.elementsIn(document).find(({ tagName }) => tagName === 'head')!
   const late = new LateValues()
-  const boot = new ScriptLinker(linking)
+  const boot = new ScriptEmbedder(linking)
   const scripts: PageScript[] = []
   const allowed = new Map<dom.Element, string>()
 

@@ -4,7 +4,7 @@ import { parse, walk } from '../../shared/parse.js'
 import { isRecord } from '../../shared/settings.js'
 import { decodeDeclared } from '../../shared/text.js'
 import type { Chunk } from '../link/built.js'
-import { ScriptLinker, type Linking } from '../link/linker.js'
+import { ScriptEmbedder, type Embedding } from '../link/linker.js'
 import { bytesOf, placeOfText } from '../link/site.js'
 import { mapAfter, mapComment, splitMapComment } from '../link/source-map.js'
 import { isLocalUrl } from '../marks.js'
@@ -34,7 +34,7 @@ export interface PageScript {
 export async function linkScript(
   element: Element,
   page: string,
-  linking: Linking,
+  linking: Embedding,
   chunkFor: (url: string) => Chunk | undefined,
   toOutput: string,
 ): Promise<PageScript | undefined> {
@@ -59,7 +59,7 @@ export async function linkScript(
 
   if (chunk.format === 'es') setAttribute(element, 'type', 'module')
   const { code, url: mapUrl } = splitMapComment(chunk.code)
-  const { edits, definitions, styles } = await new ScriptLinker(linking).link({ ...chunk, code })
+  const { edits, definitions, styles } = await new ScriptEmbedder(linking).link({ ...chunk, code })
   const escaped = escapeForScript(edits.toString())
   const json = mapAfter(escaped, mapAfter(edits, chunk.map))
   const script = { element, code: escaped.toString(), definitions, styles }

@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import { quote } from '../../shared/codegen.js'
 import { isFile } from '../../shared/files.js'
 import type { Context } from '../../shared/host.js'
-import { walk } from '../../shared/parse.js'
+import { walk, isImportMeta, isMember } from '../../shared/parse.js'
 import { resolve } from '../../shared/paths.js'
 import type { SourceModule } from '../../shared/source-module.js'
 import { mark, MARK, splitUrl } from '../marks.js'
@@ -33,6 +33,8 @@ export function markPublicPaths(module: SourceModule, { host, root }: Context): 
 
   walk(module.program, (node, parent) => {
     if (node.type === 'CallExpression' && module.textOf(node.callee) === MARK) return false
+    // A glob is expanded later, and its patterns must still be literals then.
+    if (node.type === 'CallExpression' && isMember(node.callee, 'glob', isImportMeta)) return false
     if (node.type === 'TSLiteralType' || module.wasEdited(node)) return false
     const text = parent && mayBecomeExpression(node, parent) ? textIn(node) : undefined
     const expression = text === undefined ? undefined : expressionFor(text)

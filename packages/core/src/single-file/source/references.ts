@@ -1,7 +1,7 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { ModweaveError } from '../../shared/errors.js'
 import { isFile, stat } from '../../shared/files.js'
-import type { Context } from '../../shared/host.js'
+import { type Context, tryResolve } from '../../shared/host.js'
 import { stringOf } from '../../shared/literal.js'
 import { splitInstalledPath } from '../../shared/packages.js'
 import { isImportMeta, isMember, walk, withoutTypes } from '../../shared/parse.js'
@@ -20,12 +20,13 @@ import { HELPERS } from '../link/helpers.js'
 import { isLocalUrl, mark, type LinkUse, type Mark, type ScriptRole } from '../marks.js'
 import { missingFile, notEmbeddable } from '../problems.js'
 import { StaticPaths, type StaticPath } from './static-path.js'
+import { type Task } from '../../shared/task.js'
 
 const NEEDS_A_PATH = /^(?:fs|fs\/promises|child_process)$/
 
 /** Marks the files that a module reaches by URL or by path, which bundlers do not follow. */
-export async function markReferences(module: SourceModule, context: Context): Promise<void> {
-  await new References(module, context).markAll()
+export function* markReferences(module: SourceModule, context: Context): Task<void> {
+  yield* new References(module, context).markAll()
 }
 
 class References {
@@ -34,7 +35,7 @@ class References {
   readonly #paths: StaticPaths
   /** Nodes that an outer one has dealt with. */
   readonly #handled = new Set<Node>()
-  readonly #lookUps: (() => Promise<void>)[] = []
+  readonly #lookUps: (() => Task<void>)[] = []
 
   constructor(module: SourceModule, context: Context) {
     this.#module = module
@@ -42,7 +43,7 @@ class References {
     this.#paths = new StaticPaths(module)
   }
 
-  async markAll(): Promise<void> {
+  *markAll(): Task<void> {
     walk(this.#module.program, (node, parent) => {
       if (
         this.#handled.has(node) ||
@@ -66,7 +67,7 @@ class References {
       if (found && parent) this.#visitPath(node, parent, found)
       return !found
     })
-    for (const lookUp of this.#lookUps) await lookUp()
+    for (const lookUp of this.#lookUps) yield* lookUp()
   }
 
   #visitCall(call: CallExpression | NewExpression): void {
@@ -198,22 +199,22 @@ class References {
 
   #replace(node: Node, { path }: StaticPath, markOf: (file: string) => Mark, wrapper = ''): void {
     this.#handled.add(node)
+    this.#lookUps.push(() => this.#lookUp(node, path, markOf, wrapper))
+  }
+
+  *#lookUp(node: Node, path: string, markOf: (file: string) => Mark, wrapper: string): Task<void> {
     const { host, root } = this.#context
     const importer = this.#module.file
-    this.#lookUps.push(async () => {
-      // `./worker.js` may mean `worker.ts`, and `@/logo.png` an alias.
-      const value = this.#paths.valueOf(node)
-      const written =
-        (value.type === 'NewExpression' && stringOf(value.arguments[0]!)) ||
-        relativeSpecifier(dirname(importer), path)
-      const resolved = isFile(path)
-        ? path
-        : (await host.resolve(written, importer).catch(() => undefined))?.id
-      const [file] = splitQuery(slash(resolved ?? ''))
-      if (!isFile(file)) throw missingFile(written, this.#module.placeOf(node))
-      host.watchFile(file)
-      this.#put(node, markOf(relative(root, file)), wrapper)
-    })
+    // `./worker.js` may mean `worker.ts`, and `@/logo.png` an alias.
+    const value = this.#paths.valueOf(node)
+    const written =
+      (value.type === 'NewExpression' && stringOf(value.arguments[0]!)) ||
+      relativeSpecifier(dirname(importer), path)
+    const resolved = isFile(path) ? path : (yield* tryResolve(host, written, importer))?.id
+    const [file] = splitQuery(slash(resolved ?? ''))
+    if (!isFile(file)) throw missingFile(written, this.#module.placeOf(node))
+    host.watchFile(file)
+    this.#put(node, markOf(relative(root, file)), wrapper)
   }
 
   #put(node: Node, value: Mark, wrapper = ''): void {

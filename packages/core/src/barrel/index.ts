@@ -1,0 +1,1 @@
+export { keepBarrelsCurrent } from './keep.js'

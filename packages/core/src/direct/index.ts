@@ -1,0 +1,1 @@
+export { importDirectly, importsBarrel } from './rewrite.js'

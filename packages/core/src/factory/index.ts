@@ -1,0 +1,3 @@
+export { declareFactories } from './calls.js'
+export { defineCopy } from './define.js'
+export { runtimeModule } from './runtime-module.js'

@@ -1,0 +1,3 @@
+export { resolveFolderId } from './imports.js'
+export { loadFolderModule } from './load.js'
+export { TypeKeeper } from './type-keeper.js'

@@ -1,0 +1,2 @@
+export { expandDynamicImports } from './dynamic-import.js'
+export { expandGlobs } from './expand.js'

@@ -1,0 +1,3 @@
+export { scriptsOf } from './component.js'
+export { shapeOf } from './exports/read.js'
+export { SourceModule } from './source-module.js'

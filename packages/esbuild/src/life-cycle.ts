@@ -1,0 +1,43 @@
+import { basename } from 'node:path'
+import type { BuildOptions, OnResolveResult, PluginBuild } from 'esbuild'
+import { runAsync, type Pipeline } from '#core/adapter'
+import { withHost } from './host.js'
+import { escapeRegExp } from './native-filter.js'
+
+export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
+  let watched: OnResolveResult | undefined
+  build.onStart(async () => {
+    const report = await withHost(build, (host) =>
+      runAsync(pipeline.start(host)).then(() => undefined),
+    )
+    watched = report && { watchFiles: report.watchFiles, watchDirs: report.watchDirs }
+    return report && { errors: report.errors, warnings: report.warnings }
+  })
+  // `onStart` cannot name paths to watch. An answer without a path can, and leaves the entry to others.
+  if (pipeline.capabilities.some(({ start }) => start !== undefined)) {
+    build.onResolve({ filter: entryFilter(build.initialOptions) }, () => {
+      const answer = watched
+      watched = undefined
+      return answer
+    })
+  }
+
+  build.onEnd(async ({ errors }) => {
+    if (errors.length > 0) return undefined
+    const report = await withHost(build, (host) =>
+      runAsync(pipeline.finish(host)).then(() => undefined),
+    )
+    return report && { warnings: report.warnings }
+  })
+}
+
+/** Matches the entries and little else, since each call from esbuild takes time. */
+function entryFilter({ entryPoints = [] }: BuildOptions): RegExp {
+  const paths = Object.values<string | { in: string }>(entryPoints as Record<string, string>).map(
+    (entry) => (typeof entry === 'string' ? entry : entry.in),
+  )
+  const isPlain = paths.length > 0 && !paths.some((path) => path.includes('*'))
+  return isPlain
+    ? new RegExp(paths.map((path) => `${escapeRegExp(basename(path))}$`).join('|'))
+    : /./
+}
