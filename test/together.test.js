@@ -193,6 +193,6 @@ test('the manual lists exactly the error codes that exist', () => {
   const read = (name) => readFileSync(`${REPOSITORY}/${name}`, 'utf8')
   const codes = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code).sort()
   expect(codes(read('docs/errors.md'), /^\| `(\w+)`/gm)).toEqual(
-    codes(read('packages/core/src/shared/errors.ts'), /^ {2}\| '(\w+)'/gm),
+    codes(read('packages/core/src/base/errors.ts'), /^ {2}\| '(\w+)'/gm),
   )
 })

@@ -1,7 +1,7 @@
 import { win32 } from 'node:path'
 import { expect, test } from 'vitest'
 import { pathsOfUrl } from '../../packages/core/dist/folder/imports.js'
-import { pathsFor } from '../../packages/core/dist/shared/paths.js'
+import { pathsFor } from '../../packages/core/dist/files/paths.js'
 
 test.each([
   ['/@fs/C:/x/$all', 'C:/x/$all'],

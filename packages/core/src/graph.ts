@@ -1,7 +1,15 @@
 // What `modweave graph` builds on. It is not a public interface.
-export { chainsTo, findCycles, partOf, startOrder, type Step } from './graph/analyse.js'
-export { buildGraph } from './graph/build.js'
-export type { Edge, Graph, GraphNode } from './graph/model.js'
-export { isFile, realPath } from './shared/files.js'
-export { isAbsolute, relative, resolve } from './shared/paths.js'
-export { splitInstalledPath } from './shared/packages.js'
+export { isFile, realPath } from './files/disk.js'
+export { isAbsolute, relative, resolve } from './files/paths.js'
+export {
+  buildGraph,
+  chainsTo,
+  findCycles,
+  partOf,
+  startOrder,
+  type Edge,
+  type Graph,
+  type GraphNode,
+  type Step,
+} from './graph/index.js'
+export { splitInstalledPath } from './resolve/packages.js'

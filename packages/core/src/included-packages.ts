@@ -1,18 +1,18 @@
 // What modweave's own Vite adapter needs where `include` is set. It is not a public interface.
+import { readBytes, realPath } from './files/disk.js'
+import { isComponent, isScript } from './files/languages.js'
+import { child, resolve } from './files/paths.js'
+import { scan } from './files/scan.js'
 import { FOLDER_IMPORT_SYNTAX } from './folder/syntax.js'
-import { FileFilter } from './plugin/filter.js'
-import type { Options } from './plugin/options.js'
-import { syntaxFor } from './plugin/capabilities.js'
-import { readBytes, realPath } from './shared/files.js'
-import { isComponent, isScript } from './shared/languages.js'
 import {
   enclosingPackage,
   findPackage,
-  splitInstalledPath,
   isInstalled,
-} from './shared/packages.js'
-import { child, resolve } from './shared/paths.js'
-import { scan } from './shared/scan.js'
+  splitInstalledPath,
+} from './resolve/packages.js'
+import { syntaxFor } from './weave/capabilities.js'
+import { FileFilter } from './weave/filter.js'
+import type { Options } from './weave/options.js'
 
 export interface IncludedPackage {
   name: string

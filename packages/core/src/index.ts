@@ -1,15 +1,15 @@
-import type { BarrelOptions, BarrelResult } from './barrel/write.js'
-import type { TypesOptions, TypesResult } from './folder/types.js'
-import { preloadForPlugAndPlay } from './shared/lazy.js'
+import type { BarrelOptions, BarrelResult } from './barrel/index.js'
+import { preloadForPlugAndPlay } from './base/lazy.js'
+import type { TypesOptions, TypesResult } from './folder/index.js'
 
-export type { Options } from './plugin/options.js'
-export { ModweaveError, type ErrorCode } from './shared/errors.js'
+export { ModweaveError, type ErrorCode } from './base/errors.js'
+export type { Options } from './weave/options.js'
 export type { BarrelOptions, BarrelResult, TypesOptions, TypesResult }
 
 /** What `modweave barrel` does. It rejects with the first error, after which it writes nothing. */
 export async function writeBarrels(options: BarrelOptions = {}): Promise<BarrelResult[]> {
   await preloadForPlugAndPlay()
-  const { checkBarrelOptions, updateBarrels } = await import('./barrel/write.js')
+  const { checkBarrelOptions, updateBarrels } = await import('./barrel/index.js')
   const { results, errors } = updateBarrels(checkBarrelOptions(options))
   if (errors[0]) throw errors[0]
   return results
@@ -18,5 +18,5 @@ export async function writeBarrels(options: BarrelOptions = {}): Promise<BarrelR
 /** What `modweave types` does. */
 export async function writeTypes(options: TypesOptions = {}): Promise<TypesResult> {
   await preloadForPlugAndPlay()
-  return (await import('./folder/types.js')).writeTypes(options)
+  return (await import('./folder/index.js')).writeTypes(options)
 }

@@ -6,11 +6,11 @@ import * as factory from './factory/index.js'
 import * as folder from './folder/index.js'
 import * as glob from './glob/index.js'
 import * as instance from './instance/index.js'
-import { provideCode } from './plugin/code.js'
-import * as syntax from './shared/index.js'
+import * as syntax from './syntax/index.js'
+import { provideCode } from './weave/code.js'
 
 provideCode({ syntax, glob, folder, barrel, direct, instance, factory })
 
-export { Pipeline } from './plugin/pipeline.js'
-export { standaloneHost } from './shared/host.js'
-export { runSync } from './shared/task.js'
+export { standaloneHost } from './base/host.js'
+export { runSync } from './base/task.js'
+export { Pipeline } from './weave/pipeline.js'

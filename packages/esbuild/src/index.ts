@@ -1,6 +1,6 @@
 import type { Plugin } from 'esbuild'
 import type { Options } from '#core'
-import { checkOptions, isAtLeast, unsupportedVersion, Pipeline } from '#core/adapter'
+import { checkOptions, isAtLeast, Pipeline, unsupportedVersion } from '#core/adapter'
 import { setUpAssets } from './assets.js'
 import { setUpLifeCycle } from './life-cycle.js'
 import { nestingOf } from './nested.js'

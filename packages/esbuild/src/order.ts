@@ -3,13 +3,13 @@ import { ModweaveError, type Options } from '#core'
 import {
   attemptTask,
   isFile,
+  Pipeline,
   readBytes,
   resolve,
   Resolver,
   runAsync,
   slash,
   standaloneHost,
-  Pipeline,
 } from '#core/adapter'
 import { toMessage } from './host.js'
 

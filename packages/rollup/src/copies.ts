@@ -4,9 +4,9 @@ import {
   dirname,
   effectFreeTest,
   FOLDER_MODULE,
+  isInstalled,
   slash,
   splitQuery,
-  isInstalled,
 } from '#core/adapter'
 import { resolveWithoutLoading } from '#core/hooks'
 

@@ -1,6 +1,6 @@
 import type { Plugin, UserConfig } from 'vite'
 import type { Options } from '#core'
-import { COPY, resolve, splitInstalledPath, splitQuery, isInstalled } from '#core/adapter'
+import { COPY, isInstalled, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
 import { copyLoader, createVitePlugin, realSources, stageHooks } from '#core/hooks'
 import { copiedComponents } from './components.js'
 import { findInPackage, isBare, isExcluded } from './resolve.js'

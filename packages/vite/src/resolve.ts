@@ -2,11 +2,11 @@ import { isBuiltin } from 'node:module'
 import type { Environment } from 'vite'
 import {
   isFile,
+  isInstalled,
   Resolver,
   splitQuery,
   type ImportKind,
   type Resolved,
-  isInstalled,
 } from '#core/adapter'
 import { resolveWithoutLoading } from '#core/hooks'
 import type { ViteContext } from './sessions.js'

@@ -1,8 +1,15 @@
-import type { Member } from '../folder/members.js'
-import { identifierFor, nameConflict } from '../folder/names.js'
-import { planExports, planNamespaces, type Namespaces } from '../folder/plan.js'
-import { fromClause, renderExports, type Writer } from '../folder/render.js'
-import type { ExportFollower } from '../shared/exports/follow.js'
+import {
+  fromClause,
+  identifierFor,
+  nameConflict,
+  planExports,
+  planNamespaces,
+  renderExports,
+  type Member,
+  type Namespaces,
+  type Writer,
+} from '../folder/index.js'
+import type { ExportFollower } from '../syntax/exports/follow.js'
 import { loadOrder } from './order.js'
 import type { BarrelSettings } from './settings.js'
 

@@ -1,11 +1,11 @@
 import type { Node } from 'oxc-parser'
-import { listMembers } from '../folder/members.js'
-import { quote } from '../shared/codegen.js'
-import { attempt } from '../shared/errors.js'
-import { isScript } from '../shared/languages.js'
-import { parse, walk } from '../shared/parse.js'
-import { dirname } from '../shared/paths.js'
-import { readText } from '../shared/text.js'
+import { attempt } from '../base/errors.js'
+import { isScript } from '../files/languages.js'
+import { dirname } from '../files/paths.js'
+import { readText } from '../files/text.js'
+import { listMembers } from '../folder/index.js'
+import { quote } from '../syntax/codegen.js'
+import { parse, walk } from '../syntax/parse.js'
 import { handWritten, type IndexFile } from './index-file.js'
 
 /** How many of a folder's files have a say. */

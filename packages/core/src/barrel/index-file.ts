@@ -1,6 +1,6 @@
-import { ModweaveError, placeIn, attempt } from '../shared/errors.js'
-import { parse } from '../shared/parse.js'
-import { readText, type Text } from '../shared/text.js'
+import { attempt, ModweaveError, placeIn } from '../base/errors.js'
+import { readText, type Text } from '../files/text.js'
+import { parse } from '../syntax/parse.js'
 import { formatSettings, parseSettings, type BarrelSettings } from './settings.js'
 
 const START = '// modweave:barrel'

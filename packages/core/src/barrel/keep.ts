@@ -1,5 +1,5 @@
-import type { ModweaveError } from '../shared/errors.js'
-import type { Context, Host } from '../shared/host.js'
+import type { ModweaveError } from '../base/errors.js'
+import type { Context, Host } from '../base/host.js'
 import { updateBarrels } from './write.js'
 
 /** The `barrels` option: updates the marked indexes below some folders, now and while watching. */

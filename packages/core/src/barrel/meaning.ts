@@ -1,8 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { nameOf } from '../shared/bindings.js'
-import { attempt } from '../shared/errors.js'
-import { requestOf } from '../shared/exports/from-syntax.js'
-import { parse } from '../shared/parse.js'
+import { attempt } from '../base/errors.js'
+import { nameOf } from '../syntax/bindings.js'
+import { requestOf } from '../syntax/exports/from-syntax.js'
+import { parse } from '../syntax/parse.js'
 
 /** Whether two blocks export the same things and load their modules in the same order. */
 export function meansTheSame(file: string, written: string, wanted: string): boolean {

@@ -1,13 +1,13 @@
 import type { Node } from 'oxc-parser'
-import type { Member } from '../folder/members.js'
-import { stronglyConnected } from '../shared/cycles.js'
-import type { ExportFollower } from '../shared/exports/follow.js'
-import { importedBy } from '../shared/exports/from-syntax.js'
-import { isScript } from '../shared/languages.js'
-import { memo } from '../shared/memo.js'
-import { childrenOf, parse, withoutTypes } from '../shared/parse.js'
-import { contains, dirname, isRelative, resolve, withoutExtension } from '../shared/paths.js'
-import { readText } from '../shared/text.js'
+import { stronglyConnected } from '../base/cycles.js'
+import { memo } from '../base/memo.js'
+import { isScript } from '../files/languages.js'
+import { contains, dirname, isRelative, resolve, withoutExtension } from '../files/paths.js'
+import { readText } from '../files/text.js'
+import type { Member } from '../folder/index.js'
+import type { ExportFollower } from '../syntax/exports/follow.js'
+import { importedBy } from '../syntax/exports/from-syntax.js'
+import { childrenOf, parse, withoutTypes } from '../syntax/parse.js'
 
 interface OrderSettings {
   index: string

@@ -1,7 +1,7 @@
-import { ModweaveError, type Place } from '../shared/errors.js'
-import { dirname } from '../shared/paths.js'
-import { Pattern } from '../shared/pattern.js'
-import * as is from '../shared/settings.js'
+import { ModweaveError, type Place } from '../base/errors.js'
+import * as is from '../base/settings.js'
+import { dirname } from '../files/paths.js'
+import { Pattern } from '../files/pattern.js'
 
 /** What a barrel's marker line can say. */
 export interface BarrelSettings {

@@ -1,8 +1,8 @@
-import { isFile } from '../shared/files.js'
-import type { Member } from '../folder/members.js'
-import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../shared/languages.js'
-import { dirname, relativeSpecifier, withoutExtension } from '../shared/paths.js'
-import { tsconfigFor } from '../shared/tsconfig.js'
+import { isFile } from '../files/disk.js'
+import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../files/languages.js'
+import { dirname, relativeSpecifier, withoutExtension } from '../files/paths.js'
+import type { Member } from '../folder/index.js'
+import { tsconfigFor } from '../resolve/tsconfig.js'
 import type { BarrelSettings } from './settings.js'
 
 /** How an index spells the path of each module. */

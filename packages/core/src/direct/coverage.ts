@@ -1,8 +1,8 @@
-import { isFolder, realPath } from '../shared/files.js'
-import { memo } from '../shared/memo.js'
-import { findPackage, isInstalled, splitInstalledPath } from '../shared/packages.js'
-import { contains, dirname, resolve } from '../shared/paths.js'
-import { effectFreeTest } from '../shared/side-effects.js'
+import { memo } from '../base/memo.js'
+import { isFolder, realPath } from '../files/disk.js'
+import { contains, dirname, resolve } from '../files/paths.js'
+import { findPackage, isInstalled, splitInstalledPath } from '../resolve/packages.js'
+import { effectFreeTest } from '../resolve/side-effects.js'
 
 /** Which files may be skipped: those that their package calls free of effects, and those that the user trusts. */
 export class Coverage {

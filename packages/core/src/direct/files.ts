@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs'
-import { attempt, unlessError } from '../shared/errors.js'
-import { readShape, shapeOf } from '../shared/exports/read.js'
-import type { Shape } from '../shared/exports/shape.js'
-import type { Listing } from '../shared/host.js'
-import { memo } from '../shared/memo.js'
-import { dirname, isRelative, resolve } from '../shared/paths.js'
-import { Resolver } from '../shared/resolver.js'
-import { isInstalled } from '../shared/packages.js'
+import { attempt, unlessError } from '../base/errors.js'
+import type { Listing } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { dirname, isRelative, resolve } from '../files/paths.js'
+import { isInstalled } from '../resolve/packages.js'
+import { Resolver } from '../resolve/resolver.js'
+import { readShape, shapeOf } from '../syntax/exports/read.js'
+import type { Shape } from '../syntax/exports/shape.js'
 
 /** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
 export class Files {

@@ -1,9 +1,12 @@
-import { FolderCache, watchFolderModule } from '../folder/cache.js'
-import type { FolderModule } from '../folder/folder-module.js'
-import { resolveFolderImport } from '../folder/imports.js'
-import { TypeKeeper } from '../folder/type-keeper.js'
-import type { Context } from '../shared/host.js'
-import type { Task } from '../shared/task.js'
+import type { Context } from '../base/host.js'
+import type { Task } from '../base/task.js'
+import {
+  FolderCache,
+  resolveFolderImport,
+  TypeKeeper,
+  watchFolderModule,
+  type FolderModule,
+} from '../folder/index.js'
 import { isMocked } from './mocks.js'
 import type { Taken } from './statements.js'
 import type { Trace } from './tracer.js'

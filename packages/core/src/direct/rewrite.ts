@@ -1,15 +1,15 @@
+import { describePlace } from '../base/errors.js'
+import type { Context } from '../base/host.js'
+import { runAsync, type Task } from '../base/task.js'
+import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { describePlace } from '../shared/errors.js'
-import type { Context } from '../shared/host.js'
-import { dirname, display, isRelative, relativeSpecifier, resolve } from '../shared/paths.js'
-import type { SourceModule } from '../shared/source-module.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { Coverage } from './coverage.js'
 import { Files } from './files.js'
 import { isLogging, log } from './log.js'
+import { pastFolder } from './past-folder.js'
 import { namedImportOf, replaceImport, type NamedImport, type Taken } from './statements.js'
 import { Tracer, type Reason, type Trace } from './tracer.js'
-import { runAsync, type Task } from '../shared/task.js'
-import { pastFolder } from './past-folder.js'
 
 /** What a build keeps from one importer to the next. */
 class Shared {

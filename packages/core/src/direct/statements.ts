@@ -1,8 +1,8 @@
 import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
-import { nameOf } from '../shared/bindings.js'
-import { exportName, quote } from '../shared/codegen.js'
-import { importedBy } from '../shared/exports/from-syntax.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { nameOf } from '../syntax/bindings.js'
+import { exportName, quote } from '../syntax/codegen.js'
+import { importedBy } from '../syntax/exports/from-syntax.js'
+import type { SourceModule } from '../syntax/source-module.js'
 
 export interface Taken {
   imported: string

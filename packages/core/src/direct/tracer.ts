@@ -1,13 +1,13 @@
-import { stronglyConnected } from '../shared/cycles.js'
-import type { Request, Shape } from '../shared/exports/shape.js'
-import { type Host, tryResolve } from '../shared/host.js'
-import { isScript } from '../shared/languages.js'
-import { memo } from '../shared/memo.js'
-import { dirname, display, isAbsolute, isRelative, slash } from '../shared/paths.js'
+import { stronglyConnected } from '../base/cycles.js'
+import { tryResolve, type Host } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import type { Task } from '../base/task.js'
+import { isScript } from '../files/languages.js'
+import { dirname, display, isAbsolute, isRelative, slash } from '../files/paths.js'
+import { isInstalled } from '../resolve/packages.js'
+import type { Request, Shape } from '../syntax/exports/shape.js'
 import type { Coverage } from './coverage.js'
 import type { Files } from './files.js'
-import { type Task } from '../shared/task.js'
-import { isInstalled } from '../shared/packages.js'
 
 /** Where a name can be imported from instead. */
 export interface Trace {

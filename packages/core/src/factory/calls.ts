@@ -1,23 +1,27 @@
 import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
-import type { Written } from '../instance/attributes.js'
-import { checkCopyable, resolveNamed, resolveWritten } from '../instance/declare.js'
-import { COPY_RULE } from '../instance/policy.js'
-import { Registry } from '../instance/registry.js'
-import { specifierOfCopy } from '../instance/specifiers.js'
-import type { FactoryOptions } from '../runtime.js'
-import { quote } from '../shared/codegen.js'
-import { ModweaveError } from '../shared/errors.js'
-import { importedBy } from '../shared/exports/from-syntax.js'
-import type { Context } from '../shared/host.js'
-import { referencesTo } from '../shared/linker/references.js'
-import { readSettings, stringOf } from '../shared/literal.js'
-import { isMember, walk, withoutTypes } from '../shared/parse.js'
-import { relative } from '../shared/paths.js'
-import * as is from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError } from '../base/errors.js'
+import type { Context } from '../base/host.js'
+import * as is from '../base/settings.js'
+import type { Task } from '../base/task.js'
+import { relative } from '../files/paths.js'
+import {
+  checkCopyable,
+  COPY_RULE,
+  Registry,
+  resolveNamed,
+  resolveWritten,
+  specifierOfCopy,
+  type Written,
+} from '../instance/index.js'
+import type { FactoryOptions } from '../runtime/index.js'
+import { quote } from '../syntax/codegen.js'
+import { importedBy } from '../syntax/exports/from-syntax.js'
+import { readSettings, stringOf } from '../syntax/literal.js'
+import { isMember, walk, withoutTypes } from '../syntax/parse.js'
+import { referencesTo } from '../syntax/references.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { formOf } from './define.js'
 import { RUNTIME_IMPORT, RUNTIME_PACKAGE } from './syntax.js'
-import { type Task } from '../shared/task.js'
 
 const specifiers = is.listOf(is.string, 'an array of specifiers')
 const RULES: is.Rules<FactoryOptions<string>> = {

@@ -1,7 +1,7 @@
-import type { commonJsModule } from '../shared/linker/commonjs.js'
-import type { createEvaluator } from '../shared/linker/evaluate.js'
-import type { createLinker, Definition, Module } from '../shared/linker/link.js'
-import type { standInFor } from '../shared/linker/stand-in.js'
+import type { commonJsModule } from '../linker/commonjs.js'
+import type { createEvaluator } from '../linker/evaluate.js'
+import type { createLinker, Definition, Module } from '../linker/link.js'
+import type { standInFor } from '../linker/stand-in.js'
 
 // Bundles carry the text of these functions, so each refers to nothing outside itself.
 

@@ -1,8 +1,8 @@
-import { factory } from '../runtime.js'
-import { commonJsModule } from '../shared/linker/commonjs.js'
-import { createEvaluator } from '../shared/linker/evaluate.js'
-import { createLinker } from '../shared/linker/link.js'
-import { standInFor } from '../shared/linker/stand-in.js'
+import { commonJsModule } from '../linker/commonjs.js'
+import { createEvaluator } from '../linker/evaluate.js'
+import { createLinker } from '../linker/link.js'
+import { standInFor } from '../linker/stand-in.js'
+import { factory } from '../runtime/index.js'
 import { createCommonJs, createFactory } from './instantiate.js'
 
 /** What a transformed file imports in the place of `modweave/runtime`. What it does not use is shaken out. */

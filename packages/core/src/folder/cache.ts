@@ -1,6 +1,6 @@
-import { attempt, ModweaveError } from '../shared/errors.js'
-import type { Changes, Context } from '../shared/host.js'
-import { memo } from '../shared/memo.js'
+import { attempt, ModweaveError } from '../base/errors.js'
+import type { Changes, Context } from '../base/host.js'
+import { memo } from '../base/memo.js'
 import { FolderModule } from './folder-module.js'
 
 /** The folder modules of one build or dev server, so that fifty importers share one plan. */

@@ -1,11 +1,12 @@
-import { property, quote } from '../shared/codegen.js'
-import { ExportFollower, type Overlay } from '../shared/exports/follow.js'
-import { shapeOf } from '../shared/exports/read.js'
-import type { Shape } from '../shared/exports/shape.js'
-import { isFile, isFolder, realPath } from '../shared/files.js'
-import { SCRIPT_EXTENSIONS } from '../shared/languages.js'
-import { memo } from '../shared/memo.js'
-import { child, dirname, relativeSpecifier } from '../shared/paths.js'
+import type { Changes, Watched } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { isFile, isFolder, realPath } from '../files/disk.js'
+import { SCRIPT_EXTENSIONS } from '../files/languages.js'
+import { child, dirname, relativeSpecifier } from '../files/paths.js'
+import { property, quote } from '../syntax/codegen.js'
+import { ExportFollower, type Overlay } from '../syntax/exports/follow.js'
+import { shapeOf } from '../syntax/exports/read.js'
+import type { Shape } from '../syntax/exports/shape.js'
 import { listMembers, type Member, type Members } from './members.js'
 import {
   planNamespaces,
@@ -13,12 +14,11 @@ import {
   planReadableExports,
   whole,
   type ExportsPlan,
-  type PartialPlan,
   type Namespaces,
+  type PartialPlan,
 } from './plan.js'
 import { fromClause, renderExports, type Writer } from './render.js'
 import { FOLDER_MODULE } from './syntax.js'
-import { type Changes, type Watched } from '../shared/host.js'
 import { watchedMembers } from './watched.js'
 
 export type FolderModuleKind = 'all' | 'exports' | 'lazy'

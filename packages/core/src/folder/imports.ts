@@ -1,7 +1,8 @@
-import { aliasTargets } from '../shared/alias.js'
-import { ModweaveError, placeIn, type Place, attemptTask, unlessError } from '../shared/errors.js'
-import { isFile, isFolder, nearestExistingFolder, readBytes } from '../shared/files.js'
-import type { Context } from '../shared/host.js'
+import { attemptTask, ModweaveError, placeIn, unlessError, type Place } from '../base/errors.js'
+import type { Context } from '../base/host.js'
+import { show } from '../base/settings.js'
+import { wait, type Task } from '../base/task.js'
+import { isFile, isFolder, nearestExistingFolder, readBytes } from '../files/disk.js'
 import {
   dirname,
   display,
@@ -11,12 +12,11 @@ import {
   resolve,
   slash,
   splitQuery,
-} from '../shared/paths.js'
-import { show } from '../shared/settings.js'
-import { tsconfigTargets } from '../shared/tsconfig.js'
+} from '../files/paths.js'
+import { aliasTargets } from '../resolve/alias.js'
+import { tsconfigTargets } from '../resolve/tsconfig.js'
 import { FolderModule } from './folder-module.js'
 import { FOLDER_MODULE } from './syntax.js'
-import { wait, type Task } from '../shared/task.js'
 
 /** For a bundler's resolver, whose importer may be virtual and whose specifier may have a query. */
 export function* resolveFolderId(

@@ -1,7 +1,7 @@
-import { isFolder } from '../shared/files.js'
-import type { Context } from '../shared/host.js'
-import { relativeSpecifier, slash, splitQuery } from '../shared/paths.js'
-import { addressable } from '../shared/specifier.js'
+import type { Context } from '../base/host.js'
+import { isFolder } from '../files/disk.js'
+import { relativeSpecifier, slash, splitQuery } from '../files/paths.js'
+import { addressable } from '../resolve/specifier.js'
 import { FolderCache, watchFolderModule } from './cache.js'
 import { TypeKeeper } from './type-keeper.js'
 

@@ -1,6 +1,6 @@
-import { isComponent, isDeclaration, isScript } from '../shared/languages.js'
-import { relative, withoutExtension } from '../shared/paths.js'
-import { scan, type Entry } from '../shared/scan.js'
+import { isComponent, isDeclaration, isScript } from '../files/languages.js'
+import { relative, withoutExtension } from '../files/paths.js'
+import { scan, type Entry } from '../files/scan.js'
 
 /** Where a folder has several, the first of these is its index. */
 const INDEXES = ['ts', 'tsx', 'mts', 'js', 'jsx', 'mjs', 'cts', 'cjs', 'vue', 'svelte'].map(

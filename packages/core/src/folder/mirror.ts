@@ -1,6 +1,6 @@
-import { attempt, unlessError } from '../shared/errors.js'
-import { child, contains } from '../shared/paths.js'
-import { aliasesOf, rootDirsOf, tsconfigsOf, tsconfigFolderOf } from '../shared/tsconfig.js'
+import { attempt, unlessError } from '../base/errors.js'
+import { child, contains } from '../files/paths.js'
+import { aliasesOf, rootDirsOf, tsconfigFolderOf, tsconfigsOf } from '../resolve/tsconfig.js'
 import { TYPES_FOLDER } from './syntax.js'
 
 /** Where declarations go: `target` mirrors the tree below `source`. */

@@ -1,8 +1,8 @@
-import { isIdentifierName } from '../shared/codegen.js'
-import { ModweaveError } from '../shared/errors.js'
-import { isComponent } from '../shared/languages.js'
-import { display } from '../shared/paths.js'
-import { show } from '../shared/settings.js'
+import { ModweaveError } from '../base/errors.js'
+import { show } from '../base/settings.js'
+import { isComponent } from '../files/languages.js'
+import { display } from '../files/paths.js'
+import { isIdentifierName } from '../syntax/codegen.js'
 import type { Member } from './members.js'
 
 /** `add-user` gives `addUser`, and `404` gives `_404`. */

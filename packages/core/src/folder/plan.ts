@@ -1,12 +1,12 @@
+import { attempt, type ModweaveError } from '../base/errors.js'
 import {
   isSameBinding,
   type Binding,
   type ExportFollower,
   type Offer,
-} from '../shared/exports/follow.js'
+} from '../syntax/exports/follow.js'
 import type { Member } from './members.js'
 import { defaultName, identifierFor, nameConflict } from './names.js'
-import { attempt, type ModweaveError } from '../shared/errors.js'
 
 export interface Reexport {
   member: Member

@@ -1,5 +1,5 @@
-import { isIdentifierName, quote } from '../shared/codegen.js'
-import { memo } from '../shared/memo.js'
+import { memo } from '../base/memo.js'
+import { isIdentifierName, quote } from '../syntax/codegen.js'
 import type { Member } from './members.js'
 import type { ExportsPlan } from './plan.js'
 

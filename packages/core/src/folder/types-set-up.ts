@@ -1,7 +1,7 @@
-import { ModweaveError } from '../shared/errors.js'
-import { isFile } from '../shared/files.js'
-import type { Context } from '../shared/host.js'
-import { SCRIPT_EXTENSIONS } from '../shared/languages.js'
+import { ModweaveError } from '../base/errors.js'
+import type { Context } from '../base/host.js'
+import { isFile } from '../files/disk.js'
+import { SCRIPT_EXTENSIONS } from '../files/languages.js'
 import {
   child,
   contains,
@@ -11,8 +11,8 @@ import {
   relative,
   relativeSpecifier,
   resolve,
-} from '../shared/paths.js'
-import { isTooling } from '../shared/project-files.js'
+} from '../files/paths.js'
+import { isTooling } from '../resolve/project-files.js'
 import {
   aliasesOf,
   covers,
@@ -20,7 +20,7 @@ import {
   tsconfigFor,
   tsconfigTargets,
   type Tsconfig,
-} from '../shared/tsconfig.js'
+} from '../resolve/tsconfig.js'
 import type { Mirror } from './mirror.js'
 
 export interface ResolvedImport {

@@ -1,5 +1,5 @@
-import type { Watched } from '../shared/host.js'
-import { dirname, selfAndParents } from '../shared/paths.js'
+import type { Watched } from '../base/host.js'
+import { dirname, selfAndParents } from '../files/paths.js'
 import { mayHoldMembers } from './members.js'
 
 /**

@@ -1,11 +1,11 @@
-import { aliasTargets, type Anchored } from '../shared/alias.js'
-import { isFolder } from '../shared/files.js'
-import type { Context } from '../shared/host.js'
-import { findPackage, splitPackageName, type PackageFolder } from '../shared/packages.js'
-import { dirname, isRelative, resolve } from '../shared/paths.js'
-import { Pattern } from '../shared/pattern.js'
+import type { Context } from '../base/host.js'
+import type { Task } from '../base/task.js'
+import { isFolder } from '../files/disk.js'
+import { dirname, isRelative, resolve } from '../files/paths.js'
+import { Pattern } from '../files/pattern.js'
+import { aliasTargets, type Anchored } from '../resolve/alias.js'
+import { findPackage, splitPackageName, type PackageFolder } from '../resolve/packages.js'
 import type { GlobOptions } from './options.js'
-import { type Task } from '../shared/task.js'
 
 /** A pattern whose start is known. */
 export interface AnchoredGlob extends Anchored {

@@ -1,9 +1,9 @@
 import type { CallExpression, Node } from 'oxc-parser'
-import { ModweaveError } from '../shared/errors.js'
-import { readLiteral } from '../shared/literal.js'
-import { isImportMeta, isMember, walk, withoutTypes } from '../shared/parse.js'
-import { show } from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError } from '../base/errors.js'
+import { show } from '../base/settings.js'
+import { readLiteral } from '../syntax/literal.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../syntax/parse.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { readGlobOptions, type GlobOptions } from './options.js'
 
 export interface WrittenPattern {

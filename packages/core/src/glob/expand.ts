@@ -1,14 +1,14 @@
-import { withPlace, ModweaveError } from '../shared/errors.js'
-import type { Context } from '../shared/host.js'
-import { display } from '../shared/paths.js'
-import { show } from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError, withPlace } from '../base/errors.js'
+import type { Context } from '../base/host.js'
+import { show } from '../base/settings.js'
+import type { Task } from '../base/task.js'
+import { display } from '../files/paths.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { anchorGlob, type AnchoredGlob } from './anchor.js'
 import { findGlobCalls, type GlobCall, type WrittenPattern } from './call.js'
 import { keyMatches } from './keys.js'
 import { renderImports, renderKeys } from './render.js'
 import { search } from './search.js'
-import { type Task } from '../shared/task.js'
 
 /** Replaces every `import.meta.glob(…)` with the object that it stands for. */
 export function* expandGlobs(module: SourceModule, context: Context): Task<void> {

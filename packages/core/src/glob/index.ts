@@ -1,2 +1,5 @@
-export { expandDynamicImports } from './dynamic-import.js'
+export { anchorGlob } from './anchor.js'
+export { findGlobCalls } from './call.js'
+export { expandDynamicImports, matchDynamicImport } from './dynamic-import.js'
 export { expandGlobs } from './expand.js'
+export { search } from './search.js'

@@ -1,12 +1,12 @@
-import { ModweaveError } from '../shared/errors.js'
+import { ModweaveError } from '../base/errors.js'
+import { show } from '../base/settings.js'
 import {
   display,
   relative,
   relativeSpecifier,
   rootSpecifier,
   withoutExtension,
-} from '../shared/paths.js'
-import { show } from '../shared/settings.js'
+} from '../files/paths.js'
 import { baseFolder } from './anchor.js'
 import type { GlobCall } from './call.js'
 import type { Found, Match } from './search.js'

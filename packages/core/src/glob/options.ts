@@ -1,10 +1,10 @@
 import type { Node } from 'oxc-parser'
-import { ModweaveError } from '../shared/errors.js'
-import { readSettings } from '../shared/literal.js'
-import { isRelative } from '../shared/paths.js'
-import type { MatchSettings } from '../shared/pattern.js'
-import * as is from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError } from '../base/errors.js'
+import * as is from '../base/settings.js'
+import { isRelative } from '../files/paths.js'
+import type { MatchSettings } from '../files/pattern.js'
+import { readSettings } from '../syntax/literal.js'
+import type { SourceModule } from '../syntax/source-module.js'
 
 type Query = Record<string, string | number | boolean>
 

@@ -1,10 +1,10 @@
 import { exports } from 'resolve.exports'
-import { targetsOrNone } from '../shared/alias.js'
-import { isFile } from '../shared/files.js'
-import type { Manifest } from '../shared/packages.js'
-import { relativeSpecifier, resolve } from '../shared/paths.js'
-import { escapeGlob, Pattern } from '../shared/pattern.js'
-import { isRecord } from '../shared/settings.js'
+import { isRecord } from '../base/settings.js'
+import { isFile } from '../files/disk.js'
+import { relativeSpecifier, resolve } from '../files/paths.js'
+import { escapeGlob, Pattern } from '../files/pattern.js'
+import { targetsOrNone } from '../resolve/alias.js'
+import type { Manifest } from '../resolve/packages.js'
 
 /** Every subpath, such as `./locale/de`, under which a package's `exports` offers a file. */
 export function exportedSubpaths(

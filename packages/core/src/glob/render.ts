@@ -1,8 +1,8 @@
-import { exportName, property, quote } from '../shared/codegen.js'
-import type { Host } from '../shared/host.js'
-import { dirname, relativeSpecifier } from '../shared/paths.js'
-import type { SourceModule } from '../shared/source-module.js'
-import { addressable } from '../shared/specifier.js'
+import type { Host } from '../base/host.js'
+import { dirname, relativeSpecifier } from '../files/paths.js'
+import { addressable } from '../resolve/specifier.js'
+import { exportName, property, quote } from '../syntax/codegen.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import type { GlobOptions } from './options.js'
 import type { Match } from './search.js'
 

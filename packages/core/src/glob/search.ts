@@ -1,7 +1,7 @@
-import { isFolder, nearestExistingFolder } from '../shared/files.js'
-import type { Listing } from '../shared/host.js'
-import { child, commonFolder, relative, resolve } from '../shared/paths.js'
-import { Pattern, searchRootOf, type MatchSettings } from '../shared/pattern.js'
+import type { Listing } from '../base/host.js'
+import { isFolder, nearestExistingFolder } from '../files/disk.js'
+import { child, commonFolder, relative, resolve } from '../files/paths.js'
+import { Pattern, searchRootOf, type MatchSettings } from '../files/pattern.js'
 import type { AnchoredGlob } from './anchor.js'
 import { exportedSubpaths } from './package-exports.js'
 

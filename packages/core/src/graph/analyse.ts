@@ -1,5 +1,5 @@
-import { stronglyConnected } from '../shared/cycles.js'
-import { createEvaluator, type Linked } from '../shared/linker/evaluate.js'
+import { stronglyConnected } from '../base/cycles.js'
+import { createEvaluator, type Linked } from '../linker/evaluate.js'
 import type { Edge, Graph } from './model.js'
 
 /** One import of a chain. */

@@ -1,4 +1,4 @@
-import type { ModweaveError } from '../shared/errors.js'
+import type { ModweaveError } from '../base/errors.js'
 
 export interface Edge {
   specifier: string

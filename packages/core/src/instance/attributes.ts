@@ -1,10 +1,10 @@
 import type { Node, Span } from 'oxc-parser'
-import { nameOf } from '../shared/bindings.js'
-import { ModweaveError } from '../shared/errors.js'
-import { keyOf, readLiteral, stringOf } from '../shared/literal.js'
-import { walk, withoutTypes } from '../shared/parse.js'
-import * as is from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError } from '../base/errors.js'
+import * as is from '../base/settings.js'
+import { nameOf } from '../syntax/bindings.js'
+import { keyOf, readLiteral, stringOf } from '../syntax/literal.js'
+import { walk, withoutTypes } from '../syntax/parse.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { COPY_RULE, type CopyScope } from './policy.js'
 
 /** A specifier in a setting. */

@@ -1,14 +1,14 @@
-import { quote } from '../shared/codegen.js'
-import { ModweaveError, type Place } from '../shared/errors.js'
-import { type Context, type Resolved, tryResolve } from '../shared/host.js'
-import { show } from '../shared/settings.js'
-import type { SourceModule } from '../shared/source-module.js'
+import { ModweaveError, type Place } from '../base/errors.js'
+import { tryResolve, type Context, type Resolved } from '../base/host.js'
+import { show } from '../base/settings.js'
+import type { Task } from '../base/task.js'
+import { slash } from '../files/paths.js'
+import { quote } from '../syntax/codegen.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import { findInstanceImports, type InstanceImport, type Written } from './attributes.js'
 import { isCopyable } from './policy.js'
 import { Registry, type Named } from './registry.js'
 import { cannotCopy, specifierOfCopy } from './specifiers.js'
-import { type Task } from '../shared/task.js'
-import { slash } from '../shared/paths.js'
 
 /**
  * Turns each import with `instance` into a plain import of a copy. It must happen in the source,

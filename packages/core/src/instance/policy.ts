@@ -1,9 +1,9 @@
+import { memo } from '../base/memo.js'
+import { oneOf } from '../base/settings.js'
+import { isComponent, isScript } from '../files/languages.js'
+import { dirname, isAbsolute, splitQuery } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { isComponent, isScript } from '../shared/languages.js'
-import { memo } from '../shared/memo.js'
-import { readManifest } from '../shared/packages.js'
-import { dirname, isAbsolute, splitQuery } from '../shared/paths.js'
-import { oneOf } from '../shared/settings.js'
+import { readManifest } from '../resolve/packages.js'
 
 export type CopyScope = 'package' | 'module' | 'all'
 export const COPY_RULE = oneOf<CopyScope>('package', 'module', 'all')

@@ -1,7 +1,7 @@
-import type { Context } from '../shared/host.js'
-import { isScript } from '../shared/languages.js'
-import type { Edited } from '../shared/source-module.js'
-import type { Task } from '../shared/task.js'
+import type { Context } from '../base/host.js'
+import type { Task } from '../base/task.js'
+import { isScript } from '../files/languages.js'
+import type { Edited } from '../syntax/source-module.js'
 import { asEsModule, isCommonJs } from './commonjs.js'
 import { Copy } from './copy.js'
 

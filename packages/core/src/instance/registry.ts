@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto'
 import { isBuiltin } from 'node:module'
-import { describePlace, ModweaveError, type Place } from '../shared/errors.js'
-import { stat } from '../shared/files.js'
-import type { Host, ImportKind, Resolved } from '../shared/host.js'
-import { memo } from '../shared/memo.js'
-import { dirname, isAbsolute, relative, slash } from '../shared/paths.js'
-import { show } from '../shared/settings.js'
+import { describePlace, ModweaveError, type Place } from '../base/errors.js'
+import type { Host, ImportKind, Resolved } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { show } from '../base/settings.js'
+import { wait, type MaybePromise, type Task } from '../base/task.js'
+import { stat } from '../files/disk.js'
+import { dirname, isAbsolute, relative, slash } from '../files/paths.js'
 import { Reach, type CopyScope } from './policy.js'
-import { wait, type MaybePromise, type Task } from '../shared/task.js'
 
 /** A module that a `share` or a `replace` names. */
 export interface Named {

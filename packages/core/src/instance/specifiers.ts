@@ -1,8 +1,8 @@
-import { ModweaveError, type Place } from '../shared/errors.js'
-import type { Host, Resolved } from '../shared/host.js'
-import { dirname, display, isAbsolute, relativeSpecifier, splitQuery } from '../shared/paths.js'
-import { show } from '../shared/settings.js'
-import { copyIdOf } from './copy-id.js'
+import { ModweaveError, type Place } from '../base/errors.js'
+import type { Host, Resolved } from '../base/host.js'
+import { show } from '../base/settings.js'
+import { dirname, display, isAbsolute, relativeSpecifier, splitQuery } from '../files/paths.js'
+import { copyIdOf } from './syntax.js'
 
 /** How a file imports a module that the bundler has resolved. */
 export function specifierOf({ id, external }: Resolved, importer: string): string {

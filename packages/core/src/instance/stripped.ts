@@ -1,7 +1,7 @@
-import { scriptsOf } from '../shared/component.js'
-import { ModweaveError } from '../shared/errors.js'
-import { isComponent } from '../shared/languages.js'
-import { SourceModule } from '../shared/source-module.js'
+import { ModweaveError } from '../base/errors.js'
+import { isComponent } from '../files/languages.js'
+import { scriptsOf } from '../syntax/component.js'
+import { SourceModule } from '../syntax/source-module.js'
 import { findInstanceImports } from './attributes.js'
 
 /** For a file that reached us without attributes, though its text on disk seems to have some. */

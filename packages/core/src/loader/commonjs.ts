@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
 import { dirname, normalize } from 'node:path'
-import { ModweaveError } from '../shared/errors.js'
+import { ModweaveError } from '../base/errors.js'
 import type { Router } from './router.js'
 import type { Sources } from './sources.js'
 

@@ -1,13 +1,8 @@
-import { COPY_RULE, type CopyScope } from '../instance/policy.js'
-import { cannotCopy } from '../instance/specifiers.js'
-import { isIdentifierName } from '../shared/codegen.js'
-import { ModweaveError } from '../shared/errors.js'
-import { parse } from '../shared/parse.js'
-import { dirname, display } from '../shared/paths.js'
-import { Resolver } from '../shared/resolver.js'
-import * as is from '../shared/settings.js'
-import { unwrapMissing } from './commonjs.js'
-import { Instance } from './instance.js'
+import { ModweaveError } from '../base/errors.js'
+import { preloadForPlugAndPlay } from '../base/lazy.js'
+import * as is from '../base/settings.js'
+import { dirname, display } from '../files/paths.js'
+import { cannotCopy, COPY_RULE, type CopyScope } from '../instance/index.js'
 import {
   anchorOf,
   expandPath,
@@ -16,8 +11,12 @@ import {
   findFile,
   PATH_RULE,
   type PathLike,
-} from '../shared/locate.js'
-import { preloadForPlugAndPlay } from '../shared/lazy.js'
+} from '../resolve/locate.js'
+import { Resolver } from '../resolve/resolver.js'
+import { isIdentifierName } from '../syntax/codegen.js'
+import { parse } from '../syntax/parse.js'
+import { unwrapMissing } from './commonjs.js'
+import { Instance } from './instance.js'
 
 export interface LoadOptions {
   /** The file that the specifier and the settings resolve from. @default the working directory */

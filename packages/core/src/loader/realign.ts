@@ -1,5 +1,5 @@
 import { decode } from '@jridgewell/sourcemap-codec'
-import { parse, walk } from '../shared/parse.js'
+import { parse, walk } from '../syntax/parse.js'
 
 /** A line break after the first or before the second would change the meaning. */
 const HOLDS_NEXT = /(?:^|[^\w$.])(?:return|throw|yield|async|break|continue|using) *$/

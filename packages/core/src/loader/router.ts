@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url'
-import { ASSET_QUERY } from '../asset/query.js'
-import { folderModuleOf } from '../folder/imports.js'
-import { Reach, type CopyScope } from '../instance/policy.js'
-import { isFile } from '../shared/files.js'
-import type { ImportKind } from '../shared/host.js'
-import { slash, splitQuery } from '../shared/paths.js'
-import { Resolver } from '../shared/resolver.js'
-import { findFile } from '../shared/locate.js'
+import { ASSET_QUERY } from '../asset/index.js'
+import type { ImportKind } from '../base/host.js'
+import { isFile } from '../files/disk.js'
+import { slash, splitQuery } from '../files/paths.js'
+import { folderModuleOf } from '../folder/index.js'
+import { Reach, type CopyScope } from '../instance/index.js'
+import { findFile } from '../resolve/locate.js'
+import { Resolver } from '../resolve/resolver.js'
 
 /** What an import of a loaded file gets. */
 export type Route =

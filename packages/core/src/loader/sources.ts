@@ -1,21 +1,21 @@
 import type { TransformOptions } from 'oxc-transform'
+import { createContext, standaloneHost } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { runSync } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX } from '../direct/syntax.js'
-import { FolderModule } from '../folder/folder-module.js'
+import { isComponent, isScript } from '../files/languages.js'
+import { dirname, resolve } from '../files/paths.js'
+import { notUtf8, readText } from '../files/text.js'
+import { FolderModule } from '../folder/index.js'
 import { GLOB_SYNTAX } from '../glob/syntax.js'
-import { transformOptionsFrom } from '../shared/compile.js'
-import type { Overlay } from '../shared/exports/follow.js'
-import { shapeOf } from '../shared/exports/read.js'
-import { createContext, standaloneHost } from '../shared/host.js'
-import { isComponent, isScript } from '../shared/languages.js'
-import { memo } from '../shared/memo.js'
-import { enclosingPackage } from '../shared/packages.js'
-import { languageFor, parse } from '../shared/parse.js'
-import { dirname, resolve } from '../shared/paths.js'
-import { SourceModule } from '../shared/source-module.js'
-import { notUtf8, readText } from '../shared/text.js'
-import { tsconfigFor } from '../shared/tsconfig.js'
+import { enclosingPackage } from '../resolve/packages.js'
+import { tsconfigFor } from '../resolve/tsconfig.js'
+import { transformOptionsFrom } from '../syntax/compile.js'
+import type { Overlay } from '../syntax/exports/follow.js'
+import { shapeOf } from '../syntax/exports/read.js'
+import { languageFor, parse } from '../syntax/parse.js'
+import { SourceModule } from '../syntax/source-module.js'
 import { prepare, type Prepared } from './prepare.js'
-import { runSync } from '../shared/task.js'
 
 export type Source = Prepared | { format: 'json'; text: string }
 
@@ -39,7 +39,7 @@ export class Sources {
     const text = this.textOf(file)
     if (!(GLOB_SYNTAX.test(text) || EXPORTS_IMPORT_SYNTAX.test(text)) || file.endsWith('.json'))
       return undefined
-    return Promise.all([import('../glob/expand.js'), import('../direct/rewrite.js')]).then(
+    return Promise.all([import('../glob/index.js'), import('../direct/index.js')]).then(
       ([{ expandGlobs }, { importDirectly }]) => {
         const module = new SourceModule(file, text, languageFor(file, text))
         const root = enclosingPackage(dirname(file))?.folder ?? resolve('.')

@@ -1,2 +1,24 @@
+export { assemble, type Assembled, type Assembly } from './assemble.js'
+export { checkSize, digest } from './embed/assets.js'
+export type { Built, Job } from './embed/built.js'
+export { readCss } from './embed/css.js'
+export { graphFrom, type ModuleGraph } from './lazy/graph.js'
+export { LAZY_IMPORT, tagImports } from './lazy/tag-imports.js'
+export { wrapLazyModules } from './lazy/wrap.js'
+export { BUILT_URL, builtUrl, isLocalUrl, mark, splitUrl } from './marks.js'
+export { refuseToReplaceInputs } from './overwrite.js'
+export { isNativeAddon, missingFile, nativeAddon, notEmbeddable } from './problems.js'
+export {
+  assetModule,
+  STAND_IN,
+  standInModule,
+  styleStatement,
+  workerModule,
+} from './source/modules.js'
 export { markPublicPaths } from './source/public-paths.js'
 export { markReferences } from './source/references.js'
+
+export async function readPage(bytes: Buffer, file: string): Promise<string> {
+  const { decodePage, tidyPage } = await import('./page/document.js')
+  return tidyPage(decodePage(bytes, file))
+}

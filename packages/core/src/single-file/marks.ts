@@ -1,5 +1,5 @@
-import { quote } from '../shared/codegen.js'
-import type { Place } from '../shared/errors.js'
+import type { Place } from '../base/errors.js'
+import { quote } from '../syntax/codegen.js'
 
 /**
  * While modules are bundled, whatever must go inside stands in their code as a mark: a call that

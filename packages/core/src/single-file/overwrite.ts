@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
-import { ModweaveError } from '../shared/errors.js'
-import { isFile, readBytes, realPath } from '../shared/files.js'
-import { dirname, display, isAbsolute, resolve, splitQuery } from '../shared/paths.js'
+import { ModweaveError } from '../base/errors.js'
+import { isFile, readBytes, realPath } from '../files/disk.js'
+import { dirname, display, isAbsolute, resolve, splitQuery } from '../files/paths.js'
 import type { Assembled } from './assemble.js'
 import { STYLESHEET } from './syntax.js'
 

@@ -1,7 +1,7 @@
-import { ModweaveError, type Place } from '../shared/errors.js'
-import { isFile } from '../shared/files.js'
-import { dirname, isAbsolute, isRelative, resolve } from '../shared/paths.js'
-import { show } from '../shared/settings.js'
+import { ModweaveError, type Place } from '../base/errors.js'
+import { show } from '../base/settings.js'
+import { isFile } from '../files/disk.js'
+import { dirname, isAbsolute, isRelative, resolve } from '../files/paths.js'
 import { NATIVE_ADDON } from './syntax.js'
 
 /** @param cause Completes "because …". */

@@ -3,8 +3,8 @@ import type { BuildFailure, BuildResult, Plugin, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
 import { dirname, isFile, readBytes, resolve, writeFiles } from '#core/adapter'
 import { withHost } from '../host.js'
-import { fileOfInput } from './read-result.js'
 import { willBeWritten, writeOutputs } from './output.js'
+import { fileOfInput } from './read-result.js'
 
 const EMPTY = 'modweave-empty'
 

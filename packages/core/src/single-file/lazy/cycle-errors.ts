@@ -1,5 +1,5 @@
 import type { MagicString } from 'magic-string'
-import { HELPERS } from '../link/helpers.js'
+import { HELPERS } from '../embed/helpers.js'
 import { lazyCycles, type ModuleGraph } from './graph.js'
 
 /** The start of the function with which esbuild and Rolldown wrap a lazy module, minified or not. */

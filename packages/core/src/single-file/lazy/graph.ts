@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
-import { hasTopLevelAwait } from '../../shared/bindings.js'
-import { postOrder, stronglyConnected } from '../../shared/cycles.js'
-import { ModweaveError } from '../../shared/errors.js'
-import { parse } from '../../shared/parse.js'
-import { display, isAbsolute, isRelative, splitQuery } from '../../shared/paths.js'
+import { postOrder, stronglyConnected } from '../../base/cycles.js'
+import { ModweaveError } from '../../base/errors.js'
+import { display, isAbsolute, isRelative, splitQuery } from '../../files/paths.js'
+import { hasTopLevelAwait } from '../../syntax/bindings.js'
+import { parse } from '../../syntax/parse.js'
 import { notEmbeddable } from '../problems.js'
 
 export interface GraphModule {

@@ -1,7 +1,7 @@
 import type { MagicString } from 'magic-string'
 import type { Node, ObjectExpression, VariableDeclaration } from 'oxc-parser'
-import { declaredNames } from '../../shared/bindings.js'
-import { isMember, walk } from '../../shared/parse.js'
+import { declaredNames } from '../../syntax/bindings.js'
+import { isMember, walk } from '../../syntax/parse.js'
 
 /** Whether a statement may run at any time: it has no effect, and reads nothing that changes. A `var` may be seen before it is set. */
 export function isInert(statement: Node): boolean {

@@ -1,5 +1,5 @@
 import type { MagicString } from 'magic-string'
-import { createEvaluator } from '../../shared/linker/evaluate.js'
+import { createEvaluator } from '../../linker/evaluate.js'
 import { makeLive, namespaceIn, toAssignments } from './hoist.js'
 import type { Layout, Piece } from './sections.js'
 

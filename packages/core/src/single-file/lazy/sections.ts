@@ -1,5 +1,5 @@
 import type { Node, Program } from 'oxc-parser'
-import { childrenOf } from '../../shared/parse.js'
+import { childrenOf } from '../../syntax/parse.js'
 
 export interface Rendered {
   id: string

@@ -1,7 +1,7 @@
-import { quote } from '../../shared/codegen.js'
-import { stringOf } from '../../shared/literal.js'
-import { walk } from '../../shared/parse.js'
-import { SourceModule, type Edited } from '../../shared/source-module.js'
+import { quote } from '../../syntax/codegen.js'
+import { stringOf } from '../../syntax/literal.js'
+import { walk } from '../../syntax/parse.js'
+import { SourceModule, type Edited } from '../../syntax/source-module.js'
 
 export const LAZY_IMPORT = '__modweave_import__'
 

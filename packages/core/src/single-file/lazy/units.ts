@@ -1,4 +1,4 @@
-import { stronglyConnected } from '../../shared/cycles.js'
+import { stronglyConnected } from '../../base/cycles.js'
 
 /** Modules that always run together, and so need only one record in the linker. */
 export interface Unit {

@@ -5,7 +5,7 @@ import {
   serialize,
   type DefaultTreeAdapterTypes as Html,
 } from 'parse5'
-import { decodeDeclared } from '../../shared/text.js'
+import { decodeDeclared } from '../../files/text.js'
 
 export type Element = Html.Element
 

@@ -1,6 +1,6 @@
 import { MagicString } from 'magic-string'
-import { ModweaveError } from '../../shared/errors.js'
-import { parse, walk } from '../../shared/parse.js'
+import { ModweaveError } from '../../base/errors.js'
+import { parse, walk } from '../../syntax/parse.js'
 
 /** Whether an HTML parser would end a script with this text early or late, or change it. */
 export function breaksOutOfScript(code: string): boolean {

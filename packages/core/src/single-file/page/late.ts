@@ -1,4 +1,4 @@
-import { quote } from '../../shared/codegen.js'
+import { quote } from '../../syntax/codegen.js'
 import { setAttribute, type Element } from './document.js'
 
 const KEY = 'data-modweave'

@@ -1,8 +1,8 @@
 import { parseSrcset, stringifySrcset } from 'srcset'
-import { isRecord } from '../../shared/settings.js'
-import { embedCss, readCss } from '../link/css.js'
-import type { Embedding } from '../link/linker.js'
-import { bytesOf, placeOfText, type Located } from '../link/site.js'
+import { isRecord } from '../../base/settings.js'
+import { embedCss, readCss } from '../embed/css.js'
+import type { Embedding } from '../embed/script.js'
+import { bytesOf, placeOfText, type Located } from '../embed/site.js'
 import { isLocalUrl } from '../marks.js'
 import { notEmbeddable } from '../problems.js'
 import {

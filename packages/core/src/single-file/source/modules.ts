@@ -1,6 +1,6 @@
-import { quote } from '../../shared/codegen.js'
-import { relative, slash } from '../../shared/paths.js'
-import { HELPERS } from '../link/helpers.js'
+import { relative, slash } from '../../files/paths.js'
+import { quote } from '../../syntax/codegen.js'
+import { HELPERS } from '../embed/helpers.js'
 import { mark } from '../marks.js'
 
 /** What an imported stylesheet becomes: a statement that applies it when the module runs. */

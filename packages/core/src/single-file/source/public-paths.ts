@@ -1,10 +1,10 @@
 import type { Node } from 'oxc-parser'
-import { quote } from '../../shared/codegen.js'
-import { isFile } from '../../shared/files.js'
-import type { Context } from '../../shared/host.js'
-import { walk, isImportMeta, isMember } from '../../shared/parse.js'
-import { resolve } from '../../shared/paths.js'
-import type { SourceModule } from '../../shared/source-module.js'
+import type { Context } from '../../base/host.js'
+import { isFile } from '../../files/disk.js'
+import { resolve } from '../../files/paths.js'
+import { quote } from '../../syntax/codegen.js'
+import { isImportMeta, isMember, walk } from '../../syntax/parse.js'
+import type { SourceModule } from '../../syntax/source-module.js'
 import { mark, MARK, splitUrl } from '../marks.js'
 
 /** A whole string, or an attribute in the markup that compilers such as Svelte's put in a string. */

@@ -1,10 +1,8 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
-import { ModweaveError } from '../../shared/errors.js'
-import { isFile, stat } from '../../shared/files.js'
-import { type Context, tryResolve } from '../../shared/host.js'
-import { stringOf } from '../../shared/literal.js'
-import { splitInstalledPath } from '../../shared/packages.js'
-import { isImportMeta, isMember, walk, withoutTypes } from '../../shared/parse.js'
+import { ModweaveError } from '../../base/errors.js'
+import { tryResolve, type Context } from '../../base/host.js'
+import type { Task } from '../../base/task.js'
+import { isFile, stat } from '../../files/disk.js'
 import {
   contains,
   dirname,
@@ -14,13 +12,15 @@ import {
   resolve,
   slash,
   splitQuery,
-} from '../../shared/paths.js'
-import type { SourceModule } from '../../shared/source-module.js'
-import { HELPERS } from '../link/helpers.js'
+} from '../../files/paths.js'
+import { splitInstalledPath } from '../../resolve/packages.js'
+import { stringOf } from '../../syntax/literal.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../../syntax/parse.js'
+import type { SourceModule } from '../../syntax/source-module.js'
+import { HELPERS } from '../embed/helpers.js'
 import { isLocalUrl, mark, type LinkUse, type Mark, type ScriptRole } from '../marks.js'
 import { missingFile, notEmbeddable } from '../problems.js'
 import { StaticPaths, type StaticPath } from './static-path.js'
-import { type Task } from '../../shared/task.js'
 
 const NEEDS_A_PATH = /^(?:fs|fs\/promises|child_process)$/
 

@@ -1,9 +1,9 @@
 import type { Node } from 'oxc-parser'
-import { importedBy } from '../../shared/exports/from-syntax.js'
-import { stringOf } from '../../shared/literal.js'
-import { isImportMeta, isMember, walk, withoutTypes } from '../../shared/parse.js'
-import { dirname, resolve } from '../../shared/paths.js'
-import type { SourceModule } from '../../shared/source-module.js'
+import { dirname, resolve } from '../../files/paths.js'
+import { importedBy } from '../../syntax/exports/from-syntax.js'
+import { stringOf } from '../../syntax/literal.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../../syntax/parse.js'
+import type { SourceModule } from '../../syntax/source-module.js'
 import { isLocalUrl, splitUrl } from '../marks.js'
 
 /** A place on disk that an expression names from its own module's location. */

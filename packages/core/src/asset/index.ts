@@ -1,0 +1,28 @@
+import { isUtf8 } from 'node:buffer'
+import { lookup } from 'mrmime'
+import { ModweaveError } from '../base/errors.js'
+import type { Host } from '../base/host.js'
+import { readBytes } from '../files/disk.js'
+import { quote } from '../syntax/codegen.js'
+
+/** Matches an id with `?raw` or `?url`, and captures which. It is also valid as a Go regexp. */
+export const ASSET_QUERY = /\?(?:[^?]*&)?(raw|url)(?:&|$)/
+
+/** The module for `file?raw`. Like Vite's, it keeps a byte-order mark and line ends as they are. */
+export function rawModule(file: string, host: Pick<Host, 'warn'>): string {
+  const bytes = readBytes(file)
+  if (!isUtf8(bytes)) {
+    host.warn(
+      new ModweaveError('ENCODING', {
+        reason: 'This file is not UTF-8, so ?raw garbles some of its text.',
+        hint: 'Save it as UTF-8, or import it with ?url.',
+        place: { file },
+      }),
+    )
+  }
+  return `export default ${quote(bytes.toString())}`
+}
+
+export function dataUrl(file: string, bytes: Buffer): string {
+  return `data:${lookup(file) ?? 'application/octet-stream'};base64,${bytes.toString('base64')}`
+}

@@ -1,0 +1,64 @@
+import type { UnpluginOptions } from 'unplugin'
+import { isFile, readBytes } from '../files/disk.js'
+import { isScript, languageOf } from '../files/languages.js'
+import { dirname, isRelative, resolve, splitQuery } from '../files/paths.js'
+import { FOLDER_MODULE } from '../folder/syntax.js'
+import { COPY_ID, FACTORY_COPY, withoutCopyQuery } from '../instance/syntax.js'
+import type { HookContext } from './host.js'
+
+type PathTransform = (source: string, map: string) => string
+
+/** Finds and reads copies, for the bundlers that take a query for a part of the file's name. */
+export const copyLoader = (): UnpluginOptions => {
+  const hooks = {
+    // Resolved by the bundler, a definition would be parsed as the CommonJS that its file is.
+    resolveId: {
+      filter: { id: FACTORY_COPY },
+      handler(specifier: string, importer: string | undefined) {
+        const [path, query] = splitQuery(specifier)
+        return isRelative(path) && !FOLDER_MODULE.test(path)
+          ? resolve(dirname(splitQuery(importer ?? '')[0]), path) + query
+          : undefined
+      },
+    },
+    load: {
+      filter: { id: COPY_ID },
+      handler(this: unknown, id: string) {
+        const [file, query] = splitQuery(id)
+        // The parts of a component are its plugin's to load.
+        if (!query.startsWith('?modweave-instance=') || !isFile(file)) return undefined
+        const context = this as HookContext
+        if (context.meta.watchMode) context.addWatchFile(file)
+        const language = /\.[cm]?js$/.test(file) || !isScript(file) ? 'js' : languageOf(file)
+        const code = readBytes(file)
+          .toString()
+          .replace(/^\uFEFF/, '')
+        return { code, moduleType: file.endsWith('.json') ? 'json' : language }
+      },
+    },
+  }
+  return { name: 'modweave:copies', ...hooks }
+}
+
+/** Makes source maps name the real file of each copy. */
+export const realSources = (): UnpluginOptions => {
+  const hooks = {
+    outputOptions(output: { sourcemap?: unknown; sourcemapPathTransform?: PathTransform }) {
+      if (!output.sourcemap) return undefined
+      const { sourcemapPathTransform: theirs } = output
+      const ours: PathTransform = (source, map) =>
+        theirs?.(withoutCopyQuery(source), map) ?? withoutCopyQuery(source)
+      return { ...output, sourcemapPathTransform: ours }
+    },
+  }
+  return { name: 'modweave:real-sources', ...hooks }
+}
+
+/** Whether any of the user's plugins could hand us a file's code in another form than it has on disk. */
+export async function mayLoadFiles(plugins: unknown): Promise<boolean> {
+  const plugin = await plugins
+  if (Array.isArray(plugin)) return (await Promise.all(plugin.map(mayLoadFiles))).includes(true)
+  if (typeof plugin !== 'object' || plugin === null || !('load' in plugin)) return false
+  // Nearly every Rollup build has these two, and they load only helpers of their own.
+  return !('name' in plugin && (plugin.name === 'node-resolve' || plugin.name === 'commonjs'))
+}

@@ -1,0 +1,132 @@
+import type { UnpluginOptions } from 'unplugin'
+import type { Host } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { pageOf, type Options } from '../weave/options.js'
+import { Pipeline } from '../weave/pipeline.js'
+import { assetHooks } from './assets.js'
+import { BuildWatcher, type WatchOptions } from './build-watcher.js'
+import { withRealConditions } from './conditions.js'
+import { copyLoader, mayLoadFiles, realSources } from './copies.js'
+import { createHookHost, type HookContext } from './host.js'
+import {
+  rewriteHooks,
+  runInHook,
+  stageHooks,
+  virtualModuleHooks,
+  type Adapter,
+} from './pipeline.js'
+import type { Input, NestedJob, SingleFileBuild } from './single-file.js'
+
+/** Carries a job through the bundler to the nested build's own plugins. Bundlers check only string keys. */
+const JOB = Symbol('modweave job')
+
+/** What modweave reads from the input options of Rollup and Rolldown. */
+export interface BuildInput extends Input {
+  cwd?: string
+  plugins?: unknown
+  watch?: false | WatchOptions
+  [JOB]?: NestedJob
+}
+
+/** What a bundler does in its own way. */
+export interface Quirks<Own> {
+  preservesSymlinks: boolean | undefined
+  plugins?(options: Options, adapter: Adapter<HookContext>): UnpluginOptions[]
+  host?(common: Host): Partial<Host>
+  /** No hook with an id filter is called for a virtual module. */
+  filtersDropVirtualIds?: boolean
+  /** The bundler never calls the `resolveFileUrl` hook. */
+  lacksResolveFileUrl?: boolean
+  singleFile: Pick<SingleFileBuild, 'oneChunk' | 'experimental' | 'hasLinker' | 'isForNode'> & {
+    /** The extensions that the user has given a meaning. */
+    claimed: string[]
+    generate(input: Own, output: object): Promise<unknown>
+  }
+}
+
+/**
+ * Makes the plugins anew for each build, so that one plugin object can serve several at once.
+ * Only the watchers outlive a build: Rollup asks again before every rebuild.
+ */
+export function pluginsPerBuild(given: Options) {
+  const watchers = new Map<string, BuildWatcher>()
+
+  return async <Own extends BuildInput>(
+    input: Own,
+    quirks: Quirks<Own>,
+  ): Promise<{ input: Own; plugins: UnpluginOptions[] }> => {
+    const { cwd = process.cwd(), watch, [JOB]: job } = input
+    const options = job ? { ...given, barrels: false, types: false } : given
+    const pipeline = new Pipeline(options, {
+      root: cwd,
+      preservesSymlinks: quirks.preservesSymlinks,
+    })
+    const watcher = memo(
+      watchers,
+      JSON.stringify([cwd, input.input, Boolean(job)]),
+      () => new BuildWatcher(watch),
+    )
+
+    const adapter: Adapter<HookContext> = {
+      pipelineOf: () => pipeline,
+      hostOf(context, id) {
+        const host = { ...createHookHost(context), ...watcher.hostFor(context, id, console.warn) }
+        const own = { ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
+        return withRealConditions({ ...host, ...own }, context, id)
+      },
+    }
+    const lifeCycle = {
+      name: 'modweave:life-cycle',
+      buildStart(this: unknown) {
+        watcher.buildStarted()
+        return runInHook(adapter, this, '', (_, host) => pipeline.start(host))
+      },
+      async buildEnd(this: unknown, error?: Error) {
+        if (!error) await runInHook(adapter, this, '', (_, host) => pipeline.finish(host))
+      },
+      closeWatcher: () => watcher.close(),
+    }
+    const plugins = [
+      lifeCycle,
+      ...((await mayLoadFiles(input.plugins)) ? stageHooks('loaded', options, adapter, 'pre') : []),
+      ...virtualModuleHooks(options, adapter, quirks.filtersDropVirtualIds),
+      ...rewriteHooks(options, adapter, 'post'),
+      ...(quirks.plugins?.(options, adapter) ?? []),
+      copyLoader(),
+      ...stageHooks('final', options, adapter, 'post'),
+      realSources(),
+    ]
+    if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter, quirks)] }
+
+    const [{ assetModule }, { embedHooks }, { lazyHooks }, { SingleFileHooks }] = await Promise.all(
+      [
+        import('../single-file/index.js'),
+        import('./embed.js'),
+        import('./lazy.js'),
+        import('./single-file.js'),
+      ],
+    )
+    const { root } = pipeline
+    const single = new SingleFileHooks({
+      ...quirks.singleFile,
+      root,
+      cwd,
+      job,
+      html: pageOf(options),
+      hostOf: (context) => adapter.hostOf(context, ''),
+      runNested: (next, output) =>
+        quirks.singleFile.generate({ ...input, watch: undefined, [JOB]: next }, output),
+    })
+    const assets = assetHooks(adapter, { embed: (file) => assetModule(file, root) })
+    return {
+      input: single.firstEntryOnly(input),
+      plugins: [
+        ...plugins,
+        single.plugin,
+        assets,
+        embedHooks(root, quirks.singleFile.claimed),
+        ...(quirks.singleFile.hasLinker ? [lazyHooks()] : []),
+      ],
+    }
+  }
+}

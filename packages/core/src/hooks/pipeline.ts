@@ -1,0 +1,172 @@
+import type { UnpluginOptions } from 'unplugin'
+import type { Host } from '../base/host.js'
+import { runAsync, type Task } from '../base/task.js'
+import { isScript } from '../files/languages.js'
+import type { Edited } from '../syntax/source-module.js'
+import { capabilitiesFor, syntaxFor } from '../weave/capabilities.js'
+import type { Stage } from '../weave/capability.js'
+import type { Options } from '../weave/options.js'
+import type { Pipeline } from '../weave/pipeline.js'
+import { fileOf } from '../weave/rewrite.js'
+import { hideGlobs, showGlobs } from './hide-globs.js'
+import type { HookContext } from './host.js'
+import { report } from './report.js'
+
+/** How an adapter for Rollup's plugin interface connects a hook's call to its build. */
+export interface Adapter<Context extends HookContext> {
+  pipelineOf(context: Context): Pipeline
+  hostOf(context: Context, id: string): Host
+}
+
+/** Marks the modules whose code depends on more than their own file. */
+export const META_KEY = 'modweave'
+
+type Order = 'pre' | 'post' | undefined
+
+/**
+ * Runs a task of the pipeline from a hook, and reports what it throws.
+ *
+ * @param code What a `transform` hook was given.
+ */
+export function runInHook<Context extends HookContext, Result>(
+  adapter: Adapter<Context>,
+  hookThis: unknown,
+  id: string,
+  work: (pipeline: Pipeline, host: Host) => Task<Result>,
+  code?: string,
+): Promise<Result> {
+  // unplugin's types show only what all bundlers share, but it passes on the real context.
+  const context = hookThis as Context
+  const task = work(adapter.pipelineOf(context), adapter.hostOf(context, id))
+  return runAsync(task).catch((error: unknown) => report(context, error, code))
+}
+
+/** @param filtersDropHiddenIds No hook with an id filter is called for an id that starts with `\0`. */
+export function virtualModuleHooks<Context extends HookContext>(
+  options: Options,
+  adapter: Adapter<Context>,
+  filtersDropHiddenIds = false,
+): UnpluginOptions[] {
+  const all = capabilitiesFor(options).flatMap(({ virtualModules }) => virtualModules ?? [])
+  return all.map((modules) => ({
+    name: `modweave:${modules.name}`,
+    enforce: 'pre',
+    resolveId: {
+      filter: { id: modules.specifier },
+      handler(specifier, importer) {
+        return runInHook(adapter, this, importer ?? '', (pipeline, host) =>
+          pipeline.resolve(specifier, importer, host),
+        )
+      },
+    },
+    load: {
+      filter: modules.isHidden && filtersDropHiddenIds ? {} : { id: modules.id },
+      handler(id) {
+        if (!modules.id.test(id)) return undefined
+        return runInHook(adapter, this, id, (pipeline, host) => pipeline.load(id, host))
+      },
+    },
+  }))
+}
+
+/**
+ * One plugin for each pass of the rewrites.
+ *
+ * @param order That of the later passes, for a bundler whose list of plugins does not place them.
+ *   There, other plugins may compile for any target, so globs are hidden from them.
+ */
+export function rewriteHooks<Context extends HookContext>(
+  options: Options,
+  adapter: Adapter<Context>,
+  order?: 'post',
+): UnpluginOptions[] {
+  const early = syntaxFor(options, ({ runsLast }) => !runsLast)
+  const late = syntaxFor(options, ({ runsLast }) => Boolean(runsLast))
+  return [
+    {
+      name: 'modweave:source',
+      enforce: 'pre',
+      transform: transformHook(
+        adapter,
+        'pre',
+        { code: order ? syntaxFor(options) : early },
+        function* (pipeline, code, id, host) {
+          const edited = yield* pipeline.rewrite(code, id, host, { pass: 'source' })
+          const file = order && late.test(code) ? fileOf(id) : undefined
+          if (file === undefined || !isScript(file) || !pipeline.filter.accepts(file)) return edited
+          return { code: hideGlobs(edited?.code ?? code), map: edited?.map ?? null }
+        },
+      ),
+    },
+    {
+      name: 'modweave:compiled',
+      transform: transformHook(adapter, order, { code: early }, (pipeline, code, id, host) =>
+        pipeline.rewrite(code, id, host, { pass: 'compiled' }),
+      ),
+    },
+    {
+      name: 'modweave:globs',
+      transform: transformHook(
+        adapter,
+        order,
+        { code: late },
+        function* (pipeline, code, id, host) {
+          const shown = showGlobs(code)
+          const edited = yield* pipeline.rewrite(shown, id, host, { pass: 'last' })
+          return edited ?? (shown === code ? undefined : { code: shown, map: null })
+        },
+      ),
+    },
+  ]
+}
+
+/** One plugin for each transform of a stage. */
+export function stageHooks<Context extends HookContext>(
+  stage: Stage,
+  options: Options,
+  adapter: Adapter<Context>,
+  order?: Order,
+): UnpluginOptions[] {
+  return capabilitiesFor(options)
+    .flatMap(({ transforms = [] }) => transforms)
+    .filter((transform) => transform.stage === stage)
+    .map(({ name, filter }) => ({
+      name: `modweave:${stage}:${name}`,
+      enforce: stage === 'final' ? 'post' : 'pre',
+      transform: transformHook(adapter, order, filter, (pipeline, code, id, host) =>
+        pipeline.transform(stage, code, id, host),
+      ),
+    }))
+}
+
+function transformHook<Context extends HookContext, Filter>(
+  adapter: Adapter<Context>,
+  order: Order,
+  filter: Filter,
+  edit: (pipeline: Pipeline, code: string, id: string, host: Host) => Task<Edited | undefined>,
+) {
+  function* transform(pipeline: Pipeline, code: string, id: string, host: Host) {
+    let hasListing = false
+    const watchListing: Host['watchListing'] = (listing) => {
+      hasListing = true
+      host.watchListing(listing)
+    }
+    const edited = yield* edit(pipeline, code, id, { ...host, watchListing })
+    // A pattern that matches nothing yet changes no code, and still depends on its folder.
+    const result = edited ?? (hasListing ? { code, map: null } : undefined)
+    return result && { ...result, meta: { [META_KEY]: true } }
+  }
+  return {
+    order,
+    filter,
+    handler(this: unknown, code: string, id: string) {
+      return runInHook(
+        adapter,
+        this,
+        id,
+        (pipeline, host) => transform(pipeline, code, id, host),
+        code,
+      )
+    },
+  }
+}

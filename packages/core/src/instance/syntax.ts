@@ -1,0 +1,42 @@
+import { splitQuery } from '../files/paths.js'
+
+/** Text that every import with one of our attributes has. */
+export const INSTANCE_SYNTAX =
+  /\b(?:with|assert)['"]?\s*:?\s*\{[^}]*\b(?:instance|replace:|share|copy)/
+
+/** Matches the id of a copy, or a specifier for one, and captures its instance's key. */
+export const COPY = /[?&]modweave-instance=([\w-]+)/
+
+/** Matches the copies that hold a definition for `factory`. */
+export const FACTORY_COPY = /[?&]modweave-instance=_/
+
+/** Other plugins' helpers for a copy, such as `\0a.js?modweave-instance=…?commonjs-proxy`. */
+const HELPER = /^\0|\?.*\?/
+
+/** Hook filters for the ids of copies. JSON has no imports to redirect, and needs no definition. */
+export const COPY_ID = { include: COPY, exclude: HELPER }
+const NO_IMPORTS = new RegExp(`${HELPER.source}|^[^?]*\\.json\\?`)
+export const INSTANCE_COPY_ID = { include: /[?&]modweave-instance=[^_]/, exclude: NO_IMPORTS }
+export const FACTORY_COPY_ID = { include: FACTORY_COPY, exclude: NO_IMPORTS }
+
+/**
+ * A copy is its original with a query. That ends in the file's extension, so that the plugins which
+ * pick files by their ending take the copy too.
+ */
+export function copyIdOf(id: string, key: string): string {
+  const [file, query] = splitQuery(id)
+  const parts = query.slice(1).split('&').filter(Boolean)
+  const ending = parts.at(-1)?.startsWith('lang.')
+    ? parts.pop()
+    : `lang${file.slice(file.lastIndexOf('.'))}`
+  // The definition of a CommonJS file is an ES module.
+  const own = FACTORY_COPY.test(`?modweave-instance=${key}`)
+    ? ending!.replace(/\.c([jt]s)$/, '.$1')
+    : ending
+  return `${file}?${[...parts, `modweave-instance=${key}`, own].join('&')}`
+}
+
+/** For source maps, which name real files. */
+export function withoutCopyQuery(source: string): string {
+  return COPY.test(source) ? splitQuery(source)[0] : source
+}

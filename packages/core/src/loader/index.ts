@@ -1,0 +1,2 @@
+export { load, type LoadOptions } from './load.js'
+export { anyExtension } from './sources.js'

@@ -1,0 +1,97 @@
+import Module from 'node:module'
+import type { Package } from 'resolve.exports'
+import { FileCache } from '../files/cache.js'
+import { isFile, isFolder, realPath } from '../files/disk.js'
+import { parseJson } from '../files/json.js'
+import { child, resolve, selfAndParents, slash } from '../files/paths.js'
+
+export interface Manifest extends Package {
+  version?: string
+  type?: string
+  sideEffects?: boolean | string[]
+}
+
+export interface PackageFolder {
+  folder: string
+  manifest: Manifest | undefined
+}
+
+/** `@scope/name/a.js` gives `['@scope/name', 'a.js']`. */
+export function splitPackageName(specifier: string): [name: string, subpath: string] {
+  const parts = specifier.split('/')
+  const length = specifier.startsWith('@') ? 2 : 1
+  return [parts.slice(0, length).join('/'), parts.slice(length).join('/')]
+}
+
+/** `/app/node_modules/name/lib/a.js` gives `['name', 'lib/a.js']`, by the innermost package. */
+export function splitInstalledPath(path: string): [name: string, subpath: string] | undefined {
+  const match = /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path)
+  return match ? [match[1]!, path.slice(match[0].length)] : undefined
+}
+
+/**
+ * Whether a file lies in an installed package. A project may itself live in a `node_modules`, so
+ * the package that holds its root does not count.
+ */
+export function isInstalled(path: string, root: string = slash(process.cwd())): boolean {
+  if (!path.includes('/node_modules/')) return false
+  const subpath = splitInstalledPath(path)?.[1]
+  return (
+    subpath === undefined || !`${root}/`.startsWith(path.slice(0, path.length - subpath.length))
+  )
+}
+
+const manifests = new FileCache(
+  (file, bytes) => parseJson(file, new TextDecoder().decode(bytes)) as Manifest,
+)
+
+export function readManifest(folder: string): Manifest | undefined {
+  const file = child(folder, 'package.json')
+  return isFile(file) ? manifests.get(file) : undefined
+}
+
+/** The nearest folder, from this one up, that has a `package.json`. */
+export function enclosingPackage(from: string): PackageFolder | undefined {
+  for (const folder of selfAndParents(from)) {
+    const manifest = readManifest(folder)
+    if (manifest) return { folder, manifest }
+  }
+  return undefined
+}
+
+/** The package that Node finds under this name from a folder. */
+export function findPackage(name: string, from: string): PackageFolder | undefined {
+  const own = enclosingPackage(from)
+  if (own?.manifest?.name === name && own.manifest.exports) return own
+  const mapped = plugAndPlayFolder(name, from)
+  if (mapped) return { folder: mapped, manifest: readManifest(mapped) }
+  for (const parent of selfAndParents(from)) {
+    const folder = child(parent, `node_modules/${name}`)
+    if (isFolder(folder)) return { folder: realPath(folder), manifest: readManifest(folder) }
+  }
+  return undefined
+}
+
+/** What Yarn's Plug'n'Play adds to `node:module`. */
+interface PlugAndPlay {
+  findPnpApi?(path: string): {
+    resolveToUnqualified(
+      name: string,
+      issuer: string,
+      options: { considerBuiltins: boolean },
+    ): string | null
+  } | null
+}
+
+/** The folder may lie in a zip archive, which Yarn makes `node:fs` read. */
+function plugAndPlayFolder(name: string, from: string): string | undefined {
+  const issuer = child(from, '')
+  const api = (Module as PlugAndPlay).findPnpApi?.(issuer)
+  try {
+    const folder = api?.resolveToUnqualified(name, issuer, { considerBuiltins: false })
+    return folder ? realPath(resolve(folder)) : undefined
+  } catch {
+    // Yarn throws for a package that is not a dependency.
+    return undefined
+  }
+}

@@ -1,0 +1,60 @@
+import type { Ignore } from 'ignore'
+import { lazy } from '../base/lazy.js'
+import { readBytes, realPath } from '../files/disk.js'
+import { child, contains, relative, selfAndParents } from '../files/paths.js'
+import { scan, type Entry } from '../files/scan.js'
+import { outputFolderOf } from './tsconfig.js'
+
+const ignore = lazy<() => Ignore>('ignore')
+
+type Skips = readonly ((folder: string) => boolean)[]
+
+/**
+ * The files below a folder that people write. It leaves out hidden folders, `node_modules`, and
+ * build output, which repeats the sources' imports and comments: the folders that a `.gitignore` or
+ * a tsconfig's `outDir` names.
+ *
+ * @param leavesOut Decides on a folder by its name, in place of the rule for hidden folders and
+ *   `node_modules`.
+ */
+export function projectFiles(
+  root: string,
+  wants: (name: string) => boolean,
+  leavesOut: (name: string) => boolean = isTooling,
+): { files: string[]; folders: string[]; skips: (path: string) => boolean } {
+  const files = new Set<string>()
+  const skipped = new Set<string>()
+  const folders = scan<Skips>(root, [], (entries, inherited, folder) => {
+    const real = realPath(folder)
+    const subfolders = entries.filter(({ name, isFolder }) => isFolder && !leavesOut(name))
+    for (const { name, isFolder } of entries)
+      if (!isFolder && wants(name)) files.add(child(real, name))
+
+    const skips = subfolders.length > 0 ? [...inherited, ...skipsIn(entries, folder)] : []
+    for (const { path } of subfolders) if (skips.some((skip) => skip(path))) skipped.add(path)
+    return subfolders.filter(({ path }) => !skipped.has(path)).map((entry) => [entry, skips])
+  })
+  return {
+    files: [...files].sort(),
+    folders,
+    skips: (path) =>
+      !contains(root, path) ||
+      relative(root, path).split('/').some(leavesOut) ||
+      [...selfAndParents(path)].some((each) => skipped.has(each)),
+  }
+}
+
+export function isTooling(name: string): boolean {
+  return name.startsWith('.') || name === 'node_modules'
+}
+
+function skipsIn(entries: readonly Entry[], folder: string): Skips {
+  return entries.flatMap(({ name, path, isFolder }) => {
+    if (name === '.gitignore' && !isFolder) {
+      const rules = ignore()().add(readBytes(path).toString())
+      return [(each: string) => rules.ignores(`${relative(folder, each)}/`)]
+    }
+    const output = /^tsconfig\b.*\.json$/.test(name) ? outputFolderOf(path) : undefined
+    return output === undefined ? [] : [(each: string) => each === output]
+  })
+}

@@ -1,0 +1,23 @@
+import { dirname } from '../files/paths.js'
+import { Pattern } from '../files/pattern.js'
+import { enclosingPackage } from './packages.js'
+
+/** What the `sideEffects` field of the package around a folder says: a test for the files that it calls free of effects. */
+export function effectFreeTest(folder: string): (file: string) => boolean {
+  let found = enclosingPackage(folder)
+  // A `dist/package.json` that only sets the module type says nothing about it.
+  while (found && found.manifest?.sideEffects === undefined && found.manifest?.name === undefined) {
+    found =
+      dirname(found.folder) === found.folder ? undefined : enclosingPackage(dirname(found.folder))
+  }
+  const field = found?.manifest?.sideEffects
+  if (!found || !Array.isArray(field)) return () => field === false
+
+  const settings = { exhaustive: true, caseSensitive: true }
+  const { folder: home } = found
+  // As in webpack, a pattern without a slash counts in every folder.
+  const patterns = field.flatMap((glob) =>
+    Pattern.compile(home, glob.includes('/') ? glob : `**/${glob}`, settings),
+  )
+  return (file) => !patterns.some((pattern) => pattern.matches(file))
+}

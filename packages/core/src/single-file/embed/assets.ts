@@ -1,0 +1,124 @@
+import { createHash } from 'node:crypto'
+import { lookup } from 'mrmime'
+import { ModweaveError, type Place } from '../../base/errors.js'
+import { readBytes, stat } from '../../files/disk.js'
+import { display } from '../../files/paths.js'
+
+const MB = 1_000_000
+const WARN_BYTES = 5 * MB
+/** As base64 this is well below the 536 million characters that V8 allows in a string. */
+const MAX_BYTES = 256 * MB
+
+const TOKEN = /modweave-data-([\da-f]{16})/g
+const MORE_TYPES: Record<string, string> = {
+  ico: 'image/x-icon',
+  cur: 'image/x-icon',
+  flac: 'audio/flac',
+}
+
+/** A file to embed. Its bytes are read only once its size has been allowed. */
+export interface Source {
+  name: string
+  bytes?: Uint8Array
+  type?: string
+}
+
+export interface Asset {
+  /** Stands for the asset's `data:` URL until all uses are known. */
+  token: string
+  id: string
+  type: string
+  bytes: Buffer
+}
+
+export function digest(content: string | Uint8Array): string {
+  return createHash('sha256').update(content).digest('hex').slice(0, 16)
+}
+
+export function formatSize(bytes: number): string {
+  return bytes < MB ? `${(bytes / 1000).toFixed(2)} kB` : `${(bytes / MB).toFixed(2)} MB`
+}
+
+/** The assets of one output file, each kept once. */
+export class Assets {
+  readonly #byId = new Map<string, Asset>()
+  readonly #byName = new Map<string, Asset>()
+  readonly #warn: (warning: ModweaveError) => void
+  #total = 0
+
+  constructor(warn: (warning: ModweaveError) => void) {
+    this.#warn = warn
+  }
+
+  add(source: Source, place: Place | undefined): Asset {
+    const { name } = source
+    const seen = source.bytes ? undefined : this.#byName.get(name)
+    if (seen) return seen
+    const size = source.bytes?.length ?? stat(name)?.size ?? 0
+    checkSize(name, source.bytes ? size : this.#total + size, place)
+
+    const given = source.bytes ?? readBytes(name)
+    const bytes = Buffer.from(given.buffer, given.byteOffset, given.length)
+    const type =
+      source.type ??
+      lookup(name) ??
+      MORE_TYPES[name.split('.').at(-1)!] ??
+      'application/octet-stream'
+    const id = digest(digest(bytes) + type)
+    const asset = this.#byId.get(id) ?? { id, token: `modweave-data-${id}`, type, bytes }
+    if (!this.#byId.has(id)) {
+      checkSize(name, (this.#total += size), place)
+      if (size > WARN_BYTES) this.#warn(largeAsset(name, size, place))
+    }
+    this.#byId.set(id, asset)
+    this.#byName.set(name, asset)
+    return asset
+  }
+
+  /** Puts the `data:` URLs in place of their tokens, or whatever `instead` gives for one. */
+  fill(text: string, instead?: (asset: Asset) => string | undefined): string {
+    return text.replaceAll(TOKEN, (token, id: string) => {
+      const asset = this.#byId.get(id)
+      return asset
+        ? (instead?.(asset) ?? `data:${asset.type};base64,${asset.bytes.toString('base64')}`)
+        : token
+    })
+  }
+
+  /** The names of all sources, which for files are their paths. */
+  get names(): string[] {
+    return [...this.#byName.keys()]
+  }
+
+  usedIn(text: string): Asset[] {
+    return [...text.matchAll(TOKEN)].flatMap(([, id]) => this.#byId.get(id!) ?? [])
+  }
+
+  /** The assets that these texts use more than once. */
+  repeatedIn(texts: readonly string[]): Set<Asset> {
+    const seen = new Set<Asset>()
+    const repeated = new Set<Asset>()
+    for (const asset of texts.flatMap((text) => this.usedIn(text)))
+      (seen.has(asset) ? repeated : seen).add(asset)
+    return repeated
+  }
+}
+
+export function checkSize(name: string, total: number, place?: Place): void {
+  if (total <= MAX_BYTES) return
+  throw new ModweaveError('LIMIT_EXCEEDED', {
+    reason: `With ${display(name)}, the single file would hold ${formatSize(total)} of assets, and the limit is ${MAX_BYTES / MB} MB.`,
+    hint: 'Load the largest ones from a server by their full URL.',
+    value: name,
+    place,
+  })
+}
+
+function largeAsset(name: string, size: number, place: Place | undefined): ModweaveError {
+  return new ModweaveError('LARGE_ASSET', {
+    reason: `${display(name)} adds ${formatSize(size)} to the single file, and a third more as base64.`,
+    hint: 'Make it smaller, or load it from a server by its full URL.',
+    value: name,
+    place,
+  })
+}

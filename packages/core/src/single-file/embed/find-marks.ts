@@ -1,0 +1,62 @@
+import { stringOf } from '../../syntax/literal.js'
+import { parse, walk } from '../../syntax/parse.js'
+import { BUILT_URL, MARK, type Mark } from '../marks.js'
+
+export type Found = { start: number; end: number } & (
+  | { mark: Mark }
+  /** The URL of an emitted file, somewhere in a string. */
+  | { url: string }
+)
+
+const START = new RegExp(
+  `${MARK}\\(\\s*["'\`]|${BUILT_URL}[\\w./~-]+(?:[?#][^\\s"'\`\\\\)$]*)?`,
+  'g',
+)
+
+/** The marks in bundled code. Their names are ours alone, so a search finds them without parsing the whole. */
+export function findMarks(code: string): Found[] {
+  const found: Found[] = []
+  const search = new RegExp(START)
+  for (let match; (match = search.exec(code));) {
+    const { 0: text, index: start } = match
+    const end = search.lastIndex
+    if (text.startsWith(BUILT_URL)) {
+      found.push({ url: text, start, end })
+      continue
+    }
+    let close = end
+    while (code[close] !== code[end - 1]) close += code[close] === '\\' ? 2 : 1
+    const [statement] = parse('mark.js', `(${code.slice(end - 1, close + 1)})`).program.body
+    const json =
+      statement?.type === 'ExpressionStatement' ? stringOf(statement.expression) : undefined
+    search.lastIndex = code.indexOf(')', close) + 1
+    found.push({ mark: JSON.parse(json!) as Mark, start, end: search.lastIndex })
+  }
+  return found
+}
+
+/**
+ * For each offset that lies in a string, the text that ends the string there and the text that
+ * goes on with it, so that an expression can stand between. It needs the whole code parsed.
+ */
+export function splicesAt(code: string, offsets: readonly number[]): Map<number, Splice> {
+  const splices = new Map<number, Splice>()
+  walk(parse('chunk.js', code, 'js').program, (node) => {
+    const inside = offsets.filter((offset) => offset >= node.start && offset < node.end)
+    const quote = code[node.start]
+    for (const offset of inside) {
+      if (node.type === 'TemplateElement') splices.set(offset, { before: '${', after: '}' })
+      if (node.type === 'Literal')
+        splices.set(offset, { before: `${quote}+`, after: `+${quote}`, string: node })
+    }
+    return inside.length > 0
+  })
+  return splices
+}
+
+export interface Splice {
+  before: string
+  after: string
+  /** The string that becomes a sum, and so needs parentheses. */
+  string?: { start: number; end: number }
+}

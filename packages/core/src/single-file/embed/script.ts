@@ -1,0 +1,269 @@
+import { MagicString } from 'magic-string'
+import { ModweaveError, type Place } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
+import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
+import { quote } from '../../syntax/codegen.js'
+import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
+import { eagerModules } from '../lazy/graph.js'
+import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
+import { kindOfType } from '../page/policy.js'
+import { notEmbeddable } from '../problems.js'
+import { digest, type Asset, type Assets } from './assets.js'
+import type { Chunk } from './built.js'
+import { embedCss } from './css.js'
+import { findMarks, splicesAt } from './find-marks.js'
+import { HELPERS } from './helpers.js'
+import { commonJsGlobals } from './node-globals.js'
+import type { Located, Site } from './site.js'
+import { asClassicWorker } from './worker.js'
+
+export interface Embedding {
+  site: Site
+  assets: Assets
+  /** The page that the scripts go into, where they do. */
+  page: string | undefined
+  /** Nothing where the bundler does not know. */
+  isForNode: boolean | undefined
+  /** What the scripts load at run time, for a page's content security policy. */
+  loads: Loads
+  bundleScript(file: string): Promise<Chunk>
+  warn: (warning: ModweaveError) => void
+}
+
+export interface Loads {
+  styles: string[]
+  /** Pairs such as `['worker', 'blob:']`. */
+  sources: [kind: string, scheme: string][]
+}
+
+export interface LinkedScript {
+  edits: MagicString
+  /** Functions to put after the code, where they move none of it. Assets are tokens in their strings. */
+  definitions: string
+  /** In a page: the styles of the modules that run at the start, in their order. */
+  styles: string[]
+}
+
+/** Stores each repeated asset in one function. `finish` makes definitions call it, and fills in the other assets. */
+export function shareRepeated(
+  assets: Assets,
+  repeated: ReadonlySet<Asset>,
+): { declarations: string; finish: (definitions: string) => string } {
+  const nameOf = ({ id }: Asset): string => `__modweave_data_${id}__`
+  return {
+    declarations: [...repeated]
+      .map((asset) => `function ${nameOf(asset)}(){return"${assets.fill(asset.token)}"}\n`)
+      .join(''),
+    finish: (definitions) =>
+      assets.fill(definitions, (asset) =>
+        repeated.has(asset) ? `"+${nameOf(asset)}()+"` : undefined,
+      ),
+  }
+}
+
+/** Replaces the marks in one script. */
+export class ScriptEmbedder {
+  readonly #linking: Embedding
+  /** The workers that lead to this script, itself last. None for the main script. */
+  readonly #trail: readonly string[]
+  readonly #definitions = new Map<string, string>()
+
+  constructor(linking: Embedding, trail: readonly string[] = []) {
+    this.#linking = linking
+    this.#trail = trail
+  }
+
+  /** @param extraStyles Stylesheets that a plugin emitted beside the script. */
+  async link(chunk: Chunk, extraStyles: () => string[] = () => []): Promise<LinkedScript> {
+    const { site, page } = this.#linking
+    const edits = new MagicString(chunk.code)
+    const found = findMarks(chunk.code)
+    const movesStyles = page !== undefined && this.#trail.length === 0
+    const eager = movesStyles
+      ? eagerModules(chunk.graph).map((id) => relative(site.root, slash(id)))
+      : []
+    const styles = new Map<string, string | undefined>(eager.map((id) => [id, undefined]))
+
+    for (const each of found) {
+      if (!('mark' in each)) continue
+      const { mark, start, end } = each
+      const isMoved = mark.kind === 'style' && styles.has(mark.module)
+      if (isMoved) styles.set(mark.module, this.#embedStyle(mark))
+      edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark))
+    }
+    this.#linkUrls(
+      chunk.code,
+      found.filter((each) => 'url' in each),
+      edits,
+    )
+
+    const called = shareErrorsInCycles(edits, chunk.graph) ? HELPERS.cycles.name : ''
+    const prelude =
+      commonJsGlobals(chunk, this.#linking.isForNode) +
+      extraStyles()
+        .map((css) => `${this.#applyStyle(css)};`)
+        .join('')
+    if (prelude !== '')
+      edits.appendLeft(/^(?:#!.*\n)?(?:\s*(["'])use \w+\1;)*/.exec(chunk.code)![0].length, prelude)
+    return {
+      edits,
+      definitions: this.definitionsFor(chunk.code, called),
+      styles: [...styles.values()].filter((css) => css !== undefined),
+    }
+  }
+
+  /** The definitions so far, and the helpers that they and the code call. */
+  definitionsFor(...code: string[]): string {
+    let text = [...this.#definitions.values()].join('\n')
+    for (const helper of Object.values(HELPERS)) {
+      if ([...code, text].some((each) => each.includes(helper.name))) text += `\n${helper.code}`
+    }
+    return text
+  }
+
+  /** An expression for the URL of a file. */
+  urlOf(source: Located, place: Place | undefined, isFetched = false): string {
+    const { assets, loads } = this.#linking
+    const { token, type, bytes } = assets.add(source, place)
+    const fragment = source.fragment === '' ? '' : `+${quote(source.fragment)}`
+    // `<use>` refuses a `data:` URL.
+    const isSprite =
+      type === 'image/svg+xml' &&
+      !isFetched &&
+      (source.fragment !== '' || bytes.includes('<symbol'))
+    const kind = isFetched ? 'connect' : kindOfType(type)
+    loads.sources.push([kind, isSprite ? 'blob:' : 'data:'])
+    const url = isSprite
+      ? this.#define(`${HELPERS.blob.name}(${HELPERS.bytes.name}("${token}"),"${type}")`, true)
+      : this.#define(`"${token}"`)
+    return fragment ? `(${url}${fragment})` : url
+  }
+
+  /** A URL that is a whole string is simply swapped. One that a minifier has joined with other text needs the code parsed. */
+  #linkUrls(
+    code: string,
+    urls: { url: string; start: number; end: number }[],
+    edits: MagicString,
+  ): void {
+    const { site } = this.#linking
+    const isPlain = ({ start, end }: (typeof urls)[number]): boolean =>
+      /^[ =(,:](["'`])\1[;,)}\n]$/.test(code.slice(start - 2, start) + code.slice(end, end + 2)) &&
+      // In CSS or markup within a string, the quotes are not JavaScript's.
+      !/url\(.$/.test(code.slice(start - 5, start))
+    const hard = urls.filter((each) => !isPlain(each))
+    const splices =
+      hard.length > 0
+        ? splicesAt(
+            code,
+            hard.map(({ start }) => start),
+          )
+        : undefined
+    for (const { url, start, end } of urls) {
+      const splice = splices?.get(start)
+      const expression = this.urlOf(site.get(url, site.root), undefined)
+      if (!splice) {
+        edits.overwrite(start - 1, end + 1, ` ${expression}`)
+        continue
+      }
+      edits.overwrite(start, end, splice.before + expression + splice.after)
+      if (splice.string)
+        edits.prependRight(splice.string.start, '(').appendLeft(splice.string.end, ')')
+    }
+  }
+
+  async #expressionFor(mark: Mark): Promise<string> {
+    const { site } = this.#linking
+    const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
+    switch (mark.kind) {
+      case 'file':
+        return this.urlOf(
+          { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' },
+          place,
+          mark.isFetched,
+        )
+      case 'built':
+        return this.urlOf(site.get(builtUrl(mark.fileName), site.root), place)
+      case 'style':
+        return this.#applyStyle(this.#embedStyle(mark))
+      case 'script':
+        return this.#scriptUrl(resolve(site.root, mark.file), mark.role, place)
+      case 'link':
+        return this.#follow(mark, place)
+    }
+  }
+
+  async #follow({ url, use }: Mark & { kind: 'link' }, place: Place | undefined): Promise<string> {
+    const { site, page, loads, warn } = this.#linking
+    const from = this.#trail.at(-1) ?? page
+    if (page === undefined && (use === 'public' || use === 'fetch')) return quote(url)
+    if (from === undefined) {
+      throw notEmbeddable(
+        url,
+        'it is found from a page that this build does not know',
+        `Write new URL(${show(url)}, import.meta.url).`,
+        place,
+      )
+    }
+    if (use === 'fetch' && !/\.\w+$/.test(splitUrl(url)[0]) && !site.find(url, from)) {
+      const reason = `${show(url)} is not a file, so the page will ask a server for it.`
+      warn(
+        new ModweaveError('NEEDS_SERVER', {
+          reason,
+          hint: 'From file://, use a full URL.',
+          value: url,
+          place,
+        }),
+      )
+      return quote(url)
+    }
+
+    const source = site.get(url, from, place)
+    if (use === 'importScripts') loads.sources.push(['script', 'data:'])
+    if (use === 'fetch' || use === 'importScripts' || use === 'public')
+      return this.urlOf(source, place, use !== 'public')
+    return this.#scriptUrl(source.name, use, place)
+  }
+
+  async #scriptUrl(file: string, role: ScriptRole, place: Place | undefined): Promise<string> {
+    if (this.#trail.includes(file)) {
+      throw notEmbeddable(
+        file,
+        'it starts a worker that starts it again',
+        'Start both from the page.',
+        place,
+      )
+    }
+    const chunk = await this.#linking.bundleScript(file)
+    const linking = { ...this.#linking, isForNode: role === 'thread' }
+    const { edits, definitions } = await new ScriptEmbedder(linking, [...this.#trail, file]).link(
+      chunk,
+    )
+
+    if (role === 'worker') {
+      linking.loads.sources.push(['worker', 'blob:'])
+      const code = `${asClassicWorker(edits.toString(), file)}\n${definitions}`
+      return this.#define(`${HELPERS.blob.name}(${quote(code)},"text/javascript")`, true)
+    }
+    // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
+    linking.loads.sources.push(['script', 'data:'])
+    const url = `"data:text/javascript;charset=utf-8,"+encodeURIComponent(${quote(`${edits.toString()}\n${definitions}`)})`
+    return this.#define(role === 'thread' ? `new URL(${url})` : url)
+  }
+
+  #embedStyle({ css, module }: Mark & { kind: 'style' }): string {
+    return embedCss(css, splitQuery(resolve(this.#linking.site.root, module))[0], this.#linking)
+  }
+
+  #applyStyle(css: string): string {
+    this.#linking.loads.styles.push(css)
+    return this.#define(`${HELPERS.style.name}(${quote(css)})`)
+  }
+
+  /** Names come from the content, so two single files that share a global scope cannot disagree. */
+  #define(expression: string, once = false): string {
+    const name = `__modweave_${digest(expression).slice(0, 10)}__`
+    const value = once ? `${name}.url||(${name}.url=${expression})` : expression
+    this.#definitions.set(name, `function ${name}(){return ${value}}`)
+    return `${name}()`
+  }
+}

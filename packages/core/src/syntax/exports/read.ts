@@ -1,0 +1,67 @@
+import type { Node } from 'oxc-parser'
+import { ModweaveError } from '../../base/errors.js'
+import { FileCache } from '../../files/cache.js'
+import { isComponent, isDeclaration, isScript, type Language } from '../../files/languages.js'
+import { decode, isAscii, notUtf8 } from '../../files/text.js'
+import { scriptsOf } from '../component.js'
+import { isMember, parse, walk } from '../parse.js'
+import { shapeFromCommonJs } from './commonjs.js'
+import { shapeFromSyntax } from './from-syntax.js'
+import type { Shape } from './shape.js'
+
+const shapes = new FileCache((file, bytes): Shape => {
+  const { text, encoding } = decode(bytes, file)
+  if (encoding !== 'latin1') return shapeOf(file, text)
+  try {
+    const shape = shapeOf(file, text)
+    if (isAscii([...shape.exports.keys()].join())) return shape
+  } catch (error) {
+    // The same text without the bytes that we may have misread.
+    shapeOf(file, text.replaceAll(/[\x80-\xff]/g, '_'))
+    if (!(error instanceof ModweaveError)) throw error
+  }
+  throw notUtf8(file, 'its names cannot be read')
+})
+
+/** The one export reader. It reads a file again only once that has changed, and runs nothing. */
+export function readShape(file: string): Shape {
+  return isScript(file) || isComponent(file) ? shapes.get(file) : onlyDefault()
+}
+
+export function shapeOf(file: string, code: string, language?: Language): Shape {
+  if (language === undefined && isComponent(file)) return shapeOfComponent(file, code)
+  const parsed = parse(file, code, language)
+  const shape = shapeFromSyntax(parsed, code, isDeclaration(file))
+  if (shape.format !== 'script' || !code.includes('exports')) return shape
+  return shapeFromCommonJs(code, assignsExports(parsed.program))
+}
+
+function onlyDefault(): Shape {
+  const exports: Shape['exports'] = new Map([
+    ['default', { internal: false, local: undefined, kind: 'value' }],
+  ])
+  return { format: 'module', exports, requests: [], hasOwnCode: true }
+}
+
+function shapeOfComponent(file: string, markup: string): Shape {
+  const shape = onlyDefault()
+  for (const { code, language, attributes } of scriptsOf(markup)) {
+    const { exports, requests } = shapeOf(file, code, language)
+    shape.requests.push(...requests)
+    // What the other kind of script exports belongs to each instance of the component.
+    const isModuleScript = file.endsWith('.vue')
+      ? attributes.setup === undefined
+      : attributes.module !== undefined || attributes.context === 'module'
+    if (isModuleScript) shape.exports = new Map([...exports, ...shape.exports])
+  }
+  return shape
+}
+
+function assignsExports(program: Node): boolean {
+  const isModule = (node: Node): boolean => node.type === 'Identifier' && node.name === 'module'
+  let found = false
+  walk(program, (node) => {
+    found ||= node.type === 'AssignmentExpression' && isMember(node.left, 'exports', isModule)
+  })
+  return found
+}

@@ -1,0 +1,225 @@
+import { wait } from '../base/task.js'
+import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
+import { FACTORY_SYNTAX, RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
+import { isFile, isFolder, readBytes } from '../files/disk.js'
+import { resolve, slash } from '../files/paths.js'
+import { FOLDER_MODULE, TYPES_FOLDER } from '../folder/syntax.js'
+import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
+import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
+import { tsconfigFolderOf } from '../resolve/tsconfig.js'
+import { PUBLIC_PATH_SYNTAX, REFERENCE_SYNTAX } from '../single-file/syntax.js'
+import type { Capability, Rewrite } from './capability.js'
+import { codeOf, isLoaded } from './code.js'
+import type { Options } from './options.js'
+
+/** The features that these options turn on, in the order in which they edit a file. */
+export function capabilitiesFor(options: Options): Capability[] {
+  const { barrels, direct, singleFile, dynamicImports = singleFile } = options
+  return [
+    ...(barrels ? [barrelsIn(barrels === true ? ['.'] : barrels)] : []),
+    folders,
+    globs,
+    instances,
+    factories,
+    directImports(direct ? (direct === true ? [] : direct) : undefined),
+    // What is not bundled cannot be inside a single file.
+    ...(dynamicImports ? [variableImports] : []),
+    ...(singleFile ? [references, publicPaths] : []),
+  ]
+}
+
+/** Matches every file that a rewrite could change. */
+export function syntaxFor(
+  options: Options,
+  wants: (rewrite: Rewrite) => boolean = () => true,
+): RegExp {
+  const rewrites = capabilitiesFor(options).flatMap(({ rewrite }) => rewrite ?? [])
+  return new RegExp(
+    rewrites
+      .filter(wants)
+      .map(({ syntax }) => syntax.source)
+      .join('|'),
+  )
+}
+
+const barrelsIn = (named: readonly string[]): Capability => ({
+  *start(context) {
+    const searched = named.map((folder) => resolve(context.root, folder))
+    if (searched.length > 0) (yield* codeOf('barrel')).keepBarrelsCurrent(searched, context)
+  },
+})
+
+const folders: Capability = {
+  virtualModules: {
+    name: 'folders',
+    specifier: FOLDER_MODULE,
+    id: FOLDER_MODULE,
+    *resolve(...args) {
+      return yield* (yield* codeOf('folder')).resolveFolderId(...args)
+    },
+    *load(...args) {
+      return (yield* codeOf('folder')).loadFolderModule(...args)
+    },
+  },
+  *finish(context) {
+    const { host, root, writesTypes } = context
+    const isDevelopment = host.isServing && !host.mocksModules
+    if (writesTypes && (isDevelopment || hasDeclarations(root)))
+      context.state((yield* codeOf('folder')).TypeKeeper).sweep(context)
+  },
+}
+
+/** Whether an earlier run wrote declarations. It reads no tsconfig, since every build asks. */
+function hasDeclarations(root: string): boolean {
+  return [root, tsconfigFolderOf(root) ?? root].some((each) =>
+    isFolder(resolve(each, TYPES_FOLDER)),
+  )
+}
+
+const globs: Capability = {
+  rewrite: {
+    syntax: GLOB_SYNTAX,
+    runsLast: true,
+    *apply(module, context) {
+      yield* (yield* codeOf('glob')).expandGlobs(module, context)
+    },
+  },
+}
+
+const variableImports: Capability = {
+  rewrite: {
+    syntax: DYNAMIC_IMPORT_SYNTAX,
+    *apply(module, context) {
+      yield* (yield* codeOf('glob')).expandDynamicImports(module, context)
+    },
+  },
+}
+
+const instances: Capability = {
+  rewrite: {
+    syntax: INSTANCE_SYNTAX,
+    makesCopies: true,
+    *apply(module, context) {
+      yield* (yield* codeOf('instance')).declareInstances(module, context)
+    },
+  },
+  transforms: [
+    {
+      name: 'attributes',
+      stage: 'loaded',
+      filter: { id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ } },
+      *apply(code, id, { filter }) {
+        const file = slash(id)
+        const onDisk = INSTANCE_SYNTAX.test(code) || !isFile(file) ? '' : readBytes(file).toString()
+        if (INSTANCE_SYNTAX.test(onDisk) && filter.accepts(file))
+          (yield* codeOf('instance')).refuseIfStripped(file, onDisk)
+        return undefined
+      },
+    },
+    {
+      name: 'redirect-require',
+      stage: 'before-commonjs',
+      filter: { id: INSTANCE_COPY_ID, code: /require|exports/ },
+      *apply(code, id, context) {
+        return yield* (yield* codeOf('instance')).redirectCopy(code, id, context, 'require')
+      },
+    },
+    {
+      name: 'redirect',
+      stage: 'final',
+      filter: { id: INSTANCE_COPY_ID },
+      *apply(code, id, context) {
+        return yield* (yield* codeOf('instance')).redirectCopy(code, id, context)
+      },
+    },
+  ],
+  *finish(context) {
+    if (isLoaded('instance') && !context.host.isServing)
+      context.state((yield* codeOf('instance')).Registry).warnOfUnusedSettings(context.host)
+  },
+}
+
+const factories: Capability = {
+  rewrite: {
+    syntax: FACTORY_SYNTAX,
+    makesCopies: true,
+    *apply(module, context) {
+      // Its registry of copies reports at the end of the build.
+      yield* codeOf('instance')
+      yield* (yield* codeOf('factory')).declareFactories(module, context)
+    },
+  },
+  virtualModules: {
+    name: 'runtime',
+    specifier: RUNTIME_SPECIFIER,
+    id: new RegExp(`^\\x00${RUNTIME_ID}$`),
+    isHidden: true,
+    resolve: () => wait(`\0${RUNTIME_ID}`),
+    *load() {
+      return (yield* codeOf('factory')).runtimeModule()
+    },
+  },
+  transforms: [
+    {
+      name: 'define-commonjs',
+      stage: 'before-commonjs',
+      filter: { id: FACTORY_COPY_ID, code: /require|exports/ },
+      *apply(code, id, context) {
+        return yield* (yield* codeOf('factory')).defineCopy(code, id, context, true)
+      },
+    },
+    {
+      name: 'define',
+      stage: 'final',
+      filter: { id: FACTORY_COPY_ID },
+      *apply(code, id, context) {
+        return yield* (yield* codeOf('factory')).defineCopy(code, id, context, false)
+      },
+    },
+  ],
+}
+
+/** @param trusted Nothing where only `$exports` is gone past. */
+const directImports = (trusted: readonly string[] | undefined): Capability => ({
+  rewrite: {
+    syntax: trusted ? NAMED_IMPORT_SYNTAX : EXPORTS_IMPORT_SYNTAX,
+    runsOnce: true,
+    *wants(code, file, context) {
+      return (
+        !trusted || (yield* (yield* codeOf('direct')).importsBarrel(code, file, context, trusted))
+      )
+    },
+    *apply(module, context, id) {
+      // An instance may share or replace the very barrel that would be skipped.
+      yield* (yield* codeOf('direct')).importDirectly(
+        module,
+        context,
+        COPY.test(id) ? undefined : trusted,
+      )
+    },
+  },
+})
+
+const references: Capability = {
+  // The output is parsed too, whether or not any source is.
+  *start() {
+    yield* codeOf('singleFile')
+  },
+  rewrite: {
+    syntax: REFERENCE_SYNTAX,
+    readsPackages: true,
+    *apply(module, context) {
+      yield* (yield* codeOf('singleFile')).markReferences(module, context)
+    },
+  },
+}
+
+const publicPaths: Capability = {
+  rewrite: {
+    syntax: PUBLIC_PATH_SYNTAX,
+    *apply(module, context) {
+      const { markPublicPaths } = yield* codeOf('singleFile')
+      markPublicPaths(module, context)
+    },
+  },
+}

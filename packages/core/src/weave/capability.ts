@@ -1,0 +1,68 @@
+import type { Context } from '../base/host.js'
+import type { Task } from '../base/task.js'
+import type { Edited, SourceModule } from '../syntax/source-module.js'
+import type { FileFilter } from './filter.js'
+
+/**
+ * All that the pipeline knows of a feature. Each part has a pattern that bundlers can test
+ * natively, so it has no look-around, and the feature's code is loaded only for a match.
+ */
+export interface Capability {
+  rewrite?: Rewrite
+  virtualModules?: VirtualModules
+  transforms?: Transform[]
+  /** Before the first module. */
+  start?(context: BuildContext): Task<void>
+  /** Once every module is loaded; in a dev server, which never gets there, at the start. */
+  finish?(context: BuildContext): Task<void>
+}
+
+export interface BuildContext extends Context {
+  readonly filter: FileFilter
+}
+
+/** Edits our syntax in the files that `include` covers. The rewrites of one pass share one syntax tree. */
+export interface Rewrite {
+  /** Text that every file with this syntax has. Other files are never parsed. */
+  syntax: RegExp
+  /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
+  readsPackages?: boolean
+  /** It matches its own result, so a script gets it in the first pass only. */
+  runsOnce?: boolean
+  /** It waits for the other plugins, which may replace a pattern or strip the code around it. */
+  runsLast?: boolean
+  makesCopies?: boolean
+  /** A closer look at a file that has the text, where that is cheaper than parsing it. */
+  wants?(code: string, file: string, context: Context): Task<boolean>
+  apply(module: SourceModule, context: Context, id: string): Task<void>
+}
+
+/** Modules that are no file. An id is a path, or starts with `\0`. */
+export interface VirtualModules {
+  name: string
+  specifier: RegExp
+  id: RegExp
+  /** The ids start with `\0`. */
+  isHidden?: boolean
+  resolve(
+    specifier: string,
+    importer: string | undefined,
+    context: Context,
+  ): Task<string | undefined>
+  load(id: string, context: Context): Task<string | undefined>
+}
+
+/**
+ * - `loaded`: as another plugin has loaded it, and only where one may have changed it.
+ * - `before-commonjs`: before a plugin that turns `require` into imports, and only where there is one.
+ * - `final`: after every other plugin.
+ */
+export type Stage = 'loaded' | 'before-commonjs' | 'final'
+
+/** Works on the modules that it picks by their ids, whatever `include` says. */
+export interface Transform {
+  name: string
+  stage: Stage
+  filter: { id: { include: RegExp; exclude: RegExp }; code?: RegExp }
+  apply(code: string, id: string, context: BuildContext): Task<Edited | undefined>
+}

@@ -1,0 +1,36 @@
+import { preloadForPlugAndPlay } from '../base/lazy.js'
+import { wait, type Task } from '../base/task.js'
+
+const ON_DEMAND = {
+  syntax: () => import('../syntax/index.js'),
+  glob: () => import('../glob/index.js'),
+  folder: () => import('../folder/index.js'),
+  barrel: () => import('../barrel/index.js'),
+  direct: () => import('../direct/index.js'),
+  instance: () => import('../instance/index.js'),
+  factory: () => import('../factory/index.js'),
+  singleFile: () => import('../single-file/index.js'),
+}
+
+/** The code of each feature. */
+export type Code = {
+  [Name in keyof typeof ON_DEMAND]: Awaited<ReturnType<(typeof ON_DEMAND)[Name]>>
+}
+
+const loaded: Partial<Code> = {}
+
+/** Imports a feature's code at its first use. */
+export function* codeOf<Name extends keyof Code>(name: Name): Task<Code[Name]> {
+  if (!loaded[name]) {
+    const importing = preloadForPlugAndPlay().then((): Promise<unknown> => ON_DEMAND[name]())
+    loaded[name] = (yield* wait(importing)) as Code[Name]
+  }
+  return loaded[name] as Code[Name]
+}
+
+export const isLoaded = (name: keyof Code): boolean => name in loaded
+
+/** For a synchronous host, which cannot wait for an import. */
+export function provideCode(code: Partial<Code>): void {
+  Object.assign(loaded, code)
+}

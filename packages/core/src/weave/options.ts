@@ -1,0 +1,96 @@
+import * as is from '../base/settings.js'
+
+/** A glob from the root, a package's name, or a RegExp for the absolute path. */
+export type FilePattern = string | RegExp
+
+export interface SingleFileOptions {
+  html?: string
+}
+
+export interface Options {
+  /**
+   * Where patterns that start with `/` start.
+   *
+   * @default the bundler's root, else the working directory
+   */
+  root?: string
+  /**
+   * The files that are searched for modweave's syntax. A package's name adds that package.
+   *
+   * @default all source files outside `node_modules`
+   */
+  include?: FilePattern | readonly FilePattern[]
+  /** Files that are not searched, whatever `include` says. */
+  exclude?: FilePattern | readonly FilePattern[]
+  /**
+   * Bundle `import()` of a path with variables. Vite does so by itself.
+   *
+   * @default false
+   */
+  dynamicImports?: boolean
+  /**
+   * Write declarations for the folder imports in use, under `.modweave/types`.
+   *
+   * @default true where the root has a `tsconfig.json`
+   */
+  types?: boolean
+  /**
+   * Keep marked index files current, before a build and while watching: all of them, or those below
+   * the given folders.
+   *
+   * @default false
+   */
+  barrels?: boolean | readonly string[]
+  /**
+   * Import names straight from the modules that define them, past barrels. `true` covers the barrels
+   * whose package's `sideEffects` field allows it; a list of packages and folders trusts those too.
+   *
+   * @default false
+   */
+  direct?: boolean | readonly string[]
+  /**
+   * Make each entry one file that works alone. On Vite that covers every page; elsewhere `html`
+   * names a page, from the root, whose scripts are entries.
+   *
+   * @default false
+   */
+  singleFile?: boolean | SingleFileOptions
+}
+
+const filePattern: is.Rule<FilePattern> = {
+  expected: 'a glob or a RegExp',
+  accepts: (value): value is FilePattern =>
+    (typeof value === 'string' && value !== '') || value instanceof RegExp,
+}
+const filePatterns = is.either(filePattern, is.listOf(filePattern, 'an array of them'))
+
+const RULES: is.Rules<Options> = {
+  root: is.string,
+  include: filePatterns,
+  exclude: filePatterns,
+  dynamicImports: is.boolean,
+  types: is.boolean,
+  direct: is.either(is.boolean, is.listOf(is.string, 'an array of packages and folders')),
+  singleFile: is.either(is.boolean, {
+    expected: "an object such as { html: 'index.html' }",
+    accepts: is.isRecord,
+  }),
+  barrels: is.either(is.boolean, is.listOf(is.string, 'an array of folders')),
+}
+
+export function checkOptions(options: unknown = {}): Options {
+  const checked = is.checkSettings(options, RULES, 'modweave option')
+  if (typeof checked.singleFile === 'object') {
+    is.checkSettings<SingleFileOptions>(
+      checked.singleFile,
+      { html: is.string },
+      'singleFile option',
+    )
+  }
+  return checked
+}
+
+/** The page that the `singleFile` option names. */
+export function pageOf({ singleFile }: Options): string | undefined {
+  return typeof singleFile === 'object' ? singleFile.html : undefined
+}

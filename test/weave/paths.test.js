@@ -1,0 +1,24 @@
+import { win32 } from 'node:path'
+import { expect, test } from 'vitest'
+import { pathsFor } from '../../packages/core/dist/files/paths.js'
+
+const paths = pathsFor(win32)
+
+test.each([
+  ['resolve', ['C:\\app\\src', '..\\m'], 'C:/app/m'],
+  ['resolve', ['C:/app', './src/m'], 'C:/app/src/m'],
+  ['dirname', ['C:\\app\\main.js'], 'C:/app'],
+  ['child', ['C:/', 'a.js'], 'C:/a.js'],
+  ['relativeSpecifier', ['C:/app', 'C:/app/m/a.js'], './m/a.js'],
+  ['relativeSpecifier', ['c:\\app\\src', 'C:\\app\\m\\a.js'], '../m/a.js'],
+  ['relativeSpecifier', ['C:/app', 'C:/app/..x/a.js'], './..x/a.js'],
+  ['relativeSpecifier', ['C:/app', 'D:/m/a.js'], 'D:/m/a.js'],
+  ['rootSpecifier', ['c:/app', 'C:/app/m/a.js'], '/m/a.js'],
+  ['rootSpecifier', ['//host/share/app', '//host/share/m/a.js'], '../m/a.js'],
+  ['contains', ['C:/app', 'C:/apple'], false],
+  ['contains', ['C:/app', 'D:/app/a.js'], false],
+  ['commonFolder', [['C:/app/a/b', 'C:/app/ab']], 'C:/app'],
+  ['commonFolder', [['C:/app', 'D:/app']], 'C:/'],
+])('on Windows, %s of %j is %j', (name, args, expected) => {
+  expect(paths[name](...args)).toBe(expected)
+})
