@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url'
 import { readFileSync } from 'node:fs'
 import { runInNewContext } from 'node:vm'
 import { describe, expect, test } from 'vitest'
@@ -53,7 +54,7 @@ describe.each(OTHER_THAN_VITE)('$name', (host) => {
       const { value, project } = await run(host, format === 'es' ? URLS : files, { format })
       expect(value).toHaveLength(format === 'es' ? 3 : 2)
       for (const url of value) {
-        expect(url).toContain(`file://${project.path('dist')}/`)
+        expect(url).toContain(`${pathToFileURL(project.path('dist'))}/`)
         expect(readFileSync(new URL(url))).toEqual(BYTES)
       }
     },

@@ -12,8 +12,6 @@ import { createRolldownPlugin, NATIVELY_LAZY, pluginsPerBuild, type Quirks } fro
 
 const OLDEST = '1.0'
 const NEEDS_NO_WORKAROUNDS = '1.3'
-/** Before it, one chunk runs modules out of order, and calls lazy ones that it has left out. */
-const OLDEST_FOR_SINGLE_FILE = '1.2.1'
 
 /**
  * @example
@@ -50,7 +48,7 @@ export { modweave as 'module.exports' }
 
 function checkVersion(version: string, options: Options | undefined): void {
   const [feature, minimum] = options?.singleFile
-    ? ['The singleFile option', OLDEST_FOR_SINGLE_FILE]
+    ? ['The singleFile option', NATIVELY_LAZY.oldestRolldown]
     : ['modweave', OLDEST]
   if (!isAtLeast(version, minimum))
     throw unsupportedVersion(feature, { name: 'Rolldown', version }, minimum)

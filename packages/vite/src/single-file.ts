@@ -11,7 +11,7 @@ import {
 import type { NestedJob } from '#core/single-file'
 import { buildNested, jobOf } from './nested.js'
 import type { Sessions, ViteContext } from './sessions.js'
-import { usesRolldown } from './version.js'
+import { checkRolldownForSingleFile, usesRolldown } from './version.js'
 
 /** The plugin that takes each stylesheet once it is compiled. */
 const STYLES = 'modweave:styles'
@@ -120,7 +120,13 @@ function chunkPlugin(
     runNested: (next) => buildNested(config, environment.name, next),
   })
   const plugin = createVitePlugin(() => hooks.plugin)() as Plugin
-  return { ...plugin, options: (input) => hooks.firstEntryOnly(input) }
+  return {
+    ...plugin,
+    options(input) {
+      checkRolldownForSingleFile(this.meta.rolldownVersion)
+      return hooks.firstEntryOnly(input)
+    },
+  }
 }
 
 /** What Vite would load in a way that does not survive in one file. */

@@ -1,6 +1,7 @@
 import type { ResolvedConfig } from 'vite'
 import type { Options } from '#core'
-import { unsupportedVersion } from '#core/adapter'
+import { isAtLeast, unsupportedVersion } from '#core/adapter'
+import { NATIVELY_LAZY } from '#core/hooks'
 import { isVite5 } from './vite-5.js'
 
 /** Vite 8 bundles with Rolldown. Before, it built with Rollup and scanned with esbuild. */
@@ -15,4 +16,16 @@ export function isVitest(config: Pick<ResolvedConfig, 'plugins'>): boolean {
 export function checkVersion(config: ResolvedConfig, { singleFile }: Options): void {
   if (isVite5(config) && singleFile && config.command === 'build')
     throw unsupportedVersion('The singleFile option', { name: 'Vite', version: '5' }, '6')
+}
+
+export function checkRolldownForSingleFile(version: string | undefined): void {
+  const { oldestRolldown } = NATIVELY_LAZY
+  if (version === undefined || isAtLeast(version, oldestRolldown)) return
+  const hint = 'Update Vite, which brings Rolldown with it.'
+  throw unsupportedVersion(
+    'The singleFile option',
+    { name: 'Rolldown', version },
+    oldestRolldown,
+    hint,
+  )
 }

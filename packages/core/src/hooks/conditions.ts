@@ -1,5 +1,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
+import { normalize } from 'node:path'
 import type { Host } from '../base/host.js'
 import { child, dirname, slash, splitQuery } from '../files/paths.js'
 import { enclosingPackage, findPackage, splitPackageName } from '../resolve/packages.js'

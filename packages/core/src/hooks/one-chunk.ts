@@ -5,6 +5,8 @@
  */
 export const NATIVELY_LAZY = {
   hasLinker: false,
+  /** Before it, one chunk runs modules out of order, and calls lazy ones that it has left out. */
+  oldestRolldown: '1.2.1',
   oneChunk: { codeSplitting: false, strictExecutionOrder: true },
   experimental: { onDemandWrapping: true },
 }
