@@ -18,20 +18,35 @@ function versions(packages, selection) {
 }
 
 /** A Vite, with the versions of the Svelte and Vue plugins that support it. */
-function vite(version, { svelte, vue }, files) {
+function vite(version, { svelte, vue }, selection) {
   const plugins = [`@sveltejs/vite-plugin-svelte@${svelte}`, `@vitejs/plugin-vue@${vue}`]
   return versions([`vite@${version}`, ...plugins, 'svelte@5', 'vue@3'], {
     cases: /[vV]ite|vue|svelte/,
-    files,
     // The playground's React plugin needs the newest Vite.
     without: ['test/playground.test.js'],
+    ...selection,
   })
+}
+
+const VITE_5 = {
+  files: [
+    'test/glob/',
+    'test/folder/',
+    'test/barrel/',
+    'test/vite/server-fs',
+    'test/vite/hot-updates',
+  ],
+  // Its own globs come from another library than those of Vite 8, which ours follow.
+  without: ['test/glob/like-vite.test.js'],
+  // Its SSR runner takes neither a shebang nor a string as an export's name, and it hides its scan.
+  cases:
+    /^(?!.*(?:vite-dev.*(?:only real calls|every value by name)|scan expands)).*(?:[vV]ite|vue|svelte)/,
 }
 
 /** Each bundler's oldest supported version is here. A set answers whether it passed. */
 const SETS = {
   install: checkInstalls,
-  'vite-5': vite('5.4.21', { svelte: 4, vue: 5 }, ['test/glob/', 'test/folder/', 'test/barrel/']),
+  'vite-5': vite('5.4.21', { svelte: 4, vue: 5 }, VITE_5),
   'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }),
   'vite-7': vite('7.0.0', { svelte: 6, vue: 6 }),
   'vite-7.1': vite('7.1', { svelte: 6, vue: 6 }),

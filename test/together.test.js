@@ -141,7 +141,7 @@ test.each(Object.keys(adapters))(
       cwd: REPOSITORY,
     })
     const loaded = stdout + project.read('loaded.txt')
-    expect([stderr, loaded.includes('/plugin/weaver.js')]).toEqual(['', true])
+    expect([stderr, loaded.includes('/core/dist/adapter.js')]).toEqual(['', true])
     expect(
       loaded.match(
         /node_modules\/(?:@?oxc-|parse5|htmlparser2|postcss|chokidar|magic-string|acorn).*/g,

@@ -263,7 +263,7 @@ describe("Vite's dependency scan expands globs", () => {
   const script = `const all: object = import.meta.glob('./m/*.js', { keys: 'name', eager: true })`
   async function scanned(files, entry, ...scanPlugins) {
     const project = createProject({ ...installed('dayjs'), 'm/a.js': `import 'dayjs'`, ...files })
-    const server = await createServer({
+    const server = await viteApi.createServer({
       root: project.root,
       configFile: false,
       logLevel: 'silent',
@@ -284,14 +284,18 @@ describe("Vite's dependency scan expands globs", () => {
     expect(await scanned({ 'a.astro': page }, 'a.astro')).toContain('dayjs')
   })
 
-  test('in a script that another plugin cuts out of a file', async () => {
-    const cutter = {
-      name: 'cutter',
-      resolveId: (id, importer) =>
-        id === 'cut' ? importer.replace('main.js', 'a.page?lang.ts') : null,
-      load: (id) => (id.includes('a.page') ? { code: script, moduleType: 'ts' } : null),
-    }
-    const files = { 'main.js': `import 'cut'`, 'a.page': script }
-    expect(await scanned(files, 'main.js', cutter)).toContain('dayjs')
-  })
+  // Before Vite 8, esbuild runs the scan, and no plugin can transform what another has loaded.
+  test.runIf(viteApi.rolldownVersion)(
+    'in a script that another plugin cuts out of a file',
+    async () => {
+      const cutter = {
+        name: 'cutter',
+        resolveId: (id, importer) =>
+          id === 'cut' ? importer.replace('main.js', 'a.page?lang.ts') : null,
+        load: (id) => (id.includes('a.page') ? { code: script, moduleType: 'ts' } : null),
+      }
+      const files = { 'main.js': `import 'cut'`, 'a.page': script }
+      expect(await scanned(files, 'main.js', cutter)).toContain('dayjs')
+    },
+  )
 })

@@ -31,12 +31,11 @@ describe.each(Object.keys(FRAMEWORKS))('%s', (name) => {
       'm/b.js': `import dayjs from 'dayjs'; export default dayjs('2020-02-02').year()`,
       'index.html': pageFor('/main.js'),
     })
-    const { page, warnings, server } = await openDevServer(project, settings())
+    const { page, warnings, requests } = await openDevServer(project, settings())
     const text = () => page.textContent('p')
     await expect.poll(text).toBe('m/a.js,2020')
-    expect(Object.keys(server.environments.client.depsOptimizer.metadata.optimized)).toContain(
-      'dayjs',
-    )
+    // Found later than in the scan, the package would have made the page load twice.
+    expect(requests.filter((url) => url.includes('/.vite/deps/dayjs.js'))).toHaveLength(1)
     expect(warnings).toEqual([])
     project.write(modules('m/c.js'))
     await expect.poll(text).toBe('m/a.js,2020,m/c.js')
