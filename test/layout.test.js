@@ -63,11 +63,11 @@ test('every folder of core is a layer, and imports point down', () => {
   expect(OWN_EDGES.filter(({ from, to }) => depthOf(to) < depthOf(from))).toEqual([])
 })
 
-test('a capability is entered through its index, or its patterns in syntax.ts', () => {
+test('a capability is entered through its index, its patterns or its public types', () => {
   const entering = OWN_EDGES.filter(
     ({ from, to }) => CAPABILITIES.includes(layerOf(to)) && layerOf(to) !== layerOf(from),
   )
-  expect(entering.filter(({ to }) => !/^[^/]+\/(?:index|syntax)\.ts$/.test(to))).toEqual([])
+  expect(entering.filter(({ to }) => !/^[^/]+\/(?:index|syntax|api)\.ts$/.test(to))).toEqual([])
 })
 
 test('no files import each other, types included', () => {

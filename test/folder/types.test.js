@@ -1,6 +1,6 @@
 import { writeTypes } from 'modweave'
 import weave from 'modweave/vite'
-import { build, createServer } from 'vite'
+import * as viteApi from 'vite'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { BUNDLERS, rolldown, run, viteDev } from '../support/bundlers.js'
 import { createProject, defaultExportOf, installed, modweave, tsc } from '../support/project.js'
@@ -218,7 +218,7 @@ test.each([
     'src/index.html': `<script type="module">import { clamp } from './lib/$exports'; clamp(1)</script>`,
   })
   const root = project.path('src')
-  await build({
+  await viteApi.build({
     root,
     configFile: false,
     logLevel: 'silent',

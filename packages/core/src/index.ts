@@ -1,6 +1,6 @@
-import type { BarrelOptions, BarrelResult } from './barrel/index.js'
+import type { BarrelOptions, BarrelResult } from './barrel/api.js'
 import { preloadForPlugAndPlay } from './base/lazy.js'
-import type { TypesOptions, TypesResult } from './folder/index.js'
+import type { TypesOptions, TypesResult } from './folder/api.js'
 
 export { ModweaveError, type ErrorCode } from './base/errors.js'
 export type { Options } from './weave/options.js'

@@ -11,7 +11,7 @@ import {
 } from '../folder/index.js'
 import type { ExportFollower } from '../syntax/exports/follow.js'
 import { loadOrder } from './order.js'
-import type { BarrelSettings } from './settings.js'
+import type { BarrelSettings } from './api.js'
 
 export interface BlockInput {
   index: string

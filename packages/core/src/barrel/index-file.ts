@@ -1,7 +1,8 @@
 import { attempt, ModweaveError, placeIn } from '../base/errors.js'
 import { readText, type Text } from '../files/text.js'
 import { parse } from '../syntax/parse.js'
-import { formatSettings, parseSettings, type BarrelSettings } from './settings.js'
+import { formatSettings, parseSettings } from './settings.js'
+import type { BarrelSettings } from './api.js'
 
 const START = '// modweave:barrel'
 const END = '// modweave:end'

@@ -1,7 +1,2 @@
 export { keepBarrelsCurrent } from './keep.js'
-export {
-  checkBarrelOptions,
-  updateBarrels,
-  type BarrelOptions,
-  type BarrelResult,
-} from './write.js'
+export { checkBarrelOptions, updateBarrels } from './write.js'

@@ -2,18 +2,7 @@ import { ModweaveError, type Place } from '../base/errors.js'
 import * as is from '../base/settings.js'
 import { dirname } from '../files/paths.js'
 import { Pattern } from '../files/pattern.js'
-
-/** What a barrel's marker line can say. */
-export interface BarrelSettings {
-  /** `named`: every export by name. `namespace`: one namespace per module. `star`: `export *`. */
-  style?: 'named' | 'namespace' | 'star'
-  /** Globs below the folder. Only the modules that match are exported. */
-  include?: string[]
-  /** Globs below the folder. The modules that match are left out. */
-  exclude?: string[]
-  /** How specifiers end. By default, as the nearest tsconfig needs. */
-  extension?: 'js' | 'ts' | 'none'
-}
+import type { BarrelSettings } from './api.js'
 
 const globs = is.listOf(is.string, 'an array of globs')
 

@@ -3,7 +3,7 @@ import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../f
 import { dirname, relativeSpecifier, withoutExtension } from '../files/paths.js'
 import type { Member } from '../folder/index.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
-import type { BarrelSettings } from './settings.js'
+import type { BarrelSettings } from './api.js'
 
 /** How an index spells the path of each module. */
 export function specifierStyle(

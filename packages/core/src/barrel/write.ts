@@ -10,24 +10,8 @@ import { watchedMembers } from '../folder/index.js'
 import { existingIndex, indexesBelow, indexOf, isIndexName, searchIndexes } from './discover.js'
 import { readIndexFile, withSettings, type IndexFile } from './index-file.js'
 import { BarrelRun } from './run.js'
-import { SETTING_RULES, type BarrelSettings } from './settings.js'
-
-export interface BarrelOptions extends BarrelSettings {
-  /** Where `folders` start, and where marked indexes are searched. @default the working directory */
-  root?: string
-  /** The folders to give an index. Without any, every marked index below `root` is updated. */
-  folders?: string[]
-  /** Give each subfolder an index too. */
-  recursive?: boolean
-  /** Write nothing, and only tell what would change. */
-  check?: boolean
-}
-
-export interface BarrelResult {
-  file: string
-  /** With `check`, what a real run would do. */
-  status: 'created' | 'updated' | 'unchanged'
-}
+import { SETTING_RULES } from './settings.js'
+import type { BarrelOptions, BarrelResult } from './api.js'
 
 interface Update {
   results: BarrelResult[]

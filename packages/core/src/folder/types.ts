@@ -13,21 +13,7 @@ import { resolveFolderImport } from './imports.js'
 import { mirrorOf, type Mirror } from './mirror.js'
 import { checkSetUp, type ResolvedImport } from './types-set-up.js'
 import { findFolderImports } from './usage.js'
-
-export interface TypesOptions {
-  /** The project's folder. @default the working directory */
-  root?: string
-  /** With `outDir`: tsc's `rootDir`, from `root`. */
-  rootDir?: string
-  /** With `rootDir`: write beside the declarations that tsc puts here, for publishing. */
-  outDir?: string
-}
-
-export interface TypesResult {
-  /** Every declaration that is in use, and every one that was removed. */
-  files: { file: string; status: 'written' | 'unchanged' | 'removed' }[]
-  warnings: ModweaveError[]
-}
+import type { TypesOptions, TypesResult } from './api.js'
 
 const RULES: is.Rules<TypesOptions> = { root: is.string, rootDir: is.string, outDir: is.string }
 
