@@ -1,13 +1,15 @@
 // What modweave's own adapters need for single files. It is not a public interface.
 export { embedHooks } from './hooks/embed.js'
 export { lazyHooks } from './hooks/lazy.js'
-export { SingleFileHooks, type NestedJob } from './hooks/single-file.js'
+export { flattenPlugins, withoutEndHooks } from './hooks/other-plugins.js'
+export { SingleFileHooks, type NestedBuild, type NestedJob } from './hooks/single-file.js'
 export {
   assemble,
   assetModule,
   readPage,
   BUILT_URL,
   builtUrl,
+  checkEntry,
   checkSize,
   digest,
   graphFrom,

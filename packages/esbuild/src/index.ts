@@ -1,9 +1,9 @@
 import type { Plugin } from 'esbuild'
 import type { Options } from '#core'
-import { checkOptions, isAtLeast, Pipeline, unsupportedVersion } from '#core/adapter'
+import { checkOptions, isAtLeast, optionsForJob, Pipeline, unsupportedVersion } from '#core/adapter'
 import { setUpAssets } from './assets.js'
 import { setUpLifeCycle } from './life-cycle.js'
-import { nestingOf } from './nested.js'
+import { nestingOf, withOnEnd } from './nested.js'
 import { setUpRewrites } from './rewrites.js'
 import { setUpVirtualModules } from './virtual-modules.js'
 
@@ -24,13 +24,14 @@ export default function modweave(options?: Options): Plugin {
   // These are esbuild's own hooks. unplugin's would call JavaScript for every file of the build.
   return {
     name: NAME,
-    async setup(original) {
+    async setup(pluginBuild) {
+      const original = withOnEnd(pluginBuild)
       // A tool that only imitates esbuild's interface may not give a version.
       const version = original.esbuild?.version ?? OLDEST_ESBUILD
       if (!isAtLeast(version, OLDEST_ESBUILD))
         throw unsupportedVersion(NAME, { name: 'esbuild', version }, OLDEST_ESBUILD)
 
-      const checked = nestingOf(original) ? { ...given, barrels: false, types: false } : given
+      const checked = optionsForJob(given, nestingOf(original))
       const { absWorkingDir = process.cwd(), bundle, preserveSymlinks } = original.initialOptions
       // An import that stays in the output must keep the path that the user wrote.
       const used = bundle || checked.singleFile ? checked : { ...checked, direct: false }

@@ -1,35 +1,48 @@
 import type { BuildOptions, BuildResult, Plugin, PluginBuild } from 'esbuild'
+import { jobIn, jobPlugin } from '#core/adapter'
 
-/** Why modweave has started a build of its own, with the user's plugins in it. */
-export interface Nesting {
+/** What a nested build is to make. */
+export interface NestedJob {
   /** It compiles one stylesheet, so stylesheets are left to esbuild. */
   isStyle?: boolean
   /** Collects the stylesheets that are compiled apart, for the outer build. */
   stylesheets?: Set<string>
   lazyExternals?: readonly string[] | undefined
-}
-
-const nestings = new WeakMap<Plugin, Nesting>()
-
-export function nestingOf({ initialOptions: { plugins = [] } }: PluginBuild): Nesting | undefined {
-  return plugins.map((plugin) => nestings.get(plugin)).find(Boolean)
+  /** It makes all the single files, for an outer build whose options are frozen. */
+  forFrozen?: { willBeWritten: boolean }
 }
 
 export type InMemory = BuildResult<{ write: false; metafile: true }>
 
+const ORIGINAL = Symbol('build with onEnd')
+
+/** The job of a build that makes a part of a single file. */
+export function nestingOf({ initialOptions }: PluginBuild): NestedJob | undefined {
+  const job = jobIn<NestedJob>(initialOptions.plugins)
+  return job?.forFrozen ? undefined : job
+}
+
+/** In a nested build, only modweave's own `onEnd` callbacks run. */
+export function withOnEnd(build: PluginBuild & { [ORIGINAL]?: PluginBuild }): PluginBuild {
+  return build[ORIGINAL] ?? build
+}
+
 export function buildNested(
   build: PluginBuild,
-  nesting: Nesting,
+  job: NestedJob,
   overrides: BuildOptions,
 ): Promise<InMemory> {
-  const carrier: Plugin = { name: 'modweave:nested', setup() {} }
-  nestings.set(carrier, nesting)
   const { plugins = [], ...options } = build.initialOptions
+  const withoutOnEnd = plugins.map((plugin): Plugin => ({
+    name: plugin.name,
+    setup: (own) =>
+      plugin.setup(Object.assign({ ...own, onEnd() {} }, { [ORIGINAL]: withOnEnd(own) })),
+  }))
   return build.esbuild.build({
     ...options,
     logLevel: 'silent',
     ...overrides,
-    plugins: [...(overrides.plugins ?? []), ...plugins, carrier],
+    plugins: [...(overrides.plugins ?? []), ...withoutOnEnd, jobPlugin(job, { setup() {} })],
     write: false,
     metafile: true,
   })

@@ -1,33 +1,82 @@
-import type { InlineConfig, ResolvedConfig, UserConfig } from 'vite'
-import type { Options } from '#core'
-import type { NestedJob } from '#core/single-file'
-import { isVitest } from './version.js'
-
-/** Vite keeps a key that it does not know. The value is a function, so that it is never copied or merged. */
-const JOB = 'modweave:job'
-
-export function jobOf(config: UserConfig | ResolvedConfig): NestedJob | undefined {
-  return (config as { [JOB]?: () => NestedJob })[JOB]?.()
-}
-
-/** The options that apply to one build or server. */
-export function optionsIn(config: ResolvedConfig, options: Options): Options {
-  // A test may mock a barrel, which an import that goes past it would miss.
-  if (config.command === 'serve')
-    return { ...options, singleFile: false, direct: !isVitest(config) && options.direct }
-  return jobOf(config) ? { ...options, barrels: false, types: false } : options
-}
+import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite'
+import { MANIFEST } from './manifest.js'
+import {
+  flattenPlugins,
+  withoutEndHooks,
+  type NestedBuild,
+  type NestedJob,
+} from '#core/single-file'
 
 /** Builds one environment again from the user's config, for one job. */
 export async function buildNested(
   config: ResolvedConfig,
   environment: string,
-  job: NestedJob,
+  nested: NestedBuild,
+  workerPlugins: NonNullable<UserConfig['worker']>['plugins'],
 ): Promise<void> {
   const vite = await import('vite')
+  const { job } = nested
+  const given = typeof workerPlugins === 'function' && job.isScript ? workerPlugins() : []
+  // modweave is among the main plugins already.
+  const forWorker = (await flattenPlugins(given)).filter(({ name }) => !name.startsWith('modweave'))
+
+  let usersPlugins: unknown[] = []
+  let vitesOwn: string[] = []
+  const setUp: Plugin = {
+    name: 'modweave:nested-config',
+    config: {
+      order: 'post',
+      async handler(own) {
+        usersPlugins = await flattenPlugins(own.plugins)
+        if (job.isScript) buildAsLibrary(own, job)
+      },
+    },
+    configResolved({ plugins, build, environments }) {
+      vitesOwn = plugins.filter((each) => !usersPlugins.includes(each)).map(({ name }) => name)
+      for (const each of [build, environments[environment]!.build]) buildInMemory(each, nested)
+    },
+    // Vite 8 makes a manifest even where none is wanted.
+    generateBundle: {
+      order: 'post',
+      handler: (_, bundle) => void Reflect.deleteProperty(bundle, MANIFEST),
+    },
+  }
+  // Vite makes pages and stylesheets in `generateBundle`, so its own plugins keep that hook. So do
+  // `worker.plugins`, which see no other build, and replace the main plugins of the same name.
+  const plugin = nested.plugin((all) =>
+    all.flatMap((each, at) => {
+      const count = (list: typeof all) => list.filter(({ name }) => name === each.name).length
+      if (count(forWorker) > 0) return count(all.slice(at)) > count(forWorker) ? [] : each
+      return [...vitesOwn, setUp.name].includes(each.name) ? each : withoutEndHooks(each)
+    }),
+  )
+
   const { inlineConfig } = config
-  const logLevel = inlineConfig.logLevel === 'silent' ? 'silent' : 'warn'
-  const nested = { ...inlineConfig, logLevel, [JOB]: () => job } as InlineConfig
-  const builder = config.builder && (await vite.createBuilder(nested))
-  await (builder ? builder.build(builder.environments[environment]!) : vite.build(nested))
+  const inline: InlineConfig = {
+    ...inlineConfig,
+    logLevel: inlineConfig.logLevel === 'silent' ? 'silent' : 'warn',
+    plugins: [inlineConfig.plugins, forWorker as Plugin[], setUp, plugin],
+  }
+  const builder = config.builder && (await vite.createBuilder(inline))
+  await (builder ? builder.build(builder.environments[environment]!) : vite.build(inline))
+}
+
+/** An app's chunk would get helpers that need a document. A library's leaves NODE_ENV open. */
+function buildAsLibrary(config: UserConfig, { entry }: NestedJob): void {
+  if (config.build?.ssr) return
+  const NODE_ENV = JSON.stringify(process.env.NODE_ENV)
+  if (!config.build?.lib) config.define = { 'process.env.NODE_ENV': NODE_ENV, ...config.define }
+  config.build = { ...config.build, lib: { entry, formats: ['es'], fileName: 'script' } }
+}
+
+function buildInMemory(
+  build: ResolvedConfig['environments'][string]['build'],
+  { job, output }: NestedBuild,
+): void {
+  const lib = build.lib && { ...build.lib, formats: [job.format] }
+  const reports = { manifest: false, ssrManifest: false, license: false }
+  Object.assign(build, { ...reports, write: false, watch: null, lib })
+  // Vite warns about `sourcemap` here, and sets it from `build.sourcemap`.
+  const { sourcemap: _, ...rest } = output as { sourcemap?: unknown }
+  build.rollupOptions.output = rest
 }

@@ -1,6 +1,6 @@
 import type { Environment, FSWatcher, Plugin } from 'vite'
 import type { Options } from '#core'
-import { findReserved, Pipeline, type Host } from '#core/adapter'
+import { findReserved, jobIn, optionsForJob, Pipeline, type Host } from '#core/adapter'
 import {
   BuildWatcher,
   createHookHost,
@@ -8,8 +8,8 @@ import {
   type Adapter,
   type HookContext,
 } from '#core/hooks'
+import type { NestedJob } from '#core/single-file'
 import { DevWatcher } from './dev-watcher.js'
-import { jobOf, optionsIn } from './nested.js'
 import { resolveSource } from './resolve.js'
 import { ServerRules } from './server-fs.js'
 import { isVitest } from './version.js'
@@ -21,6 +21,8 @@ interface Session {
   watcher: DevWatcher | BuildWatcher
   /** Set where a browser can ask for any module. */
   rules: ServerRules | undefined
+  /** Set in a nested build. */
+  job: NestedJob | undefined
 }
 
 /** Keeps modweave's state apart for each of Vite's environments. */
@@ -65,7 +67,7 @@ export class Sessions implements Adapter<ViteContext> {
   hostOf(context: ViteContext, id: string): Host {
     const { environment } = context
     const { config } = environment
-    const { watcher, rules } = this.#sessionOf(environment)
+    const { watcher, rules, job } = this.#sessionOf(environment)
     const host: Host = {
       ...createHookHost(context),
       conditions: conditionsOf(config),
@@ -75,7 +77,6 @@ export class Sessions implements Adapter<ViteContext> {
       restoresGlobExtension: config.experimental.importGlobRestoreExtension,
       expandsUrlTemplates: config.consumer === 'client',
     }
-    const job = jobOf(config)
     if (job) return { ...host, watchListing: job.watchListing }
     if (watcher instanceof BuildWatcher)
       return { ...host, ...watcher.hostFor(context, id, (message) => config.logger.warn(message)) }
@@ -102,10 +103,17 @@ export class Sessions implements Adapter<ViteContext> {
     const { config } = environment
     const watcher = this.#watchers.get(environment.getTopLevelConfig())
     const isServing = environment.mode === 'dev'
-    const options = optionsIn(config, this.#options)
+    const job = jobIn<NestedJob>(environment.getTopLevelConfig().plugins)
+    // A test may mock a barrel, which an import that goes past it would miss.
+    const direct = !isVitest(config) && this.#options.direct
+    const options =
+      config.command === 'serve'
+        ? { ...this.#options, singleFile: false, direct }
+        : optionsForJob(this.#options, job)
     // A dev server's environments share the index files, so one of them keeps those.
     const barrels = isServing && environment.name !== 'client' ? false : options.barrels
     return {
+      job,
       pipeline: new Pipeline(
         { ...options, barrels },
         { root: config.root, preservesSymlinks: config.resolve.preserveSymlinks },

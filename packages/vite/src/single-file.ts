@@ -1,6 +1,6 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
-import { isFile, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
+import { isFile, jobIn, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
 import {
   createVitePlugin,
   LAZY_BY_LINKER,
@@ -9,12 +9,16 @@ import {
   withFilters,
 } from '#core/hooks'
 import type { NestedJob } from '#core/single-file'
-import { buildNested, jobOf } from './nested.js'
+import { correctManifest, MANIFEST } from './manifest.js'
 import type { Sessions, ViteContext } from './sessions.js'
 import { checkRolldownForSingleFile, usesRolldown } from './version.js'
 
 /** The plugin that takes each stylesheet once it is compiled. */
 const STYLES = 'modweave:styles'
+
+/** Keeps `worker.plugins`, which the resolved config has only mixed with Vite's own. */
+const WORKER_PLUGINS = Symbol('worker.plugins')
+type WithWorkerPlugins = { [WORKER_PLUGINS]?: NonNullable<UserConfig['worker']>['plugins'] }
 
 type Core = typeof import('#core/single-file')
 const loadCore = (): Promise<Core> => import('#core/single-file')
@@ -39,7 +43,7 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
         const core = await loadCore()
         const config = environment.getTopLevelConfig()
         return [
-          chunkPlugin(core, config, environment, options, sessions),
+          chunkPlugins(core, config, environment, options, sessions),
           withFilters(loadPlugin(core, config, sessions)),
           !usesRolldown(config) && createVitePlugin(core.lazyHooks)(),
         ]
@@ -59,10 +63,9 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
   ]
 }
 
-/** Vite emits every asset under a URL of ours, and linking puts each inside once. */
+/** Vite emits every asset under a URL of ours, and embedding puts each inside once. */
 function configure(config: UserConfig, { builtUrl, checkSize, splitUrl }: Core): UserConfig {
-  const job = jobOf(config)
-  if (job) forNestedBuild(config, job)
+  Object.assign(config, { [WORKER_PLUGINS]: config.worker?.plugins })
   return {
     build: {
       assetsInlineLimit(file, bytes) {
@@ -86,24 +89,19 @@ function configure(config: UserConfig, { builtUrl, checkSize, splitUrl }: Core):
   }
 }
 
-function forNestedBuild(config: UserConfig, job: NestedJob): void {
-  config.build = { ...config.build, write: false, watch: null, manifest: false, ssrManifest: false }
-  if (!job.isScript || config.build.ssr) return
-  // An app's chunk would get helpers that need a document. A library's leaves NODE_ENV open.
-  const isLibrary = Boolean(config.build.lib)
-  config.build.lib = { entry: job.entry, formats: ['es'], fileName: 'script' }
-  if (isLibrary) return
-  config.define = { 'process.env.NODE_ENV': JSON.stringify(process.env.NODE_ENV), ...config.define }
-}
-
-function chunkPlugin(
+function chunkPlugins(
   { SingleFileHooks }: Core,
   config: ResolvedConfig,
-  environment: { name: string; config: { consumer: string } },
+  environment: {
+    name: string
+    config: { consumer: string; build: { manifest: string | boolean } }
+  },
   options: Options,
   sessions: Sessions,
-): Plugin {
-  const job = jobOf(config)
+): Plugin[] {
+  const job = jobIn<NestedJob>(config.plugins)
+  const { manifest } = environment.config.build
+  const manifestName = typeof manifest === 'string' ? manifest : MANIFEST
   const laziness = usesRolldown(config) ? NATIVELY_LAZY : LAZY_BY_LINKER
   const minifiesWhole = job?.isScript && config.build.minify && usesRolldown(config)
   const hooks = new SingleFileHooks({
@@ -115,18 +113,23 @@ function chunkPlugin(
     isForNode: environment.config.consumer === 'server' ? config.ssr.target === 'node' : undefined,
     ...laziness,
     printsSizes: true,
+    reports: [manifestName],
     oneChunk: { ...laziness.oneChunk, ...(minifiesWhole && { minify: true }) },
     hostOf: (context) => sessions.hostOf(context as ViteContext, ''),
-    runNested: (next) => buildNested(config, environment.name, next),
+    async runNested(nested) {
+      const { buildNested } = await import('./nested.js')
+      const workerPlugins = (config as WithWorkerPlugins)[WORKER_PLUGINS]
+      await buildNested(config, environment.name, nested, workerPlugins)
+    },
   })
-  const plugin = createVitePlugin(() => hooks.plugin)() as Plugin
-  return {
-    ...plugin,
-    options(input) {
+  const input: Plugin = {
+    name: 'modweave:first-entry',
+    options(given) {
       checkRolldownForSingleFile(this.meta.rolldownVersion)
-      return hooks.firstEntryOnly(input)
+      return hooks.firstEntryOnly(given)
     },
   }
+  return [input, ...[createVitePlugin(() => hooks.plugins)()].flat(), correctManifest(manifestName)]
 }
 
 /** What Vite would load in a way that does not survive in one file. */

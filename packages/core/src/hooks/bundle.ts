@@ -1,3 +1,5 @@
+import { posix } from 'node:path'
+import { isProxy } from 'node:util/types'
 import { resolve, slash } from '../files/paths.js'
 import {
   graphFrom,
@@ -32,6 +34,8 @@ interface OutputChunk {
   map: object | null
   isEntry: boolean
   facadeModuleId: string | null
+  modules: Record<string, object>
+  viteMetadata?: object
 }
 
 interface OutputAsset {
@@ -42,6 +46,12 @@ interface OutputAsset {
 }
 
 export type Bundle = Record<string, OutputChunk | OutputAsset>
+
+/** What a nested build made, with the bundler's own descriptions of it. */
+export interface NestedBuilt extends Built {
+  outputChunk: OutputChunk | undefined
+  moduleInfos: Map<string, ModuleInfo | null>
+}
 
 export function graphOf(context: Pick<OutputContext, 'getModuleInfo'>, entry: string): ModuleGraph {
   return graphFrom(entry, (id) => {
@@ -58,11 +68,25 @@ export function graphOf(context: Pick<OutputContext, 'getModuleInfo'>, entry: st
   })
 }
 
-export function builtFrom(
+const bytesOf = ({ source }: OutputAsset): Uint8Array =>
+  typeof source === 'string' ? Buffer.from(source) : source
+
+const codeOf = ({ code, map }: OutputChunk) => ({
+  code,
+  map: map ? JSON.stringify(map) : undefined,
+})
+
+/**
+ * Reads the bundle of one entry.
+ *
+ * @param others The entries that `addEntry` has put into it. They get what plugins have changed since.
+ */
+export function readBundle(
   context: OutputContext,
   bundle: Bundle,
   format: string,
   cwd: string,
+  others: readonly Built[] = [],
 ): Built {
   // A stylesheet that a plugin takes in through `@import` is watched, and is no module.
   const stylesheets = (context.getWatchFiles?.() ?? []).filter((file) => STYLESHEET.test(file))
@@ -70,23 +94,23 @@ export function builtFrom(
   const built: Built = { chunk: undefined, emitted: new Map(), inputs }
   for (const file of Object.values(bundle)) {
     const { fileName } = file
-    if (file.type === 'asset') {
+    const owner = others.find((other) => entryFilesOf(other).includes(fileName))
+    if (owner) {
+      if (file.type === 'asset') owner.emitted.get(fileName)!.bytes = bytesOf(file)
+      else Object.assign(owner.chunk!, codeOf(file))
+    } else if (file.type === 'asset') {
       const [original] = file.originalFileNames
-      const bytes = typeof file.source === 'string' ? Buffer.from(file.source) : file.source
       const source = original === undefined ? undefined : resolve(cwd, slash(original))
       const isPage =
         fileName.endsWith('.html') &&
         (source === undefined || context.getModuleInfo(source)?.isEntry)
-      built.emitted.set(fileName, { bytes, source, isPage })
+      const emitted = { bytes: bytesOf(file), source, isPage }
+      const isExtractedCss = source === undefined && fileName.endsWith('.css')
+      const users = isExtractedCss ? usersOfCss(fileName, bundle, built, others) : [built]
+      for (const user of users) user.emitted.set(fileName, emitted)
     } else if (file.isEntry && file.facadeModuleId !== null && !built.chunk) {
-      const map = file.map ? JSON.stringify(file.map) : undefined
-      built.chunk = {
-        fileName,
-        code: file.code,
-        map,
-        format,
-        graph: graphOf(context, file.facadeModuleId),
-      }
+      const graph = graphOf(context, file.facadeModuleId)
+      built.chunk = { fileName, ...codeOf(file), format, graph }
     } else {
       throw notEmbeddable(
         fileName,
@@ -96,6 +120,87 @@ export function builtFrom(
     }
   }
   return built
+}
+
+/**
+ * A plugin extracts CSS once for all entries: into `two.css` for `two.js`, or into one sheet that
+ * belongs to every entry that imports a stylesheet.
+ */
+function usersOfCss(name: string, bundle: Bundle, first: Built, others: readonly Built[]): Built[] {
+  const sheetOf = ({ chunk }: Built) => chunk?.fileName.replace(/\.\w+$/, '.css') ?? ''
+  const namesake = others.find((other) => sheetOf(other) === name)
+  const importsCss = ({ inputs }: Built): boolean => inputs.some((id) => STYLESHEET.test(id))
+  const users = others.filter((other) => importsCss(other) && !(sheetOf(other) in bundle))
+  return [namesake ?? first, ...users]
+}
+
+export function readNestedBundle(
+  context: OutputContext,
+  bundle: Bundle,
+  format: string,
+  cwd: string,
+): NestedBuilt {
+  const built = readBundle(context, bundle, format, cwd)
+  const chunk = built.chunk && (bundle[built.chunk.fileName] as OutputChunk)
+  // Rolldown's objects read from memory that goes with their build, so they are copied.
+  const modules = Object.entries(chunk?.modules ?? {}).map(([id, each]) => [id, { ...each }])
+  return {
+    ...built,
+    outputChunk: chunk && {
+      ...chunk,
+      modules: Object.fromEntries(modules) as typeof chunk.modules,
+    },
+    moduleInfos: new Map([...context.getModuleIds()].map((id) => [id, context.getModuleInfo(id)])),
+  }
+}
+
+/** The script, the page or the stylesheet that an entry becomes. */
+function entryFilesOf({ chunk, emitted }: Built): string[] {
+  const assets = [...emitted].filter(
+    ([fileName, { isPage }]) => isPage || (!chunk && fileName.endsWith('.css')),
+  )
+  return [...(chunk ? [chunk.fileName] : []), ...assets.map(([fileName]) => fileName)]
+}
+
+/** Puts the entry of a nested build into the outer bundle. */
+export function addEntry(context: OutputContext, built: NestedBuilt, cwd: string): void {
+  for (const fileName of entryFilesOf(built)) {
+    const asset = built.emitted.get(fileName)
+    if (!asset) {
+      // Rolldown reports `null` for what a chunk lacks, and does not accept it.
+      const fields = Object.entries(built.outputChunk!).filter(([, value]) => value !== null)
+      const chunk = Object.fromEntries(fields) as unknown as OutputChunk
+      context.emitFile({ ...chunk, type: 'prebuilt-chunk' })
+      continue
+    }
+    const origin = asset.source && {
+      originalFileName: posix.relative(slash(cwd), asset.source),
+      ...(!asset.isPage && { name: posix.basename(asset.source) }),
+    }
+    context.emitFile({ type: 'asset', fileName, source: asset.bytes, ...origin })
+  }
+}
+
+/** `emitFile` takes only a part of a chunk's description. This sets the rest. */
+export function describeChunk(bundle: Bundle, { outputChunk }: NestedBuilt): void {
+  const chunk = outputChunk && bundle[outputChunk.fileName]
+  if (chunk?.type !== 'chunk') return
+  const { viteMetadata, ...own } = outputChunk!
+  for (const key of ['isEntry', 'name', 'facadeModuleId', 'imports', 'moduleIds', 'modules'])
+    Reflect.set(chunk, key, Reflect.get(own, key))
+  // Vite 8 defines this anew on Rolldown's proxy for each hook, and fails if it was touched before.
+  if (Object.hasOwn(chunk, 'viteMetadata')) Object.assign(chunk.viteMetadata!, viteMetadata)
+  else if (viteMetadata && !isProxy(chunk)) chunk.viteMetadata = viteMetadata
+}
+
+/** Gives a chunk the code of a nested build of the same entry, whose name may have another hash. */
+export function replaceChunk(bundle: Bundle, fileName: string, { outputChunk }: NestedBuilt): void {
+  const { code, map, fileName: theirs } = outputChunk!
+  const comment = (name: string): string => `sourceMappingURL=${posix.basename(name)}`
+  Object.assign(bundle[fileName]!, {
+    code: code.replace(comment(theirs), () => comment(fileName)),
+    map,
+  })
 }
 
 /** Changes the files that stay in place, so that what other plugins know of them stays too. */
@@ -108,16 +213,14 @@ export function replaceBundle(
   for (const [fileName, content] of files) {
     const file = bundle[fileName]
     const map = maps.get(fileName)
-    if (file?.type === 'asset') {
+    if (!file) {
+      context.emitFile({ type: 'asset', fileName, source: content })
+    } else if (file.type === 'asset') {
       file.source = content
-    } else if (file) {
+    } else {
       file.code = content as string
       if (map !== undefined && file.map)
         file.map = Object.assign(file.map, JSON.parse(map) as object)
-    } else if (/\.[cm]?js$/.test(fileName)) {
-      context.emitFile({ type: 'prebuilt-chunk', fileName, code: content as string })
-    } else {
-      context.emitFile({ type: 'asset', fileName, source: content })
     }
   }
 }

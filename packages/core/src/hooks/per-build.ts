@@ -8,6 +8,7 @@ import { BuildWatcher, type WatchOptions } from './build-watcher.js'
 import { withRealConditions } from './conditions.js'
 import { copyLoader, mayLoadFiles, realSources } from './copies.js'
 import { createHookHost, type HookContext } from './host.js'
+import { jobIn, optionsForJob } from './nested.js'
 import {
   rewriteHooks,
   runInHook,
@@ -17,15 +18,10 @@ import {
 } from './pipeline.js'
 import type { Input, NestedJob, SingleFileBuild } from './single-file.js'
 
-/** Carries a job through the bundler to the nested build's own plugins. Bundlers check only string keys. */
-const JOB = Symbol('modweave job')
-
 /** What modweave reads from the input options of Rollup and Rolldown. */
 export interface BuildInput extends Input {
   cwd?: string
-  plugins?: unknown
   watch?: false | WatchOptions
-  [JOB]?: NestedJob
 }
 
 /** What a bundler does in its own way. */
@@ -55,8 +51,9 @@ export function pluginsPerBuild(given: Options) {
     input: Own,
     quirks: Quirks<Own>,
   ): Promise<{ input: Own; plugins: UnpluginOptions[] }> => {
-    const { cwd = process.cwd(), watch, [JOB]: job } = input
-    const options = job ? { ...given, barrels: false, types: false } : given
+    const { cwd = process.cwd(), watch } = input
+    const job = jobIn<NestedJob>(input.plugins)
+    const options = optionsForJob(given, job)
     const pipeline = new Pipeline(options, {
       root: cwd,
       preservesSymlinks: quirks.preservesSymlinks,
@@ -114,15 +111,17 @@ export function pluginsPerBuild(given: Options) {
       job,
       html: pageOf(options),
       hostOf: (context) => adapter.hostOf(context, ''),
-      runNested: (next, output) =>
-        quirks.singleFile.generate({ ...input, watch: undefined, [JOB]: next }, output),
+      runNested: (nested) => {
+        const own = { watch: undefined, plugins: [input.plugins, nested.plugin()] }
+        return quirks.singleFile.generate({ ...input, ...own }, nested.output)
+      },
     })
     const assets = assetHooks(adapter, { embed: (file) => assetModule(file, root) })
     return {
-      input: single.firstEntryOnly(input),
+      input: await single.firstEntryOnly(input),
       plugins: [
         ...plugins,
-        single.plugin,
+        ...single.plugins,
         assets,
         embedHooks(root, quirks.singleFile.claimed),
         ...(quirks.singleFile.hasLinker ? [lazyHooks()] : []),

@@ -1,4 +1,5 @@
 import type { UnpluginOptions } from 'unplugin'
+import { ModweaveError } from '../base/errors.js'
 import type { Host } from '../base/host.js'
 import { isFile } from '../files/disk.js'
 import { dirname, resolve } from '../files/paths.js'
@@ -9,19 +10,39 @@ import {
   STAND_IN,
   standInModule,
   type Assembly,
-  type Built,
   type Job,
   assemble,
+  buildEntry,
+  checkEntry,
+  type NestedBuilder,
 } from '../single-file/index.js'
 import { NATIVE_ADDON } from '../single-file/syntax.js'
-import { builtFrom, replaceBundle, type Bundle, type OutputContext } from './bundle.js'
+import {
+  addEntry,
+  describeChunk,
+  readBundle,
+  readNestedBundle,
+  replaceBundle,
+  replaceChunk,
+  type Bundle,
+  type NestedBuilt,
+  type OutputContext,
+} from './bundle.js'
 import type { HookContext } from './host.js'
+import { jobIn, jobPlugin } from './nested.js'
+import {
+  beforeOutputHooks,
+  flattenPlugins,
+  withoutEndHooks,
+  type OtherPlugin,
+} from './other-plugins.js'
 import { report } from './report.js'
 
 type Matcher = string | RegExp | ((id: string, ...rest: never[]) => unknown)
 
 export interface Input {
   input?: string | string[] | Record<string, string> | undefined
+  plugins?: unknown
   experimental?: object | undefined
   external?: Matcher | Matcher[] | undefined
 }
@@ -30,18 +51,39 @@ interface Output {
   format?: string
   dir?: string | undefined
   file?: string | undefined
+  plugins?: unknown
+  sourcemapPathTransform?: ((source: string, map: string) => string) | undefined
 }
 
-/** A job as a nested build carries it. That build hands back what it made, and outputs nothing. */
+/** One of a build's outputs, from `outputOptions` to `writeBundle`. */
+interface OutputState {
+  /** The options as the user gave them. */
+  given: Output
+  /** The entries after the first. */
+  others: NestedBuilt[]
+}
+
 export interface NestedJob extends Job {
   format: string
-  results: Built[]
   /** The outer build's, since only that one is watching. */
   watchListing: Host['watchListing']
 }
 
+export interface NestedBuild {
+  job: NestedJob
+  /** The options of its one output. */
+  output: object
+  /**
+   * Makes the plugin to add to the user's. It holds the job, takes the result, and removes the other
+   * plugins' end-of-build hooks.
+   *
+   * @param adapt Replaces that removal, for a bundler that needs some of those hooks.
+   */
+  plugin(adapt?: (plugins: OtherPlugin[]) => OtherPlugin[]): { name: string }
+}
+
 /** What one build of a single file needs from its adapter. */
-export interface SingleFileBuild extends Omit<Assembly, 'rebuild' | 'warn'> {
+export interface SingleFileBuild extends Omit<Assembly, 'buildNested' | 'warn'> {
   /** Set in a nested build. */
   job: NestedJob | undefined
   /** The output option that makes one chunk. */
@@ -53,25 +95,27 @@ export interface SingleFileBuild extends Omit<Assembly, 'rebuild' | 'warn'> {
   /** Where relative entries and the names of emitted files' sources start. */
   cwd: string
   hostOf(context: HookContext): Host
-  runNested(job: NestedJob, output: object): Promise<unknown>
+  /** Runs the bundler in memory, with the user's options. */
+  runNested(nested: NestedBuild): Promise<unknown>
 }
 
 /**
  * One build makes one chunk of one entry, so the build that the user started takes the first
- * entry, and starts a nested one for each other entry and each worker.
+ * entry, and starts a nested one for each other entry and each worker. The other entries join the
+ * bundle before any plugin's `generateBundle`, and all become single files after those hooks.
  */
 export class SingleFileHooks {
   readonly #build: SingleFileBuild
   #entries: Job[] = []
-  /** The user's output options, by their format. */
-  readonly #outputs = new Map<string, object>()
+  /** By `sourcemapPathTransform`: a function keeps its identity when the options are normalized. */
+  readonly #outputs = new WeakMap<object, OutputState>()
 
   constructor(build: SingleFileBuild) {
     this.#build = build
   }
 
   /** The input options for this build's one entry. */
-  firstEntryOnly<Options extends Input>(options: Options): Options {
+  async firstEntryOnly<Options extends Input>(options: Options): Promise<Options> {
     const { job } = this.#build
     const { input = [], external } = options
     const entries =
@@ -90,6 +134,12 @@ export class SingleFileHooks {
       ...experimental,
       input: first.name === undefined ? first.entry : { [first.name]: first.entry },
     }
+    if (this.#entries.length > 1) {
+      const plugins = (await flattenPlugins(options.plugins)).map((plugin) =>
+        beforeOutputHooks(plugin, this.#showOtherEntries.bind(this)),
+      )
+      return { ...own, plugins }
+    }
     if (!job?.lazyExternals) return own
     // The bundler asks this before any plugin.
     const isExternal = (id: string, ...rest: never[]): boolean =>
@@ -107,18 +157,34 @@ export class SingleFileHooks {
     return { ...own, external: isExternal }
   }
 
-  get plugin(): UnpluginOptions {
+  get plugins(): UnpluginOptions[] {
     const { job, oneChunk, hasLinker } = this.#build
-    const finish = (
-      context: OutputContext,
-      output: Output,
-      bundle: Bundle,
-      isWrite: boolean,
-    ): Promise<void> =>
-      this.#finish(context, output, bundle, isWrite).catch((error: unknown) =>
-        report(context, error),
-      )
+    const generateBundle = (
+      order: 'pre' | 'post',
+      step: (context: OutputContext, output: Output, bundle: Bundle, isWrite: boolean) => unknown,
+    ) => ({
+      order,
+      async handler(this: OutputContext, output: Output, bundle: Bundle, isWrite: boolean) {
+        try {
+          await step(this, output, bundle, isWrite)
+        } catch (error) {
+          report(this, error)
+        }
+      },
+    })
 
+    // The `outputOptions` hooks of one output run synchronously, one after the other.
+    let given: Output = {}
+    const entries = {
+      name: 'modweave:other-entries',
+      outputOptions: { order: 'pre', handler: (output: Output) => void (given = { ...output }) },
+      generateBundle: generateBundle('pre', this.#addOtherEntries.bind(this)),
+    }
+    // Rolldown shows an emitted file only to the next plugin.
+    const descriptions = {
+      name: 'modweave:describe-entries',
+      generateBundle: generateBundle('pre', this.#showOtherEntries.bind(this)),
+    }
     const hooks = {
       resolveId: {
         order: 'pre',
@@ -150,8 +216,10 @@ export class SingleFileHooks {
       },
       outputOptions: {
         order: 'post',
-        handler: (output: { format?: string }) => {
-          this.#outputs.set(formatOf(output), output)
+        handler: (output: Output) => {
+          const sourcemapPathTransform = (source: string, map: string): string =>
+            output.sourcemapPathTransform?.(source, map) ?? source
+          this.#outputs.set(sourcemapPathTransform, { given, others: [] })
           const forScript = job?.isScript && {
             format: 'es',
             sourcemap: false,
@@ -160,6 +228,7 @@ export class SingleFileHooks {
           }
           return {
             ...output,
+            sourcemapPathTransform,
             manualChunks: undefined,
             preserveModules: false,
             ...oneChunk,
@@ -167,14 +236,86 @@ export class SingleFileHooks {
           }
         },
       },
-      generateBundle: {
-        order: 'post',
-        handler(this: unknown, output: Output, bundle: Bundle, isWrite: boolean) {
-          return finish(this as OutputContext, output, bundle, isWrite)
-        },
-      },
+      generateBundle: generateBundle('post', this.#finish.bind(this)),
     }
-    return { name: 'modweave:single-file', ...hooks }
+    return [entries, descriptions, { name: 'modweave:single-file', ...hooks }]
+  }
+
+  #stateOf({ sourcemapPathTransform }: Output): OutputState {
+    const state = sourcemapPathTransform && this.#outputs.get(sourcemapPathTransform)
+    if (state) return state
+    throw new ModweaveError('PLUGIN_ORDER', {
+      reason:
+        "Another plugin replaced the output option 'sourcemapPathTransform' after modweave, which tells outputs apart by it.",
+      hint: "Remove order: 'post' from that plugin's outputOptions hook.",
+      value: 'sourcemapPathTransform',
+    })
+  }
+
+  #builderFor(context: OutputContext, output: Output): NestedBuilder<NestedBuilt> {
+    const { cwd, hasLinker } = this.#build
+    const host = this.#build.hostOf(context)
+    const buildNested = async (request: Job): Promise<NestedBuilt> => {
+      const { given } = this.#stateOf(output)
+      const format = request.isScript ? 'es' : formatOf(output)
+      const job: NestedJob = { ...request, format, watchListing: (each) => host.watchListing(each) }
+      let built: NestedBuilt | undefined
+      const generateBundle = {
+        order: 'post',
+        handler(this: OutputContext, _: Output, bundle: Bundle) {
+          built = readNestedBundle(this, bundle, format, cwd)
+        },
+      }
+      const plugins = (await flattenPlugins(given.plugins)).map(withoutEndHooks)
+      await this.#build.runNested({
+        job,
+        output: { ...given, format, plugins },
+        plugin: (adapt = (all) => all.map(withoutEndHooks)) => {
+          const handler = async (input: Input): Promise<Input> => {
+            const all = await flattenPlugins(input.plugins)
+            const own = all.filter((each) => jobIn(each))
+            return { ...input, plugins: [...adapt(all.filter((each) => !jobIn(each))), ...own] }
+          }
+          return jobPlugin(job, { options: { order: 'post', handler }, generateBundle })
+        },
+      })
+      const ids = context.meta.watchMode ? built!.inputs : []
+      for (const id of ids.filter(isFile)) context.addWatchFile(id)
+      return built!
+    }
+    return { hasLinker, buildNested }
+  }
+
+  async #addOtherEntries(context: OutputContext, output: Output, bundle: Bundle): Promise<void> {
+    const { cwd } = this.#build
+    const state = this.#stateOf(output)
+    const builder = this.#builderFor(context, output)
+    const [first = { entry: '' }, ...others] = this.#entries
+    const own = readBundle(context, bundle, formatOf(output), cwd)
+    const rebuilt = await checkEntry(first, own, builder)
+    if (rebuilt) replaceChunk(bundle, own.chunk!.fileName, rebuilt)
+    // One after the other, since the user's plugins take part in each and may keep state.
+    for (const job of others) {
+      const built = await buildEntry(job, builder)
+      state.others.push(built)
+      addEntry(context, built, cwd)
+    }
+  }
+
+  /** Describes the other entries' chunks, and gives a context whose `getModuleInfo` knows their modules. */
+  #showOtherEntries(context: OutputContext, output: Output, bundle: Bundle): OutputContext {
+    const { others } = this.#stateOf(output)
+    for (const built of others) describeChunk(bundle, built)
+    const getModuleInfo: OutputContext['getModuleInfo'] = (id) =>
+      context.getModuleInfo(id) ??
+      others.find(({ moduleInfos }) => moduleInfos.has(id))?.moduleInfos.get(id) ??
+      null
+    return new Proxy(context, {
+      get(target, key) {
+        const value: unknown = key === 'getModuleInfo' ? getModuleInfo : Reflect.get(target, key)
+        return typeof value === 'function' ? (value.bind(target) as unknown) : value
+      },
+    })
   }
 
   async #finish(
@@ -183,32 +324,14 @@ export class SingleFileHooks {
     bundle: Bundle,
     isWrite: boolean,
   ): Promise<void> {
-    const format = formatOf(output)
     const build = this.#build
-    const built = builtFrom(context, bundle, format, build.cwd)
-    if (build.job) {
-      build.job.results.push(built)
-      return
-    }
-
+    const { others } = this.#stateOf(output)
+    const first = readBundle(context, bundle, formatOf(output), build.cwd, others)
     const host = build.hostOf(context)
-    const [first = { entry: '' }, ...others] = this.#entries
-    const result = await assemble([{ ...first, built }, ...others], {
+    const result = await assemble([first, ...others], {
       ...build,
+      ...this.#builderFor(context, output),
       warn: (warning) => host.warn(warning),
-      rebuild: async (request) => {
-        const job: NestedJob = {
-          ...request,
-          format: request.isScript ? 'es' : format,
-          results: [],
-          watchListing: (listing) => host.watchListing(listing),
-        }
-        await build.runNested(job, this.#outputs.get(format) ?? {})
-        const own = job.results.find(({ chunk }) => chunk?.format === job.format) ?? job.results[0]!
-        const ids = context.meta.watchMode ? [...(own.chunk?.graph.modules.keys() ?? [])] : []
-        for (const id of ids.filter(isFile)) context.addWatchFile(id)
-        return own
-      },
     })
     for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
     if (isWrite) refuseToReplaceInputs(result, resolve(build.cwd, folderOf(output)))

@@ -4,12 +4,11 @@ import { isFile, readBytes } from '../files/disk.js'
 import { relative, resolve, slash } from '../files/paths.js'
 import { scan } from '../files/scan.js'
 import { Assets, formatSize } from './embed/assets.js'
-import type { Built, Chunk, Job } from './embed/built.js'
+import { buildEntry, type Built, type Chunk, type NestedBuilder } from './embed/built.js'
 import { embedCss, readCss } from './embed/css.js'
 import { ScriptEmbedder, shareRepeated, type Embedding } from './embed/script.js'
 import { Site } from './embed/site.js'
 import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
-import { checkAsyncCycles, checkExternals, lazyExternals } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
 import { missingFile, notEmbeddable } from './problems.js'
 import { STYLESHEET } from './syntax.js'
@@ -18,15 +17,14 @@ import { STYLESHEET } from './syntax.js'
 const REPORT = /\.map$|\.d\.[cm]?ts$|(?:^|\/)\.vite\/|(?:LEGAL|LICENSE)\.txt$/
 
 /** What assembling needs from a bundler. */
-export interface Assembly {
+export interface Assembly extends NestedBuilder {
   root: string
   publicFolder?: string | undefined
   /** The page that the `html` option names. */
   html: string | undefined
   isForNode: boolean | undefined
-  /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
-  hasLinker: boolean
-  rebuild(job: Job): Promise<Built>
+  /** The names of emitted files that describe the build, beyond the usual ones. */
+  reports?: readonly string[]
   warn(warning: ModweaveError): void
 }
 
@@ -43,12 +41,9 @@ export interface Assembled {
   inputs: string[]
 }
 
-/** Makes one file of each entry. A job comes with `built` where the bundler has done it already. */
-export async function assemble(
-  jobs: readonly (Job & { built?: Built })[],
-  assembly: Assembly,
-): Promise<Assembled> {
-  return new Assembler(assembly).assemble(jobs)
+/** Makes one file of each entry. */
+export function assemble(builds: readonly Built[], assembly: Assembly): Promise<Assembled> {
+  return new Assembler(assembly).assemble(builds)
 }
 
 class Assembler {
@@ -56,6 +51,8 @@ class Assembler {
   readonly #site: Site
   readonly #scripts = new Map<string, Promise<Chunk>>()
   readonly #assets: Assets[] = []
+  /** The stylesheets that nothing names. Several entries may share one. */
+  readonly #loose = new Set<string>()
   readonly #inputs = new Set<string>()
   readonly #result: Pick<Assembled, 'files' | 'maps' | 'sizes'> = {
     files: new Map(),
@@ -68,12 +65,10 @@ class Assembler {
     this.#site = new Site(assembly.root, assembly.publicFolder)
   }
 
-  async assemble(jobs: readonly (Job & { built?: Built })[]): Promise<Assembled> {
+  async assemble(builds: readonly Built[]): Promise<Assembled> {
     const { root, html } = this.#assembly
     const site = this.#site
-    // One after the other, since the user's plugins take part in each and may keep state.
-    const builds: Built[] = []
-    for (const { built, ...job } of jobs) builds.push(await this.#build(job, built))
+    for (const built of builds) this.#register(built)
 
     const inPages = new Set<Built>()
     if (html !== undefined) {
@@ -104,18 +99,7 @@ class Assembler {
     return { ...this.#result, sources, inputs }
   }
 
-  async #build(job: Job, first?: Built): Promise<Built> {
-    let built = first ?? (await this.#assembly.rebuild(job))
-    if (built.chunk) {
-      checkExternals(built.chunk.graph)
-      // In the other formats, externals are globals or are loaded by a module loader.
-      const externals = /^(?:es|cjs)$/.test(built.chunk.format)
-        ? lazyExternals(built.chunk.graph)
-        : []
-      if (externals.length > 0)
-        built = await this.#assembly.rebuild({ ...job, lazyExternals: externals })
-    }
-    if (built.chunk && !this.#assembly.hasLinker) checkAsyncCycles(built.chunk.graph)
+  #register(built: Built): Built {
     for (const id of built.chunk?.graph.modules.keys() ?? [])
       if (STYLESHEET.test(id)) this.#site.stylesheets.add(id)
     for (const id of built.inputs) this.#inputs.add(id)
@@ -141,39 +125,43 @@ class Assembler {
         memo(
           this.#scripts,
           entry,
-          async () => (await this.#build({ entry, isScript: true })).chunk!,
+          async () =>
+            this.#register(await buildEntry({ entry, isScript: true }, this.#assembly)).chunk!,
         ),
       warn,
     }
   }
 
   /** The stylesheets that were emitted with a script, and that nothing names. */
-  #looseStyles({ emitted }: Built, linking: Embedding): string[] {
+  #looseStyles({ emitted }: Built, embedding: Embedding): string[] {
     return [...emitted.keys()]
-      .filter((fileName) => fileName.endsWith('.css') && !this.#site.used.has(fileName))
+      .filter((fileName) => fileName.endsWith('.css'))
+      .filter((fileName) => this.#loose.has(fileName) || !this.#site.used.has(fileName))
       .map((fileName) => {
+        this.#loose.add(fileName)
         const source = this.#site.get(builtUrl(fileName), this.#site.root)
-        return embedCss(readCss(source), source.name, linking)
+        return embedCss(readCss(source), source.name, embedding)
       })
   }
 
   async #addScript(built: Built): Promise<void> {
-    const linking = this.#embeddingFor(undefined)
+    const embedding = this.#embeddingFor(undefined)
     const { chunk } = built
     if (!chunk) {
       // The entry is a stylesheet.
       const [fileName] = [...built.emitted.keys()].filter((each) => each.endsWith('.css'))
       if (fileName !== undefined)
-        this.#add(fileName, linking.assets.fill(this.#looseStyles(built, linking).join('\n')))
+        this.#add(fileName, embedding.assets.fill(this.#looseStyles(built, embedding).join('\n')))
       return
     }
     const { code, url } = splitMapComment(chunk.code)
-    const { edits, definitions } = await new ScriptEmbedder(linking).link({ ...chunk, code }, () =>
-      this.#looseStyles(built, linking),
+    const { edits, definitions } = await new ScriptEmbedder(embedding).link(
+      { ...chunk, code },
+      () => this.#looseStyles(built, embedding),
     )
     const { declarations, finish } = shareRepeated(
-      linking.assets,
-      linking.assets.repeatedIn([definitions]),
+      embedding.assets,
+      embedding.assets.repeatedIn([definitions]),
     )
     const map = mapAfter(edits, chunk.map)
     const isUntouched = !edits.hasChanged() && definitions === '' && !chunk.code.includes(BUILT_URL)
@@ -193,7 +181,7 @@ class Assembler {
     file: string,
     fileName: string,
     bytes: Buffer,
-    builds: Built[],
+    builds: readonly Built[],
     inPages: Set<Built>,
     isDecoded = false,
   ): Promise<void> {
@@ -201,7 +189,7 @@ class Assembler {
       import('./page/page.js'),
       import('./page/document.js'),
     ])
-    const linking = this.#embeddingFor(file)
+    const embedding = this.#embeddingFor(file)
     const used: Built[] = []
     const chunkFor = (url: string): Chunk | undefined => {
       const [path] = splitUrl(url)
@@ -222,8 +210,13 @@ class Assembler {
       return built?.chunk
     }
     const text = isDecoded ? bytes.toString() : decodePage(bytes, file)
-    const extraStyles = (): string[] => used.flatMap((built) => this.#looseStyles(built, linking))
-    const { html, maps } = await embedPage({ file, fileName, text, chunkFor, extraStyles }, linking)
+    const extraStyles = (): string[] => [
+      ...new Set(used.flatMap((built) => this.#looseStyles(built, embedding))),
+    ]
+    const { html, maps } = await embedPage(
+      { file, fileName, text, chunkFor, extraStyles },
+      embedding,
+    )
     for (const built of used) inPages.add(built)
     this.#add(fileName, html)
     for (const [name, map] of maps) this.#result.files.set(name, map)
@@ -247,7 +240,8 @@ class Assembler {
         fileName.endsWith('.css.map')
       )
         continue
-      if (REPORT.test(fileName)) files.set(fileName, bytes)
+      if (REPORT.test(fileName) || this.#assembly.reports?.includes(fileName))
+        files.set(fileName, bytes)
       else
         throw notEmbeddable(
           fileName,

@@ -1,6 +1,6 @@
 export { assemble, type Assembled, type Assembly } from './assemble.js'
 export { checkSize, digest } from './embed/assets.js'
-export type { Built, Job } from './embed/built.js'
+export { buildEntry, checkEntry, type Built, type Job, type NestedBuilder } from './embed/built.js'
 export { readCss } from './embed/css.js'
 export { graphFrom, type ModuleGraph } from './lazy/graph.js'
 export { LAZY_IMPORT, tagImports } from './lazy/tag-imports.js'

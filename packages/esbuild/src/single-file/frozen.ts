@@ -1,9 +1,10 @@
 import { rmSync } from 'node:fs'
-import type { BuildFailure, BuildResult, Plugin, PluginBuild } from 'esbuild'
+import type { BuildFailure, Plugin, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
 import { dirname, isFile, readBytes, resolve, writeFiles } from '#core/adapter'
 import { withHost } from '../host.js'
-import { willBeWritten, writeOutputs } from './output.js'
+import { buildNested, type InMemory } from '../nested.js'
+import { writeOutputs } from './output.js'
 import { fileOfInput } from './read-result.js'
 
 const EMPTY = 'modweave-empty'
@@ -22,16 +23,14 @@ export function setUpForFrozenOptions(build: PluginBuild): void {
       value: 'outfile',
     })
   }
-  let made: BuildResult<{ write: false; metafile: true }> | undefined
+  let made: InMemory | undefined
   let watchFiles: string[] = []
   /** What lay on disk where esbuild writes the empty entries. */
   let displaced: [path: string, bytes: Buffer | undefined][] = []
 
   build.onStart(async () => {
-    const copy = { ...options, write: false, metafile: true, logLevel: 'silent' } as const
-    if (write) willBeWritten.add(copy)
     try {
-      made = await build.esbuild.build(copy)
+      made = await buildNested(build, { forFrozen: { willBeWritten: write } }, {})
     } catch (error) {
       const { errors, warnings = [] } = error as Partial<BuildFailure>
       if (!errors) throw error
@@ -42,7 +41,12 @@ export function setUpForFrozenOptions(build: PluginBuild): void {
     watchFiles = Object.keys(made.metafile.inputs)
       .map((input) => fileOfInput(input, absWorkingDir))
       .filter(isFile)
-    const trial = { ...copy, plugins: [emptyEntries(() => [])] }
+    const trial = {
+      ...options,
+      write: false as const,
+      logLevel: 'silent' as const,
+      plugins: [emptyEntries(() => [])],
+    }
     const empty = write ? (await build.esbuild.build(trial)).outputFiles : []
     displaced = empty.map(({ path }) => [path, isFile(path) ? readBytes(path) : undefined])
     return { warnings: made.warnings }

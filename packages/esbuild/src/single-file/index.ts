@@ -1,18 +1,20 @@
 import type { BuildOptions, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
-import { slash, type Pipeline } from '#core/adapter'
+import { jobIn, slash, type Pipeline } from '#core/adapter'
 import * as core from '#core/single-file'
 import { formatOf } from '../format.js'
 import { withHost } from '../host.js'
-import { nestingOf } from '../nested.js'
-import { setUpOutput, willBeWritten } from './output.js'
+import { nestingOf, type NestedJob } from '../nested.js'
+import { setUpCopiedEntries } from './copied-entries.js'
+import { setUpOutput } from './output.js'
 import { overrideOptions } from './override.js'
+import { UNFINISHED } from './read-result.js'
 import { setUpStyles } from './styles.js'
 
 export { setUpForFrozenOptions } from './frozen.js'
 export { canOverride } from './override.js'
 
-const STAND_IN = 'modweave-external'
+const NAMESPACE = 'modweave-external'
 
 /** Gives what `?url` becomes in a single file, and the build with the options that it runs with. */
 export function setUpSingleFile(
@@ -26,7 +28,8 @@ export function setUpSingleFile(
     : overrideOptions(original, overrides)
   const stylesheets = nesting?.stylesheets ?? new Set<string>()
   if (!nesting) {
-    const isWrittenLater = willBeWritten.has(original.initialOptions)
+    const isWrittenLater = Boolean(jobIn<NestedJob>(given().plugins)?.forFrozen?.willBeWritten)
+    setUpCopiedEntries(build, given())
     setUpOutput(build, pipeline, { html: core.pageOf(options), given, isWrittenLater, stylesheets })
   }
   if (!nesting?.isStyle) setUpStyles(build, pipeline.root, stylesheets)
@@ -43,8 +46,9 @@ export function setUpSingleFile(
   return { build, embed: (file) => core.assetModule(file, pipeline.root) }
 }
 
-/** esbuild emits every asset under a URL of ours, and linking puts each inside once. */
-function overrides({ loader = {} }: BuildOptions): BuildOptions {
+/** esbuild emits every asset under a URL of ours, and embedding puts each inside once. */
+function overrides(given: BuildOptions): BuildOptions {
+  const { loader = {} } = given
   const defaults = core.ASSET_EXTENSIONS.map((extension) => [`.${extension}`, 'file'] as const)
   const loaders = [...defaults, ...Object.entries(loader)].map(
     ([key, each]) => [key, each === 'copy' ? 'file' : each] as const,
@@ -57,7 +61,19 @@ function overrides({ loader = {} }: BuildOptions): BuildOptions {
     loader: Object.fromEntries(loaders),
     assetNames: '[hash]',
     publicPath: core.BUILT_URL,
+    ...unfinishedNames(given),
   }
+}
+
+/**
+ * `serve()` answers from esbuild's own output, which no plugin can change, and otherwise from
+ * `servedir`. So that output gets other names, and requests reach the single files on disk.
+ */
+function unfinishedNames({ write, outfile, outdir, outExtension }: BuildOptions): BuildOptions {
+  if (write === false || (outfile ?? outdir) === undefined) return {}
+  if (outfile !== undefined) return { outfile: outfile + UNFINISHED }
+  const { '.js': js = '.js', '.css': css = '.css' } = outExtension ?? {}
+  return { outExtension: { '.js': js + UNFINISHED, '.css': css + UNFINISHED } }
 }
 
 function setUpStandIns(build: PluginBuild, externals: readonly string[]): void {
@@ -65,11 +81,11 @@ function setUpStandIns(build: PluginBuild, externals: readonly string[]): void {
   const real = `${core.STAND_IN}real:`
   build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
     if (path.startsWith(real)) return { path: path.slice(real.length), external: true }
-    if (path.startsWith(core.STAND_IN)) return { namespace: STAND_IN, path }
+    if (path.startsWith(core.STAND_IN)) return { namespace: NAMESPACE, path }
     const isLazy = kind === 'import-statement' && externals.includes(path)
-    return isLazy ? { namespace: STAND_IN, path: `${core.STAND_IN}main:${path}` } : undefined
+    return isLazy ? { namespace: NAMESPACE, path: `${core.STAND_IN}main:${path}` } : undefined
   })
-  build.onLoad({ filter: /./, namespace: STAND_IN }, ({ path }) => ({
+  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
     contents: core.standInModule(path, format, false),
   }))
 }

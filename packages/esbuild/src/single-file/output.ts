@@ -8,16 +8,20 @@ import {
   writeFiles,
   type Pipeline,
 } from '#core/adapter'
-import { assemble, digest, refuseToReplaceInputs, type Built, type Job } from '#core/single-file'
+import {
+  assemble,
+  checkEntry,
+  refuseToReplaceInputs,
+  type Built,
+  type Job,
+} from '#core/single-file'
 import { withHost } from '../host.js'
 import { buildNested, type InMemory } from '../nested.js'
-import { outputFolderOf, readResult } from './read-result.js'
+import { copiedEntryTest } from './copied-entries.js'
+import { outputFile, outputFolderOf, readResult, restoreNames } from './read-result.js'
 
 /** The first esbuild that remembers the error of a lazy module. */
 const REMEMBERS_ERRORS = '0.28.1'
-
-/** The options of builds in memory whose files modweave writes afterwards. */
-export const willBeWritten = new WeakSet<BuildOptions>()
 
 interface Output {
   html: string | undefined
@@ -40,22 +44,36 @@ export function setUpOutput(
     const { write = true, metafile: wantsMetafile, logLevel = 'info' } = given()
     const options = build.initialOptions
     const folder = outputFolderOf(options)
-    const builds = readResult(result as InMemory, options)
-    const jobs = [...builds].map(([entry, built]) => ({ entry, built }))
+    const isCopied = copiedEntryTest(given())
+    const { builds, copies } = readResult(restoreNames(result as InMemory), options, isCopied)
     const report = await withHost(build, async (host) => {
       const all = [...builds.values()]
-      const assembled = await assemble(jobs, {
-        root: pipeline.root,
-        html,
-        isForNode: options.platform === 'node',
+      const builder = {
         hasLinker: false,
-        rebuild: async (job) => {
-          const built = await rebuild(build, job, stylesheets)
+        async buildNested(job: Job): Promise<Built> {
+          const twins = [...builds].filter(([, { chunk }]) => chunk?.graph.entry === job.entry)
+          const twin = Math.max(
+            0,
+            twins.findIndex(([name]) => name === job.name),
+          )
+          const built = await buildJob(build, job, stylesheets, twin)
           all.push(built)
           return built
         },
+      }
+      const entries: Built[] = []
+      for (const [name, built] of builds) {
+        const job = { entry: built.chunk?.graph.entry ?? '', name }
+        entries.push((await checkEntry(job, built, builder)) ?? built)
+      }
+      const assembled = await assemble(entries, {
+        ...builder,
+        root: pipeline.root,
+        html,
+        isForNode: options.platform === 'node',
         warn: (warning) => host.warn(warning),
       })
+      assembled.files = new Map([...copies, ...assembled.files])
       const { files, sizes, inputs } = assembled
       if (write || isWrittenLater)
         refuseToReplaceInputs({ ...assembled, inputs: [...inputs, ...stylesheets] }, folder)
@@ -95,10 +113,12 @@ function hasLazyModules({ chunk }: Built): boolean {
   )
 }
 
-async function rebuild(
+/** @param twin Which of the outputs of this source is meant, where it has several entry names. */
+async function buildJob(
   build: PluginBuild,
   { entry, isScript, lazyExternals }: Job,
   stylesheets: Set<string>,
+  twin: number,
 ): Promise<Built> {
   const forScript: BuildOptions = {
     entryPoints: [entry],
@@ -114,20 +134,12 @@ async function rebuild(
   // Built among the same entries, an entry keeps the name that it had.
   const overrides = isScript ? forScript : {}
   const result = await buildNested(build, { lazyExternals, stylesheets }, overrides)
-  const builds = readResult(result, { ...build.initialOptions, ...overrides })
-  return builds.get(entry) ?? [...builds.values()][0]!
-}
-
-function outputFile(path: string, content: string | Uint8Array): OutputFile {
-  const contents = Buffer.from(content)
-  return {
-    path,
-    contents,
-    hash: digest(contents),
-    get text() {
-      return contents.toString()
-    },
-  }
+  const options = { ...build.initialOptions, ...overrides }
+  const { builds } = readResult(restoreNames(result), options, () => false)
+  const scripts = [...builds.values()].filter(
+    ({ chunk }) => isScript || chunk?.graph.entry === entry,
+  )
+  return scripts[twin]!
 }
 
 function describeOutputs(

@@ -1,9 +1,35 @@
-import type { BuildOptions, Metafile } from 'esbuild'
+import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
 import { dirname, isFile, readBytes, relative, resolve, slash } from '#core/adapter'
-import { graphFrom, STAND_IN, type Built, type ModuleGraph } from '#core/single-file'
+import { digest, graphFrom, STAND_IN, type Built, type ModuleGraph } from '#core/single-file'
 import { formatOf } from '../format.js'
 import type { InMemory } from '../nested.js'
 import { NAMESPACE } from './styles.js'
+
+/** Ends the names of esbuild's own outputs, which still have marks in them. */
+export const UNFINISHED = '.modweave-unfinished'
+
+/** Takes `UNFINISHED` off the names in a result. */
+export function restoreNames(result: InMemory): InMemory {
+  const restore = (text: string): string => text.replaceAll(UNFINISHED, '')
+  const { metafile } = result
+  metafile.outputs = JSON.parse(restore(JSON.stringify(metafile.outputs))) as Metafile['outputs']
+  result.outputFiles = result.outputFiles.map((file) =>
+    file.path.includes(UNFINISHED) ? outputFile(restore(file.path), restore(file.text)) : file,
+  )
+  return result
+}
+
+export function outputFile(path: string, content: string | Uint8Array): OutputFile {
+  const contents = Buffer.from(content)
+  return {
+    path,
+    contents,
+    hash: digest(contents),
+    get text() {
+      return contents.toString()
+    },
+  }
+}
 
 export function outputFolderOf({ absWorkingDir = '.', outdir, outfile }: BuildOptions): string {
   return resolve(absWorkingDir, outdir ?? (outfile === undefined ? '.' : dirname(outfile)))
@@ -15,19 +41,33 @@ export function fileOfInput(input: string, cwd: string): string {
   return isFile(path) ? path : path.replace(/(?:\?| with \{).*/, '')
 }
 
-/** What a build made of each entry, by the entry's path. Assets go with every entry, since any may name them. */
+/**
+ * What a build made of each entry, by the name of the entry's output. Assets go with every entry,
+ * since any may name them.
+ */
 export function readResult(
   { outputFiles, metafile }: InMemory,
   options: BuildOptions,
-): Map<string, Built> {
+  isCopied: (file: string) => boolean,
+): { builds: Map<string, Built>; copies: Map<string, Uint8Array> } {
   const cwd = resolve(options.absWorkingDir ?? '.')
   const nameOf = (path: string): string => relative(outputFolderOf(options), resolve(cwd, path))
   const format = formatOf(options).replace('esm', 'es')
   const files = new Map(outputFiles.map((file) => [nameOf(slash(file.path)), file]))
-  const outputs = Object.entries(metafile.outputs).map(([path, output]) => ({
+  const all = Object.entries(metafile.outputs).map(([path, output]) => ({
     ...output,
     fileName: nameOf(path),
   }))
+  const copies = new Map(
+    all
+      .filter(({ inputs }) =>
+        Object.keys(inputs).some(
+          (input) => isCopied(resolve(cwd, input)) && isFile(resolve(cwd, input)),
+        ),
+      )
+      .map(({ fileName }) => [fileName, files.get(fileName)!.contents]),
+  )
+  const outputs = all.filter(({ fileName }) => !copies.has(fileName))
 
   const entries = outputs.filter(({ entryPoint }) => entryPoint !== undefined)
   const ownersOf = ({ fileName, cssBundle }: (typeof outputs)[number]): string[] =>
@@ -66,13 +106,13 @@ export function readResult(
       ? entry.fileName
       : nameOf(slash(outputFiles[0]!.path))
     const chunk = { fileName, code, map, format, graph: graphOf(metafile, entry, cwd) }
-    builds.set(resolve(cwd, entry.entryPoint!), {
+    builds.set(entry.fileName, {
       chunk: isScript ? chunk : undefined,
       emitted,
       inputs: read,
     })
   }
-  return builds
+  return { builds, copies }
 }
 
 function graphOf(

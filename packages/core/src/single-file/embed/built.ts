@@ -1,4 +1,4 @@
-import type { ModuleGraph } from '../lazy/graph.js'
+import { checkAsyncCycles, checkExternals, lazyExternals, type ModuleGraph } from '../lazy/graph.js'
 
 export interface Chunk {
   fileName: string
@@ -27,7 +27,7 @@ export interface Built {
   inputs: readonly string[]
 }
 
-/** A build that a single file needs beside the one that the user started. */
+/** What a nested build is to make. */
 export interface Job {
   entry: string
   /** The entry's name, where the user gave it one. */
@@ -36,4 +36,41 @@ export interface Job {
   isScript?: boolean
   /** The externals that are to get a stand-in. */
   lazyExternals?: readonly string[]
+}
+
+export interface NestedBuilder<Result extends Built = Built> {
+  /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
+  hasLinker: boolean
+  /** Builds one entry in memory, with the user's options and plugins but no end-of-build hooks. */
+  buildNested(job: Job): Promise<Result>
+}
+
+export async function buildEntry<Result extends Built>(
+  job: Job,
+  builder: NestedBuilder<Result>,
+): Promise<Result> {
+  const built = await builder.buildNested(job)
+  return (await checkEntry(job, built, builder)) ?? built
+}
+
+/**
+ * Fails if an entry's module graph cannot run from one file.
+ *
+ * @returns A second build, where externals that only lazy modules import need stand-ins.
+ */
+export async function checkEntry<Result extends Built>(
+  job: Job,
+  { chunk }: Built,
+  builder: NestedBuilder<Result>,
+): Promise<Result | undefined> {
+  if (!chunk) return undefined
+  checkExternals(chunk.graph)
+  // In the other formats, externals are globals or are loaded by a module loader.
+  const externals = /^(?:es|cjs)$/.test(chunk.format) ? lazyExternals(chunk.graph) : []
+  const rebuilt =
+    externals.length > 0
+      ? await builder.buildNested({ ...job, lazyExternals: externals })
+      : undefined
+  if (!builder.hasLinker) checkAsyncCycles((rebuilt?.chunk ?? chunk).graph)
+  return rebuilt
 }
