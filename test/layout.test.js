@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import { parseSync } from 'oxc-parser'
 import { expect, test } from 'vitest'
-import { stronglyConnected } from '../packages/core/dist/base/cycles.js'
+import { stronglyConnected } from '../packages/core/src/base/cycles.ts'
 import { REPOSITORY } from './support/project.js'
 
 const CAPABILITIES = [

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process'
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
@@ -16,35 +17,70 @@ export function scratch(files) {
   return root
 }
 
-export async function time(work) {
+export const BUNDLERS = ['vite', 'rollup', 'rolldown', 'esbuild']
+export const CLI = join(import.meta.dirname, '../../packages/cli/dist/bin.js')
+
+/** Runs Node to its end. A child of that process, such as esbuild's, counts in the time but not in the memory. */
+export function node(cwd, ...args) {
+  const start = performance.now()
+  const { status, output } = spawnSync(
+    process.execPath,
+    ['-r', join(import.meta.dirname, 'usage.cjs'), ...args],
+    {
+      cwd,
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+      maxBuffer: 2 ** 30,
+    },
+  )
+  const milliseconds = performance.now() - start
+  if (status !== 0) throw new Error(`node ${args.join(' ')} failed:\n${output[2]}`)
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(output[3])
+  const processor = (userCPUTime + systemCPUTime) / 1000
+  return {
+    milliseconds: process.env.CLOCK === 'cpu' ? processor : milliseconds,
+    megabytes: maxRSS / 1024,
+    stdout: output[1].toString(),
+  }
+}
+
+export const build = (bundler, root, entry, settings = {}) =>
+  node(root, join(import.meta.dirname, 'build.js'), bundler, entry, JSON.stringify(settings))
+
+export const isWanted = (label) => new RegExp(process.env.ONLY ?? '').test(label)
+
+/** Work in another process reports its own time. */
+async function measure(work) {
   const start = performance.now()
   const result = await work()
-  // Work in another process may report its own time.
-  return result?.milliseconds ?? performance.now() - start
+  return {
+    milliseconds: result?.milliseconds ?? performance.now() - start,
+    megabytes: result?.megabytes,
+  }
 }
 
 /**
- * Runs both once to warm up, then in pairs that swap who goes first, for at least five pairs and
- * `seconds`. Prints the ratio of the fastest runs, since a busy machine only ever adds time.
+ * Runs both in pairs that swap who goes first, for at least `pairs` pairs and `seconds`. Prints the
+ * ratio of the fastest runs, since a busy machine only ever adds time, and of the median peak memory.
  */
-export async function compare(
-  label,
-  { ours, peer, limit, more, seconds = Number(process.env.SECONDS_EACH ?? 20) },
-) {
-  if (!new RegExp(process.env.ONLY ?? '').test(label)) return
-  await ours()
-  await peer()
+export async function compare(label, { ours, peer, limit, more, pairs: least = 5, seconds = 6 }) {
+  if (!isWanted(label)) return
   const pairs = []
-  const end = performance.now() + seconds * 1000
-  while (pairs.length < 5 || (performance.now() < end && pairs.length < 41)) {
+  const end = performance.now() + Number(process.env.SECONDS_EACH ?? seconds) * 1000
+  while (pairs.length < least || (performance.now() < end && pairs.length < 41)) {
     const swapped = pairs.length % 2 === 1
-    const times = [await time(swapped ? peer : ours), await time(swapped ? ours : peer)]
-    pairs.push(swapped ? times.toReversed() : times)
+    const runs = [await measure(swapped ? peer : ours), await measure(swapped ? ours : peer)]
+    pairs.push(swapped ? runs.toReversed() : runs)
   }
-  const [a, b] = [0, 1].map((side) => Math.min(...pairs.map((pair) => pair[side])))
-  const typical = median(pairs.map(([x, y]) => x / y)).toFixed(3)
-  const detail = `${a.toFixed(1)} / ${b.toFixed(1)} ms; median of ${pairs.length} pairs ${typical}×`
-  report(label, a / b, limit, more ? `${detail}; ${await more()}` : detail)
+  const sides = [0, 1].map((side) => pairs.map((pair) => pair[side]))
+  const [a, b] = sides.map((runs) => Math.min(...runs.map(({ milliseconds }) => milliseconds)))
+  const [x, y] = sides.map((runs) => median(runs.map(({ megabytes }) => megabytes)))
+  const typical = median(pairs.map(([first, second]) => first.milliseconds / second.milliseconds))
+  const details = [
+    `${a.toFixed(1)} / ${b.toFixed(1)} ms, median of ${pairs.length} pairs ${typical.toFixed(2)}×`,
+    x && `memory ${(x / y).toFixed(2)}×, ${x.toFixed(0)} / ${y.toFixed(0)} MB`,
+    await more?.(),
+  ]
+  report(label, a / b, limit, details.filter(Boolean).join('; '))
 }
 
 export function report(label, value, limit, detail = '', unit = '×') {

@@ -1,4 +1,5 @@
-// [ONLY=<RegExp for labels>] npm run bench [-- <suite>…]
+// [ONLY=<RegExp for labels>] [SECONDS_EACH=<n>] [CLOCK=cpu] npm run bench [-- <suite>…]
+// CLOCK=cpu takes a process's processor time, which is steadier for tuning on a busy machine.
 import { execFileSync, execSync } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { cpus } from 'node:os'

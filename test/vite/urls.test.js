@@ -1,7 +1,7 @@
 import { win32 } from 'node:path'
 import { expect, test } from 'vitest'
-import { pathsOfUrl } from '../../packages/core/dist/folder/imports.js'
-import { pathsFor } from '../../packages/core/dist/files/paths.js'
+import { pathsOfUrl } from '../../packages/core/src/folder/imports.ts'
+import { pathsFor } from '../../packages/core/src/files/paths.ts'
 
 test.each([
   ['/@fs/C:/x/$all', 'C:/x/$all'],

@@ -1,6 +1,6 @@
 import { win32 } from 'node:path'
 import { expect, test } from 'vitest'
-import { pathsFor } from '../../packages/core/dist/files/paths.js'
+import { pathsFor } from '../../packages/core/src/files/paths.ts'
 
 const paths = pathsFor(win32)
 

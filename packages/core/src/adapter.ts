@@ -27,9 +27,9 @@ export { effectFreeTest } from './resolve/side-effects.js'
 export { findReserved } from './resolve/specifier.js'
 export { quote } from './syntax/codegen.js'
 export type { Edited } from './syntax/source-module.js'
-export { unchangedMap } from './syntax/unchanged-map.js'
 export { syntaxFor } from './weave/capabilities.js'
 export type { Area } from './weave/filter.js'
 export { checkOptions } from './weave/options.js'
 export { Pipeline } from './weave/pipeline.js'
 export const loadUnbundled = () => import('./weave/unbundled.js')
+export const loadSyntax = () => import('./syntax/index.js')

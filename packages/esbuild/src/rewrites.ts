@@ -76,7 +76,7 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
 
       const hasMap = sourcemap && (steps.length > 0 || isCopy)
       const comment = hasMap
-        ? (await (sourceMaps ??= import('./source-map.js'))).mapComment(steps, source, file)
+        ? await (await (sourceMaps ??= import('./source-map.js'))).mapComment(steps, source, file)
         : ''
       return {
         contents: current() + comment,

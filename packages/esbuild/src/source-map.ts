@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import remapping from '@jridgewell/remapping'
-import { dirname, isFile, readBytes, resolve, unchangedMap, type Edited } from '#core/adapter'
+import { dirname, isFile, readBytes, resolve, loadSyntax, type Edited } from '#core/adapter'
 
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/
 
@@ -8,10 +8,14 @@ const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/
  * esbuild takes a plugin's source map from a comment, and reads only the last one. So the map of
  * a file that was compiled before is joined with ours.
  */
-export function mapComment(steps: readonly Edited[], source: string, file: string): string {
+export async function mapComment(
+  steps: readonly Edited[],
+  source: string,
+  file: string,
+): Promise<string> {
   // Without a map of its own, a copy would be listed under its query.
   const moved = steps.flatMap(({ map }) => map ?? [])
-  const maps = steps[0]?.map ? moved : [unchangedMap(source), ...moved]
+  const maps = steps[0]?.map ? moved : [(await loadSyntax()).unchangedMap(source), ...moved]
   const sources = [encodeURIComponent(basename(file))]
   const ours = maps
     .map((map) => JSON.stringify({ ...JSON.parse(map.toString()), sources }))

@@ -1,9 +1,7 @@
-import { execFileSync } from 'node:child_process'
-import { rmSync } from 'node:fs'
+import { cpSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { compare, range, report, scratch } from '../measure.js'
+import { CLI, compare, node, range, scratch } from '../measure.js'
 
-const CLI = join(import.meta.dirname, '../../../packages/cli/dist/bin.js')
 const BARRELSBY = join(import.meta.dirname, '../node_modules/barrelsby/bin/cli.js')
 
 const source = (at) => `export interface Options${at} {
@@ -22,7 +20,7 @@ const command =
   (root, ...args) =>
   () => {
     rmSync(join(root, 'src/index.ts'), { force: true })
-    return execFileSync(process.execPath, args, { cwd: root }).toString()
+    return node(root, ...args)
   }
 
 const small = project(2000)
@@ -33,9 +31,14 @@ await compare('2,000 files, to barrelsby', {
   limit: 1,
 })
 
-const printPeak = `data:text/javascript,process.on('exit',()=>console.log(process.resourceUsage().maxRSS))`
-const peak = command(small, '--import', printPeak, CLI, 'barrel', 'src')().trim().split('\n').at(-1)
-report('2,000 files, peak memory', peak / 1024, 100, '', ' MB')
+const rxjs = scratch([])
+cpSync(join(import.meta.dirname, '../node_modules/rxjs/src/internal'), join(rxjs, 'src'), {
+  recursive: true,
+})
+await compare("rxjs's sources, to barrelsby", {
+  ours: command(rxjs, CLI, 'barrel', 'src', '--style', 'namespace'),
+  peer: command(rxjs, BARRELSBY, '-d', 'src'),
+})
 
 await compare('20,000 files, to 2,000', {
   ours: command(project(20_000), CLI, 'barrel', 'src'),

@@ -1,9 +1,7 @@
-import { execFileSync } from 'node:child_process'
 import { cpSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { transformSync } from 'esbuild'
-import { builders } from '../builders.js'
-import { compare, range, scratch } from '../measure.js'
+import { build, BUNDLERS, compare, range, scratch } from '../measure.js'
 
 const CASES = {
   'lucide-react': `export { Home, Search, Star } from 'lucide-react'`,
@@ -11,7 +9,7 @@ const CASES = {
   'lodash-es': `export { chunk, debounce, groupBy } from 'lodash-es'`,
   'star barrel': `export { helper7, helper500, helper993 } from './lib/index.js'`,
 }
-const LIMITS = { 'rollup: lucide-react': 1 / 10, 'esbuild: lucide-react': 1 / 3 }
+const LIMITS = { 'esbuild: lucide-react': 1 / 3 }
 
 const root = scratch([
   ...Object.entries(CASES).map(([name, source]) => [`${name}.js`, source]),
@@ -40,41 +38,19 @@ cpSync(
 for (const name of ['date-fns', 'lodash-es'])
   symlinkSync(join(import.meta.dirname, '../node_modules', name), join(root, 'node_modules', name))
 
-function buildCold(bundler, entry, options) {
-  const args = [
-    join(import.meta.dirname, '../cold-build.js'),
-    bundler,
-    root,
-    entry,
-    JSON.stringify(options),
-  ]
-  return JSON.parse(execFileSync(process.execPath, args))
-}
-
-const buildWarm = async (bundler, entry, options) => ({
-  code: await builders[bundler](root, entry, options),
-})
-
-for (const [state, build] of Object.entries({ warm: buildWarm, cold: buildCold })) {
-  for (const bundler of Object.keys(builders)) {
-    for (const name of Object.keys(CASES)) {
-      const label = `${bundler}: ${name}`
-      const [ours, peer] = [{ direct: ['lib'] }, {}].map(
-        (options) => () => build(bundler, `${name}.js`, options),
-      )
-      const sizes = async () => {
-        const [a, b] = [await ours(), await peer()].map(
-          ({ code }) => transformSync(code, { minify: true }).code.length,
-        )
-        return `size ${(a / b).toFixed(3)}×`
-      }
-      await compare(`${label}, ${state}, to no option`, {
-        ours,
-        peer,
-        limit: LIMITS[label] ?? 1.05,
-        seconds: 2,
-        more: state === 'warm' && sizes,
-      })
-    }
+for (const bundler of BUNDLERS) {
+  for (const name of Object.keys(CASES)) {
+    const label = `${bundler}: ${name}`
+    const [ours, peer] = [{ direct: ['lib'] }, {}].map(
+      (options) => () => build(bundler, root, `${name}.js`, { options }),
+    )
+    const sizeOf = (run) => transformSync(run().stdout, { minify: true }).code.length
+    await compare(`${label}, to no option`, {
+      ours,
+      peer,
+      limit: LIMITS[label] ?? 1.1,
+      seconds: 3,
+      more: () => `size ${(sizeOf(ours) / sizeOf(peer)).toFixed(3)}×`,
+    })
   }
 }

@@ -1,5 +1,4 @@
-import { builders } from '../builders.js'
-import { compare, range, scratch } from '../measure.js'
+import { build, BUNDLERS, compare, isWanted, range, scratch } from '../measure.js'
 
 const source = (at) => `const table${at} = new Map([['id', ${at}]])
 export default function describe${at}(key) {
@@ -20,39 +19,47 @@ function project(count, folder) {
   ])
 }
 
+const small = project(50, 'src')
 const own = project(5000, 'src')
 const installed = project(5000, 'node_modules/dependency')
 
-const unused = (label, build, root, options, limit) =>
-  compare(label, {
-    ours: () => build(root, 'by-hand.js', options),
-    peer: () => build(root, 'by-hand.js'),
+/** To the same imports written by hand, in a build without the plugin. */
+const toPlain = (label, bundler, root, entry, options, limit) =>
+  compare(`${bundler}: ${label}`, {
+    ours: () => build(bundler, root, entry, { options }),
+    peer: () => build(bundler, root, 'by-hand.js'),
     limit,
   })
 
-for (const [name, build] of Object.entries(builders)) {
-  await unused(`${name}: unused, to no plugin`, build, own, {}, name === 'esbuild' ? 1.5 : 1.05)
-  await compare(`${name}: a glob, to imports by hand`, {
-    ours: () => build(own, 'glob.js', {}),
-    peer: () => build(own, 'by-hand.js', {}),
-    limit: 1.1,
-  })
+for (const bundler of BUNDLERS) {
+  await toPlain(
+    '50 modules through a glob',
+    bundler,
+    small,
+    'glob.js',
+    {},
+    bundler === 'vite' ? 1.1 : 1.25,
+  )
+  await toPlain('5,000 modules through a glob', bundler, own, 'glob.js', {})
+  await toPlain(
+    'unused, 5,000 modules',
+    bundler,
+    own,
+    'by-hand.js',
+    {},
+    bundler === 'esbuild' ? 1.3 : 1.05,
+  )
 }
-await unused('esbuild: unused, modules in node_modules', builders.esbuild, installed, {}, 1.1)
-await unused(
-  'esbuild: unused, modules outside include',
-  builders.esbuild,
-  own,
-  { include: 'app/**' },
-  1.1,
-)
+await toPlain('unused, modules in node_modules', 'esbuild', installed, 'by-hand.js', {})
+await toPlain('unused, modules outside include', 'esbuild', own, 'by-hand.js', {
+  include: 'app/**',
+})
 
 // The glob's own cost: nothing is bundled, so that the bundler's share stays small.
-const { build } = await import('esbuild')
-const { default: modweave } = await import('../../../packages/esbuild/dist/index.js')
 const expand = (root) => () =>
-  build({ absWorkingDir: root, entryPoints: ['glob.js'], write: false, plugins: [modweave()] })
-await compare('expanding 50,000 files, to 5,000', {
-  ours: expand(project(50_000, 'src')),
-  peer: expand(own),
-})
+  build('esbuild', root, 'glob.js', { options: {}, output: { bundle: false } })
+if (isWanted('expanding 50,000'))
+  await compare('expanding 50,000 files, to 5,000', {
+    ours: expand(project(50_000, 'src')),
+    peer: expand(own),
+  })

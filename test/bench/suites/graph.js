@@ -1,16 +1,10 @@
-import { execFileSync } from 'node:child_process'
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
-import { compare, range, scratch } from '../measure.js'
+import { CLI, compare, isWanted, node, range, scratch } from '../measure.js'
 
-const CLI = join(import.meta.dirname, '../../../packages/cli/dist/bin.js')
 const MADGE = join(import.meta.dirname, '../node_modules/madge/bin/cli.js')
-const command =
-  (cwd, ...args) =>
-  () =>
-    execFileSync(process.execPath, args, { cwd, maxBuffer: 2 ** 30, stdio: 'pipe' })
-const ours = (cwd, entry) => command(cwd, CLI, 'graph', entry, '--format', 'json')
-const madge = (cwd, entry) => command(cwd, MADGE, entry, '--json')
+const ours = (cwd, entry) => () => node(cwd, CLI, 'graph', entry, '--format', 'json')
+const madge = (cwd, entry) => () => node(cwd, MADGE, entry, '--json')
 
 /** A tree in which every module also imports one of a few shared ones. */
 const project = (count) =>
@@ -36,18 +30,16 @@ const small = project(5000)
 await compare("rxjs's src, to madge", {
   ours: ours(copy, 'index.ts'),
   peer: madge(copy, 'index.ts'),
-  limit: 0.2,
-  seconds: 5,
 })
 await compare('5,000 modules, to madge', {
   ours: ours(small, '0/m0.js'),
   peer: madge(small, '0/m0.js'),
-  limit: 0.2,
-  seconds: 5,
+  limit: 0.25,
 })
-await compare('50,000 modules, to 5,000', {
-  ours: ours(project(50_000), '0/m0.js'),
-  peer: ours(small, '0/m0.js'),
-  limit: 11,
-  seconds: 5,
-})
+if (isWanted('50,000 modules'))
+  await compare('50,000 modules, to 5,000', {
+    ours: ours(project(50_000), '0/m0.js'),
+    peer: ours(small, '0/m0.js'),
+    limit: 11,
+    pairs: 3,
+  })

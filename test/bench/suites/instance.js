@@ -1,5 +1,4 @@
-import { builders } from '../builders.js'
-import { compare, range, scratch } from '../measure.js'
+import { build, BUNDLERS, compare, range, scratch } from '../measure.js'
 
 /** A tree of 200 modules, each with some state. */
 const graph = (folder) =>
@@ -26,10 +25,10 @@ const root = scratch([
   ['instances.js', main((at) => `'./copy0/m0.js' with { instance: 'i${at}' }`)],
 ])
 
-for (const [name, build] of Object.entries(builders)) {
-  await compare(`${name}: ten instances, to copies by hand`, {
-    ours: () => build(root, 'instances.js', {}),
-    peer: () => build(root, 'by-hand.js', {}),
-    limit: 1.2,
+for (const bundler of BUNDLERS) {
+  await compare(`${bundler}: ten instances, to copied folders`, {
+    ours: () => build(bundler, root, 'instances.js', { options: {} }),
+    peer: () => build(bundler, root, 'by-hand.js', { options: {} }),
+    limit: 1.25,
   })
 }

@@ -6,8 +6,7 @@ import { transformSync } from 'esbuild'
 import { build } from 'vite'
 import { viteSingleFile } from 'vite-plugin-singlefile'
 import modweave from '../../../packages/vite/dist/index.js'
-import { builders } from '../builders.js'
-import { compare, range, report, scratch } from '../measure.js'
+import { build as bundle, compare, range, report, scratch } from '../measure.js'
 
 const REPOSITORY = join(import.meta.dirname, '../../..')
 
@@ -82,9 +81,9 @@ for (const [label, entry] of [
 ]) {
   const gzipped = (code) =>
     gzipSync(transformSync(code, { minify: true, format: 'esm' }).code).length
-  const lazy = gzipped(await builders.rollup(small, entry, { singleFile: true }))
+  const lazy = gzipped(bundle('rollup', small, entry, { options: { singleFile: true } }).stdout)
   const inlined = gzipped(
-    await builders.rollup(small, entry, undefined, { inlineDynamicImports: true }),
+    bundle('rollup', small, entry, { output: { inlineDynamicImports: true } }).stdout,
   )
   report(`rollup, ${label}: gzip, to inlined`, lazy / inlined, 1.2, `${lazy} / ${inlined} bytes`)
 }

@@ -1,5 +1,5 @@
+import picomatch from 'picomatch'
 import { posix } from 'node:path'
-import { lazy } from '../base/lazy.js'
 import { isFolder } from './disk.js'
 import { child, contains, dirname, relative, resolve } from './paths.js'
 import {
@@ -11,8 +11,6 @@ import {
   unescapeGlob,
 } from './pattern-syntax.js'
 import { scan, type Entry } from './scan.js'
-
-const picomatch = lazy<typeof import('picomatch')>('picomatch')
 
 /** A name that starts with a dot which is written out: `.*`, `[.]env`, `(.a|b)`, `(a/.b|c)`. */
 const NAMES_HIDDEN = /(?:^|\/)(?:[@?+*]?\((?:[^)]*\|)?)*(?:\\?\.|\[(?![!^])[^\]]*\.)/
@@ -202,7 +200,7 @@ function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettin
     .filter(Boolean)
     .map((glob) => {
       const seesHidden = exhaustive || NAMES_HIDDEN.test(glob)
-      const regExp = picomatch().makeRe(glob, {
+      const regExp = picomatch.makeRe(glob, {
         dot: exhaustive,
         nocase: !caseSensitive,
         nobrace: !glob.includes('!('),

@@ -1,3 +1,4 @@
 export { scriptsOf } from './component.js'
 export { shapeOf } from './exports/read.js'
 export { SourceModule } from './source-module.js'
+export { unchangedMap } from './unchanged-map.js'

@@ -1,0 +1,77 @@
+// Bundles the workspace in the working directory into its `dist`. Node takes about a millisecond for
+// each file that it imports and ten for each package, so every entry point loads a few chunks.
+import { readdirSync, readFileSync, rmSync } from 'node:fs'
+import { join, relative, sep } from 'node:path'
+import { build } from 'rolldown'
+
+const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+const packageFolderOf = (id) => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0]
+const { name, exports = {}, bin = {}, dependencies = {}, peerDependencies = {} } = manifestOf('.')
+
+const entries = Object.values({ ...exports, ...bin })
+  .filter((target) => typeof target === 'string')
+  .map((target) => target.replace(/^\.\/dist\/(.*)\.js$/, '$1'))
+/** What is not among these is bundled: the workspace's `devDependencies`. */
+const installed = Object.keys({ ...dependencies, ...peerDependencies })
+
+/** Core's chunks, by the first pattern that matches a module. Every other folder is a chunk of its own. */
+const CHUNKS = {
+  errors: /^base\/(?:errors|display|lazy)\./,
+  start:
+    /^(?:base|files|resolve|asset|weave(?!\/unbundled))\/|^\w[\w-]*\/syntax\.|^syntax\/codegen\./,
+  pages: /^single-file\/page\//,
+  'single-file': /^hooks\/(?:bundle|embed|lazy|single-file)/,
+  syntax: /^(?:linker|weave)\//,
+}
+const PACKAGE_CHUNKS = {
+  unplugin: 'hooks',
+  'magic-string': 'syntax',
+  '@jridgewell/sourcemap-codec': 'syntax',
+}
+
+function chunkOf(id) {
+  if (!name.endsWith('/core')) return null
+  const folder = packageFolderOf(id)
+  if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'start'
+  const path = relative('src', id).replaceAll(sep, '/')
+  if (!path.includes('/') || entries.includes(path.replace(/\.ts$/, ''))) return null
+  return Object.keys(CHUNKS).find((chunk) => CHUNKS[chunk].test(path)) ?? path.split('/')[0]
+}
+
+rmSync('dist', { recursive: true, force: true })
+await build({
+  input: Object.fromEntries(entries.map((entry) => [entry, `src/${entry}.ts`])),
+  platform: 'node',
+  preserveEntrySignatures: 'allow-extension',
+  external: (id) => id.startsWith('#') || installed.some((each) => `${id}/`.startsWith(`${each}/`)),
+  // No module here does anything on import, so a chunk holds only those that it uses.
+  treeshake: { moduleSideEffects: false },
+  plugins: [{ name: 'licences', generateBundle: emitLicences }],
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunks/[name].js',
+    codeSplitting: {
+      includeDependenciesRecursively: false,
+      groups: [{ name: chunkOf, debugName: 'features' }],
+    },
+    sourcemap: true,
+    comments: { jsdoc: false },
+    minifyInternalExports: false,
+  },
+})
+
+function emitLicences(_, bundle) {
+  const ids = Object.values(bundle).flatMap(({ moduleIds = [] }) => moduleIds)
+  const folders = new Set(ids.flatMap((id) => packageFolderOf(id) ?? []))
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = manifestOf(folder)
+    const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each))
+    return `## ${name} ${version}\n\n${file ? readFileSync(join(folder, file), 'utf8') : license}\n`
+  })
+  if (notices.length > 0)
+    this.emitFile({
+      type: 'asset',
+      fileName: 'LICENCES.md',
+      source: `# Bundled packages\n\n${notices.join('\n')}`,
+    })
+}
