@@ -4,6 +4,8 @@ export default {
     exclude: ['**/node_modules/**'],
     // Most tests wait for a bundler, a browser or a child process.
     maxWorkers: 3,
+    // Each worker loads the bundlers and starts Chromium once.
+    isolate: false,
     testTimeout: 60_000,
     expect: { poll: { timeout: 15_000 } },
     // Node itself loads the built packages, as it does for users.

@@ -66,4 +66,4 @@ export const EXPECTED = {
 }
 
 /** Where a bundler inlines `import()` by running the module at the start, only the log differs. */
-export const withoutLog = ({ log: _, ...rest }) => rest
+export const withoutLog = (result) => ({ ...result, log: undefined })

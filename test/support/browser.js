@@ -2,19 +2,23 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { pathToFileURL } from 'node:url'
 import { chromium } from 'playwright-core'
 import { createServer, mergeConfig, preview } from 'vite'
-import { afterAll, expect, onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import { findChromium } from '../../scripts/chromium.js'
 import { viteConfig } from './bundlers.js'
 import { createProject } from './project.js'
 
+/** One for each of Vitest's workers. It ends with that process. */
 let browser
-afterAll(async () => (await browser)?.close())
 
 /** A new page in real Chromium, with the errors and requests that it makes. */
 export async function openPage(url) {
   const executablePath = findChromium()
   if (!executablePath) throw new Error('No Chromium. Run `npm test`, or set CHROME_BIN.')
-  browser ??= chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
+  browser ??= chromium.launch({
+    executablePath,
+    handleSIGTERM: false,
+    args: ['--disable-gpu', '--disable-quic'],
+  })
   const page = await (await browser).newPage()
   // Closing a page in the middle of a reload can hang. It then goes with the browser.
   onTestFinished(() => Promise.race([page.close().catch(() => {}), sleep(1000)]))

@@ -49,7 +49,10 @@ describe('a package in `include`', () => {
     const externalByDefault = {
       name: 'default',
       enforce: 'pre',
-      config: { order: 'pre', handler: (config) => void delete config.ssr?.noExternal },
+      config: {
+        order: 'pre',
+        handler: ({ ssr = {} }) => void Reflect.deleteProperty(ssr, 'noExternal'),
+      },
     }
     const settings = { options: { include: ['dep'] }, plugins: { vite: [externalByDefault] } }
     const files =

@@ -6,6 +6,12 @@ export { copyLoader, realSources } from './hooks/copies.js'
 export { withFilters } from './hooks/filters.js'
 export { createHookHost, type HookContext } from './hooks/host.js'
 export { LAZY_BY_LINKER, NATIVELY_LAZY } from './hooks/one-chunk.js'
+export {
+  flattenPlugins,
+  forIdsLoadedBy,
+  loadPatternsOf,
+  withoutEndHooks,
+} from './hooks/other-plugins.js'
 export { pluginsPerBuild, type Quirks } from './hooks/per-build.js'
 export {
   rewriteHooks,

@@ -1,7 +1,6 @@
 // What modweave's own adapters need for single files. It is not a public interface.
 export { embedHooks } from './hooks/embed.js'
 export { lazyHooks } from './hooks/lazy.js'
-export { flattenPlugins, withoutEndHooks } from './hooks/other-plugins.js'
 export { SingleFileHooks, type NestedBuild, type NestedJob } from './hooks/single-file.js'
 export {
   assemble,

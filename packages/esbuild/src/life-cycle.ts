@@ -14,7 +14,7 @@ export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
     return report && { errors: report.errors, warnings: report.warnings }
   })
   // `onStart` cannot name paths to watch. An answer without a path can, and leaves the entry to others.
-  if (pipeline.capabilities.some(({ start }) => start !== undefined)) {
+  if (pipeline.capabilities.some((capability) => 'start' in capability)) {
     build.onResolve({ filter: entryFilter(build.initialOptions) }, () => {
       const answer = watched
       watched = undefined

@@ -8,7 +8,7 @@ import {
   slash,
   splitQuery,
 } from '#core/adapter'
-import { resolveWithoutLoading } from '#core/hooks'
+import { loadPatternsOf, resolveWithoutLoading, withFilters } from '#core/hooks'
 
 /** Rollup knows no queries, so a copy is resolved and loaded as its original would be. */
 export function copies(): Plugin {
@@ -17,7 +17,13 @@ export function copies(): Plugin {
   return {
     name: 'modweave:originals',
     buildStart({ plugins }) {
-      others = plugins.filter(({ name }) => !name.startsWith('modweave'))
+      // `withFilters` knows only regular expressions, so a hook that filters by globs is left out.
+      others = plugins
+        .filter(({ name }) => !name.startsWith('modweave'))
+        .filter(
+          (each) => typeof each.load !== 'object' || !each.load?.filter || loadPatternsOf(each),
+        )
+        .map(({ name, load }) => withFilters({ name, load }))
     },
     resolveId: {
       filter: { id: COPY_ID },
@@ -34,17 +40,15 @@ export function copies(): Plugin {
       },
     },
     // Some plugins compile in `load`, as @rollup/plugin-typescript does, and know only real files.
+    // `this.load` would give the code after every `transform`, so their hooks are called from here.
     load: {
       filter: { id: COPY_ID },
       async handler(id, ...rest) {
         const [file, query] = splitQuery(id)
         if (!query.startsWith('?modweave-instance=')) return undefined
         for (const { load } of others) {
-          const isUnfiltered = typeof load === 'function' || !load?.filter
           const handler = typeof load === 'function' ? load : load?.handler
-          const result: LoadResult = isUnfiltered
-            ? await handler?.call(this, file, ...rest)
-            : undefined
+          const result: LoadResult = await handler?.call(this, file, ...rest)
           if (result !== null && result !== undefined) return result
         }
         return undefined

@@ -3,7 +3,7 @@ import { COPY, FACTORY_COPY, isComponent, splitQuery } from '#core/adapter'
 
 const COMPONENT_COPY = /\.(?:vue|svelte)\?modweave-instance=/
 
-/** The plugins of frameworks take a file for one module. This makes up for that where it is several. */
+/** Vue's and Svelte's plugins assume one module for each file. This makes copies of a component work. */
 export function copiedComponents(): Plugin {
   return {
     name: 'modweave:copied-components',

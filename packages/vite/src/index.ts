@@ -6,11 +6,13 @@ import { dependencyScan } from './dependency-scan.js'
 import { claimIncludedPackages } from './included-packages.js'
 import { instances } from './instances.js'
 import { onRollup } from './on-rollup.js'
+import { VitePlugins } from './own-plugins.js'
 import { placePlugins } from './plugin-order.js'
 import { Sessions } from './sessions.js'
 import { singleFile } from './single-file.js'
 import { checkVersion } from './version.js'
 import { addEnvironments, isVite5 } from './vite-5.js'
+import { vitestSupport } from './vitest.js'
 
 /**
  * @example
@@ -26,28 +28,31 @@ export default function modweave(options?: Options): Plugin[] {
 
 export { modweave as 'module.exports' }
 
-function createPlugins(options: Options): Plugin[] {
+function createPlugins(options: Options, vitePlugins = new VitePlugins()): Plugin[] {
   const sessions = new Sessions(options)
   const setUp: Plugin = {
     name: 'modweave',
-    config: async (config) => ({
-      ...(await claimIncludedPackages(options, config)),
-      // A build bundles each worker with plugins of its own.
-      worker: {
-        plugins: () =>
-          createPlugins({ ...options, barrels: false, types: false, singleFile: false }),
-      },
-    }),
+    async config(config) {
+      await vitePlugins.readConfig(config)
+      const forWorker = { ...options, barrels: false, types: false, singleFile: false }
+      return {
+        ...(await claimIncludedPackages(options, config)),
+        // A build bundles each worker with plugins of its own.
+        worker: { plugins: () => createPlugins(forWorker, vitePlugins) },
+      }
+    },
     async configResolved(config) {
       checkVersion(config, options)
-      placePlugins(config)
+      vitePlugins.readResolvedConfig(config)
+      placePlugins(config, vitePlugins)
       if (isVite5(config)) await addEnvironments(config, plugins)
     },
   }
   const plugins = [
     sessions.plugin,
     dependencyScan(options),
-    ...instances(options, sessions),
+    ...instances(options, sessions, vitePlugins),
+    vitestSupport(),
     ...[
       createVitePlugin(() => [
         ...virtualModuleHooks(options, sessions),

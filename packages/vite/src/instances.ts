@@ -1,25 +1,19 @@
-import type { Plugin, UserConfig } from 'vite'
+import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { COPY, isInstalled, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
-import { copyLoader, createVitePlugin, realSources, stageHooks } from '#core/hooks'
+import { copyLoader, createVitePlugin, forIdsLoadedBy, realSources, stageHooks } from '#core/hooks'
 import { copiedComponents } from './components.js'
+import type { VitePlugins } from './own-plugins.js'
 import { findInPackage, isBare, isExcluded } from './resolve.js'
 import type { Sessions } from './sessions.js'
 
-export function instances(options: Options, sessions: Sessions): Plugin[] {
+export function instances(
+  options: Options,
+  sessions: Sessions,
+  vitePlugins: VitePlugins,
+): Plugin[] {
   const toVite = (plugins: Parameters<typeof createVitePlugin>[0]): Plugin[] =>
     [createVitePlugin(plugins)()].flat()
-  const checks = toVite(() => stageHooks('loaded', options, sessions, 'pre'))
-
-  const inlinedInVitest: Plugin = {
-    name: 'modweave:vitest',
-    // Vitest would leave a package's copy to Node, which copies only the top file.
-    config: (config) =>
-      'test' in config &&
-      (config.test as { server?: { deps?: { inline?: unknown } } })?.server?.deps?.inline !== true
-        ? ({ test: { server: { deps: { inline: [COPY] } } } } as UserConfig)
-        : undefined,
-  }
 
   // Vite pre-bundles only what the project's own files import. A package that we keep from being
   // pre-bundled, or a copy of one, must share that, and needs it for its CommonJS dependencies.
@@ -37,11 +31,11 @@ export function instances(options: Options, sessions: Sessions): Plugin[] {
       if (!isOurs || environment.mode !== 'dev') return undefined
 
       const fromRoot = resolve(environment.config.root, 'index.html')
-      const [own, rootmost] = await Promise.all(
+      const [own, inRoot] = await Promise.all(
         [importer, fromRoot].map((from) => findInPackage(environment, specifier, from)),
       )
       if (own === undefined) return undefined
-      if (own === rootmost) return this.resolve(specifier, fromRoot)
+      if (own === inRoot) return this.resolve(specifier, fromRoot)
 
       // A dependency that the root cannot reach, as with pnpm, has a name such as `dep > other`.
       const { depsOptimizer, config } = environment
@@ -60,22 +54,32 @@ export function instances(options: Options, sessions: Sessions): Plugin[] {
     },
   }
 
-  const mayStrip: Plugin['applyToEnvironment'] = (environment) => {
-    const { plugins } = environment.getTopLevelConfig()
-    const ours = plugins.findIndex(({ name }) => name === checks[0]!.name)
-    return plugins.some(({ name, load, transform }, at) => {
-      if (/^(?:vite:(?!vue|react)|builtin:|modweave)/.test(name)) return false
-      // The React plugin loads only its own runtime.
-      if (load && !name.startsWith('vite:react')) return true
-      return at < ours && typeof transform === 'object' && transform.order === 'pre'
-    })
+  // Another plugin can drop import attributes unseen: in `load`, or in a `transform` before ours.
+  const attributeCheck: Plugin = {
+    name: 'modweave:attribute-check',
+    enforce: 'pre',
+    applyToEnvironment(environment) {
+      const { plugins } = environment.getTopLevelConfig()
+      const isOther = (plugin: Plugin): boolean =>
+        !vitePlugins.includes(plugin) && !plugin.name.startsWith('modweave')
+      const isTransformedEarlier = plugins
+        .slice(
+          0,
+          plugins.findIndex(({ name }) => name === attributeCheck.name),
+        )
+        .filter(isOther)
+        .some(({ transform }) => typeof transform === 'object' && transform.order === 'pre')
+      const checks = stageHooks('loaded', options, sessions, 'pre')
+      return toVite(() =>
+        isTransformedEarlier ? checks : forIdsLoadedBy(plugins.filter(isOther), checks),
+      )
+    },
   }
   return [
-    ...checks.map((check) => ({ ...check, applyToEnvironment: mayStrip })),
+    attributeCheck,
     ...toVite(copyLoader).map((loader): Plugin => ({ ...loader, apply: 'build' })),
     ...toVite(() => [realSources(), ...stageHooks('final', options, sessions)]),
     sharedPackages,
-    inlinedInVitest,
     copiedComponents(),
   ]
 }

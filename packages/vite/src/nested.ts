@@ -1,11 +1,8 @@
 import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite'
+import { flattenPlugins, withoutEndHooks } from '#core/hooks'
+import type { NestedBuild, NestedJob } from '#core/single-file'
 import { MANIFEST } from './manifest.js'
-import {
-  flattenPlugins,
-  withoutEndHooks,
-  type NestedBuild,
-  type NestedJob,
-} from '#core/single-file'
+import { VitePlugins } from './own-plugins.js'
 
 /** Builds one environment again from the user's config, for one job. */
 export async function buildNested(
@@ -20,19 +17,19 @@ export async function buildNested(
   // modweave is among the main plugins already.
   const forWorker = (await flattenPlugins(given)).filter(({ name }) => !name.startsWith('modweave'))
 
-  let usersPlugins: unknown[] = []
-  let vitesOwn: string[] = []
+  const vitePlugins = new VitePlugins()
   const setUp: Plugin = {
     name: 'modweave:nested-config',
     config: {
       order: 'post',
       async handler(own) {
-        usersPlugins = await flattenPlugins(own.plugins)
+        await vitePlugins.readConfig(own)
         if (job.isScript) buildAsLibrary(own, job)
       },
     },
-    configResolved({ plugins, build, environments }) {
-      vitesOwn = plugins.filter((each) => !usersPlugins.includes(each)).map(({ name }) => name)
+    configResolved(resolved) {
+      const { build, environments } = resolved
+      vitePlugins.readResolvedConfig(resolved)
       for (const each of [build, environments[environment]!.build]) buildInMemory(each, nested)
     },
     // Vite 8 makes a manifest even where none is wanted.
@@ -47,7 +44,7 @@ export async function buildNested(
     all.flatMap((each, at) => {
       const count = (list: typeof all) => list.filter(({ name }) => name === each.name).length
       if (count(forWorker) > 0) return count(all.slice(at)) > count(forWorker) ? [] : each
-      return [...vitesOwn, setUp.name].includes(each.name) ? each : withoutEndHooks(each)
+      return vitePlugins.includes(each) || each.name === setUp.name ? each : withoutEndHooks(each)
     }),
   )
 

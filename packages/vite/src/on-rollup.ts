@@ -18,7 +18,10 @@ export function onRollup(options: Options, sessions: Sessions): Plugin {
   }
 }
 
-/** Vite's JSON plugin takes the helper for a required JSON copy for JSON, so it is shown some. */
+/**
+ * For `require()` of a JSON copy, the CommonJS plugin makes a JavaScript helper whose id has `.json`
+ * in it. Vite's JSON plugin would fail on that, so it is shown `0` instead.
+ */
 function requiredJson(): Plugin[] {
   const filter = { id: /\.json\?modweave-instance=.*\?commonjs-/ }
   const hidden = new Map<string, string>()

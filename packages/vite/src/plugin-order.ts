@@ -1,8 +1,10 @@
 import type { Plugin, ResolvedConfig } from 'vite'
+import type { VitePlugins } from './own-plugins.js'
+import { unknownVersion } from './version.js'
 
 /**
  * Vite offers no `enforce` for "after the user's other plugins", so ours are moved in its resolved
- * list. This file is the only one that knows the names of Vite's own plugins there.
+ * list. Each key is one of our plugins, and its value the one of Vite's that it must precede.
  */
 const PLACES = {
   // These need components compiled, and must come before Vite's own work on CSS and `new URL()`.
@@ -12,19 +14,16 @@ const PLACES = {
   'modweave:globs': 'vite:dynamic-import-vars',
 }
 
-export function placePlugins(config: ResolvedConfig): void {
+export function placePlugins(config: ResolvedConfig, vitePlugins: VitePlugins): void {
   const plugins = config.plugins as Plugin[]
   for (const [ours, theirs] of Object.entries(PLACES)) {
     const anchor = plugins.findIndex(({ name }) => name === theirs)
-    if (anchor === -1)
-      throw new Error(
-        `modweave does not know this version of Vite, which has no plugin "${theirs}". Update modweave.`,
-      )
+    if (anchor === -1) throw unknownVersion('Vite', `it has no plugin "${theirs}"`)
     moveBefore(plugins, (name) => name === ours, anchor)
   }
   // These must see the imports that any plugin adds.
   const lastPost = plugins.findLastIndex(
-    ({ name, enforce }) => enforce === 'post' && !name.startsWith('vite:'),
+    (plugin) => plugin.enforce === 'post' && !vitePlugins.includes(plugin),
   )
   moveBefore(plugins, (name) => name.startsWith('modweave:final:'), lastPost + 1)
 }

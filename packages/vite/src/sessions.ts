@@ -12,7 +12,7 @@ import type { NestedJob } from '#core/single-file'
 import { DevWatcher } from './dev-watcher.js'
 import { resolveSource } from './resolve.js'
 import { ServerRules } from './server-fs.js'
-import { isVitest } from './version.js'
+import { isVitest } from './vitest.js'
 
 export type ViteContext = HookContext & { environment: Environment }
 

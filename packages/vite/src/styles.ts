@@ -1,8 +1,9 @@
 import type { Plugin, Rolldown } from 'vite'
 import { styleStatement } from '#core/single-file'
 import type { Sessions } from './sessions.js'
+import { unknownVersion } from './version.js'
 
-const STYLESHEET = {
+const IMPORTED_STYLESHEET = {
   include: /\.(?:css|less|sass|scss|styl|stylus|pcss|postcss|sss)(?:$|\?)/,
   exclude: /[?&](?:inline|inline-css|raw|url|worker|transform-only|commonjs-proxy)\b/,
 }
@@ -17,7 +18,7 @@ export function stylePlugins(sessions: Sessions): [take: Plugin, apply: Plugin] 
     {
       name: 'modweave:styles',
       transform: {
-        filter: { id: STYLESHEET },
+        filter: { id: IMPORTED_STYLESHEET },
         async handler(css, id) {
           taken.set(id, await minified(this, css, id))
           return { code: '', map: { mappings: '' } }
@@ -27,7 +28,7 @@ export function stylePlugins(sessions: Sessions): [take: Plugin, apply: Plugin] 
     {
       name: 'modweave:styles-apply',
       transform: {
-        filter: { id: STYLESHEET },
+        filter: { id: IMPORTED_STYLESHEET },
         handler(code, id) {
           const css = taken.get(id)
           if (!css) return undefined
@@ -45,12 +46,17 @@ async function minified(
   css: string,
   id: string,
 ): Promise<string> {
+  if (!context.environment.config.build.cssMinify) return css.trim()
   const hook = context.environment.plugins.find(({ name }) => name === 'vite:css-post')?.transform
   const transform = typeof hook === 'object' ? hook.handler : hook
-  const inline = `${id.replace(/\?.*/, '')}?inline`
-  const result = await transform?.call(context, css, inline, {} as never)
-  const code = typeof result === 'string' ? result : result?.code
-  return typeof code === 'string'
-    ? (JSON.parse(code.slice('export default '.length)) as string).trim()
-    : css
+  const result = await transform?.call(
+    context,
+    css,
+    `${id.replace(/\?.*/, '')}.css?inline`,
+    {} as never,
+  )
+  const code: unknown = typeof result === 'string' ? result : result?.code
+  const literal = typeof code === 'string' && /^export default (".*");?$/s.exec(code)?.[1]
+  if (!literal) throw unknownVersion('Vite', 'its plugin "vite:css-post" gave no minified CSS')
+  return (JSON.parse(literal) as string).trim()
 }

@@ -1,5 +1,5 @@
 import type { ResolvedConfig } from 'vite'
-import type { Options } from '#core'
+import { ModweaveError, type Options } from '#core'
 import { isAtLeast, unsupportedVersion } from '#core/adapter'
 import { NATIVELY_LAZY } from '#core/hooks'
 import { isVite5 } from './vite-5.js'
@@ -9,8 +9,13 @@ export function usesRolldown(config: { build: object }): boolean {
   return 'rolldownOptions' in config.build
 }
 
-export function isVitest(config: Pick<ResolvedConfig, 'plugins'>): boolean {
-  return config.plugins.some(({ name }) => name.startsWith('vitest'))
+/** For an assumption about a tool's internals that no longer holds. */
+export function unknownVersion(tool: string, finding: string): ModweaveError {
+  return new ModweaveError('UNSUPPORTED_VERSION', {
+    reason: `modweave does not know this version of ${tool}: ${finding}.`,
+    hint: `Update modweave, or go back to an earlier ${tool}.`,
+    value: tool,
+  })
 }
 
 export function checkVersion(config: ResolvedConfig, { singleFile }: Options): void {

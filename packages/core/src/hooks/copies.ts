@@ -53,12 +53,3 @@ export const realSources = (): UnpluginOptions => {
   }
   return { name: 'modweave:real-sources', ...hooks }
 }
-
-/** Whether any of the user's plugins could hand us a file's code in another form than it has on disk. */
-export async function mayLoadFiles(plugins: unknown): Promise<boolean> {
-  const plugin = await plugins
-  if (Array.isArray(plugin)) return (await Promise.all(plugin.map(mayLoadFiles))).includes(true)
-  if (typeof plugin !== 'object' || plugin === null || !('load' in plugin)) return false
-  // Nearly every Rollup build has these two, and they load only helpers of their own.
-  return !('name' in plugin && (plugin.name === 'node-resolve' || plugin.name === 'commonjs'))
-}

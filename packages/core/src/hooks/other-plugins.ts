@@ -1,4 +1,4 @@
-type Handler = (this: object, ...args: never[]) => unknown
+type Handler = (this: never, ...args: never[]) => unknown
 type Hook = Handler | { handler: Handler; filter?: { id?: unknown } }
 
 const OUTPUT_HOOKS = ['generateBundle', 'writeBundle'] as const
@@ -42,8 +42,38 @@ export function beforeOutputHooks(
     return {
       ...own,
       handler(...args) {
-        return own.handler.apply(prepare(this as never, args[0]!, args[1]!), args)
+        return own.handler.apply(prepare(this, args[0]!, args[1]!) as never, args)
       },
     }
+  })
+}
+
+/**
+ * Patterns that match at least every id that a plugin's `load` hook is called for. There are none
+ * where that may be any id: the hook has no `filter`, or one with globs or only with `exclude`.
+ */
+export function loadPatternsOf({ load }: Pick<OtherPlugin, 'load'>): RegExp[] | undefined {
+  if (!load) return []
+  const id = typeof load === 'function' ? undefined : load.filter?.id
+  const patterns = [(id as { include?: unknown } | undefined)?.include ?? id].flat()
+  return patterns.length > 0 && patterns.every((each) => each instanceof RegExp)
+    ? patterns
+    : undefined
+}
+
+/**
+ * Limits `transform` hooks to the ids that other plugins may load, since a hook that runs for
+ * every module costs time. A hook that is left with no ids is dropped.
+ */
+export function forIdsLoadedBy<Plugin extends { transform?: unknown }>(
+  others: readonly Pick<OtherPlugin, 'load'>[],
+  plugins: Plugin[],
+): Plugin[] {
+  const lists = others.map(loadPatternsOf)
+  if (!lists.every((list) => list !== undefined)) return plugins
+  const include = lists.flat()
+  return (include.length === 0 ? [] : plugins).map((plugin) => {
+    const hook = plugin.transform as { filter: { id: object } }
+    return { ...plugin, transform: { ...hook, filter: { id: { ...hook.filter.id, include } } } }
   })
 }

@@ -6,9 +6,10 @@ import { Pipeline } from '../weave/pipeline.js'
 import { assetHooks } from './assets.js'
 import { BuildWatcher, type WatchOptions } from './build-watcher.js'
 import { withRealConditions } from './conditions.js'
-import { copyLoader, mayLoadFiles, realSources } from './copies.js'
+import { copyLoader, realSources } from './copies.js'
 import { createHookHost, type HookContext } from './host.js'
 import { jobIn, optionsForJob } from './nested.js'
+import { flattenPlugins, forIdsLoadedBy } from './other-plugins.js'
 import {
   rewriteHooks,
   runInHook,
@@ -85,7 +86,10 @@ export function pluginsPerBuild(given: Options) {
     }
     const plugins = [
       lifeCycle,
-      ...((await mayLoadFiles(input.plugins)) ? stageHooks('loaded', options, adapter, 'pre') : []),
+      ...forIdsLoadedBy(
+        await flattenPlugins(input.plugins),
+        stageHooks('loaded', options, adapter, 'pre'),
+      ),
       ...virtualModuleHooks(options, adapter, quirks.filtersDropVirtualIds),
       ...rewriteHooks(options, adapter, 'post'),
       ...(quirks.plugins?.(options, adapter) ?? []),

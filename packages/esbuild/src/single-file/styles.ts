@@ -1,11 +1,12 @@
+import { runInNewContext } from 'node:vm'
 import type { BuildFailure, OnLoadResult, Plugin, PluginBuild } from 'esbuild'
 import { dirname, isFile, quote, relative, resolve, slash } from '#core/adapter'
 import { builtUrl, digest, splitUrl, STYLESHEET, styleStatement } from '#core/single-file'
 import { buildNested } from '../nested.js'
 
 export const NAMESPACE = 'modweave-style'
-/** Marks our own question about where an import leads. */
-const ASKING = Symbol('modweave')
+/** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
+const OWN_REQUEST = Symbol('modweave')
 
 /**
  * esbuild would gather all CSS into one sheet beside the script, the lazy modules' too. So each
@@ -21,9 +22,9 @@ export function setUpStyles(build: PluginBuild, root: string, stylesheets: Set<s
     // Before esbuild 0.21.4, `onResolve` is not told an import's attributes.
     const isCss =
       (loader[path.slice(path.lastIndexOf('.'))] ?? 'css').endsWith('css') && !request.with?.type
-    if (pluginData === ASKING || request.kind === 'entry-point' || !isCss) return undefined
+    if (pluginData === OWN_REQUEST || request.kind === 'entry-point' || !isCss) return undefined
     if (request.kind === 'import-rule' || request.kind === 'composes-from') return undefined
-    const found = await build.resolve(path, { ...request, pluginData: ASKING })
+    const found = await build.resolve(path, { ...request, pluginData: OWN_REQUEST })
     const isOnDisk = found.errors.length === 0 && !found.external && isFile(found.path)
     return isOnDisk
       ? { namespace: NAMESPACE, path: relative(cwd, slash(found.path)), sideEffects: true }
@@ -80,19 +81,17 @@ async function compile(
     (end) => outputFiles.find(({ path }) => path.endsWith(end))?.text,
   )
 
-  // esbuild starts each local name with the file's name, and another file may have the same.
-  const prefix = isModule ? /\bvar (\w+)_default\b/.exec(js)?.[1] : undefined
-  const locals = new Set(
-    prefix ? js.match(new RegExp(`(?<=[" ])${prefix}_(?!default\\b)[^" ]+(?=[" ])`, 'g')) : [],
+  // Where a plugin has made JavaScript of the file, the names are that plugin's.
+  const isCompiledByEsbuild = Object.entries(metafile.outputs).some(
+    ([name, { inputs }]) =>
+      name.endsWith('.css') && Object.keys(inputs).some((input) => resolve(cwd, input) === file),
   )
   const suffix = `_${digest(relative(root, file)).slice(0, 5)}`
-  const unique = (text: string): string =>
-    locals.size > 0
-      ? text.replaceAll(/[\w-]+/g, (word) => (locals.has(word) ? word + suffix : word))
-      : text
+  const unique =
+    isModule && isCompiledByEsbuild ? await withUniqueNames(build, js, css, suffix) : { js, css }
 
   return {
-    contents: `${unique(js)}\n${css && styleStatement(unique(css).trim(), file, root)}`,
+    contents: `${unique.js}\n${css && styleStatement(unique.css.trim(), file, root)}`,
     watchFiles: Object.keys(metafile.inputs)
       .map((input) => resolve(cwd, input))
       .filter(isFile),
@@ -100,19 +99,51 @@ async function compile(
   }
 }
 
-/** Each `url()` is resolved, and its file left for linking to embed. */
+const CSS_ESCAPE = /\\(?:([\da-f]{1,6}) ?|(.))/gi
+const CSS_NAME = new RegExp(`(?:[\\w\\u0080-\\uffff-]|${CSS_ESCAPE.source})+`, 'gi')
+
+/**
+ * esbuild makes a CSS module's names from its file name, which a file in another folder may have
+ * too. This reads them from the module's default export, and adds a suffix to each.
+ */
+async function withUniqueNames(
+  build: PluginBuild,
+  js: string,
+  css: string,
+  suffix: string,
+): Promise<{ js: string; css: string }> {
+  const { code } = await build.esbuild.transform(js, { format: 'iife', globalName: 'styles' })
+  const exported = runInNewContext(`${code};styles.default`) as Record<string, string>
+  // With `composes`, a value is a list of names that ends with the class's own.
+  const locals = new Set(Object.values(exported).map((names) => names.split(' ').at(-1)))
+  const suffixOf = (name: string): string => (locals.has(name) ? suffix : '')
+  const decode = (name: string): string =>
+    name.replaceAll(CSS_ESCAPE, (_, hex: string | undefined, character: string) =>
+      hex === undefined ? character : String.fromCodePoint(Number.parseInt(hex, 16)),
+    )
+  const renamed = Object.entries(exported).map(([key, names]) => [
+    key,
+    names.replaceAll(/[^ ]+/g, (name) => name + suffixOf(name)),
+  ])
+  return {
+    js: `export default ${JSON.stringify(Object.fromEntries(renamed))}`,
+    css: css.replaceAll(CSS_NAME, (name) => name + suffixOf(decode(name))),
+  }
+}
+
+/** Each `url()` is resolved, and its file left to be embedded. */
 function leaveUrls(root: string): Plugin {
   return {
     name: 'modweave:urls',
     setup(build) {
       build.onResolve({ filter: /^[^#]/ }, async ({ path, pluginData, ...request }) => {
-        if (request.kind !== 'url-token' || pluginData === ASKING) return undefined
+        if (request.kind !== 'url-token' || pluginData === OWN_REQUEST) return undefined
         if (/^(?:\/|[a-z][\w+.-]*:)/i.test(path)) return { path, external: true }
         const [name, fragment] = splitUrl(path)
         const beside = resolve(request.resolveDir, name)
         const file = isFile(beside)
           ? beside
-          : (await build.resolve(name, { ...request, pluginData: ASKING })).path
+          : (await build.resolve(name, { ...request, pluginData: OWN_REQUEST })).path
         return isFile(file)
           ? { path: builtUrl(relative(root, slash(file))) + fragment, external: true }
           : undefined

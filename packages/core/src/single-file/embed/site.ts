@@ -52,7 +52,7 @@ export class Site {
     return { name, fragment }
   }
 
-  /** A plugin that gathers stylesheets may leave their URLs as they were. One that could mean two files means none. */
+  /** A plugin that joins stylesheets may leave their relative URLs, so each original's folder is tried. Two matches count as none. */
   #findBesideOrigins(url: string, from: string): Located | undefined {
     const [path, fragment] = splitUrl(url)
     const origins = from.endsWith('.css') && !isFile(from) ? [...this.stylesheets] : []
@@ -69,7 +69,7 @@ export class Site {
   }
 }
 
-/** What we are given has often been through a compiler, so a reference is looked up in its file. */
+/** Finds a reference in its source file, since positions in compiled code would mislead. */
 export function placeOfText(text: string, file: string): Place {
   const source = isFile(file) ? readBytes(file).toString() : ''
   const at = source.indexOf(text)
