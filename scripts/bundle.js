@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join, relative, sep } from 'node:path'
 import { build } from 'rolldown'
+import { minified } from './minified.js'
 
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
 const packageFolderOf = (id) => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0]
@@ -29,11 +30,13 @@ const PACKAGE_CHUNKS = {
   '@jridgewell/sourcemap-codec': 'syntax',
 }
 
-function chunkOf(id) {
+function chunkOf(id, context) {
   if (!name.endsWith('/core')) return null
   const folder = packageFolderOf(id)
   if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'start'
   const path = relative('src', id).replaceAll(sep, '/')
+  // Shipped code goes with the feature that ships it.
+  if (id.endsWith('?minified')) return chunkOf(context.getModuleInfo(id).importers[0], context)
   if (!path.includes('/') || entries.includes(path.replace(/\.ts$/, ''))) return null
   return Object.keys(CHUNKS).find((chunk) => CHUNKS[chunk].test(path)) ?? path.split('/')[0]
 }
@@ -46,7 +49,7 @@ await build({
   external: (id) => id.startsWith('#') || installed.some((each) => `${id}/`.startsWith(`${each}/`)),
   // No module here does anything on import, so a chunk holds only those that it uses.
   treeshake: { moduleSideEffects: false },
-  plugins: [{ name: 'licences', generateBundle: emitLicences }],
+  plugins: [minified, { name: 'licences', generateBundle: emitLicences }],
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',

@@ -22,12 +22,12 @@ const LAYERS = [
   'hooks',
   'weave',
   ...CAPABILITIES,
+  'runtime',
   'linker',
   'syntax',
   'resolve',
   'files',
   'base',
-  'runtime',
 ]
 
 const SOURCE = join(REPOSITORY, 'packages/core/src')
@@ -47,7 +47,9 @@ const IMPORTS = new Map(
         ),
       ].filter(Boolean)
       const resolve = (each) =>
-        each.startsWith('.') ? posix.join(posix.dirname(file), each).replace(/js$/, 'ts') : each
+        each.startsWith('.')
+          ? posix.join(posix.dirname(file), each).replace(/js(?:\?minified)?$/, 'ts')
+          : each
       return [file, [...new Set(specifiers)].map(resolve)]
     }),
 )

@@ -33,7 +33,7 @@ export function* pastFolder(
     context,
   )
   // In a dev server, a half-written file must not take down the importers of its neighbours.
-  const { exports } = host.isServing ? folder.partialPlan : folder.planExports()
+  const { exports } = host.isServing ? folder.planReadable() : folder.planExports()
   state(TypeKeeper).add(folder.id, context)
 
   const { members } = folder.listed
@@ -58,7 +58,7 @@ function currentModule(
   const cache = state(FolderCache)
   const cached = cache.get(id)
   if (!cached || !host.isServing) return cached
-  const owners = names.flatMap((name) => cached.partialPlan.exports.get(name)?.member.file ?? [])
+  const owners = names.flatMap((name) => cached.planReadable().exports.get(name)?.member.file ?? [])
   return cache.refresh(id, new Set(owners.length === names.length ? owners : []))
 }
 
@@ -69,11 +69,13 @@ function describeNames(
   now: FolderModule,
   { host }: Context,
 ): string {
-  const { exports } = host.isServing ? now.partialPlan : now.planExports()
+  const { exports } = host.isServing ? now.planReadable() : now.planExports()
   const targets = names.map((name) => {
-    const earlier = before.partialPlan.exports.get(name)
+    const earlier = before.planReadable().exports.get(name)
     const found =
-      earlier && now.partialPlan.unreadable.has(earlier.member.file) ? earlier : exports.get(name)
+      earlier && now.planReadable().unreadable.has(earlier.member.file)
+        ? earlier
+        : exports.get(name)
     return found && [found.member.file, found.imported, found.binding.kind]
   })
   return JSON.stringify(targets)

@@ -62,20 +62,20 @@ export class FolderModule {
     return (this.#listed ??= listMembers(this.folder, { flat: this.kind === 'lazy' }))
   }
 
-  get partialPlan(): PartialPlan {
+  planReadable(): PartialPlan {
     const hint = `${RENAME} $all keeps each module's names apart.`
     const settings = { follower: this.follower, self: this.id, hint }
     return (this.#plan ??= planReadableExports(this.listed.members, settings))
   }
 
   planExports(): ExportsPlan {
-    return whole(this.partialPlan)
+    return whole(this.planReadable())
   }
 
   /** What the module is made from. */
   get watched(): Watched {
     // Planning finds the files that the members re-export from.
-    if (this.kind === 'exports') void this.partialPlan
+    if (this.kind === 'exports') this.planReadable()
     const { folders, files } = this.follower
     return (this.#watched ??= watchedMembers([...this.listed.folders, ...folders], files))
   }

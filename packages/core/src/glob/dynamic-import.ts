@@ -4,6 +4,8 @@ import type { Context } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import { isRelative, splitQuery } from '../files/paths.js'
 import { escapeGlob } from '../files/pattern.js'
+import variableImport from '../runtime/variable-import.js?minified'
+import { hoisted } from '../syntax/codegen.js'
 import { stringOf } from '../syntax/literal.js'
 import { walk, withoutTypes } from '../syntax/parse.js'
 import type { SourceModule } from '../syntax/source-module.js'
@@ -45,13 +47,7 @@ function leaveToRunTime({ source }: ImportExpression, { edits }: SourceModule): 
 
 function declareLookUp(module: SourceModule): string {
   const name = module.newName()
-  module.edits.append(`
-function ${name}(modules) {
-  return (path) => ({}).hasOwnProperty.call(modules, path)
-    ? modules[path]()
-    : Promise.reject(new Error('Unknown variable dynamic import: ' + path));
-}
-`)
+  module.edits.append(`\n${hoisted(name, variableImport)}\n`)
   return name
 }
 

@@ -3,9 +3,11 @@ import { MagicString } from 'magic-string'
 import type { Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
-import { splitQuery } from '../files/paths.js'
+import { dirname, splitQuery } from '../files/paths.js'
 import { followerWithFolders } from '../folder/index.js'
 import { isInstalled } from '../resolve/packages.js'
+import type { Required } from '../runtime/commonjs-copy.js'
+import runCommonJs from '../runtime/commonjs-copy.js?minified'
 import { exportName, quote } from '../syntax/codegen.js'
 import { readShape } from '../syntax/exports/read.js'
 import { editedFrom, type Edited } from '../syntax/source-module.js'
@@ -59,40 +61,30 @@ export function* asEsModule(
   }
 
   const imports: string[] = []
-  const getters = new Map<string, string>()
+  const required = new Map<string, string>()
   for (const site of copy.sitesIn(code)) {
     const route = yield* copy.route(site)
     if (site.kind === 'import' && route.specifier !== undefined)
       edits.update(site.start, site.end, quote(route.specifier))
     const way =
-      site.kind === 'require' && !getters.has(site.specifier)
+      site.kind === 'require' && !required.has(site.specifier)
         ? wayToRequire(site, route, isInNode)
         : undefined
     if (!way) continue
     const local = `__modweave_${imports.length}`
     imports.push(`import * as ${local} from ${quote(way.specifier)};`)
-    getters.set(site.specifier, `[${quote(site.specifier)}, () => (${way.valueOf})(${local})]`)
+    required.set(site.specifier, `[${quote(site.specifier)}, ${local}, ${quote(way.kind)}]`)
   }
 
-  const fallback = isInNode
-    ? `__modweave_node.createRequire(${quote(copy.file)})`
-    : `(id) => { throw new Error('Cannot find module ' + id) }`
+  const paths = JSON.stringify([copy.file, dirname(copy.file)])
+  const fallback = isInNode ? `__modweave_node.createRequire(${quote(copy.file)})` : ''
   if (isInNode) imports.push(`import * as __modweave_node from 'node:module';`)
   if (code.startsWith('#!')) edits.update(0, 2, '//')
   edits.prepend(
     `${imports.join('')} function __modweave_body(exports, require, module, __filename, __dirname) {`,
   )
-  edits.append(`
-}
-var __modweave_module;
-export default function load() {
-  if (__modweave_module) return __modweave_module.exports;
-  const module = (__modweave_module = { exports: {} });
-  const own = new Map([${[...getters.values()].join(', ')}]), other = ${fallback};
-  const require = Object.assign((id) => (own.has(id) ? own.get(id)() : other(id)), other);
-  __modweave_body.call(module.exports, module.exports, require, module, ${quote(copy.file)}, ${quote(copy.file.replace(/\/[^/]*$/, ''))});
-  return module.exports;
-}`)
+  const call = `${runCommonJs}(__modweave_load, __modweave_body, [${[...required.values()].join()}], ${paths}, ${fallback})`
+  edits.append(`\n}\nexport default function __modweave_load() { return ${call} }`)
   return editedFrom(edits, copy.file)
 }
 
@@ -100,7 +92,7 @@ function wayToRequire(
   site: Site,
   { target, specifier, isCopied }: Route,
   isInNode: boolean,
-): { specifier: string; valueOf: string } | undefined {
+): { specifier: string; kind: Required[2] } | undefined {
   const isProjectFile = target && !target.external && !isInstalled(target.id)
   if (
     !target ||
@@ -109,11 +101,10 @@ function wayToRequire(
   )
     return undefined
   const [file] = splitQuery(target.id)
-  if (isCopied && isCommonJs(file))
-    return { specifier: bodyOf(specifier!), valueOf: '(m) => m.default()' }
+  if (isCopied && isCommonJs(file)) return { specifier: bodyOf(specifier!), kind: 'copy' }
   const isWhole = target.external || !isScript(file) || isCommonJs(file)
   return {
     specifier: specifier ?? site.specifier,
-    valueOf: isWhole ? '(m) => m.__esModule ? m : m.default' : '(m) => m',
+    kind: isWhole ? 'commonjs' : 'module',
   }
 }

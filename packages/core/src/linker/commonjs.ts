@@ -2,7 +2,7 @@ import type { Module } from './link.js'
 
 /**
  * A module whose code is CommonJS. As in Node, its importers get the values that it has when it
- * ends. `factory` carries this function's text.
+ * ends.
  */
 export function commonJsModule(id: string, names: readonly string[], load: () => unknown): Module {
   const values = new Map<string, unknown>()

@@ -23,8 +23,6 @@ export interface Linked {
 /**
  * The specification's evaluation of cyclic modules, without recursion. The function that it returns
  * throws or returns nothing where a module ends at once, and otherwise returns a promise.
- *
- * Single files carry this function's text, so it refers to nothing outside itself.
  */
 export function createEvaluator(): (entry: Linked) => Promise<void> | undefined {
   let turns = 0

@@ -37,7 +37,7 @@ export interface Module extends Linked {
 
 /**
  * Linking as the specification has it: bindings are resolved, and a missing one is a SyntaxError,
- * before any module runs. `factory` carries this function's text, so it refers to nothing outside itself.
+ * before any module runs.
  */
 export function createLinker() {
   const create = (id: string, more?: Partial<Module>): Module => ({

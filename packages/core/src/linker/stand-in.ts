@@ -1,6 +1,8 @@
 /**
- * A value as a module: its properties are the named exports, and it is the default export unless it
- * has one. `factory` carries this function's text.
+ * A value as a module. With `{ query }` in the place of `./db.js`:
+ *
+ *     import { query } from './db.js' // the property
+ *     import db from './db.js'        // the object, unless it has a property `default`
  */
 export function standInFor(value: unknown): Record<string, unknown> {
   const object = Object(value) as Record<string, unknown>

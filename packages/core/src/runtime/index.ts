@@ -1,3 +1,5 @@
+import notTransformed from './factory/not-transformed.js'
+
 export interface FactoryOptions<Replaceable extends string> {
   /** How far copying reaches. @default 'package' */
   copy?: 'package' | 'module' | 'all'
@@ -25,7 +27,5 @@ export function factory<Module, const Replaceable extends string = never>(
   _load: () => Promise<Module>,
   _options?: FactoryOptions<Replaceable>,
 ): Create<Module, Replaceable> {
-  const message =
-    "This call of factory was not transformed. Add modweave to the bundler's plugins, check that its include option covers this file, and call factory by its imported name. [NOT_TRANSFORMED]"
-  throw Object.assign(new Error(message), { code: 'NOT_TRANSFORMED' })
+  return notTransformed()
 }

@@ -155,7 +155,7 @@ class Assembler {
       return
     }
     const { code, url } = splitMapComment(chunk.code)
-    const { edits, definitions } = await new ScriptEmbedder(embedding).link(
+    const { edits, definitions } = await new ScriptEmbedder(embedding).embed(
       { ...chunk, code },
       () => this.#looseStyles(built, embedding),
     )

@@ -3,7 +3,7 @@ import { quote } from '../syntax/codegen.js'
 
 /**
  * While modules are bundled, whatever must go inside stands in their code as a mark: a call that
- * no minifier touches, with one string in it. Linking replaces each mark once the whole output is
+ * no minifier touches, with one string in it. Embedding replaces each mark once the whole output is
  * known. Paths in marks start from the root, so that output is the same in any checkout.
  */
 export type Mark = { place?: Place } & (

@@ -19,3 +19,8 @@ export function exportName(name: string): string {
 export function property(key: string, value: string): string {
   return key === '__proto__' ? `[${quote(key)}]: ${value}` : `${quote(key)}: ${value}`
 }
+
+/** Declares a function that can be called from anywhere in its scope, even from code above it. */
+export function hoisted(name: string, expression: string): string {
+  return `function ${name}(){return ${expression}.apply(this,arguments)}`
+}

@@ -36,7 +36,7 @@ export interface Loads {
   sources: [kind: string, scheme: string][]
 }
 
-export interface LinkedScript {
+export interface EmbeddedScript {
   edits: MagicString
   /** Functions to put after the code, where they move none of it. Assets are tokens in their strings. */
   definitions: string
@@ -63,19 +63,19 @@ export function shareRepeated(
 
 /** Replaces the marks in one script. */
 export class ScriptEmbedder {
-  readonly #linking: Embedding
+  readonly #embedding: Embedding
   /** The workers that lead to this script, itself last. None for the main script. */
   readonly #trail: readonly string[]
   readonly #definitions = new Map<string, string>()
 
-  constructor(linking: Embedding, trail: readonly string[] = []) {
-    this.#linking = linking
+  constructor(embedding: Embedding, trail: readonly string[] = []) {
+    this.#embedding = embedding
     this.#trail = trail
   }
 
   /** @param extraStyles Stylesheets that a plugin emitted beside the script. */
-  async link(chunk: Chunk, extraStyles: () => string[] = () => []): Promise<LinkedScript> {
-    const { site, page } = this.#linking
+  async embed(chunk: Chunk, extraStyles: () => string[] = () => []): Promise<EmbeddedScript> {
+    const { site, page } = this.#embedding
     const edits = new MagicString(chunk.code)
     const found = findMarks(chunk.code)
     const movesStyles = page !== undefined && this.#trail.length === 0
@@ -91,7 +91,7 @@ export class ScriptEmbedder {
       if (isMoved) styles.set(mark.module, this.#embedStyle(mark))
       edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark))
     }
-    this.#linkUrls(
+    this.#embedUrls(
       chunk.code,
       found.filter((each) => 'url' in each),
       edits,
@@ -99,7 +99,7 @@ export class ScriptEmbedder {
 
     const called = shareErrorsInCycles(edits, chunk.graph) ? HELPERS.cycles.name : ''
     const prelude =
-      commonJsGlobals(chunk, this.#linking.isForNode) +
+      commonJsGlobals(chunk, this.#embedding.isForNode) +
       extraStyles()
         .map((css) => `${this.#applyStyle(css)};`)
         .join('')
@@ -123,7 +123,7 @@ export class ScriptEmbedder {
 
   /** An expression for the URL of a file. */
   urlOf(source: Located, place: Place | undefined, isFetched = false): string {
-    const { assets, loads } = this.#linking
+    const { assets, loads } = this.#embedding
     const { token, type, bytes } = assets.add(source, place)
     const fragment = source.fragment === '' ? '' : `+${quote(source.fragment)}`
     // `<use>` refuses a `data:` URL.
@@ -140,12 +140,12 @@ export class ScriptEmbedder {
   }
 
   /** A URL that is a whole string is simply swapped. One that a minifier has joined with other text needs the code parsed. */
-  #linkUrls(
+  #embedUrls(
     code: string,
     urls: { url: string; start: number; end: number }[],
     edits: MagicString,
   ): void {
-    const { site } = this.#linking
+    const { site } = this.#embedding
     const isPlain = ({ start, end }: (typeof urls)[number]): boolean =>
       /^[ =(,:](["'`])\1[;,)}\n]$/.test(code.slice(start - 2, start) + code.slice(end, end + 2)) &&
       // In CSS or markup within a string, the quotes are not JavaScript's.
@@ -172,7 +172,7 @@ export class ScriptEmbedder {
   }
 
   async #expressionFor(mark: Mark): Promise<string> {
-    const { site } = this.#linking
+    const { site } = this.#embedding
     const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
     switch (mark.kind) {
       case 'file':
@@ -193,7 +193,7 @@ export class ScriptEmbedder {
   }
 
   async #follow({ url, use }: Mark & { kind: 'link' }, place: Place | undefined): Promise<string> {
-    const { site, page, loads, warn } = this.#linking
+    const { site, page, loads, warn } = this.#embedding
     const from = this.#trail.at(-1) ?? page
     if (page === undefined && (use === 'public' || use === 'fetch')) return quote(url)
     if (from === undefined) {
@@ -233,29 +233,30 @@ export class ScriptEmbedder {
         place,
       )
     }
-    const chunk = await this.#linking.bundleScript(file)
-    const linking = { ...this.#linking, isForNode: role === 'thread' }
-    const { edits, definitions } = await new ScriptEmbedder(linking, [...this.#trail, file]).link(
-      chunk,
-    )
+    const chunk = await this.#embedding.bundleScript(file)
+    const embedding = { ...this.#embedding, isForNode: role === 'thread' }
+    const { edits, definitions } = await new ScriptEmbedder(embedding, [
+      ...this.#trail,
+      file,
+    ]).embed(chunk)
 
     if (role === 'worker') {
-      linking.loads.sources.push(['worker', 'blob:'])
+      embedding.loads.sources.push(['worker', 'blob:'])
       const code = `${asClassicWorker(edits.toString(), file)}\n${definitions}`
       return this.#define(`${HELPERS.blob.name}(${quote(code)},"text/javascript")`, true)
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
-    linking.loads.sources.push(['script', 'data:'])
+    embedding.loads.sources.push(['script', 'data:'])
     const url = `"data:text/javascript;charset=utf-8,"+encodeURIComponent(${quote(`${edits.toString()}\n${definitions}`)})`
     return this.#define(role === 'thread' ? `new URL(${url})` : url)
   }
 
   #embedStyle({ css, module }: Mark & { kind: 'style' }): string {
-    return embedCss(css, splitQuery(resolve(this.#linking.site.root, module))[0], this.#linking)
+    return embedCss(css, splitQuery(resolve(this.#embedding.site.root, module))[0], this.#embedding)
   }
 
   #applyStyle(css: string): string {
-    this.#linking.loads.styles.push(css)
+    this.#embedding.loads.styles.push(css)
     return this.#define(`${HELPERS.style.name}(${quote(css)})`)
   }
 

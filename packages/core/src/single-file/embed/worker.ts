@@ -1,8 +1,8 @@
 import { MagicString } from 'magic-string'
+import startAsyncWorker from '../../runtime/browser/async-worker.js?minified'
 import { hasTopLevelAwait } from '../../syntax/bindings.js'
 import { isImportMeta, parse, walk } from '../../syntax/parse.js'
 import { notEmbeddable } from '../problems.js'
-import { START_ASYNC_WORKER } from './helpers.js'
 
 /** An ES module, bundled whole, as a classic script that does the same. */
 export function asClassicWorker(code: string, file: string): string {
@@ -31,5 +31,5 @@ export function asClassicWorker(code: string, file: string): string {
     }
   })
   const body = `{"use strict";${edits.toString().replace(/^#!/, '//')}\n}`
-  return hasTopLevelAwait(program) ? `${START_ASYNC_WORKER}(async()=>${body})` : `(()=>${body})()`
+  return hasTopLevelAwait(program) ? `${startAsyncWorker}(async()=>${body})` : `(()=>${body})()`
 }

@@ -1,5 +1,5 @@
 import type { MagicString } from 'magic-string'
-import { createEvaluator } from '../../linker/evaluate.js'
+import lazyModules from '../../runtime/lazy-modules.js?minified'
 import { makeLive, namespaceIn, toAssignments } from './hoist.js'
 import type { Layout, Piece } from './sections.js'
 
@@ -62,9 +62,4 @@ export function rearrange(
 }
 
 const RUNTIME = `var ${LOAD} = (...steps) => steps.reduce((last, number) => last.then(() => ${RUN}(number)), Promise.resolve());
-var ${RUN} = ((table) => {
-const evaluate = (${createEvaluator.toString()})();
-const modules = table.map(([run]) => ({ run }));
-table.forEach(([, ...deps], at) => modules[at].deps = deps.map((number) => modules[number]));
-return (number) => evaluate(modules[number]);
-})`
+var ${RUN} = ${lazyModules}`

@@ -1,3 +1,4 @@
+import fillLateValues from '../../runtime/browser/late-values.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import { setAttribute, type Element } from './document.js'
 
@@ -22,9 +23,6 @@ export class LateValues {
   script(): string {
     if (this.#values.size === 0) return ''
     const table = [...this.#values.values()].map((each) => `()=>[${each.join()}]`).join()
-    return `{let table=[${table}],fill=()=>{for(let e of document.querySelectorAll("[${KEY}]")){
-for(let[name,value]of table[e.getAttribute("${KEY}")]())name?e.setAttribute(name,value):e.textContent=value;
-e.removeAttribute("${KEY}");if(e.localName=="source")e.parentNode.load?.()}},watch=new MutationObserver(fill);
-watch.observe(document,{childList:true,subtree:true});document.addEventListener("readystatechange",()=>{fill();watch.disconnect()},{once:true})}`
+    return `;${fillLateValues}(${quote(KEY)},[${table}])`
   }
 }

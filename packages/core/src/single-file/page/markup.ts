@@ -34,8 +34,8 @@ const LOADS: Record<string, Record<string, string>> = {
 }
 
 /** Puts a token in the place of each local file that an element loads. Scripts and `<use>` are not its business. */
-export function embedElement(element: Element, page: string, linking: Embedding): void {
-  const { site, assets, loads } = linking
+export function embedElement(element: Element, page: string, embedding: Embedding): void {
+  const { site, assets, loads } = embedding
   const tokenOf = (source: Located, kind: string): string => {
     loads.sources.push([kind, 'data:'])
     return assets.add(source, { file: page }).token + source.fragment
@@ -57,7 +57,7 @@ export function embedElement(element: Element, page: string, linking: Embedding)
   for (const each of element.attrs) {
     const kind = LOADS[element.tagName]?.[each.name]
     if (each.name === 'style') {
-      each.value = embedCss(each.value, page, linking)
+      each.value = embedCss(each.value, page, embedding)
     } else if (kind !== undefined && each.name === 'srcset') {
       const candidates = parseSrcset(each.value)
       if (candidates.some(({ url }) => isLocalUrl(url))) {
@@ -70,7 +70,7 @@ export function embedElement(element: Element, page: string, linking: Embedding)
     }
   }
 
-  if (element.tagName === 'style') setText(element, embedCss(textOf(element), page, linking))
+  if (element.tagName === 'style') setText(element, embedCss(textOf(element), page, embedding))
   const href = attribute(element, 'href') ?? ''
   if (element.tagName === 'meta' && attribute(element, 'content')?.startsWith('modweave:')) {
     setAttribute(element, 'content', embed(attribute(element, 'content')!, 'none'))
@@ -117,7 +117,7 @@ export function embedElement(element: Element, page: string, linking: Embedding)
   }
 
   const source = site.get(href, page)
-  const css = embedCss(readCss(source), source.name, linking)
+  const css = embedCss(readCss(source), source.name, embedding)
   removeAttributes(element, 'integrity', 'crossorigin')
   // A <style> cannot start out switched off.
   if (rel.includes('alternate') || attribute(element, 'disabled') !== undefined) {

@@ -6,7 +6,7 @@ import * as dom from './document.js'
 import { LateValues } from './late.js'
 import { embedElement } from './markup.js'
 import { extendPolicy, hashOf, kindOfType } from './policy.js'
-import { linkScript, placeScript, type PageScript } from './scripts.js'
+import { embedScript, placeScript, type PageScript } from './scripts.js'
 
 export interface Page {
   /** The source file, from which its URLs are found. */
@@ -22,13 +22,13 @@ export interface Page {
 /** The page with everything inside, and the source maps of its scripts by file name. */
 export async function embedPage(
   page: Page,
-  linking: Embedding,
+  embedding: Embedding,
 ): Promise<{ html: string; maps: Map<string, string> }> {
-  const { assets, loads, site } = linking
+  const { assets, loads, site } = embedding
   const document = dom.parsePage(page.text)
   const head = dom.elementsIn(document).find(({ tagName }) => tagName === 'head')!
   const late = new LateValues()
-  const boot = new ScriptEmbedder(linking)
+  const boot = new ScriptEmbedder(embedding)
   const scripts: PageScript[] = []
   const allowed = new Map<dom.Element, string>()
 
@@ -41,16 +41,16 @@ export async function embedPage(
       late.set(element, 'href', boot.urlOf(site.get(href, page.file), { file: page.file }))
     } else if (element.tagName === 'script') {
       const toOutput = '../'.repeat(page.fileName.split('/').length - 1)
-      const script = await linkScript(
+      const script = await embedScript(
         element,
         page.file,
-        linking,
+        embedding,
         (url) => page.chunkFor(url),
         toOutput,
       )
       if (script) scripts.push(script)
     } else {
-      embedElement(element, page.file, linking)
+      embedElement(element, page.file, embedding)
     }
   }
   const imported = [...scripts.flatMap(({ styles }) => styles), ...page.extraStyles()]

@@ -31,10 +31,10 @@ export interface PageScript {
 }
 
 /** Nothing for a script that loads no local file. */
-export async function linkScript(
+export async function embedScript(
   element: Element,
   page: string,
-  linking: Embedding,
+  embedding: Embedding,
   chunkFor: (url: string) => Chunk | undefined,
   toOutput: string,
 ): Promise<PageScript | undefined> {
@@ -45,9 +45,11 @@ export async function linkScript(
 
   const chunk =
     chunkFor(url) ??
-    (type === 'module' ? await linking.bundleScript(linking.site.get(url, page).name) : undefined)
+    (type === 'module'
+      ? await embedding.bundleScript(embedding.site.get(url, page).name)
+      : undefined)
   if (!chunk) {
-    const source = linking.site.get(url, page)
+    const source = embedding.site.get(url, page)
     const text = decodeDeclared(bytesOf(source), attribute(element, 'charset'), source.name)
     return {
       element,
@@ -59,7 +61,10 @@ export async function linkScript(
 
   if (chunk.format === 'es') setAttribute(element, 'type', 'module')
   const { code, url: mapUrl } = splitMapComment(chunk.code)
-  const { edits, definitions, styles } = await new ScriptEmbedder(linking).link({ ...chunk, code })
+  const { edits, definitions, styles } = await new ScriptEmbedder(embedding).embed({
+    ...chunk,
+    code,
+  })
   const escaped = escapeForScript(edits.toString())
   const json = mapAfter(escaped, mapAfter(edits, chunk.map))
   const script = { element, code: escaped.toString(), definitions, styles }

@@ -1,0 +1,33 @@
+import { commonJsModule } from '../../linker/commonjs.js'
+import type { Defined, Dependency } from './instantiate.js'
+
+type CommonJsBody = (
+  exports: unknown,
+  require: (specifier: string) => unknown,
+  module: object,
+  host: object,
+) => void
+
+/** The definition of a CommonJS module. A program has this part only where a factory copies one. */
+export default function defineCommonJs(
+  id: string,
+  names: string[],
+  deps: Map<string, Dependency>,
+  body: CommonJsBody,
+): Defined {
+  return (requireDependency, host) => {
+    let module: { exports: unknown } | undefined
+    const require = (specifier: string): unknown => {
+      if (deps.has(specifier)) return requireDependency(deps.get(specifier)!)
+      throw Object.assign(new Error(`Cannot find module '${specifier}'`), {
+        code: 'MODULE_NOT_FOUND',
+      })
+    }
+    const run = (): unknown => {
+      if (!module)
+        body.call((module = { exports: {} }).exports, module.exports, require, module, host)
+      return module.exports
+    }
+    return { ...commonJsModule(id, names, run), require: run }
+  }
+}
