@@ -58,7 +58,9 @@ await build({
       groups: [{ name: chunkOf, debugName: 'features' }],
     },
     sourcemap: true,
-    comments: { jsdoc: false },
+    comments: false,
+    // Node compiles less text, and stack traces keep their names.
+    minify: { compress: false, mangle: false },
     minifyInternalExports: false,
   },
 })

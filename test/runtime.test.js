@@ -24,8 +24,7 @@ test('lazy modules run once, after their imports, and a cycle shares its error',
     [fail, 3],
     [() => {}, 2],
   ])
-  run(0)
-  run(0)
+  expect([run(0), run(0)]).toEqual([undefined, undefined])
   expect(log).toEqual([1, 0])
   expect(() => run(2)).toThrow('no')
   expect(() => run(3)).toThrow('no')

@@ -1,13 +1,14 @@
 // One build in memory, as a whole process that imports only what it needs, and prints the code:
 //   build.js <bundler> <entry> <settings as JSON>
-// With `options`, modweave is in the build. `output` is Rollup's.
+// With `options`, modweave is in the build. With `floor`, that plugin of floors.js is. `output` is Rollup's.
 const [bundler, entry, json] = process.argv.slice(2)
-const { options, output = {} } = JSON.parse(json)
+const { options, floor, output = {} } = JSON.parse(json)
 const [api, adapter] = await Promise.all([
   import(bundler),
   options && import(`../../packages/${bundler}/dist/index.js`),
 ])
 const plugins = options ? [adapter.default(options)] : []
+if (floor) plugins.push((await import('./floors.js')).PLUGINS[floor](bundler))
 const codeOf = (result) => result.output.map((file) => file.code ?? '').join('')
 
 const BUILDS = {

@@ -62,7 +62,10 @@ async function measure(work) {
  * Runs both in pairs that swap who goes first, for at least `pairs` pairs and `seconds`. Prints the
  * ratio of the fastest runs, since a busy machine only ever adds time, and of the median peak memory.
  */
-export async function compare(label, { ours, peer, limit, more, pairs: least = 5, seconds = 6 }) {
+export async function compare(
+  label,
+  { ours, peer, limit, more, pairs: least = Number(process.env.PAIRS ?? 5), seconds = 6 },
+) {
   if (!isWanted(label)) return
   const pairs = []
   const end = performance.now() + Number(process.env.SECONDS_EACH ?? seconds) * 1000

@@ -68,7 +68,9 @@ export function exec(program, args, { cwd, env, timeout } = {}) {
   })
 }
 
-export const node = (args, options) => exec(process.execPath, args, options)
+/** Reading extra certificates would double the time that Node takes to start. */
+export const node = (args, { env, ...options } = {}) =>
+  exec(process.execPath, args, { ...options, env: { NODE_EXTRA_CA_CERTS: undefined, ...env } })
 
 /** Imports a file in a new Node process, and gives what its default export settles to. */
 export async function defaultExportOf(file, flags = []) {

@@ -6,7 +6,7 @@ type Update = ReturnType<typeof updateBarrels>
 
 export function barrel(folders: string[], flags: Record<string, unknown>): number {
   const options = optionsFrom(folders, flags)
-  const first = updateBarrels(options)
+  const first = updateBarrels(options, { isOnce: !flags.watch })
   const failed = report(first, options)
   if (first.errors.length === 0 && first.results.length === 0) {
     console.log(

@@ -13,15 +13,23 @@ export {
 export { memo } from './base/memo.js'
 export { runAsync, type Task } from './base/task.js'
 export { isAtLeast, unsupportedVersion } from './base/version.js'
-export { isFile, readBytes, realPath } from './files/disk.js'
+export { isFile, isPlainFile, readBytes, realPath } from './files/disk.js'
 export { globMatcher } from './files/glob-matcher.js'
 export { isComponent, isScript, SCRIPT_EXTENSIONS } from './files/languages.js'
-export { contains, dirname, relative, resolve, slash, splitQuery } from './files/paths.js'
+export {
+  contains,
+  dirname,
+  isRelative,
+  relative,
+  resolve,
+  slash,
+  splitQuery,
+} from './files/paths.js'
 export { writeFiles } from './files/write.js'
 export { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from './folder/syntax.js'
 export { jobIn, jobPlugin, optionsForJob } from './hooks/nested.js'
 export { COPY, COPY_ID, FACTORY_COPY } from './instance/syntax.js'
-export { isInstalled, splitInstalledPath } from './resolve/packages.js'
+export { enclosingPackage, isInstalled, splitInstalledPath } from './resolve/packages.js'
 export { Resolver } from './resolve/resolver.js'
 export { effectFreeTest } from './resolve/side-effects.js'
 export { findReserved } from './resolve/specifier.js'

@@ -12,6 +12,7 @@ import {
   type Watched,
 } from '#core/adapter'
 import { addressing } from './addressing.js'
+import { plainImportResolver } from './plain-imports.js'
 
 type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
 
@@ -32,14 +33,41 @@ export async function withHost<Result extends object>(
   }
 }
 
+/** What the hosts of one build remember of the disk. */
+const shared = new WeakMap<PluginBuild, ReturnType<typeof share>>()
+
+const share = ({ initialOptions }: PluginBuild) => ({
+  whyUnaddressable: addressing(initialOptions),
+  resolvePlain: plainImportResolver(initialOptions),
+})
+
+function sharedBy(build: PluginBuild): ReturnType<typeof share> {
+  if (!shared.has(build)) shared.set(build, share(build))
+  return shared.get(build)!
+}
+
+/** For the start of a rebuild. */
+export const forgetDisk = (build: PluginBuild): void => void shared.delete(build)
+
 function createHost(build: PluginBuild, report: Report): Host {
   const { absWorkingDir = '.', alias = {}, conditions, platform = 'browser' } = build.initialOptions
+  const { whyUnaddressable, resolvePlain } = sharedBy(build)
   const ask = (specifier: string, importer: string, kind?: ImportKind) =>
     build.resolve(specifier, {
       importer,
       resolveDir: dirname(importer),
       kind: kind === 'require' ? 'require-call' : 'import-statement',
     })
+
+  async function resolveByEsbuild(specifier: string, importer: string, kind?: ImportKind) {
+    const { errors, path, suffix, external, namespace, sideEffects } = await ask(
+      specifier,
+      importer,
+      kind,
+    )
+    const id = external || namespace === 'file' ? slash(path) + suffix : specifier
+    return errors.length > 0 ? undefined : { id, external, hasSideEffects: sideEffects }
+  }
 
   function watch({ folders, files = [] }: Watched): void {
     for (const file of files) report.watchFiles.push(file)
@@ -48,14 +76,12 @@ function createHost(build: PluginBuild, report: Report): Host {
 
   return {
     conditions: ['import', platform, ...(conditions ?? ['module'])],
-    async resolve(specifier, importer, kind) {
-      const { errors, path, suffix, external, namespace, sideEffects } = await ask(
-        specifier,
-        importer,
-        kind,
-      )
-      const id = external || namespace === 'file' ? slash(path) + suffix : specifier
-      return errors.length > 0 ? undefined : { id, external, hasSideEffects: sideEffects }
+    skipsSourceMaps: !build.initialOptions.sourcemap,
+    resolve(specifier, importer, kind) {
+      const id = resolvePlain(specifier, importer)
+      return id === undefined
+        ? resolveByEsbuild(specifier, importer, kind)
+        : { id, external: false }
     },
     async expandAlias(specifier, importer) {
       // esbuild's own aliases only answer for a file that exists, so their table is read here.
@@ -64,7 +90,7 @@ function createHost(build: PluginBuild, report: Report): Host {
       const { errors, path, external } = await ask(specifier, importer)
       return errors.length > 0 || external ? undefined : path
     },
-    whyUnaddressable: addressing(build.initialOptions),
+    whyUnaddressable,
     watchFile: (file) => void report.watchFiles.push(file),
     watchListing: watch,
     // A rebuild does that work again.

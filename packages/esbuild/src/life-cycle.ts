@@ -1,12 +1,13 @@
 import { basename } from 'node:path'
 import type { BuildOptions, OnResolveResult, PluginBuild } from 'esbuild'
 import { runAsync, type Pipeline } from '#core/adapter'
-import { withHost } from './host.js'
+import { forgetDisk, withHost } from './host.js'
 import { escapeRegExp } from './native-filter.js'
 
 export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
   let watched: OnResolveResult | undefined
   build.onStart(async () => {
+    forgetDisk(build)
     const report = await withHost(build, (host) =>
       runAsync(pipeline.start(host)).then(() => undefined),
     )

@@ -6,6 +6,7 @@ import {
   dirname,
   FOLDER_IMPORT_SYNTAX,
   FOLDER_MODULE,
+  memo,
   runAsync,
   SCRIPT_EXTENSIONS,
   slash,
@@ -33,6 +34,10 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
   const warnings: PartialMessage[] = []
   build.onEnd(() => ({ warnings: warnings.splice(0) }))
 
+  /** The copies of a file share one reading of it. */
+  const copied = new Map<string, string>()
+  build.onStart(() => copied.clear())
+
   function load({
     path,
     suffix,
@@ -43,7 +48,7 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
     if (attributes.type !== undefined || extension === undefined) return undefined
     const isCopy = COPY.test(suffix)
     const isFolder = FOLDER_MODULE.test(path)
-    const source = readSource(path)
+    const source = isCopy ? memo(copied, path, () => readSource(path)) : readSource(path)
     const { bundle, external = [] } = build.initialOptions
     const hasSyntax = syntax.test(source) || (!bundle && FOLDER_IMPORT_SYNTAX.test(source))
     if (!isCopy && !isFolder && !hasSyntax) return undefined

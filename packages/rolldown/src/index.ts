@@ -33,7 +33,7 @@ export default function modweave(options?: Options): Plugin {
         checkVersion(version, options)
         const quirks = {
           preservesSymlinks: given.resolve?.symlinks === false,
-          host: (host: Host) => overrides(given, host, version),
+          host: overridesFor(given, version),
           lacksResolveFileUrl: !isAtLeast(version, '1.2.1'),
           singleFile: singleFile(given),
         }
@@ -71,23 +71,24 @@ function singleFile({
   }
 }
 
-function overrides(
+function overridesFor(
   { resolve, platform = 'browser' }: InputOptions,
-  host: Host,
   version: string,
-): Partial<Host> {
+): (host: Host) => Partial<Host> {
   // Rolldown's own aliases only answer for a file that exists, so their table is read here.
   const aliases = Object.entries(resolve?.alias ?? {}).flatMap(([name, targets]) => {
     const [target] = [targets].flat()
     return target ? [[name.replace(/\/\*$/, ''), target.replace(/\/\*$/, '')] as const] : []
   })
-  return {
-    conditions: ['import', platform, ...(resolve?.conditionNames ?? [])],
-    // Before 1.3, a module's path goes into a line comment as it is.
+  const conditions = ['import', platform, ...(resolve?.conditionNames ?? [])]
+  // Before 1.3, a module's path goes into a line comment as it is.
+  const takesLineBreaks = isAtLeast(version, '1.3')
+  return ({ whyUnaddressable, expandAlias }) => ({
+    conditions,
     whyUnaddressable: (request) =>
-      host.whyUnaddressable(request) ??
-      (isAtLeast(version, '1.3') ? undefined : findReserved(request.specifier, /[\n\r]/)),
+      whyUnaddressable(request) ??
+      (takesLineBreaks ? undefined : findReserved(request.specifier, /[\n\r]/)),
     expandAlias: async (specifier, importer) =>
-      applyAliases(Object.fromEntries(aliases), specifier) ?? host.expandAlias(specifier, importer),
-  }
+      applyAliases(Object.fromEntries(aliases), specifier) ?? expandAlias(specifier, importer),
+  })
 }

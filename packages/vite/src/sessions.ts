@@ -19,6 +19,7 @@ export type ViteContext = HookContext & { environment: Environment }
 interface Session {
   pipeline: Pipeline
   watcher: DevWatcher | BuildWatcher
+  settings: Partial<Host>
   /** Set where a browser can ask for any module. */
   rules: ServerRules | undefined
   /** Set in a nested build. */
@@ -36,7 +37,7 @@ export class Sessions implements Adapter<ViteContext> {
   constructor(options: Options) {
     this.#options = options
     const watcherOf = ({ environment }: ViteContext) => this.#sessionOf(environment).watcher
-    const run = (step: 'start' | 'finish', context: ViteContext): Promise<void> =>
+    const run = (step: 'start' | 'finish', context: ViteContext) =>
       runInHook(this, context, '', (pipeline, host) => pipeline[step](host))
     this.plugin = {
       name: 'modweave:life-cycle',
@@ -67,19 +68,16 @@ export class Sessions implements Adapter<ViteContext> {
   hostOf(context: ViteContext, id: string): Host {
     const { environment } = context
     const { config } = environment
-    const { watcher, rules, job } = this.#sessionOf(environment)
-    const host: Host = {
-      ...createHookHost(context),
-      conditions: conditionsOf(config),
-      mocksModules: isVitest(config),
+    const { watcher, rules, job, settings } = this.#sessionOf(environment)
+    const host = Object.assign(createHookHost(context), settings, {
       resolve: (specifier, importer, kind) => resolveSource(context, specifier, importer, kind),
-      publicFolder: config.publicDir || undefined,
-      restoresGlobExtension: config.experimental.importGlobRestoreExtension,
-      expandsUrlTemplates: config.consumer === 'client',
-    }
-    if (job) return { ...host, watchListing: job.watchListing }
+    } satisfies Partial<Host>)
+    if (job) return Object.assign(host, { watchListing: job.watchListing })
     if (watcher instanceof BuildWatcher)
-      return { ...host, ...watcher.hostFor(context, id, (message) => config.logger.warn(message)) }
+      return Object.assign(
+        host,
+        watcher.hostFor(context, id, (message) => config.logger.warn(message)),
+      )
 
     // The dev server addresses a module by a URL, which a browser reads more strictly.
     const reserved = config.consumer === 'client' ? /[?#%\\\t\n]/ : /[?#\\\n]/
@@ -114,6 +112,14 @@ export class Sessions implements Adapter<ViteContext> {
     const barrels = isServing && environment.name !== 'client' ? false : options.barrels
     return {
       job,
+      settings: {
+        conditions: conditionsOf(config),
+        mocksModules: isVitest(config),
+        publicFolder: config.publicDir || undefined,
+        restoresGlobExtension: config.experimental.importGlobRestoreExtension,
+        skipsSourceMaps: !isServing && !wantsSourceMaps(config.build),
+        expandsUrlTemplates: config.consumer === 'client',
+      },
       pipeline: new Pipeline(
         { ...options, barrels },
         { root: config.root, preservesSymlinks: config.resolve.preserveSymlinks },
@@ -132,4 +138,10 @@ export function conditionsOf({ resolve, isProduction }: Environment['config']): 
     'import',
     ...resolve.conditions.map((each) => each.replace('development|production', mode)),
   ]
+}
+
+function wantsSourceMaps({ sourcemap, rollupOptions }: Environment['config']['build']): boolean {
+  return (
+    Boolean(sourcemap) || [rollupOptions.output ?? []].flat().some((each) => 'sourcemap' in each)
+  )
 }

@@ -4,8 +4,7 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { createJiti } from 'jiti'
 import { load } from '../../../packages/node/dist/index.js'
-import { builders } from '../builders.js'
-import { compare, range, report, scratch } from '../measure.js'
+import { build, compare, range, report, scratch } from '../measure.js'
 
 // import-fresh needs Node 22 or later, so on an older one this suite runs on the `node` package.
 if (Number.parseInt(process.versions.node) < 22 && !process.env.THIS_NODE) {
@@ -55,7 +54,7 @@ await growth('heap after 2,000 loads, each after an edit', (count) =>
   writeFileSync(js, source(0, 'js', count)),
 )
 
-writeFileSync(join(root, 'built.js'), await builders.esbuild(root, 'main.js', {}))
+writeFileSync(join(root, 'built.js'), build('esbuild', root, 'main.js', { options: {} }).stdout)
 const { default: create } = await import(pathToFileURL(join(root, 'built.js')))
 await compare('10 factory calls, to 10 loads', {
   ours: tenTimes(create),

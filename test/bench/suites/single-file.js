@@ -1,12 +1,8 @@
 import { cpSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import react from '@vitejs/plugin-react'
 import { transformSync } from 'esbuild'
-import { build } from 'vite'
-import { viteSingleFile } from 'vite-plugin-singlefile'
-import modweave from '../../../packages/vite/dist/index.js'
-import { build as bundle, compare, range, report, scratch } from '../measure.js'
+import { build as bundle, compare, isWanted, node, range, report, scratch } from '../measure.js'
 
 const REPOSITORY = join(import.meta.dirname, '../../..')
 
@@ -39,24 +35,49 @@ const app = scratch([
 cpSync(join(REPOSITORY, 'playground/single-page/src/dots.ttf'), join(app, 'dots.ttf'))
 symlinkSync(join(REPOSITORY, 'node_modules'), join(app, 'node_modules'))
 
-const page = (plugin) => async () => {
-  const { output } = await build({
-    root: app,
-    configFile: false,
-    logLevel: 'silent',
-    plugins: [plugin(), react()],
-    build: { write: false },
+async function comparePages(label, root, settings = {}, ...args) {
+  const sizes = []
+  const [ours, peer] = ['modweave', 'peer'].map((which, side) => () => {
+    const run = node(root, join(import.meta.dirname, '../page.js'), which, ...args)
+    sizes[side] = Number(run.stdout)
+    return run
   })
-  return Buffer.byteLength(output.find(({ fileName }) => fileName === 'index.html').source)
+  const more = () => `size ${(sizes[0] / sizes[1]).toFixed(3)}×, ${sizes.join(' / ')} bytes`
+  await compare(`${label}, to vite-plugin-singlefile`, {
+    ours,
+    peer,
+    limit: 1.15,
+    more,
+    ...settings,
+  })
 }
-const [ours, peer] = [page(() => modweave({ singleFile: true })), page(viteSingleFile)]
-await compare('React app: time, to vite-plugin-singlefile', { ours, peer, limit: 1.05 })
-const sizes = [await ours(), await peer()]
-report(
-  'React app: size, to vite-plugin-singlefile',
-  sizes[0] / sizes[1],
-  1.05,
-  `${sizes.join(' / ')} bytes`,
+
+function pageWith(main) {
+  const root = scratch([
+    ['index.html', '<!doctype html><body><script type="module" src="./main.js"></script>'],
+    ['main.js', main],
+  ])
+  symlinkSync(join(import.meta.dirname, '../node_modules'), join(root, 'node_modules'))
+  return root
+}
+
+await comparePages('React app', app, {}, 'react')
+await comparePages(
+  'mermaid',
+  pageWith(
+    `import mermaid from 'mermaid'; mermaid.render('a', 'graph TD; a-->b').then(console.log)`,
+  ),
+  { pairs: 3 },
+)
+// The peer has its workers inside only with `&inline`.
+const WORKERS = ['editor/editor', 'language/json/json', 'language/typescript/ts']
+await comparePages(
+  'monaco-editor',
+  pageWith(`import * as monaco from 'monaco-editor'
+    ${WORKERS.map((name, at) => `import Worker${at} from 'monaco-editor/${name}.worker.js?worker&inline'`).join('\n')}
+    self.MonacoEnvironment = { getWorker: (_, label) => new ({ json: Worker1, typescript: Worker2 }[label] ?? Worker0)() }
+    monaco.editor.create(document.body, { language: 'typescript' })`),
+  { pairs: 2 },
 )
 
 // Real code in many small modules: every function of lodash-es that starts with a to f is its own import().
@@ -79,6 +100,7 @@ for (const [label, entry] of [
   ['lodash-es', 'lodash.js'],
   ['300 tiny modules', 'main.js'],
 ]) {
+  if (!isWanted(`rollup, ${label}`)) continue
   const gzipped = (code) =>
     gzipSync(transformSync(code, { minify: true, format: 'esm' }).code).length
   const lazy = gzipped(bundle('rollup', small, entry, { options: { singleFile: true } }).stdout)

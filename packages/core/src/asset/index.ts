@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer'
-import { lookup } from 'mrmime'
 import { ModweaveError } from '../base/errors.js'
 import type { Host } from '../base/host.js'
 import { readBytes } from '../files/disk.js'
 import { quote } from '../syntax/codegen.js'
+import { mediaTypeOf } from '../files/media-types.js'
 
 /** Matches an id with `?raw` or `?url`, and captures which. It is also valid as a Go regexp. */
 export const ASSET_QUERY = /\?(?:[^?]*&)?(raw|url)(?:&|$)/
@@ -24,5 +24,5 @@ export function rawModule(file: string, host: Pick<Host, 'warn'>): string {
 }
 
 export function dataUrl(file: string, bytes: Buffer): string {
-  return `data:${lookup(file) ?? 'application/octet-stream'};base64,${bytes.toString('base64')}`
+  return `data:${mediaTypeOf(file) ?? 'application/octet-stream'};base64,${bytes.toString('base64')}`
 }

@@ -3,7 +3,7 @@ import { attempt } from '../base/errors.js'
 import { isScript } from '../files/languages.js'
 import { dirname } from '../files/paths.js'
 import { readText } from '../files/text.js'
-import { listMembers } from '../folder/index.js'
+import { firstModules } from '../folder/index.js'
 import { quote } from '../syntax/codegen.js'
 import { parse, walk } from '../syntax/parse.js'
 import { handWritten, type IndexFile } from './index-file.js'
@@ -34,11 +34,11 @@ export function detectStyle(index: IndexFile): CodeStyle {
   function has(habit: keyof Habits): boolean {
     const settled = shown.find((each) => each[habit] !== 0)
     if (settled) return settled[habit] > 0
-    sampled ??= listMembers(dirname(index.file), { flat: true })
-      .members.map(({ file }) => file)
-      .filter((file) => isScript(file) && file !== index.file)
-      .slice(0, SAMPLE)
-      .map((file) => habitsOf(file, readText(file).text))
+    sampled ??= firstModules(
+      dirname(index.file),
+      SAMPLE,
+      (file) => isScript(file) && file !== index.file,
+    ).map((file) => habitsOf(file, readText(file).text))
     return sampled.reduce((sum, each) => sum + Math.sign(each[habit]), 0) > 0
   }
 
@@ -49,6 +49,7 @@ export function detectStyle(index: IndexFile): CodeStyle {
 }
 
 function singleQuote(text: string): string {
+  if (/^[\w./-]*$/.test(text)) return `'${text}'`
   return `'${quote(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
 }
 

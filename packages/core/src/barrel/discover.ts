@@ -3,7 +3,7 @@ import { folderNotFound, isFile, isFolder, realPath } from '../files/disk.js'
 import { isScript, isTypeScript } from '../files/languages.js'
 import { child, dirname } from '../files/paths.js'
 import { scan } from '../files/scan.js'
-import { indexAmong, listMembers, subfoldersAmong } from '../folder/index.js'
+import { firstModules, indexAmong, subfoldersAmong } from '../folder/index.js'
 import { projectFiles } from '../resolve/project-files.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { newIndexFile, notMarked, readIndexFile, type IndexFile } from './index-file.js'
@@ -55,20 +55,16 @@ export function indexesBelow(parent: IndexFile): IndexFile[] {
     }
     const isWanted = moduleFilter(folder, settings)
     return subfoldersAmong(entries)
-      .filter(({ path }) =>
-        listMembers(path, { flat: true }).members.some(({ file }) => isWanted(file)),
-      )
+      .filter(({ path }) => firstModules(path, 1, isWanted).length > 0)
       .map((entry) => [entry, inheritSettings(settings, entry.path)])
   })
   return indexes
 }
 
 function newIndexPath(folder: string): string {
-  const scripts = listMembers(folder, { flat: true })
-    .members.map(({ file }) => file)
-    .filter(isScript)
   const typeScript = child(folder, 'index.ts')
-  if (scripts.length > 0) return scripts.some(isTypeScript) ? typeScript : child(folder, 'index.js')
+  if (firstModules(folder, 1, isTypeScript).length > 0) return typeScript
+  if (firstModules(folder, 1, isScript).length > 0) return child(folder, 'index.js')
   const hasDeclarations = projectFiles(folder, isTypeScript).files.length > 0
   const isTyped = hasDeclarations || /\/tsconfig[^/]*$/.test(tsconfigFor(typeScript)?.path ?? '')
   return isTyped ? typeScript : child(folder, 'index.js')

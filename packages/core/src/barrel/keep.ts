@@ -11,10 +11,10 @@ export function keepBarrelsCurrent(folders: readonly string[], { host }: Context
     told = errors.map(({ message }) => message)
   }
 
-  const { errors, watched } = updateBarrels({}, folders)
+  const { errors, watched } = updateBarrels({}, { searched: folders })
   // The bundler sees an index change as it sees any edit.
   host.keepUpdated('barrels', watched, (_, warn) => {
-    const update = updateBarrels({}, folders)
+    const update = updateBarrels({}, { searched: folders })
     tell(update.errors, warn)
     return update.watched
   })

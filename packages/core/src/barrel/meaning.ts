@@ -9,6 +9,7 @@ export function meansTheSame(file: string, written: string, wanted: string): boo
   if (written === wanted) return true
   // Most changes add or drop a word, and that shows without parsing.
   const present = new Set(written.match(/[\w$]+/g))
+  if (present.size === 0) return false
   for (const [word] of wanted.matchAll(/[\w$]+/g)) if (!present.has(word)) return false
   return attempt(() => meaningOf(file, written) === meaningOf(file, wanted)) === true
 }

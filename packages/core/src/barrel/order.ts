@@ -39,7 +39,7 @@ export function loadOrder(members: readonly Member[], settings: OrderSettings): 
         .filter((target) => target !== index && contains(folder, target)),
     )
   const files = members.map(({ file }) => file)
-  const reached = new Set(files)
+  const reached = new Set(files.filter((file) => follower.shapeOf(file).requests.length > 0))
   for (const file of reached) for (const target of importsOf(file)) reached.add(target)
   if (![...reached].some((file) => takenBy(file).length > 0)) return members
 

@@ -4,6 +4,7 @@ import { isTypeScript } from '../files/languages.js'
 import { dirname, withoutExtension } from '../files/paths.js'
 import { isAscii, notUtf8 } from '../files/text.js'
 import { followerWithFolders, listMembers } from '../folder/index.js'
+import type { ExportFollower } from '../syntax/exports/follow.js'
 import { shapeOf } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { blockStatements } from './block.js'
@@ -15,12 +16,13 @@ import { specifierStyle } from './specifiers.js'
 
 /** Works out several barrels, each from what the others are about to be. It writes nothing. */
 export class BarrelRun {
-  readonly follower = followerWithFolders()
+  readonly follower: ExportFollower
   readonly #byFolder: Map<string, IndexFile>
   readonly #texts = new Map<IndexFile, string>()
   readonly #shapes = new Map<IndexFile, Shape>()
 
-  constructor(indexes: readonly IndexFile[]) {
+  constructor(indexes: readonly IndexFile[], isOnce: boolean) {
+    this.follower = followerWithFolders({ isOnce })
     this.#byFolder = new Map(indexes.map((index) => [dirname(index.file), index]))
     this.follower.overlays.push({
       locate: (path) => {

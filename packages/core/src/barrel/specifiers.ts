@@ -1,3 +1,4 @@
+import { memo } from '../base/memo.js'
 import { isFile } from '../files/disk.js'
 import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../files/languages.js'
 import { dirname, relativeSpecifier, withoutExtension } from '../files/paths.js'
@@ -18,8 +19,12 @@ export function specifierStyle(
     options?.allowImportingTsExtensions ?? options?.rewriteRelativeImportExtensions
   const needed = options && !followsNode ? 'none' : runsAsTypeScript ? 'ts' : 'js'
 
-  return ({ file }) => {
-    const path = relativeSpecifier(dirname(index), file)
+  const folder = dirname(index)
+  const known = new Map<string, string>()
+  return ({ file }) => memo(known, file, () => spell(file))
+
+  function spell(file: string): string {
+    const path = relativeSpecifier(folder, file)
     const wanted = extension ?? (isTypeScript(file) ? needed : 'ts')
     if (wanted === 'ts' || isComponent(file)) return path
     // No resolver tries `.mts` or `.cjs` by itself.

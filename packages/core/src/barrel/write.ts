@@ -19,6 +19,13 @@ interface Update {
   watched: Watched
 }
 
+interface RunSettings {
+  /** Where marked indexes are searched when no folder is named. */
+  searched?: readonly string[]
+  /** The process ends after this run. */
+  isOnce?: boolean
+}
+
 const MAX_PLANS = 10
 
 const RULES: is.Rules<BarrelOptions> = {
@@ -36,16 +43,11 @@ export function checkBarrelOptions(options: unknown): BarrelOptions {
 /**
  * Brings barrels up to date. Nothing is written when any of them has an error. An index that
  * is saved between our reading and our writing is left alone, and the run is planned again.
- *
- * @param searched Where marked indexes are searched when no folder is named.
  */
-export function updateBarrels(
-  options: BarrelOptions,
-  searched: readonly string[] = [resolve(options.root ?? '.')],
-): Update {
+export function updateBarrels(options: BarrelOptions, run: RunSettings = {}): Update {
   const written = new Map<string, BarrelResult>()
   for (let plans = 1; ; plans++) {
-    const { results, errors, watched, edits } = planBarrels(options, searched)
+    const { results, errors, watched, edits } = planBarrels(options, run)
     const fail = (problems: ModweaveError[]): Update => ({
       results: [...written.values()],
       errors: problems,
@@ -77,7 +79,7 @@ function keepsChanging(files: readonly string[]): ModweaveError {
 
 function planBarrels(
   options: BarrelOptions,
-  searched: readonly string[],
+  { searched = [resolve(options.root ?? '.')], isOnce = false }: RunSettings,
 ): Update & { edits: Map<string, Edit> } {
   const { root = '.', folders = [], recursive, check: _check, ...settings } = options
   const errors = new Map<string, ModweaveError>()
@@ -106,7 +108,7 @@ function planBarrels(
     ...new Map<string, IndexFile>([...below, ...found].map((each) => [each.file, each])).values(),
   ]
 
-  const run = new BarrelRun(indexes)
+  const run = new BarrelRun(indexes, isOnce)
   const edits = new Map<string, Edit>()
   const results = indexes
     .toSorted((a, b) => (a.file < b.file ? -1 : 1))

@@ -85,9 +85,22 @@ export function describePlace({ file, line, column }: Place): string {
   return [display(file), line, column].filter((part) => part !== undefined).join(':')
 }
 
+/** A file with many edits asks for many places. */
+let lastText: { text: string; lineStarts: number[] } | undefined
+
 export function placeIn(file: string, text: string, offset: number): Required<Place> {
-  const lines = text.slice(text.startsWith('\uFEFF') ? 1 : 0, offset).split(/\r\n?|\n/)
-  return { file, line: lines.length, column: lines.at(-1)!.length + 1 }
+  if (lastText?.text !== text) {
+    const ends = Array.from(text.matchAll(/\r\n?|\n/g), ({ 0: end, index }) => index + end.length)
+    lastText = { text, lineStarts: [Number(text.startsWith('\uFEFF')), ...ends] }
+  }
+  const { lineStarts } = lastText
+  let [line, after] = [0, lineStarts.length]
+  while (after - line > 1) {
+    const middle = (line + after) >> 1
+    if (lineStarts[middle]! <= offset) line = middle
+    else after = middle
+  }
+  return { file, line: line + 1, column: Math.max(0, offset - lineStarts[line]!) + 1 }
 }
 
 /** Gives a place to the errors of code that does not know who asked for its work. */

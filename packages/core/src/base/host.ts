@@ -63,6 +63,8 @@ export interface Host {
   readonly expandsUrlTemplates?: boolean
   /** Vite's `importGlobRestoreExtension`: a glob's query ends in `&lang.<extension>`. */
   readonly restoresGlobExtension?: boolean
+  /** The build is known to make no source maps. */
+  readonly skipsSourceMaps?: boolean
   /** Generated code may have to run as it is in an ES5 engine. */
   readonly needsEs5?: boolean
   /** A dev server, where files come and go while modules are made. */
@@ -82,13 +84,13 @@ export interface Host {
   /** For a bundler that cannot take every copy by its path and query: another specifier, or why there is none. */
   copySpecifier?(file: string, specifier: string): { specifier: string } | { obstacle: string }
   /** Applies the bundler's aliases to a specifier that need not name a file. */
-  expandAlias(specifier: string, importer: string): MaybePromise<string | undefined>
+  expandAlias: (specifier: string, importer: string) => MaybePromise<string | undefined>
   /** Why the bundler would not get this file by this import. Completes "because …". */
-  whyUnaddressable(request: ImportRequest): string | undefined
+  whyUnaddressable: (request: ImportRequest) => string | undefined
   /** Makes the module again when this file changes. */
   watchFile(file: string): void
   /** Makes the module again when this listing goes stale. */
-  watchListing(listing: Listing): void
+  watchListing: (listing: Listing) => void
   /** Keeps files that we write current, while watching. They belong to no module. */
   keepUpdated(key: string, watched: Watched, update: Update): void
   warn: (warning: ModweaveError) => void

@@ -11,8 +11,21 @@ export function* wait<Value>(value: MaybePromise<Value>): Task<Value> {
   return (isPromise ? yield value as Promise<Value> : value) as Value
 }
 
+/** Gives a promise only where the task has to wait. A bundler's hook is much cheaper without one. */
+export function run<Result>(task: Task<Result>): MaybePromise<Result> {
+  const step = task.next()
+  return step.done ? step.value : resume(task, step)
+}
+
 export async function runAsync<Result>(task: Task<Result>): Promise<Result> {
-  let step = task.next()
+  return run(task)
+}
+
+async function resume<Result>(
+  task: Task<Result>,
+  first: IteratorResult<Promise<unknown>, Result>,
+): Promise<Result> {
+  let step = first
   while (!step.done) {
     step = await step.value.then(
       (value) => task.next(value),

@@ -8,7 +8,7 @@ import { Coverage } from './coverage.js'
 import { Files } from './files.js'
 import { isLogging, log } from './log.js'
 import { pastFolder } from './past-folder.js'
-import { namedImportOf, replaceImport, type NamedImport, type Taken } from './statements.js'
+import { namedImportsOf, replaceImport, type NamedImport, type Taken } from './statements.js'
 import { Tracer, type Reason, type Trace } from './tracer.js'
 
 /** What a build keeps from one importer to the next. */
@@ -70,9 +70,7 @@ export function* importDirectly(
   context: Context,
   trusted?: Trusted,
 ): Task<void> {
-  const imports = module.program.body
-    .flatMap((node) => namedImportOf(node) ?? [])
-    .filter(({ node }) => !module.wasEdited(node.source!))
+  const imports = namedImportsOf(module).filter(({ source }) => !module.wasEdited(source))
   const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)
   }
@@ -120,7 +118,7 @@ function* planMoves(
 
 /** @param tracer Nothing where only `$exports` is gone past. */
 function* traceImport(
-  { specifier, taken }: NamedImport,
+  { source: { value: specifier }, taken }: NamedImport,
   importer: string,
   context: Context,
   tracer: Tracer | undefined,
@@ -166,12 +164,12 @@ function movesFor(
 }
 
 function report(
-  { node, specifier }: NamedImport,
+  named: NamedImport,
   traces: ReadonlyMap<Taken, Trace | Reason>,
   module: SourceModule,
 ): void {
   for (const [{ imported }, trace] of traces) {
-    const start = `${describePlace(module.placeOf(node))} ${imported} from '${specifier}'`
+    const start = `${describePlace(module.placeOf(named))} ${imported} from '${named.source.value}'`
     if (typeof trace === 'string') {
       log(`${start} stays as written: ${trace}`)
     } else {

@@ -1,27 +1,33 @@
-import type { ExportNamedDeclaration, ImportDeclaration, Node } from 'oxc-parser'
+import type { Node } from 'oxc-parser'
 import { nameOf } from '../syntax/bindings.js'
 import { exportName, quote } from '../syntax/codegen.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
+import { readStatements, type Clause, type Taken } from '../syntax/exports/statements.js'
 import type { SourceModule } from '../syntax/source-module.js'
 
-export interface Taken {
-  imported: string
-  /** The local name of an import, or the exported name of a re-export. */
-  as: string
-  typeOnly: boolean
-}
+export type { Taken }
 
 /** An import or a re-export that takes nothing but names. */
-export interface NamedImport {
-  node: ImportDeclaration | ExportNamedDeclaration
-  specifier: string
-  taken: Taken[]
+export type NamedImport = Pick<Clause, 'keyword' | 'start' | 'end' | 'taken'> & {
+  source: NonNullable<Clause['source']>
 }
 
-export function namedImportOf(node: Node): NamedImport | undefined {
+export function namedImportsOf(module: SourceModule): NamedImport[] {
+  const clauses =
+    readStatements(module.code, module.language)?.all.filter((each) => 'source' in each) ??
+    module.program.body.flatMap((node) => clauseOf(node) ?? [])
+  return clauses.flatMap(({ source, ...clause }) => {
+    const { taken } = clause
+    const isNamed =
+      taken.some(({ typeOnly }) => !typeOnly) && taken.every(({ imported }) => imported !== '*')
+    return source && isNamed ? { ...clause, source } : []
+  })
+}
+
+function clauseOf(node: Node): NamedImport | undefined {
   if (node.type !== 'ImportDeclaration' && node.type !== 'ExportNamedDeclaration') return undefined
-  if (!node.source || node.attributes.length > 0 || ('phase' in node && node.phase))
-    return undefined
+  const { source, start, end } = node
+  if (!source || node.attributes.length > 0 || ('phase' in node && node.phase)) return undefined
   const taken: Taken[] =
     node.type === 'ImportDeclaration'
       ? importedBy(node).map(([as, { imported, typeOnly }]) => ({ as, imported, typeOnly }))
@@ -30,18 +36,22 @@ export function namedImportOf(node: Node): NamedImport | undefined {
           as: nameOf(exported),
           typeOnly: exportKind === 'type' || node.exportKind === 'type',
         }))
-  const isNamed =
-    taken.some(({ typeOnly }) => !typeOnly) && taken.every(({ imported }) => imported !== '*')
-  return isNamed ? { node, specifier: node.source.value, taken } : undefined
+  return {
+    keyword: node.type === 'ImportDeclaration' ? 'import' : 'export',
+    start,
+    end,
+    source,
+    taken,
+  }
 }
 
 /** Puts one statement for each moved name in the place of the original, and one for the names that stay. */
 export function replaceImport(
-  { node, specifier, taken }: NamedImport,
+  statement: NamedImport,
   moved: ReadonlyMap<Taken, { specifier: string; imported: string }>,
   module: SourceModule,
 ): void {
-  const keyword = node.type === 'ImportDeclaration' ? 'import' : 'export'
+  const { keyword, source, taken } = statement
   const pair = (imported: string, as: string): string =>
     `${exportName(imported)} as ${exportName(as)}`
   const statements = [...moved].map(([{ as }, to]) => {
@@ -57,7 +67,10 @@ export function replaceImport(
   )
   if (names.length > 0)
     statements.unshift(
-      `${keyword} ${onlyTypes ? 'type ' : ''}{ ${names.join(', ')} } from ${quote(specifier)};`,
+      `${keyword} ${onlyTypes ? 'type ' : ''}{ ${names.join(', ')} } from ${quote(source.value)};`,
     )
-  module.replace(node, statements.join(' ') + module.textOf(node).replaceAll(/[^\n]/g, ''))
+  module.replace(
+    statement,
+    statements.join(' ') + module.textOf(statement).replaceAll(/[^\n]/g, ''),
+  )
 }

@@ -1,6 +1,8 @@
-import braces from 'braces'
 import { ModweaveError } from '../base/errors.js'
 import { show } from '../base/settings.js'
+import { lazy } from '../base/lazy.js'
+
+const braces = lazy<typeof import('braces')>('braces')
 
 const MAX_ALTERNATIVES = 1000
 /** An escaped character, or a class such as `[a-z[]`, `[^/]` or `[[:alpha:]]`. */
@@ -58,7 +60,7 @@ export function expandBraces(glob: string): string[] {
       .map((part, at) => (at % 2 === 0 ? part : hidden[Number(part)]))
       .join('')
   const expand = (text: string): string[] =>
-    braces(text, { expand: true, keepEscaping: true, rangeLimit: MAX_ALTERNATIVES })
+    braces()(text, { expand: true, keepEscaping: true, rangeLimit: MAX_ALTERNATIVES })
   try {
     // Alternatives multiply, so they are counted before they are made.
     const groups = masked.match(/\{[^{}]*\}/g) ?? []

@@ -1,5 +1,5 @@
 import { readdirSync, type Dirent } from 'node:fs'
-import { ModweaveError, systemCode } from '../base/errors.js'
+import { attempt, ModweaveError, systemCode, unlessError } from '../base/errors.js'
 import { readFailed, realPath, stat } from './disk.js'
 import { child, contains, display } from './paths.js'
 
@@ -55,6 +55,13 @@ export function scan<State>(
 
   enter(start, initial, [realPath(start)])
   return folders
+}
+
+/** The real path of each file in a folder that is no link, by its name. None where the folder cannot be read. */
+export function plainFilesIn(folder: string): Map<string, string> {
+  const files = (unlessError(attempt(() => read(folder))) ?? []).filter((each) => each.isFile())
+  const real = realPath(folder)
+  return new Map(files.map(({ name }) => [name, child(real, name)]))
 }
 
 function read(folder: string): Dirent[] | undefined {

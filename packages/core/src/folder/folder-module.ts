@@ -4,7 +4,7 @@ import { isFile, isFolder, realPath } from '../files/disk.js'
 import { SCRIPT_EXTENSIONS } from '../files/languages.js'
 import { child, dirname, relativeSpecifier } from '../files/paths.js'
 import { property, quote } from '../syntax/codegen.js'
-import { ExportFollower, type Overlay } from '../syntax/exports/follow.js'
+import { ExportFollower, type FollowerSettings, type Overlay } from '../syntax/exports/follow.js'
 import { shapeOf } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { listMembers, type Member, type Members } from './members.js'
@@ -137,7 +137,7 @@ export class FolderModule {
 }
 
 /** A follower that also sees through `export * from './$exports'`. */
-export function followerWithFolders(settings?: { entersPackages: boolean }): ExportFollower {
+export function followerWithFolders(settings?: FollowerSettings): ExportFollower {
   const follower = new ExportFollower(settings)
   follower.overlays.push(folderOverlay(follower))
   return follower

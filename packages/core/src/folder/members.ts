@@ -50,6 +50,25 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
   return { members: members.sort((a, b) => (a.file < b.file ? -1 : 1)), folders }
 }
 
+/** The first files of a flat listing that pass a test. It reads no more folders than it must. */
+export function firstModules(
+  start: string,
+  count: number,
+  wants: (file: string) => boolean,
+): string[] {
+  const files: string[] = []
+  const keyOf = ({ name, isFolder }: Entry): string => (isFolder ? `${name}/` : name)
+  scan(start, undefined, function* (entries): Iterable<[Entry, undefined]> {
+    for (const entry of entries.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))) {
+      if (files.length === count) return
+      if (entry.isFolder && !isPrivate(entry.name)) yield [entry, undefined]
+      else if (!entry.isFolder && isModuleName(entry.name) && wants(entry.path))
+        files.push(entry.path)
+    }
+  })
+  return files
+}
+
 export function indexAmong(entries: readonly Entry[]): string | undefined {
   return entries
     .filter(({ name, isFolder }) => !isFolder && INDEXES.includes(name))

@@ -1,5 +1,4 @@
 import { basename } from 'node:path'
-import { lookup } from 'mrmime'
 import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { FileCache } from '../files/cache.js'
 import { stat } from '../files/disk.js'
@@ -11,6 +10,7 @@ import { scriptsOf } from '../syntax/component.js'
 import { stringOf } from '../syntax/literal.js'
 import { parse, walk } from '../syntax/parse.js'
 import { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from './syntax.js'
+import { mediaTypeOf } from '../files/media-types.js'
 
 export interface FolderImport {
   specifier: string
@@ -58,7 +58,7 @@ function searchedSpecifiers(file: string, text: string): string[] {
 /** Any type of file may be compiled by some plugin, except those known as media, styles or data. */
 function mayHoldImports(name: string): boolean {
   if (isParsed(name)) return true
-  const type = lookup(name)
+  const type = mediaTypeOf(name)
   return name.includes('.', 1) && (type === undefined || /html|markdown|mdx|script$/.test(type))
 }
 

@@ -1,10 +1,12 @@
-import { exports } from 'resolve.exports'
 import { isRecord } from '../base/settings.js'
 import { isFile } from '../files/disk.js'
 import { relativeSpecifier, resolve } from '../files/paths.js'
 import { escapeGlob, Pattern } from '../files/pattern.js'
 import { targetsOrNone } from '../resolve/alias.js'
 import type { Manifest } from '../resolve/packages.js'
+import { lazy } from '../base/lazy.js'
+
+const maps = lazy<typeof import('resolve.exports')>('resolve.exports')
 
 /** Every subpath, such as `./locale/de`, under which a package's `exports` offers a file. */
 export function exportedSubpaths(
@@ -13,7 +15,7 @@ export function exportedSubpaths(
   conditions: readonly string[],
 ): string[] {
   const targetOf = (subpath: string): string | undefined =>
-    targetsOrNone(() => exports(manifest, subpath, { conditions, unsafe: true }))[0]
+    targetsOrNone(() => maps().exports(manifest, subpath, { conditions, unsafe: true }))[0]
 
   function expand(key: string): string[] {
     const target = targetOf(key)

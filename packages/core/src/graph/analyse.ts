@@ -57,44 +57,49 @@ export function findCycles(graph: Graph): Step[][] {
       .imports.filter(binds)
       .map((edge) => edge.id),
   )
-  return groups.reverse().flatMap((group) => {
-    const left = new Set(group)
-    let best: Step[] | undefined
-    let budget = SEARCH_BUDGET
-    for (const start of group) {
-      // Breadth first, and no further than a cycle that would be shorter.
-      const ways = new Map<string, Step | undefined>([[start, undefined]])
-      const lengths = new Map([[start, 1]])
-      for (const [from, length] of lengths) {
-        if (best && length >= best.length) break
-        for (const edge of nodes.get(from)!.imports) {
-          budget--
-          if (!binds(edge) || !left.has(edge.id)) continue
-          if (edge.id === start) best = chainTo({ from, edge }, ways)
-          if (lengths.has(edge.id)) continue
-          ways.set(edge.id, { from, edge })
-          lengths.set(edge.id, length + 1)
+  const isCycle = ([first, second]: string[]): boolean =>
+    second !== undefined || nodes.get(first!)!.imports.some(({ id }) => id === first)
+  return groups
+    .filter(isCycle)
+    .reverse()
+    .flatMap((group) => {
+      const left = new Set(group)
+      let best: Step[] | undefined
+      let budget = SEARCH_BUDGET
+      for (const start of group) {
+        // Breadth first, and no further than a cycle that would be shorter.
+        const ways = new Map<string, Step | undefined>([[start, undefined]])
+        const lengths = new Map([[start, 1]])
+        for (const [from, length] of lengths) {
+          if (best && length >= best.length) break
+          for (const edge of nodes.get(from)!.imports) {
+            budget--
+            if (!binds(edge) || !left.has(edge.id)) continue
+            if (edge.id === start) best = chainTo({ from, edge }, ways)
+            if (lengths.has(edge.id)) continue
+            ways.set(edge.id, { from, edge })
+            lengths.set(edge.id, length + 1)
+          }
         }
+        // Every cycle through this module has been considered.
+        left.delete(start)
+        if (budget < 0) break
       }
-      // Every cycle through this module has been considered.
-      left.delete(start)
-      if (budget < 0) break
-    }
-    return best ? [best] : []
-  })
+      return best ? [best] : []
+    })
 }
 
 /** The order in which Node starts the modules. A top-level await is taken to end at once. */
 export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
   const evaluate = createEvaluator()
   const started = new Set<string>()
-  const eager = (id: string, isRequire: boolean): string[] =>
-    nodes
-      .get(id)!
-      .imports.filter(
-        ({ kind, isLazy }) => kind !== 'type' && !isLazy && (kind === 'require') === isRequire,
-      )
-      .map((edge) => edge.id)
+  function eager(id: string, isRequire: boolean): string[] {
+    const ids: string[] = []
+    for (const edge of nodes.get(id)!.imports)
+      if (edge.kind !== 'type' && !edge.isLazy && (edge.kind === 'require') === isRequire)
+        ids.push(edge.id)
+    return ids
+  }
 
   // A module that is required starts in the middle of the one that requires it.
   function start(first: string): void {
@@ -111,8 +116,8 @@ export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
   }
 
   const modules = new Map<string, Linked>()
+  const afterAwait = (): Promise<void> => Promise.resolve().then()
   for (const { id, isAsync } of nodes.values()) {
-    const afterAwait = (): Promise<void> => Promise.resolve().then()
     modules.set(id, { deps: [], run: () => (start(id), isAsync ? afterAwait() : undefined) })
   }
   for (const [id, module] of modules)

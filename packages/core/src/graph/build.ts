@@ -11,6 +11,7 @@ import {
   languageOf,
 } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../files/paths.js'
+import { plainFilesIn } from '../files/scan.js'
 import { readText } from '../files/text.js'
 import { FolderModule, folderModuleOf } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
@@ -18,7 +19,6 @@ import { anchorOf, fileNotFound, findEntry, findFile } from '../resolve/locate.j
 import { isInstalled, readManifest, splitInstalledPath } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
-import { hasTopLevelAwait } from '../syntax/bindings.js'
 import { scriptsOf } from '../syntax/component.js'
 import { languageFor } from '../syntax/parse.js'
 import { SourceModule } from '../syntax/source-module.js'
@@ -40,12 +40,13 @@ export function buildGraph(given: readonly string[], entersPackages: boolean): G
   const nodes = new Map<string, GraphNode>()
   /** The modules whose imports count. A file that is only taken as text or as a URL is not among them. */
   const followed = new Set(entries)
+  const entrySet = new Set(entries)
   for (const id of entries) nodes.set(id, reader.nodeFor(id))
   // An entry's own package is what the user asks about.
   const homes = new Set(entries.map((id) => nodes.get(id)!.package))
   for (const id of followed) {
     const node = nodes.get(id)!
-    const isEntry = entries.includes(id)
+    const isEntry = entrySet.has(id)
     if (
       node.kind !== 'own' &&
       !(node.kind === 'package' && (entersPackages || homes.has(node.package)))
@@ -61,7 +62,7 @@ export function buildGraph(given: readonly string[], entersPackages: boolean): G
       if (isCode) followed.add(edge.id)
     }
   }
-  return { entries: [...new Set(entries)], nodes }
+  return { entries: [...entrySet], nodes }
 }
 
 class Reader {
@@ -70,6 +71,8 @@ class Reader {
   readonly #packages = new Map<string, string>()
   readonly #keepsImports = new Map<string, boolean>()
   readonly #folders = new Map<string, ReturnType<FolderModule['planExports']>>()
+  readonly #steps = new Map<string, string>()
+  readonly #listings = new Map<string, Map<string, string>>()
   readonly #root: string
 
   constructor(root: string) {
@@ -110,8 +113,8 @@ class Reader {
           ]
       for (const { code, language, attributes } of scripts) {
         const module = new SourceModule(file, code, language)
-        node.isAsync ||= code.includes('await') && hasTopLevelAwait(module.program)
-        const written = readImports(module, this.#dropsUnused(file), this.#context)
+        const { written, isAsync } = readImports(module, this.#dropsUnused(file), this.#context)
+        node.isAsync ||= isAsync
         if ('src' in attributes)
           written.push({
             specifier: attributes.src!.replace(/^\/?(?![./])/, './'),
@@ -129,6 +132,15 @@ class Reader {
     return edges
   }
 
+  /** Most imports name a file in full. One listing of its folder is much cheaper than asking about each. */
+  #plainFile(specifier: string, importer: string): string | undefined {
+    const cut = specifier.lastIndexOf('/') + 1
+    if (cut === 0 || !isRelative(specifier)) return undefined
+    const steps = importer.slice(0, importer.lastIndexOf('/') + 1) + specifier.slice(0, cut)
+    const folder = memo(this.#steps, steps, () => resolve(steps))
+    return memo(this.#listings, folder, () => plainFilesIn(folder)).get(specifier.slice(cut))
+  }
+
   #dropsUnused(file: string): boolean {
     if (!isTypeScript(file)) return false
     const keeps = (): boolean =>
@@ -136,31 +148,28 @@ class Reader {
     return isDeclaration(file) || !memo(this.#keepsImports, dirname(file), keeps)
   }
 
-  #resolve(
-    { start, target, ...written }: Written,
-    importer: string,
-    text: string,
-  ): { edge: Edge; isCode: boolean }[] {
-    const request = target ?? written.specifier
+  #resolve(written: Written, importer: string, text: string): { edge: Edge; isCode: boolean }[] {
+    const { specifier, names, isLazy, start, target } = written
+    const edgeTo = (id: string): Edge => ({ specifier, kind: written.kind, names, isLazy, id })
+    const request = target ?? specifier
     const [path] = splitQuery(request)
     const kind = written.kind === 'require' ? 'require' : 'import'
     const id =
+      this.#plainFile(path, importer) ??
       findFile(path, importer, this.#resolver, kind) ??
       folderModuleOf(path, importer) ??
       (isTypeScript(importer) ? this.#resolver.resolve(path, importer, 'types') : undefined)
     if (id === undefined) {
       const { line, column } = placeIn(importer, text, start)
       const missing = isRelative(path) || isAbsolute(path) ? resolve(dirname(importer), path) : path
-      return [{ edge: { ...written, id: missing, position: { line, column } }, isCode: false }]
+      return [{ edge: { ...edgeTo(missing), position: { line, column } }, isCode: false }]
     }
 
     const owners =
       FOLDER_MODULE.exec(id)?.[1] === 'exports' ? this.#ownersOf(id, written.names) : undefined
     const isCode = !ASSET_QUERY.test(request)
-    return [...(owners ?? [[id, written.names] as const])].map(([owner, names]) => ({
-      edge: { ...written, id: owner, names },
-      isCode,
-    }))
+    if (!owners) return [{ edge: edgeTo(id), isCode }]
+    return [...owners].map(([owner, own]) => ({ edge: { ...edgeTo(owner), names: own }, isCode }))
   }
 
   /** Names from `$exports` are imported from their own files. Nothing where the whole module is taken. */

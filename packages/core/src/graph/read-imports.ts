@@ -5,8 +5,10 @@ import { anchorGlob, findGlobCalls, matchDynamicImport, search } from '../glob/i
 import { GLOB_SYNTAX } from '../glob/syntax.js'
 import { findInstanceImports } from '../instance/index.js'
 import { INSTANCE_SYNTAX } from '../instance/syntax.js'
-import { nameOf } from '../syntax/bindings.js'
+import { hasTopLevelAwait, nameOf } from '../syntax/bindings.js'
+import { requestIn } from '../syntax/exports/from-statements.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
+import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { walk } from '../syntax/parse.js'
 import { referencesTo } from '../syntax/references.js'
@@ -21,7 +23,22 @@ export function readImports(
   module: SourceModule,
   dropsUnused: boolean,
   context: Context,
-): Written[] {
+): { written: Written[]; isAsync: boolean } {
+  const statements = dropsUnused ? undefined : readStatements(module.code, module.language)
+  if (!statements || statements.hasCalls) {
+    const isAsync = module.code.includes('await') && hasTopLevelAwait(module.program)
+    return { written: readFromTree(module, dropsUnused, context), isAsync }
+  }
+  const written: Written[] = []
+  for (const clause of statements.all) {
+    if (!('source' in clause) || !clause.source) continue
+    const { specifier, names, typeOnly, start } = requestIn(clause, clause.source)
+    written.push({ specifier, kind: typeOnly ? 'type' : 'static', names, isLazy: false, start })
+  }
+  return { written, isAsync: false }
+}
+
+function readFromTree(module: SourceModule, dropsUnused: boolean, context: Context): Written[] {
   const { program, code } = module
   const sites = importSitesOf(program, code)
   const values = dropsUnused ? namesUsedAsValues(module) : undefined

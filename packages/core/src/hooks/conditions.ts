@@ -7,7 +7,7 @@ import { enclosingPackage, findPackage, splitPackageName } from '../resolve/pack
 import { resolveWithoutLoading, type ResolveContext } from './resolve.js'
 
 /**
- * A host whose `exports` and `imports` conditions are those that the bundler resolves with. A plugin
+ * Gives a host the `exports` and `imports` conditions that the bundler resolves with. A plugin
  * cannot read them: Rolldown's follow the output format, and @rollup/plugin-node-resolve keeps its
  * options to itself. So the bundler's resolver is asked about each condition that a package names.
  *
@@ -19,27 +19,27 @@ import { resolveWithoutLoading, type ResolveContext } from './resolve.js'
 export function withRealConditions(host: Host, resolver: ResolveContext, id: string): Host {
   // Changed in place, so that copies of the host see the answers too.
   const conditions = [...host.conditions]
-  const asked = new Set(['default'])
-  return {
-    ...host,
+  const asked = ['default']
+  const { expandAlias } = host
+  return Object.assign(host, {
     conditions,
     async expandAlias(specifier, importer) {
       const from = dirname(splitQuery(id)[0] || importer)
       const map = specifier.startsWith('#')
         ? enclosingPackage(from)?.manifest?.imports
         : findPackage(splitPackageName(specifier)[0], from)?.manifest?.exports
-      const names = [...new Set(conditionsIn(map))].filter((name) => !asked.has(name))
+      const names = [...new Set(conditionsIn(map))].filter((name) => !asked.includes(name))
       // The probe fails where there is no temporary folder to write to.
       const answers = names.length > 0 ? await probe(resolver, names).catch(() => []) : []
-      for (const name of names) asked.add(name)
+      asked.push(...names)
       const active = [...new Set([...conditions, ...names])].filter(
         (name) => answers[names.indexOf(name)] ?? conditions.includes(name),
       )
       conditions.splice(0, conditions.length, ...active)
       // From `C:/a.js`, node-resolve's search for a package.json never sees that it has reached `C:\`.
-      return host.expandAlias(specifier, normalize(importer))
+      return expandAlias(specifier, normalize(importer))
     },
-  }
+  } satisfies Partial<Host>)
 }
 
 function conditionsIn(map: unknown): string[] {

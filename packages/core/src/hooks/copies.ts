@@ -1,4 +1,5 @@
 import type { UnpluginOptions } from 'unplugin'
+import { memo } from '../base/memo.js'
 import { isFile, readBytes } from '../files/disk.js'
 import { isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve, splitQuery } from '../files/paths.js'
@@ -10,7 +11,10 @@ type PathTransform = (source: string, map: string) => string
 
 /** Finds and reads copies, for the bundlers that take a query for a part of the file's name. */
 export const copyLoader = (): UnpluginOptions => {
+  /** The copies of a file share one reading of it. */
+  const texts = new Map<string, string | undefined>()
   const hooks = {
+    buildStart: () => texts.clear(),
     // Resolved by the bundler, a definition would be parsed as the CommonJS that its file is.
     resolveId: {
       filter: { id: FACTORY_COPY },
@@ -26,13 +30,18 @@ export const copyLoader = (): UnpluginOptions => {
       handler(this: unknown, id: string) {
         const [file, query] = splitQuery(id)
         // The parts of a component are its plugin's to load.
-        if (!query.startsWith('?modweave-instance=') || !isFile(file)) return undefined
+        if (!query.startsWith('?modweave-instance=')) return undefined
+        const code = memo(texts, file, () =>
+          isFile(file)
+            ? readBytes(file)
+                .toString()
+                .replace(/^\uFEFF/, '')
+            : undefined,
+        )
+        if (code === undefined) return undefined
         const context = this as HookContext
         if (context.meta.watchMode) context.addWatchFile(file)
         const language = /\.[cm]?js$/.test(file) || !isScript(file) ? 'js' : languageOf(file)
-        const code = readBytes(file)
-          .toString()
-          .replace(/^\uFEFF/, '')
         return { code, moduleType: file.endsWith('.json') ? 'json' : language }
       },
     },

@@ -29,6 +29,7 @@ export interface BuildInput extends Input {
 export interface Quirks<Own> {
   preservesSymlinks: boolean | undefined
   plugins?(options: Options, adapter: Adapter<HookContext>): UnpluginOptions[]
+  /** What it gives is assigned to `common`. */
   host?(common: Host): Partial<Host>
   /** No hook with an id filter is called for a virtual module. */
   filtersDropVirtualIds?: boolean
@@ -68,9 +69,12 @@ export function pluginsPerBuild(given: Options) {
     const adapter: Adapter<HookContext> = {
       pipelineOf: () => pipeline,
       hostOf(context, id) {
-        const host = { ...createHookHost(context), ...watcher.hostFor(context, id, console.warn) }
-        const own = { ...quirks.host?.(host), ...(job && { watchListing: job.watchListing }) }
-        return withRealConditions({ ...host, ...own }, context, id)
+        const host = Object.assign(
+          createHookHost(context),
+          watcher.hostFor(context, id, console.warn),
+        )
+        Object.assign(host, quirks.host?.(host), job && { watchListing: job.watchListing })
+        return withRealConditions(host, context, id)
       },
     }
     const lifeCycle = {

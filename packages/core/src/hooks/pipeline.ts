@@ -1,7 +1,8 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../base/host.js'
-import { runAsync, type Task } from '../base/task.js'
+import { run, type MaybePromise, type Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
+import { COPY } from '../instance/syntax.js'
 import type { Edited } from '../syntax/source-module.js'
 import { capabilitiesFor, syntaxFor } from '../weave/capabilities.js'
 import type { Stage } from '../weave/capability.js'
@@ -15,10 +16,11 @@ import { report } from './report.js'
 /** How an adapter for Rollup's plugin interface connects a hook's call to its build. */
 export interface Adapter<Context extends HookContext> {
   pipelineOf(context: Context): Pipeline
+  /** Makes a new object at each call. */
   hostOf(context: Context, id: string): Host
 }
 
-/** Marks the modules whose code depends on more than their own file. */
+/** Marks the modules whose code depends on more than their own file. Every copy does, and needs no mark. */
 export const META_KEY = 'modweave'
 
 type Order = 'pre' | 'post' | undefined
@@ -34,11 +36,17 @@ export function runInHook<Context extends HookContext, Result>(
   id: string,
   work: (pipeline: Pipeline, host: Host) => Task<Result>,
   code?: string,
-): Promise<Result> {
+): MaybePromise<Result> {
   // unplugin's types show only what all bundlers share, but it passes on the real context.
   const context = hookThis as Context
   const task = work(adapter.pipelineOf(context), adapter.hostOf(context, id))
-  return runAsync(task).catch((error: unknown) => report(context, error, code))
+  const fail = (error: unknown): never => report(context, error, code)
+  try {
+    const result = run(task)
+    return result instanceof Promise ? result.catch(fail) : result
+  } catch (error) {
+    return fail(error)
+  }
 }
 
 /** @param filtersDropHiddenIds No hook with an id filter is called for an id that starts with `\0`. */
@@ -147,14 +155,15 @@ function transformHook<Context extends HookContext, Filter>(
 ) {
   function* transform(pipeline: Pipeline, code: string, id: string, host: Host) {
     let hasListing = false
-    const watchListing: Host['watchListing'] = (listing) => {
+    const { watchListing } = host
+    host.watchListing = (listing) => {
       hasListing = true
-      host.watchListing(listing)
+      watchListing(listing)
     }
-    const edited = yield* edit(pipeline, code, id, { ...host, watchListing })
+    const edited = yield* edit(pipeline, code, id, host)
     // A pattern that matches nothing yet changes no code, and still depends on its folder.
     const result = edited ?? (hasListing ? { code, map: null } : undefined)
-    return result && { ...result, meta: { [META_KEY]: true } }
+    return result && !COPY.test(id) ? { ...result, meta: { [META_KEY]: true } } : result
   }
   return {
     order,

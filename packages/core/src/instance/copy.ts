@@ -1,11 +1,13 @@
 import { ModweaveError, placeIn } from '../base/errors.js'
 import type { Context, ImportKind, Resolved } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import type { Task } from '../base/task.js'
+import { run, wait, type MaybePromise, type Task } from '../base/task.js'
 import { languageOf, type Language } from '../files/languages.js'
 import { display, slash, splitQuery } from '../files/paths.js'
 import { applyChanges, type Change } from '../syntax/changes.js'
 import { quote } from '../syntax/codegen.js'
+import { requestIn } from '../syntax/exports/from-statements.js'
+import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { parse } from '../syntax/parse.js'
 import type { Edited } from '../syntax/source-module.js'
@@ -31,6 +33,10 @@ export interface Route {
 /** The copies of a file have one text, which is parsed once. */
 class Parsed {
   readonly sites = new Map<string, { code: string; sites: Site[] }>()
+  readonly firsts = new Map<
+    string,
+    { code: string; key: string; edited: MaybePromise<Edited | undefined> }
+  >()
 }
 
 /** One copy of one module, on its way through the bundler. */
@@ -57,11 +63,30 @@ export class Copy {
 
   /** Makes the module's imports stay inside its instance. */
   *redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
-    const sites = this.sitesIn(code).filter(({ kind }) => !only || kind === only)
+    const { key, copy, named } = this.instance
+    if (named.length > 0 || this.#context.host.isServing) return yield* this.#redirect(code, only)
+
+    // Without settings of their own, the copies of a file differ only in their instance's key.
+    const { firsts } = this.#context.state(Parsed)
+    const first = memo(firsts, `${copy} ${only} ${this.file}`, () => ({
+      code,
+      key,
+      edited: run(this.#redirect(code, only)),
+    }))
+    const edited = (first.edited = yield* wait(first.edited))
+    if (first.code === code && (!edited || first.key === key)) return edited
+    const isAlike = first.code === code && edited?.map === null && !code.includes(first.key)
+    return isAlike
+      ? { code: edited.code.replaceAll(first.key, key), map: null }
+      : yield* this.#redirect(code, only)
+  }
+
+  *#redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
     const changes: Change[] = []
-    for (const site of sites) {
-      const { specifier } = yield* this.route(site)
-      if (specifier !== undefined) changes.push({ ...site, text: quote(specifier) })
+    for (const site of this.sitesIn(code)) {
+      const { specifier } = only && site.kind !== only ? {} : yield* this.route(site)
+      if (specifier !== undefined)
+        changes.push({ start: site.start, end: site.end, text: quote(specifier) })
     }
     return applyChanges(code, changes, this.file)
   }
@@ -101,6 +126,21 @@ export class Copy {
   }
 
   #findSites(code: string): Site[] {
+    const statements = readStatements(code, this.language)
+    if (statements && !statements.hasCalls) {
+      return statements.all.flatMap((each): Site[] =>
+        'source' in each && each.source && !requestIn(each, each.source).typeOnly
+          ? [
+              {
+                kind: 'import',
+                specifier: each.source.value,
+                start: each.source.start,
+                end: each.source.end,
+              },
+            ]
+          : [],
+      )
+    }
     const { program, comments } = parse(this.file, code, this.language)
     return importSitesOf(program, code).flatMap(
       ({ kind, specifier, source, node, typeOnly }): Site[] => {

@@ -85,12 +85,11 @@ export class Registry {
     kind: ImportKind,
     host: Host,
   ): Task<Resolved | undefined> {
+    const key = `${kind}\0${dirname(importer)}\0${specifier}`
     const ask = () => host.resolve(specifier, importer, kind)
-    const resolved = yield* wait(
-      host.isServing
-        ? ask()
-        : memo(this.#resolved, `${kind}\0${dirname(importer)}\0${specifier}`, ask),
-    )
+    const resolved = yield* wait(host.isServing ? ask() : memo(this.#resolved, key, ask))
+    // Whoever asks next need not wait.
+    if (!host.isServing) this.#resolved.set(key, resolved)
     if ((!resolved || resolved.external) && isBuiltin(specifier))
       return { id: specifier.replace(/^(?:node:)?/, 'node:'), external: true }
     return resolved && { ...resolved, id: slash(resolved.id) }

@@ -30,9 +30,7 @@ export function copyIdOf(id: string, key: string): string {
     ? parts.pop()
     : `lang${file.slice(file.lastIndexOf('.'))}`
   // The definition of a CommonJS file is an ES module.
-  const own = FACTORY_COPY.test(`?modweave-instance=${key}`)
-    ? ending!.replace(/\.c([jt]s)$/, '.$1')
-    : ending
+  const own = key.startsWith('_') ? ending!.replace(/\.c([jt]s)$/, '.$1') : ending
   return `${file}?${[...parts, `modweave-instance=${key}`, own].join('&')}`
 }
 

@@ -1,10 +1,12 @@
-import { imports } from 'resolve.exports'
 import type { Context } from '../base/host.js'
 import { wait, type Task } from '../base/task.js'
 import { isFolder } from '../files/disk.js'
 import { dirname, isAbsolute, isRelative, resolve, slash } from '../files/paths.js'
 import { enclosingPackage, findPackage, splitPackageName } from './packages.js'
 import { tsconfigTargets } from './tsconfig.js'
+import { lazy } from '../base/lazy.js'
+
+const maps = lazy<typeof import('resolve.exports')>('resolve.exports')
 
 const PROBE = 'modweave-probe-'
 
@@ -70,7 +72,7 @@ export function* aliasTargets(
     if (own?.manifest) {
       const { manifest, folder } = own
       const options = { conditions: host.conditions, unsafe: true }
-      for (const target of targetsOrNone(() => imports(manifest, specifier, options))) {
+      for (const target of targetsOrNone(() => maps().imports(manifest, specifier, options))) {
         yield* anchor(target, folder)
       }
     }

@@ -5,6 +5,9 @@ import { isScript, isTypeScript, languageOf, type Language } from '../files/lang
 
 const oxc = lazy<typeof import('oxc-parser')>('oxc-parser')
 
+/** Callers often ask about one text twice in a row: for its language, and then for its tree. */
+let last: { code: string; key: string; result: ParseResult } | undefined
+
 /** @param isStrict Also finds what needs scopes, such as a name that is declared twice. */
 export function parse(
   file: string,
@@ -12,6 +15,14 @@ export function parse(
   lang: Language = languageOf(file),
   isStrict = false,
 ): ParseResult {
+  const key = `${lang} ${isStrict} ${file}`
+  const known = last?.key === key && last.code === code ? last.result : undefined
+  const result = known ?? parseAnew(file, code, lang, isStrict)
+  last = code.length < 200_000 ? { code, key, result } : undefined
+  return result
+}
+
+function parseAnew(file: string, code: string, lang: Language, isStrict: boolean): ParseResult {
   // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
   const text = code.startsWith('\uFEFF#!') ? ` //${code.slice(3)}` : code
   const parseAs = (sourceType: 'module' | 'commonjs'): ParseResult =>
@@ -38,9 +49,16 @@ export function parse(
 
 export function childrenOf(node: Node): Node[] {
   const fields = node as unknown as Record<string, Node | (Node | null)[] | null | undefined>
-  return (oxc().visitorKeys[node.type] ?? [])
-    .flatMap((key) => fields[key] ?? [])
-    .filter((each) => each !== null)
+  const children: Node[] = []
+  for (const key of oxc().visitorKeys[node.type] ?? []) {
+    const field = fields[key]
+    if (!Array.isArray(field)) {
+      if (field) children.push(field)
+    } else {
+      for (const each of field) if (each) children.push(each)
+    }
+  }
+  return children
 }
 
 /**
@@ -51,11 +69,15 @@ export function walk(
   root: Node,
   visit: (node: Node, parent: Node | undefined) => boolean | void,
 ): void {
-  const pending: [Node, Node?][] = [[root]]
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const [node, parent] = next
-    if (visit(node, parent) === false) continue
-    for (const each of childrenOf(node).reverse()) pending.push([each, node])
+  const nodes = [root]
+  const parents: Node[] = []
+  for (let node = nodes.pop(); node; node = nodes.pop()) {
+    if (visit(node, parents.pop()) === false) continue
+    const children = childrenOf(node)
+    for (let at = children.length - 1; at >= 0; at--) {
+      nodes.push(children[at]!)
+      parents.push(node)
+    }
   }
 }
 

@@ -1,8 +1,9 @@
 import { MagicString, type SourceMap } from 'magic-string'
-import type { Comment, Program, Span } from 'oxc-parser'
+import type { Comment, ParseResult, Program, Span } from 'oxc-parser'
 import { placeIn, type Place } from '../base/errors.js'
-import type { Language } from '../files/languages.js'
+import { languageOf, type Language } from '../files/languages.js'
 import { startOf } from './bindings.js'
+import { LARGE_SCRIPT, parseAround } from './outline.js'
 import { parse, walk } from './parse.js'
 
 export interface Edited {
@@ -18,38 +19,56 @@ export interface Edited {
     | null
 }
 
-export function editedFrom(edits: MagicString, file: string): Edited | undefined {
+export function editedFrom(edits: MagicString, file: string, withMap = true): Edited | undefined {
   if (!edits.hasChanged()) return undefined
   return {
     code: edits.toString(),
-    map: edits.generateMap({ source: file, hires: 'boundary', includeContent: true }),
+    map: withMap
+      ? edits.generateMap({ source: file, hires: 'boundary', includeContent: true })
+      : null,
   }
 }
 
-/** One file, parsed once, with the edits that all capabilities make to it. */
+/** One file, parsed at the first look, with the edits that all capabilities make to it. */
 export class SourceModule {
   readonly file: string
   readonly code: string
-  readonly program: Program
-  readonly comments: readonly Comment[]
-  readonly edits: MagicString
+  readonly language: Language
   readonly #imports: string[] = []
   readonly #replaced = new Set<string>()
-  readonly #prefix: string
+  #prefix: string | undefined
+  #focus: RegExp | undefined
+  #parsed: ParseResult | undefined
+  #edits: MagicString | undefined
   #ignores: Comment[] | undefined
   #names = 0
   #statementStarts: Set<number> | undefined
 
-  constructor(file: string, code: string, language?: Language) {
-    const { program, comments } = parse(file, code, language)
+  /** @param focus Where it is given, the functions without this text may be empty in the tree. */
+  constructor(file: string, code: string, language = languageOf(file), focus?: RegExp) {
     this.file = file
     this.code = code
-    this.program = program
-    this.comments = comments
-    this.edits = new MagicString(code)
-    let prefix = '__modweave_'
-    while (code.includes(prefix)) prefix += '$'
-    this.#prefix = prefix
+    this.language = language
+    this.#focus = focus
+  }
+
+  get edits(): MagicString {
+    return (this.#edits ??= new MagicString(this.code))
+  }
+
+  get program(): Program {
+    return this.#parse().program
+  }
+
+  get comments(): readonly Comment[] {
+    return this.#parse().comments
+  }
+
+  /** Brings the functions with this text into the tree too. Nodes from before are not in the new one. */
+  widenFocus(text: RegExp): void {
+    if (!this.#focus || this.code.length <= LARGE_SCRIPT) return
+    this.#focus = new RegExp(`${this.#focus.source}|${text.source}`)
+    this.#parsed = this.#ignores = this.#statementStarts = undefined
   }
 
   placeOf({ start }: Pick<Span, 'start'>): Place {
@@ -85,6 +104,8 @@ export class SourceModule {
 
   /** An identifier that the file does not use. */
   newName(): string {
+    if (this.#prefix === undefined)
+      for (this.#prefix = '__modweave_'; this.code.includes(this.#prefix);) this.#prefix += '$'
     return this.#prefix + this.#names++
   }
 
@@ -102,11 +123,18 @@ export class SourceModule {
     this.replace({ start, end }, `${guard}(${expression}${lineBreaks})`)
   }
 
-  finish(): Edited | undefined {
+  finish(withMap = true): Edited | undefined {
     if (this.#imports.length > 0) {
       this.edits.appendLeft(this.#startOfBody(), `;${this.#imports.join(';')};`)
     }
-    return editedFrom(this.edits, this.file)
+    return editedFrom(this.edits, this.file, withMap)
+  }
+
+  #parse(): ParseResult {
+    const { file, code, language } = this
+    return (this.#parsed ??= this.#focus
+      ? parseAround(file, code, this.#focus, language)
+      : parse(file, code, language))
   }
 
   #startsStatement(offset: number): boolean {

@@ -142,6 +142,7 @@ const instances: Capability = {
 const factories: Capability = {
   rewrite: {
     syntax: FACTORY_SYNTAX,
+    needsWholeTree: true,
     makesCopies: true,
     *apply(module, context) {
       // Its registry of copies reports at the end of the build.

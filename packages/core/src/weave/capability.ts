@@ -25,6 +25,8 @@ export interface BuildContext extends Context {
 export interface Rewrite {
   /** Text that every file with this syntax has. Other files are never parsed. */
   syntax: RegExp
+  /** It edits code that is not near a match, so no function may be left out of the tree. */
+  needsWholeTree?: boolean
   /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
   readsPackages?: boolean
   /** It matches its own result, so a script gets it in the first pass only. */

@@ -119,7 +119,7 @@ export class Pipeline {
       if (!this.#warned.has(key)) host.warn(warning)
       this.#warned.add(key)
     }
-    const context = createContext(this.root, { ...host, warn }, this.#states)
-    return { ...context, filter: this.filter, writesTypes: this.#writesTypes }
+    const own = { filter: this.filter, writesTypes: this.#writesTypes }
+    return Object.assign(createContext(this.root, { ...host, warn }, this.#states), own)
   }
 }

@@ -32,6 +32,11 @@ export function fileOf(id: string): string | undefined {
   return [slash(id), splitQuery(slash(id))[0]].find((path) => isAbsolute(path) && isFile(path))
 }
 
+/** The code of each script as the first pass left it. Where no plugin changes that, it is not read again. */
+class AfterSourcePass {
+  readonly codes = new Map<string, string>()
+}
+
 export function* rewriteModule(
   code: string,
   id: string,
@@ -44,6 +49,9 @@ export function* rewriteModule(
   if (pass === undefined) return yield* edit({ code, file, id, language }, all, context)
   // A component is edited once it is compiled, since its compiler compares what it is given with the file on disk.
   if (pass === 'source' && !isScript(file)) return undefined
+
+  const { codes } = context.state(AfterSourcePass)
+  if (pass === 'compiled' && codes.get(id) === code && codes.delete(id)) return undefined
 
   const rewrites = all.filter(
     ({ runsLast = false, runsOnce }) =>
@@ -63,6 +71,7 @@ export function* rewriteModule(
   const inSource = isAsOnDisk ? [] : yield* problemsInSource(file, rewrites, context)
   for (const warning of warnings) context.host.warn(counterpartOf(warning, inSource))
   if (isError) throw counterpartOf(outcome, inSource)
+  if (pass === 'source') codes.set(id, outcome?.code ?? code)
   return outcome
 }
 
@@ -106,9 +115,12 @@ function* edit(
   if (needed.length === 0) return undefined
 
   const { SourceModule } = yield* codeOf('syntax')
-  const module = new SourceModule(file, code, language)
+  const focus = needed.some(({ needsWholeTree }) => needsWholeTree)
+    ? undefined
+    : new RegExp(needed.map(({ syntax }) => syntax.source).join('|'))
+  const module = new SourceModule(file, code, language, focus)
   for (const rewrite of needed) yield* rewrite.apply(module, context, id)
-  return module.finish()
+  return module.finish(!context.host.skipsSourceMaps)
 }
 
 /** Positions in compiled code mean nothing to the user, so the file's own text is searched for the same problems. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto'
-import { lookup } from 'mrmime'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { readBytes, stat } from '../../files/disk.js'
 import { display } from '../../files/paths.js'
+import { mediaTypeOf } from '../../files/media-types.js'
 
 const MB = 1_000_000
 const WARN_BYTES = 5 * MB
@@ -10,11 +10,6 @@ const WARN_BYTES = 5 * MB
 const MAX_BYTES = 256 * MB
 
 const TOKEN = /modweave-data-([\da-f]{16})/g
-const MORE_TYPES: Record<string, string> = {
-  ico: 'image/x-icon',
-  cur: 'image/x-icon',
-  flac: 'audio/flac',
-}
 
 /** A file to embed. Its bytes are read only once its size has been allowed. */
 export interface Source {
@@ -59,11 +54,7 @@ export class Assets {
 
     const given = source.bytes ?? readBytes(name)
     const bytes = Buffer.from(given.buffer, given.byteOffset, given.length)
-    const type =
-      source.type ??
-      lookup(name) ??
-      MORE_TYPES[name.split('.').at(-1)!] ??
-      'application/octet-stream'
+    const type = source.type ?? mediaTypeOf(name) ?? 'application/octet-stream'
     const id = digest(digest(bytes) + type)
     const asset = this.#byId.get(id) ?? { id, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
@@ -121,4 +112,10 @@ function largeAsset(name: string, size: number, place: Place | undefined): Modwe
     value: name,
     place,
   })
+}
+
+/** The kind of load that a file of this type is used for, where nothing else tells. */
+export function kindOfType(type: string): string {
+  if (/^(?:audio|video)\/|^text\/vtt/.test(type)) return 'media'
+  return /^(image|font)\//.exec(type)?.[1] ?? (type.includes('font') ? 'font' : 'connect')
 }

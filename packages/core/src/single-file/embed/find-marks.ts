@@ -1,5 +1,6 @@
 import { stringOf } from '../../syntax/literal.js'
-import { parse, walk } from '../../syntax/parse.js'
+import { literalsAt } from '../../syntax/outline.js'
+import { parse } from '../../syntax/parse.js'
 import { BUILT_URL, MARK, type Mark } from '../marks.js'
 
 export type Found = { start: number; end: number } & (
@@ -37,20 +38,16 @@ export function findMarks(code: string): Found[] {
 
 /**
  * For each offset that lies in a string, the text that ends the string there and the text that
- * goes on with it, so that an expression can stand between. It needs the whole code parsed.
+ * goes on with it, so that an expression can stand between.
  */
 export function splicesAt(code: string, offsets: readonly number[]): Map<number, Splice> {
   const splices = new Map<number, Splice>()
-  walk(parse('chunk.js', code, 'js').program, (node) => {
-    const inside = offsets.filter((offset) => offset >= node.start && offset < node.end)
-    const quote = code[node.start]
-    for (const offset of inside) {
-      if (node.type === 'TemplateElement') splices.set(offset, { before: '${', after: '}' })
-      if (node.type === 'Literal')
-        splices.set(offset, { before: `${quote}+`, after: `+${quote}`, string: node })
-    }
-    return inside.length > 0
-  })
+  for (const [offset, literal] of literalsAt(code, offsets) ?? []) {
+    const quote = code[literal.start]
+    if (literal.kind.endsWith('template')) splices.set(offset, { before: '${', after: '}' })
+    if (literal.kind === 'string')
+      splices.set(offset, { before: `${quote}+`, after: `+${quote}`, string: literal })
+  }
   return splices
 }
 

@@ -1,7 +1,5 @@
 import { isBuiltin } from 'node:module'
-import { declaredNames } from '../../syntax/bindings.js'
-import { importedBy } from '../../syntax/exports/from-syntax.js'
-import { parse } from '../../syntax/parse.js'
+import { Scanner, stopAt } from '../../syntax/scanner.js'
 import type { Chunk } from './built.js'
 
 /** A thread that starts from a `data:` URL has no file of its own. */
@@ -13,24 +11,29 @@ const DEFINITIONS: Record<string, string> = {
   __dirname: 'var __dirname=import.meta.dirname;',
 }
 
+const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)\b`)
+
 /** What CommonJS dependencies expect to find, and an ES module for Node lacks. */
 export function commonJsGlobals(
-  { code, format, graph, fileName }: Chunk,
+  { code, format, graph }: Chunk,
   isForNode: boolean | undefined,
 ): string {
   const looksLikeNode = (): boolean =>
     code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
   if (format !== 'es' || !(isForNode ?? looksLikeNode())) return ''
-  const mentioned = new Set(
-    code.match(/(?<![\w$.])(?:require(?=\s*[(.;,)!=<>?])|__filename\b|__dirname\b)/g),
-  )
-  if (mentioned.size === 0) return ''
+  if (!/\b(?:require|__filename|__dirname)\b/.test(code)) return ''
 
-  for (const statement of parse(fileName, code, 'js').program.body) {
-    const declaration = ('declaration' in statement && statement.declaration) || statement
-    const imported = statement.type === 'ImportDeclaration' ? importedBy(statement) : []
-    for (const name of [...declaredNames(declaration), ...imported.map(([local]) => local)])
-      mentioned.delete(name)
+  const [used, declared] = [new Set<string>(), new Set<string>()]
+  const scanner = new Scanner(code, 'js', NAMES)
+  for (let name; (name = scanner.next()) !== undefined;) {
+    const { start, end, depth } = scanner
+    const before = code.slice(Math.max(0, start - 12), start)
+    const isDeclared =
+      /\b(?:as|import)\s+$/.test(before) ||
+      (depth === 0 &&
+        (/\b(?:var|let|const|function)\s+$/.test(before) ||
+          /^\s*=[^=]/.test(code.slice(end, end + 4))))
+    if (Object.hasOwn(DEFINITIONS, name)) (isDeclared ? declared : used).add(name)
   }
-  return [...mentioned].map((name) => DEFINITIONS[name]).join('')
+  return [...used].flatMap((name) => (declared.has(name) ? [] : DEFINITIONS[name])).join('')
 }

@@ -11,7 +11,7 @@ export function tagImports(
   id: string,
   tagFor: (specifier: string) => string,
 ): Edited | undefined {
-  const module = new SourceModule(id, code, 'jsx')
+  const module = new SourceModule(id, code, 'jsx', /\bimport\s*\(/)
   walk(module.program, (node) => {
     const specifier = node.type === 'ImportExpression' ? stringOf(node.source) : undefined
     if (specifier === undefined) return

@@ -3,7 +3,8 @@ import type { Node, Program } from 'oxc-parser'
 import { postOrder } from '../../base/cycles.js'
 import { hasTopLevelAwait } from '../../syntax/bindings.js'
 import { stringOf } from '../../syntax/literal.js'
-import { parse, walk } from '../../syntax/parse.js'
+import { parseAround } from '../../syntax/outline.js'
+import { walk } from '../../syntax/parse.js'
 import { STAND_IN } from '../source/modules.js'
 import { eagerModules, importsIn, lazyCycles, lazyModules, type ModuleGraph } from './graph.js'
 import { isInert, namespaceIn } from './hoist.js'
@@ -28,7 +29,7 @@ export interface InlinedChunk {
  */
 export function wrapLazyModules(chunk: InlinedChunk): MagicString {
   const { code, graph } = chunk
-  const { program } = parse('chunk.js', code, 'js')
+  const { program } = parseAround('chunk.js', code, new RegExp(LAZY_IMPORT), 'js')
   const edits = new MagicString(`${code}\n`)
   const layout = layOut(program, code, chunk.modules)
   const importsOf = importsIn(graph)

@@ -1,6 +1,5 @@
 import { MagicString } from 'magic-string'
-import { ModweaveError } from '../../base/errors.js'
-import { parse, walk } from '../../syntax/parse.js'
+import { literalsAt } from '../../syntax/outline.js'
 
 /** Whether an HTML parser would end a script with this text early or late, or change it. */
 export function breaksOutOfScript(code: string): boolean {
@@ -21,25 +20,13 @@ export function breaksOutOfScript(code: string): boolean {
 export function escapeForScript(code: string): MagicString {
   const edits = new MagicString(code)
   if (!breaksOutOfScript(code)) return edits
-  const escape = ({ start, end }: { start: number; end: number }): void => {
-    for (const { index, 1: backslashes = '' } of code
-      .slice(start, end)
-      .matchAll(/(\\*)<(?=!--|\/script)/gi)) {
-      const at = start + index + backslashes.length
-      edits.update(at, at + 1, backslashes.length % 2 === 1 ? 'x3C' : '\\x3C')
-    }
-  }
-  try {
-    const { program, comments } = parse('script.js', code, 'js')
-    comments.forEach(escape)
-    walk(program, (node, parent) => {
-      if (node.type === 'Literal' && typeof node.value === 'string') escape(node)
-      if (node.type === 'TemplateLiteral' && parent?.type !== 'TaggedTemplateExpression')
-        node.quasis.forEach(escape)
-    })
-  } catch (error) {
-    // What we cannot parse stays as it is, and is then given to the browser as a URL.
-    if (!(error instanceof ModweaveError)) throw error
+  const matches = [...code.matchAll(/(\\*)<(?=!--|\/script)/gi)]
+  const offsets = matches.map(({ 0: text, index }) => index + text.length - 1)
+  // What is no JavaScript stays as it is, and is then given to the browser as a URL.
+  const literals = literalsAt(code, offsets)
+  for (const [index, at] of offsets.entries()) {
+    if (!/^(?:string|template|comment)$/.test(literals?.get(at)?.kind ?? '')) continue
+    edits.update(at, at + 1, matches[index]![1]!.length % 2 === 1 ? 'x3C' : '\\x3C')
   }
   return edits
 }

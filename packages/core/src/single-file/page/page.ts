@@ -1,11 +1,12 @@
 import { quote } from '../../syntax/codegen.js'
+import { kindOfType } from '../embed/assets.js'
 import type { Chunk } from '../embed/built.js'
 import { ScriptEmbedder, shareRepeated, type Embedding } from '../embed/script.js'
 import { isLocalUrl } from '../marks.js'
 import * as dom from './document.js'
 import { LateValues } from './late.js'
 import { embedElement } from './markup.js'
-import { extendPolicy, hashOf, kindOfType } from './policy.js'
+import { extendPolicy, hashOf } from './policy.js'
 import { embedScript, placeScript, type PageScript } from './scripts.js'
 
 export interface Page {

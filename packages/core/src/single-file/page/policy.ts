@@ -14,12 +14,6 @@ const CHAINS: Record<string, string[]> = {
   manifest: ['manifest-src'],
 }
 
-/** The kind of load that a file of this type is used for, where nothing else tells. */
-export function kindOfType(type: string): string {
-  if (/^(?:audio|video)\/|^text\/vtt/.test(type)) return 'media'
-  return /^(image|font)\//.exec(type)?.[1] ?? (type.includes('font') ? 'font' : 'connect')
-}
-
 export function hashOf(text: string): string {
   return `sha256-${createHash('sha256').update(text).digest('base64')}`
 }

@@ -26,7 +26,26 @@ const NEEDS_A_PATH = /^(?:fs|fs\/promises|child_process)$/
 
 /** Marks the files that a module reaches by URL or by path, which bundlers do not follow. */
 export function* markReferences(module: SourceModule, context: Context): Task<void> {
+  followPathVariables(module)
   yield* new References(module, context).markAll()
+}
+
+/** In a large file, brings into the tree the functions that use a variable with a path in it. */
+function followPathVariables(module: SourceModule): void {
+  const known = new Set<string>()
+  for (let count = -1; known.size > count;) {
+    count = known.size
+    const paths = new StaticPaths(module)
+    walk(module.program, (node) => {
+      if (node.type !== 'VariableDeclarator' || node.id.type !== 'Identifier' || !node.init) return
+      const isRequire =
+        node.init.type === 'CallExpression' &&
+        paths.calleeOf(node.init.callee).name === 'createRequire'
+      if (isRequire || paths.of(node.init)) known.add(node.id.name.replaceAll('$', '\\$'))
+    })
+    if (known.size > count)
+      module.widenFocus(new RegExp(`(?<![\\w$])(?:${[...known].join('|')})(?![\\w$])`))
+  }
 }
 
 class References {

@@ -36,6 +36,12 @@ export interface Offer {
   packageStars: Pick<Request, 'specifier' | 'typeOnly'>[]
 }
 
+export interface FollowerSettings {
+  entersPackages?: boolean
+  /** The process ends after this run. */
+  isOnce?: boolean
+}
+
 /** Follows re-exports from file to file, as the specification's ResolveExport does. Good for one run. */
 export class ExportFollower {
   /** Every file on disk that an answer was read from. */
@@ -49,8 +55,10 @@ export class ExportFollower {
   /** For each shape, the stars that offer each name. */
   readonly #starIndexes = new Map<Shape, Map<string, Request[]>>()
   readonly #entersPackages: boolean
+  readonly #isOnce: boolean
 
-  constructor({ entersPackages = false } = {}) {
+  constructor({ entersPackages = false, isOnce = false }: FollowerSettings = {}) {
+    this.#isOnce = isOnce
     this.#entersPackages = entersPackages
   }
 
@@ -62,7 +70,7 @@ export class ExportFollower {
       if (shape) return shape
     }
     this.files.add(file)
-    return memo(this.#shapes, file, () => readShape(file))
+    return memo(this.#shapes, file, () => readShape(file, this.#isOnce))
   }
 
   /** Whether a file that was read would now give other answers. Most edits change no export. */
@@ -96,6 +104,10 @@ export class ExportFollower {
 
   /** The names that a file exports, itself and through its stars. */
   offerOf(file: string): Offer {
+    const { exports, requests } = this.shapeOf(file)
+    if (!requests.some(({ isStar }) => isStar))
+      return { names: [...exports.keys()], packageStars: [] }
+
     const names = new Set<string>()
     const packageStars: Offer['packageStars'] = []
     // A Map's iteration takes in what is added on the way.

@@ -106,7 +106,8 @@ export function shapeFromSyntax(parsed: ParseResult, code: string, isAmbient: bo
       exports.set('default', { internal, local: undefined, kind: 'value' })
     } else if (statement.type === 'ExportNamedDeclaration') {
       const declared = statement.declaration ? declaredNames(statement.declaration) : []
-      for (const name of declared) exportLocal(name, name, false, false)
+      // In `const A = 1; export type A = typeof A`, the value is not exported.
+      for (const name of declared) exportLocal(name, name, kindOf(statement) === 'type', false)
       for (const specifier of statement.specifiers) {
         const [name, local] = [nameOf(specifier.exported), nameOf(specifier.local)]
         const typeOnly = statement.exportKind === 'type' || specifier.exportKind === 'type'

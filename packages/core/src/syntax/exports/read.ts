@@ -1,16 +1,26 @@
 import type { Node } from 'oxc-parser'
 import { ModweaveError } from '../../base/errors.js'
 import { FileCache } from '../../files/cache.js'
-import { isComponent, isDeclaration, isScript, type Language } from '../../files/languages.js'
-import { decode, isAscii, notUtf8 } from '../../files/text.js'
+import {
+  isComponent,
+  isDeclaration,
+  isScript,
+  languageOf,
+  type Language,
+} from '../../files/languages.js'
+import { decode, isAscii, notUtf8, readText, type Text } from '../../files/text.js'
 import { scriptsOf } from '../component.js'
-import { isMember, parse, walk } from '../parse.js'
+import { parseAround } from '../outline.js'
+import { isMember, walk } from '../parse.js'
 import { shapeFromCommonJs } from './commonjs.js'
+import { shapeFromStatements } from './from-statements.js'
 import { shapeFromSyntax } from './from-syntax.js'
 import type { Shape } from './shape.js'
+import { readStatements } from './statements.js'
 
-const shapes = new FileCache((file, bytes): Shape => {
-  const { text, encoding } = decode(bytes, file)
+const shapes = new FileCache((file, bytes) => shapeOfText(file, decode(bytes, file)))
+
+function shapeOfText(file: string, { text, encoding }: Text): Shape {
   if (encoding !== 'latin1') return shapeOf(file, text)
   try {
     const shape = shapeOf(file, text)
@@ -21,16 +31,31 @@ const shapes = new FileCache((file, bytes): Shape => {
     if (!(error instanceof ModweaveError)) throw error
   }
   throw notUtf8(file, 'its names cannot be read')
-})
+}
 
-/** The one export reader. It reads a file again only once that has changed, and runs nothing. */
-export function readShape(file: string): Shape {
-  return isScript(file) || isComponent(file) ? shapes.get(file) : onlyDefault()
+/**
+ * The one export reader. It reads a file again only once that has changed, and runs nothing.
+ *
+ * @param isOnce The process will not ask again, so the file need not be remembered.
+ */
+export function readShape(file: string, isOnce = false): Shape {
+  if (!isScript(file) && !isComponent(file)) return onlyDefault()
+  return isOnce ? shapeOfText(file, readText(file)) : shapes.get(file)
 }
 
 export function shapeOf(file: string, code: string, language?: Language): Shape {
   if (language === undefined && isComponent(file)) return shapeOfComponent(file, code)
-  const parsed = parse(file, code, language)
+  const lang = language ?? languageOf(file)
+  const statements = lang === 'dts' ? undefined : readStatements(code, lang)
+  return (
+    (statements && shapeFromStatements(statements, code, lang.startsWith('ts'))) ??
+    parseShape(file, code, lang)
+  )
+}
+
+/** The shape by the full parser, which reads every form. */
+export function parseShape(file: string, code: string, language: Language): Shape {
+  const parsed = parseAround(file, code, /\bmodule\s*\.\s*exports\b/, language)
   const shape = shapeFromSyntax(parsed, code, isDeclaration(file))
   if (shape.format !== 'script' || !code.includes('exports')) return shape
   return shapeFromCommonJs(code, assignsExports(parsed.program))

@@ -1,0 +1,71 @@
+import type { Export, Reference, Request, Shape } from './shape.js'
+import type { Clause, Statements } from './statements.js'
+
+/** The shape of an ES module, or of an empty file. Nothing where TypeScript's declarations must be seen to tell it. */
+export function shapeFromStatements(
+  { all, hasMore }: Statements,
+  code: string,
+  isTypeScript: boolean,
+): Shape | undefined {
+  if ((all.length === 0 && hasMore) || code.includes('@internal')) return undefined
+  const requests: Request[] = []
+  const imports = new Map<string, Reference>()
+  for (const statement of all) {
+    if (!('source' in statement) || !statement.source) continue
+    requests.push(requestIn(statement, statement.source))
+    if (statement.keyword === 'export') continue
+    for (const { as, imported, typeOnly } of statement.taken)
+      imports.set(as, { specifier: statement.source.value, imported, typeOnly })
+  }
+
+  const exports = new Map<string, Export>()
+  const types = isTypeScript && hasMore
+  let hasValues = false
+  let needsDeclarations = false
+  function exportLocal(name: string, local: string, typeOnly: boolean): void {
+    const from = imports.get(local)
+    needsDeclarations ||= types
+    if (typeOnly && exports.has(name)) return
+    exports.set(
+      name,
+      from
+        ? { internal: false, local, from: { ...from, typeOnly: typeOnly || from.typeOnly } }
+        : { internal: false, local, kind: typeOnly ? 'type' : 'value' },
+    )
+  }
+
+  for (const statement of all) {
+    if ('name' in statement) {
+      const { name, local, kind } = statement
+      hasValues ||= kind !== 'type'
+      needsDeclarations ||= exports.has(name) && exports.get(name)!.local !== local
+      // A type and a value may share a name, and the value is the one that needs a real export.
+      if (kind === undefined) exportLocal(name, local!, false)
+      else if (kind === 'value' || !exports.has(name))
+        exports.set(name, { internal: false, local, kind })
+      needsDeclarations ||= local !== undefined && kind !== undefined && imports.has(local)
+    } else if (statement.keyword === 'export') {
+      const specifier = statement.source?.value
+      for (const { as, imported, typeOnly } of statement.taken) {
+        if (specifier === undefined) {
+          exportLocal(as, imported, typeOnly)
+        } else if (!typeOnly || !exports.has(as)) {
+          const local = imported === '*' ? undefined : imported
+          exports.set(as, { internal: false, local, from: { specifier, imported, typeOnly } })
+        }
+      }
+    }
+  }
+  if (needsDeclarations || (types && !hasValues)) return undefined
+  return { format: all.length > 0 ? 'module' : 'script', exports, requests, hasOwnCode: hasMore }
+}
+
+export function requestIn(
+  { taken, isStar, typeOnly: isType }: Clause,
+  { value, start }: NonNullable<Clause['source']>,
+): Request {
+  const typeOnly = isType || (taken.length > 0 && taken.every((each) => each.typeOnly))
+  const names = isStar ? ['*'] : []
+  for (const each of taken) if (typeOnly || !each.typeOnly) names.push(each.imported)
+  return { specifier: value, names, typeOnly, isStar, start }
+}

@@ -1,0 +1,146 @@
+import type { Language } from '../../files/languages.js'
+import { Scanner, stopAt } from '../scanner.js'
+import type { Kind } from './shape.js'
+
+/** One name of an import or an export statement. `*` stands for a namespace. */
+export interface Taken {
+  imported: string
+  /** The local name of an import, or the exported name of an export. */
+  as: string
+  typeOnly: boolean
+}
+
+/** An import, a re-export or `export { a }`. */
+export interface Clause {
+  keyword: 'import' | 'export'
+  start: number
+  end: number
+  source: { value: string; start: number; end: number } | undefined
+  /** None for a bare import, and for a star. */
+  taken: Taken[]
+  isStar: boolean
+  /** `type` stands on the whole statement. */
+  typeOnly: boolean
+}
+
+/** `export const a`, `export default …` and the like. */
+export interface Declared {
+  name: string
+  local: string | undefined
+  /** Nothing for `export default a`, where that depends on what `a` is. */
+  kind: Kind | undefined
+}
+
+export interface Statements {
+  /** In source order. */
+  all: (Clause | Declared)[]
+  /** There is other text than clauses and comments. */
+  hasMore: boolean
+  /** It may have an `import()`, `import.meta`, `require` or a top-level await. */
+  hasCalls: boolean
+}
+
+const NAME = String.raw`[\w$]+(?![\w$\\\x80-\uffff])`
+const SOURCE = String.raw`('[^'\\\n]*'|"[^"\\\n]*")(?!\s*(?:with|assert)\b|\s*/[/*][^]{0,80}?\b(?:with|assert)\s*\{)(?:[ \t]*;)?`
+const LIST = String.raw`\{([^{}'"]*)\}`
+const sticky = (source: string): RegExp => new RegExp(source, 'y')
+
+const IMPORT = sticky(
+  String.raw`import\s*(?:(type\b(?!\s*(?:,|from\b)))?\s*(?:(${NAME})\s*,?\s*)?(?:\*\s*as\s+(${NAME})|${LIST})?\s*from\s*)?${SOURCE}`,
+)
+const EXPORT = sticky(
+  String.raw`export\s*(type\b)?\s*(?:(\*)(?:\s*as\s+(${NAME}))?|${LIST})(?:\s*from\s*${SOURCE}|(?!\s*(?:from\b|/[/*][^]{0,80}?\bfrom\s*['"]))(?:[ \t]*;)?)`,
+)
+const DECLARATION = sticky(
+  String.raw`export\s+(default\s+)?(?:((?:async +)?function\b\s*\*?|(?:abstract +)?class\b|(?:const +)?enum\b)|(interface|type)\b|(const|let|var)\b)\s*(${NAME}|(?=[({<]))`,
+)
+const DEFAULT = sticky(
+  String.raw`export\s+default\b\s*(?:(?!(?:null|true|false|this)\b|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|new\s|(?!async\b)${NAME}[(.]))`,
+)
+const SPECIFIER = /^\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*$/
+const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/my
+const TRIVIA = /(?:[\s;]+|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|^\uFEFF?#!.*)*/y
+const USE_STRICT = /(['"])use strict\1(?:;|(?=\s*(?:import|export)\b))/y
+/** What a half-written file often has. The parser then says where the error is. */
+const UNFINISHED = /[=.,]\s*;|=\s*(?:[)}\]]|$)|\b(?:const|let|var)\s*[=;]/
+const STOPS = stopAt(String.raw`\b(?:import|export|require|await)\b|,`)
+
+/**
+ * Reads a module's import and export statements without a tree. It knows their usual forms, and
+ * gives nothing for a module that has another, such as `export import a = b`, attributes or JSX.
+ * Of errors in the other code, it notices only open brackets, literals and assignments.
+ */
+export function readStatements(code: string, language: Language): Statements | undefined {
+  if (UNFINISHED.test(code)) return undefined
+  const result: Statements = { all: [], hasMore: false, hasCalls: false }
+  const scanner = new Scanner(code, language, STOPS)
+  let isAfterVariable = false
+  const matchAt = (pattern: RegExp, at: number): RegExpExecArray | null => {
+    pattern.lastIndex = at
+    return pattern.exec(code)
+  }
+  const first = matchAt(TRIVIA, 0)![0].length
+  let clausesEnd = first + (matchAt(USE_STRICT, first)?.[0].length ?? 0)
+  const hasTextUpTo = (end: number): boolean =>
+    end > clausesEnd + matchAt(TRIVIA, clausesEnd)![0].length
+
+  for (let word; (word = scanner.next()) !== undefined;) {
+    const { start, end, depth } = scanner
+    if (word === ',') {
+      if (depth === 0 && isAfterVariable && matchAt(NEXT_DECLARATOR, end)) return undefined
+    } else if (word !== 'import' && word !== 'export') {
+      result.hasCalls ||= word === 'require' || (word === 'await' && !scanner.isInFunction)
+    } else if (depth > 0 || /^\s*[(.]/.test(code.slice(end, end + 8))) {
+      result.hasCalls ||= word === 'import'
+    } else {
+      const match = matchAt(word === 'import' ? IMPORT : EXPORT, start)
+      const declaration = match ? null : (matchAt(DECLARATION, start) ?? matchAt(DEFAULT, start))
+      const statement = match ? clauseOf(word, match) : declaration && declaredBy(declaration)
+      if (!statement) return undefined
+      result.all.push(statement)
+      result.hasMore ||= !match || hasTextUpTo(start)
+      isAfterVariable = declaration?.[4] !== undefined
+      if (match) clausesEnd = scanner.end = start + match[0].length
+      if (match) scanner.endStatement()
+    }
+  }
+  result.hasMore ||= hasTextUpTo(code.length)
+  return scanner.hasFailed ? undefined : result
+}
+
+function clauseOf(keyword: Clause['keyword'], match: RegExpExecArray): Clause | undefined {
+  const { 0: text, 1: type, 2: first, 3: namespace, 4: list = '', 5: quoted, index: start } = match
+  const typeOnly = type !== undefined
+  const taken: Taken[] = []
+  if (keyword === 'import' && first) taken.push({ imported: 'default', as: first, typeOnly })
+  if (namespace) taken.push({ imported: '*', as: namespace, typeOnly })
+  const items = (list.includes('/') ? list.replaceAll(/\/\/.*\n|\/\*[^]*?\*\//g, ' ') : list).split(
+    ',',
+  )
+  if (items.at(-1)!.trim() === '') items.pop()
+  for (const item of items) {
+    const parts = SPECIFIER.exec(item)
+    if (!parts) return undefined
+    const imported = parts[2]!
+    taken.push({ imported, as: parts[3] ?? imported, typeOnly: typeOnly || parts[1] !== undefined })
+  }
+
+  const at = quoted === undefined ? -1 : start + text.lastIndexOf(quoted)
+  const source =
+    quoted === undefined
+      ? undefined
+      : { value: quoted.slice(1, -1), start: at, end: at + quoted.length }
+  if (first === '*' && !source) return undefined
+  const isStar = first === '*' && !namespace
+  return { keyword, start, end: start + text.length, source, taken, isStar, typeOnly }
+}
+
+function declaredBy(match: RegExpExecArray): Declared | undefined {
+  if (match.length === 2)
+    return { name: 'default', local: match[1], kind: match[1] ? undefined : 'value' }
+  const { 1: isDefault, 3: type, 5: written } = match
+  const local =
+    written === '' || written === 'extends' || written === 'implements' ? undefined : written
+  const name = isDefault ? 'default' : local
+  return name === undefined ? undefined : { name, local, kind: type ? 'type' : 'value' }
+}

@@ -1,0 +1,275 @@
+import type { Language } from '../files/languages.js'
+
+/** Text that is not code. A template has one for each of its parts, from `` ` `` or `}` to `` ` `` or `${`. */
+export type Literal = 'string' | 'template' | 'tagged-template' | 'regexp' | 'comment'
+
+export interface ScanListener {
+  literal?(kind: Literal, start: number, end: number): void
+  /** The span includes the braces. */
+  functionBody?(start: number, end: number): void
+}
+
+interface Bracket {
+  start: number
+  closer: string
+  /** `head` is the parenthesis of an `if`, a loop or the like. */
+  role: 'head' | 'function' | 'template' | 'tagged-template' | undefined
+}
+
+const STRINGS: Record<string, RegExp> = {
+  '"': /[^"\\\n\r]*(?:\\(?:\r\n|[^])[^"\\\n\r]*)*"/y,
+  "'": /[^'\\\n\r]*(?:\\(?:\r\n|[^])[^'\\\n\r]*)*'/y,
+}
+const TEMPLATE_PART = /[^`\\$]*(?:(?:\\[^]|\$(?!\{))[^`\\$]*)*(?:`|\$\{)/y
+const REGEXP = /(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//y
+const LINE = /.*/y
+const HEADS = new Set('if for while with switch catch await'.split(' '))
+const OPERATORS = new Set(
+  'await case default delete do else extends in instanceof new return throw typeof void yield'.split(
+    ' ',
+  ),
+)
+
+/** The pattern for a `Scanner` that stops at these words. A comma may be one of them. */
+export const stopAt = (words: string): RegExp => new RegExp(`[{}()[\\]'"\`/<]|${words}`, 'g')
+const NO_WORDS = stopAt('$^')
+
+/**
+ * Finds words in a script, and knows the brackets around each. It tells code from strings, comments
+ * and regular expressions, and no more, which is about fifty times faster than building a tree.
+ * It fails at JSX, and where a bracket or a literal does not end. The caller then needs the parser.
+ */
+export class Scanner {
+  /** Where the scan goes on. */
+  end = 0
+  /** Where the last word starts. */
+  start = 0
+  hasFailed = false
+  readonly #code: string
+  readonly #stops: RegExp
+  readonly #mayHaveJsx: boolean
+  readonly #listener: ScanListener
+  readonly #open: Bracket[] = []
+  #functions = 0
+  #lastClosed: Bracket | undefined
+  #regExpEnd = 0
+  /** The last run of comments, and the offset of the character of code before it. */
+  #comments = { start: 0, end: 0, before: -1 }
+
+  constructor(code: string, language: Language, stops = NO_WORDS, listener: ScanListener = {}) {
+    this.#code = code
+    this.#stops = stops
+    this.#mayHaveJsx = language.endsWith('x')
+    this.#listener = listener
+    if (/^\uFEFF?#!/.test(code)) this.#comment(0, this.#endOf(LINE, 0))
+  }
+
+  /** How many brackets are open. */
+  get depth(): number {
+    return this.#open.length
+  }
+
+  /** It is false in a function that the scanner cannot tell, such as one with a return type. */
+  get isInFunction(): boolean {
+    return this.#functions > 0
+  }
+
+  /** The next word that is code and no property's name after a dot. Nothing at the end. */
+  next(): string | undefined {
+    const code = this.#code
+    const stops = this.#stops
+    while (!this.hasFailed) {
+      stops.lastIndex = this.end
+      if (code === '' || !stops.test(code)) break
+      const at = (this.end = stops.lastIndex) - 1
+      if (this.#step(code[at]!, at)) continue
+      this.start = code[at] === ',' ? at : this.#startOfWord(at)
+      if (code[at] === ',' || !this.#followsDot(this.start)) return code.slice(this.start, this.end)
+    }
+    this.hasFailed ||= this.#open.length > 0
+    return undefined
+  }
+
+  /** Says that a statement ends where the scan goes on, so that an expression may start there. */
+  endStatement(): void {
+    this.#comments = { start: 0, end: this.end, before: -1 }
+  }
+
+  /** Scans the rest, and tells whether that succeeded. */
+  finish(): boolean {
+    while (this.next() !== undefined);
+    return !this.hasFailed
+  }
+
+  /** Whether the character was punctuation, and not the end of a word. */
+  #step(character: string, at: number): boolean {
+    switch (character) {
+      case '(': {
+        const role = HEADS.has(this.#keywordEndingAt(this.#before(at))) ? 'head' : undefined
+        this.#open.push({ start: at, closer: ')', role })
+        return true
+      }
+      case '[':
+        this.#open.push({ start: at, closer: ']', role: undefined })
+        return true
+      case '{': {
+        const isBody = this.#startsFunctionBody(at)
+        if (isBody) this.#functions++
+        this.#open.push({ start: at, closer: '}', role: isBody ? 'function' : undefined })
+        return true
+      }
+      case ')':
+      case ']':
+      case '}':
+        this.#close(character, at)
+        return true
+      case '"':
+      case "'":
+        this.#literal('string', at, STRINGS[character]!)
+        return true
+      case '`':
+        this.#templatePart(this.#startsExpression(at) ? 'template' : 'tagged-template', at)
+        return true
+      case '/':
+        this.#slash(at)
+        return true
+      case '<':
+        this.hasFailed =
+          this.#mayHaveJsx && this.#code[at - 1] !== '<' && this.#startsExpression(at)
+        return true
+      default:
+        return false
+    }
+  }
+
+  #close(character: string, at: number): void {
+    const bracket = (this.#lastClosed = this.#open.pop())
+    if (bracket?.closer !== character) {
+      this.hasFailed = true
+    } else if (bracket.role === 'function') {
+      this.#functions--
+      this.#listener.functionBody?.(bracket.start, at + 1)
+    } else if (bracket.role === 'template' || bracket.role === 'tagged-template') {
+      this.#templatePart(bracket.role, at)
+    }
+  }
+
+  #slash(at: number): void {
+    const next = this.#code[at + 1]
+    if (next === '/') {
+      this.#comment(at, this.#endOf(LINE, at))
+    } else if (next === '*') {
+      const close = this.#code.indexOf('*/', at + 2)
+      if (close === -1) this.hasFailed = true
+      else this.#comment(at, close + 2)
+    } else if (this.#startsExpression(at)) {
+      this.#literal('regexp', at, REGEXP)
+      this.#regExpEnd = this.end
+    }
+  }
+
+  #comment(start: number, end: number): void {
+    this.#comments = { start, end, before: this.#before(start) }
+    this.end = end
+    this.#listener.literal?.('comment', start, end)
+  }
+
+  #templatePart(role: 'template' | 'tagged-template', at: number): void {
+    this.#literal(role, at, TEMPLATE_PART)
+    if (this.#code[this.end - 1] === '{')
+      this.#open.push({ start: this.end - 1, closer: '}', role })
+  }
+
+  #literal(kind: Literal, start: number, rest: RegExp): void {
+    this.end = this.#endOf(rest, start + 1)
+    if (!this.hasFailed) this.#listener.literal?.(kind, start, this.end)
+  }
+
+  #endOf(pattern: RegExp, from: number): number {
+    pattern.lastIndex = from
+    if (!pattern.test(this.#code)) this.hasFailed = true
+    return pattern.lastIndex
+  }
+
+  #startsFunctionBody(at: number): boolean {
+    const before = this.#before(at)
+    if (this.#code[before] === '>') return this.#code[before - 1] === '='
+    // After a line break, `f()` may be a whole statement, and this a block.
+    return (
+      this.#code[before] === ')' &&
+      this.#lastClosed?.role !== 'head' &&
+      (at === before + 1 || (at === before + 2 && this.#code[before + 1] === ' '))
+    )
+  }
+
+  /** Whether an operand may stand here, so that `/` starts a regular expression and is no division. */
+  #startsExpression(at: number): boolean {
+    const code = this.#code
+    const before = this.#before(at)
+    switch (code[before]) {
+      case ')':
+        return this.#lastClosed?.role === 'head'
+      case ']':
+      case '"':
+      case "'":
+      case '`':
+        return false
+      case '/':
+        return before + 1 !== this.#regExpEnd
+      case '.':
+        return code[before - 1] === '.'
+      case '+':
+      case '-':
+        return code[before - 1] !== code[before]
+      case '!':
+        // TypeScript's `a! / 2`.
+        return code.charCodeAt(before - 1) <= 32 || this.#startsExpression(before)
+      default: {
+        if (!isWordPart(code.charCodeAt(before))) return true
+        const word = this.#keywordEndingAt(before)
+        return OPERATORS.has(word) || (word === 'of' && this.#open.at(-1)?.role === 'head')
+      }
+    }
+  }
+
+  /** The offset of the last character of code before this one. */
+  #before(at: number): number {
+    let before = at - 1
+    while (isSpace(this.#code.charCodeAt(before))) before--
+    const comments = this.#comments
+    return before >= comments.start && before < comments.end ? comments.before : before
+  }
+
+  #startOfWord(last: number): number {
+    let start = last + 1
+    while (isWordPart(this.#code.charCodeAt(start - 1))) start--
+    return start
+  }
+
+  #keywordEndingAt(last: number): string {
+    const start = this.#startOfWord(last)
+    return last - start > 9 || this.#followsDot(start) ? '' : this.#code.slice(start, last + 1)
+  }
+
+  #followsDot(at: number): boolean {
+    const before = this.#before(at)
+    return this.#code[before] === '.' && this.#code[before - 1] !== '.'
+  }
+}
+
+function isSpace(code: number): boolean {
+  return code <= 32 || code === 0xa0 || code === 0xfeff || code === 0x2028 || code === 0x2029
+}
+
+/** A letter, a digit, `_`, `$`, or the `#` of a private name. */
+function isWordPart(code: number): boolean {
+  if (code > 127) return !isSpace(code)
+  return (
+    (code >= 97 && code <= 122) ||
+    (code >= 65 && code <= 90) ||
+    (code >= 48 && code <= 57) ||
+    code === 95 ||
+    code === 36 ||
+    code === 35
+  )
+}

@@ -1,0 +1,50 @@
+// The least that any tool could do for a job. A target that is out of reach is held against these.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+
+/** Plugins that know the benchmark's files, and so need not parse or resolve. */
+export const PLUGINS = {
+  /** One hook whose filter looks at each module's text, and matches none. */
+  hook: () => ({
+    name: 'floor',
+    transform: { filter: { code: /meta\s*\.\s*glob\b/ }, handler() {} },
+  }),
+
+  /** Each copy is loaded from a cache, and has the query added to its imports after other plugins. */
+  copies(bundler) {
+    const texts = new Map()
+    const read = (file) => texts.get(file) ?? texts.set(file, readFileSync(file, 'utf8')).get(file)
+    const declare = (code) => code.replaceAll(/' with \{ instance: '(\w+)' \}/g, "?copy=$1'")
+    const redirect = (code, id) => code.replaceAll(".js'", `.js${id.slice(id.indexOf('?'))}'`)
+    if (bundler === 'esbuild') {
+      const load = ({ path, suffix }) => ({
+        contents: suffix ? redirect(read(path), suffix) : declare(read(path)),
+        resolveDir: dirname(path),
+      })
+      return { name: 'floor', setup: (build) => build.onLoad({ filter: /\.js$/ }, load) }
+    }
+    const filter = { id: /\?copy=/ }
+    return [
+      {
+        name: 'declare',
+        enforce: 'pre',
+        transform: { filter: { code: /instance:/ }, handler: declare },
+      },
+      { name: 'load', load: { filter, handler: (id) => read(id.split('?')[0]) } },
+      {
+        name: 'redirect',
+        transform: { filter, handler: (code, id) => ({ code: redirect(code, id), map: null }) },
+      },
+    ]
+  },
+}
+
+// floors.js <folder> [<file to write>]: lists and reads the folder.
+if (process.argv[1] === import.meta.filename) {
+  const [folder, output] = process.argv.slice(2)
+  const files = readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => join(parentPath, name))
+  const lines = files.map((file) => `${file} ${readFileSync(file, 'utf8').length}`).join('\n')
+  if (output) writeFileSync(output, lines, { flush: true })
+}

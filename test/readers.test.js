@@ -1,0 +1,154 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { parseAround } from '../packages/core/src/syntax/outline.ts'
+import { walk } from '../packages/core/src/syntax/parse.ts'
+import { REPOSITORY } from './support/project.js'
+import { random } from './support/random.js'
+import { compareReaders } from './support/readers.js'
+
+/** `N` and `M` become names that no other statement has. */
+const JAVASCRIPT = String.raw`
+import N from './a'
+import N, { M as as, default as N2 } from "./b"
+import * as N from './c'; export { N }
+import N, * as M from './c'; export default N
+import { N, /* M, */ M2, // }
+import './bare'
+import type from './type'
+import N from './j.json' with { type: 'json' }
+import{N}from'./tight';export{N as M}
+export * from './star'
+export * as N from './star'
+export { N, default as M } from './re'
+export { N as "a b" } from './re'
+export {}
+export const N = 1
+export const N = 1, M = 2
+export let N, M
+export const { N, a: M } = {}
+export var N = f(1, 2), [M] = []
+export const N = (a, b) => a / b / 2
+export function N(a, b) { return /[}'/]/.test(a) }
+export async function* N() { await 1 }
+export class N extends f(1) { import() {} export = 1 }
+export default function () {}
+export default async function N() {}
+export default class extends Object {}
+export default { import: 1, a: 2 }
+export default null
+export default async () => await 1
+const N = 1; export default N
+const N = 1; export { N as default, N as M }
+if (a) /export const N = '/.test(b)
+a.export = a.import / 2 // export const N
+x = y++ / 2, z = 'import "./no"' / 3
+x = ${'`export const N = ${{ a: `}` }.a} \\` import "./no"`'}
+/* export const N = 1 */
+await f()
+for await (const N of /a/g[b]) {}
+f(async () => { await 1 }, function () { import('./lazy') })
+a.catch(b)\n{ await 1 }
+require('./old')
+x = <p>it's {a} export const N</p>
+x = a < b, y = a << b
+export const éN = 1
+'use strict'
+;`
+const TYPESCRIPT = String.raw`
+import type { N } from './t'; export { N }
+import { type N, M } from './t'; export type { M }
+import type N from './t'
+import N = require('./t')
+export type * from './t'
+export type * as N from './t'
+export { type N, M } from './t'
+export interface N<A, B> { a: A }
+export type N<A, B = 1> = A | B
+export type N = 1; export const N = 1
+const N = 1; export type N = typeof N; export const M = 1
+export const N: Map<string, number> = f<A, B>(a! / 2)
+export enum N { a, b }
+export const enum N { a }
+export abstract class N {}
+export declare const N: 1
+export namespace N { export const M = 1 }
+export import N = a.b
+export @dec class N {}
+@dec export class N {}
+export function N(a: 1): void\nexport function N(a) {}
+export default interface N {}
+interface N {}; export { N }
+declare module 'x' { export const N: 1 }
+/** @internal */ export const N = 1
+async function N(): Promise<void> { await 1 }`
+
+test('on random modules, the quick readers agree with the parser or give way to it', () => {
+  const counts = { valid: 0, quick: 0 }
+  for (let seed = 0; seed < 4000; seed++) {
+    const { times, pick } = random(seed)
+    const file = pick(['a.js', 'a.ts', 'a.tsx'])
+    const forms = (JAVASCRIPT + (file === 'a.js' ? '' : TYPESCRIPT)).trim().split('\n')
+    const lines = times(1, 4, (at) =>
+      pick(forms)
+        .replaceAll(/[NM]\d?\b/g, (name) => `${name}_${at}`)
+        .replace('// }', '// }\n} from "./d"')
+        .replace('\\n', '\n'),
+    )
+    const code =
+      pick(['', '\uFEFF', '#!/bin/node\n']) + lines.join(pick([';\n', '\n', '\r\n', ';\n// c\n']))
+    let result
+    try {
+      result = compareReaders(file, code)
+    } catch (error) {
+      if (error.code === 'SYNTAX_ERROR') continue
+      throw error
+    }
+    expect(result.differing, `${file}\n${code}`).toEqual([])
+    counts.valid++
+    counts.quick += result.isQuick
+  }
+  expect(counts.valid).toBeGreaterThan(3000)
+  expect(counts.quick).toBeGreaterThan(800)
+})
+
+// SWEEP=<folder> runs this on any other folder of packages.
+test('on published packages, too', { timeout: 900_000 }, () => {
+  const folders = process.env.SWEEP
+    ? [process.env.SWEEP]
+    : ['svelte/src', 'parse5/dist', 'dayjs/esm', '@jridgewell'].map((name) =>
+        join(REPOSITORY, 'node_modules', name),
+      )
+  const files = folders
+    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
+    .filter((entry) => entry.isFile() && /(?<!\.d)\.(?:m?[jt]s|[jt]sx)$/.test(entry.name))
+    .map((entry) => join(entry.parentPath, entry.name))
+  const results = files.flatMap((file) => {
+    const code = readFileSync(file, 'utf8')
+    try {
+      return code.length > 300_000 ? [] : { file, ...compareReaders(file, code) }
+    } catch (error) {
+      if (error.code === 'SYNTAX_ERROR') return []
+      throw error
+    }
+  })
+  const quick = results.filter(({ isQuick }) => isQuick).length
+  if (process.env.SWEEP) console.log(`${results.length} files, ${quick} without the parser`)
+  const wrong = results.filter(({ differing }) => differing.length > 0)
+  expect(wrong.map(({ file, differing }) => `${file}: ${differing}`).join('\n')).toBe('')
+  expect(quick).toBeGreaterThan(results.length / 4)
+})
+
+test('of a large script, only the functions around the wanted text become a tree', () => {
+  const filler = 'function f(a) { return a + 1 }\n'.repeat(1000)
+  const code = `${filler}function g() { const h = () => { b }; return wanted }\n${filler}`
+  const names = []
+  walk(parseAround('a.js', code, /wanted/).program, (node, parent) => {
+    if (node.type === 'Identifier' && !parent.type.includes('Function'))
+      names.push([node.name, node.start])
+  })
+  expect(names).toEqual([
+    ['h', code.indexOf('h =')],
+    ['wanted', code.indexOf('wanted')],
+  ])
+})
