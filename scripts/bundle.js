@@ -21,7 +21,7 @@ const CHUNKS = {
   start:
     /^(?:base|files|resolve|asset|weave(?!\/unbundled))\/|^\w[\w-]*\/syntax\.|^syntax\/codegen\./,
   pages: /^single-file\/page\//,
-  'single-file': /^hooks\/(?:bundle|embed|lazy|single-file)/,
+  'single-file': /^hooks\/(?:bundle|embed|lazy|order|single-file)/,
   syntax: /^(?:linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {

@@ -1,99 +1,67 @@
+import { renameSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { FORGETS_WARNING, forgetsLazyErrors } from '../esbuild/support.js'
-import { BUNDLERS, esbuild, rollup } from '../support/bundlers.js'
+import { BUNDLERS, esbuild } from '../support/bundlers.js'
 import { inFolder, logsOf, randomGraph } from '../support/module-graphs.js'
 import { createProject } from '../support/project.js'
 
 const COUNT = Number(process.env.GRAPHS ?? 40)
+const FIRST = Number(process.env.FIRST_GRAPH ?? 0)
 
-/** For each random graph: Node's log, and the single file's or the build's error. */
-async function compare(host, features) {
-  const seeds = Array.from({ length: COUNT }, (_, seed) => seed)
-  const project = createProject(
-    Object.assign({}, ...seeds.map((seed) => inFolder(`g${seed}`, randomGraph(seed, features)))),
+/** In the other formats nobody can wait for the entry, so it says when it is through. */
+const START_SCRIPT = `(file) => new Promise((resolve, reject) => {
+  globalThis.through = resolve
+  process.removeAllListeners('unhandledRejection').on('unhandledRejection', reject)
+  import(file).catch(reject)
+})`
+
+async function expectSameAsNode(host, features, settings = {}, count = COUNT) {
+  const isModule = (settings.format ?? 'es') === 'es'
+  const seeds = Array.from({ length: count }, (_, at) => FIRST + at)
+  const graphs = seeds.map((seed) =>
+    inFolder(`g${seed}`, {
+      ...randomGraph(seed, features),
+      'start.js': `import './m0.js'; through()`,
+    }),
   )
-  const cases = []
+  const project = createProject(Object.assign({}, ...graphs))
+  const entryOf = (seed) => `g${seed}/${isModule ? 'm0' : 'start'}.js`
+  const outputOf = (seed) => project.path(`out${seed}.${isModule ? 'js' : 'cjs'}`)
+  const warnings = []
   for (const seed of seeds) {
-    let warnings = []
-    const error = await host
-      .build(project, { entry: `g${seed}/m0.js`, options: { singleFile: true } })
-      .then(
-        (result) => {
-          warnings = result.warnings
-          project.rename('dist/m0.js', `out${seed}.js`)
-        },
-        ({ message }) => message,
-      )
-    cases.push({ seed, error, warnings })
+    const built = await host.build(project, {
+      entry: entryOf(seed),
+      options: { singleFile: true },
+      ...settings,
+    })
+    renameSync(built.file, outputOf(seed))
+    warnings.push(built.warnings)
   }
-  const built = cases.filter(({ error }) => !error)
-  const expected = await logsOf(built.map(({ seed }) => project.path(`g${seed}/m0.js`)))
-  const actual = await logsOf(built.map(({ seed }) => project.path(`out${seed}.js`)))
-  return {
-    errors: cases.flatMap(({ error }) => error ?? []),
-    runs: built
-      .map(({ seed, warnings }, at) => ({
-        seed,
-        expected: expected[at],
-        actual: actual[at],
-        warnings,
-        // Such a run may differ from Node's, and must have been warned of.
-        mayForget: host === esbuild && forgetsLazyErrors && importsAfterError(expected[at] ?? []),
-      }))
-      .filter(({ expected }) => expected),
+  const start = isModule ? undefined : START_SCRIPT
+  const [expected, actual] = await Promise.all([
+    logsOf(
+      seeds.map((seed) => project.path(entryOf(seed))),
+      start,
+    ),
+    logsOf(seeds.map(outputOf), start),
+  ])
+
+  const rejections = (log = []) => log.filter((line) => line.startsWith('rejected')).length
+  for (const [at, seed] of seeds.entries()) {
+    // An older esbuild is warned of, where a run imports again after an error.
+    if (host === esbuild && forgetsLazyErrors && rejections(expected[at]) > 1)
+      expect(warnings[at]).toContainEqual(expect.stringMatching(FORGETS_WARNING))
+    else if (expected[at]) expect.soft(actual[at], `seed ${seed}`).toEqual(expected[at])
   }
+  expect(expected.filter(rejections).length).toBeGreaterThan(count / 10)
 }
 
-function importsAfterError(log) {
-  return log.filter((line) => line.startsWith('rejected')).length > 1
-}
-
-const expectWarning = (warnings) =>
-  expect(warnings).toContainEqual(expect.stringMatching(FORGETS_WARNING))
-
-function expectSame({ errors, runs }) {
-  expect(errors).toEqual([])
-  for (const { seed, expected, actual, warnings, mayForget } of runs) {
-    if (mayForget) expectWarning(warnings)
-    else expect(actual, `seed ${seed}`).toEqual(expected)
-  }
-  expect(
-    runs.filter(({ expected }) => expected.some((line) => line.startsWith('rejected'))).length,
-  ).toBeGreaterThan(3)
-}
-
-test.each(BUNDLERS)(
-  '$name: without top-level await, random graphs run as in Node',
-  async (host) => {
-    expectSame(await compare(host, {}))
-  },
-)
-
-test('rollup: with top-level await too', async () => {
-  expectSame(await compare(rollup, { awaits: true }))
-})
-
-describe.each(BUNDLERS.filter((host) => host !== rollup))('$name', (host) => {
-  test('with top-level await, nothing hangs or is read too early, or the build names the cycle', async () => {
-    const { errors, runs } = await compare(host, { awaits: true })
-    for (const error of errors) expect(error).toMatch(/import cycle of .*m\d\.js.*ASYNC_CYCLE/)
-    expect(runs.length).toBeGreaterThan(COUNT / 3)
-    const early = (log) =>
-      log
-        .filter((line) => /undefined|NaN|hangs|is not a/.test(line))
-        .map((line) => line.slice(0, 7))
-        .sort()
-    const kinds = (log) => log.map((line) => line.replace(/ \d{2,}/g, '')).sort()
-    for (const { seed, expected, actual, warnings, mayForget } of runs) {
-      if (mayForget) {
-        expectWarning(warnings)
-        continue
-      }
-      expect(early(expected), `seed ${seed}`).toEqual(expect.arrayContaining(early(actual)))
-      // After a throw, what else has run depends on the order.
-      const throws = expected.some((line) => line.startsWith('rejected'))
-      if (!throws && early(expected).length === 0)
-        expect(kinds(actual), `seed ${seed}`).toEqual(kinds(expected))
-    }
-  })
+describe.each(BUNDLERS)('$name: random graphs run as in Node', { timeout: 300_000 }, (host) => {
+  const awaits = { awaits: true }
+  test('without top-level await', () => expectSameAsNode(host, {}))
+  test('with it', () => expectSameAsNode(host, awaits))
+  test.each([{ minify: true }, { format: 'iife' }, { format: 'cjs', minify: true }])(
+    'with it, and %j',
+    (settings) => expectSameAsNode(host, awaits, settings, COUNT / 2),
+  )
 })

@@ -130,6 +130,7 @@ export const rolldown = rollupLike('rolldown', rolldownApi, (project, settings) 
   cwd: project.root,
   platform: settings.platform ?? 'node',
   resolve: { alias: settings.alias },
+  ...settings.rolldown,
   output: {
     minify: settings.minify ?? false,
     // Older versions tag `exports` in an IIFE that has none, which then throws.

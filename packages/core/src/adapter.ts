@@ -15,7 +15,13 @@ export { runAsync, type Task } from './base/task.js'
 export { isAtLeast, unsupportedVersion } from './base/version.js'
 export { isFile, isPlainFile, readBytes, realPath } from './files/disk.js'
 export { globMatcher } from './files/glob-matcher.js'
-export { isComponent, isScript, SCRIPT_EXTENSIONS } from './files/languages.js'
+export {
+  isComponent,
+  isScript,
+  languageOf,
+  SCRIPT_EXTENSIONS,
+  type Language,
+} from './files/languages.js'
 export {
   contains,
   dirname,

@@ -1,5 +1,17 @@
-import type { BuildOptions, BuildResult, Plugin, PluginBuild } from 'esbuild'
+import type {
+  BuildOptions,
+  BuildResult,
+  OnLoadArgs,
+  OnLoadResult,
+  Plugin,
+  PluginBuild,
+} from 'esbuild'
 import { jobIn, jobPlugin } from '#core/adapter'
+import type { OrderPlan } from '#core/single-file'
+
+type Loaded = OnLoadResult | null | undefined
+/** Without `loaded`, the module is its file. */
+export type AfterLoad = (args: OnLoadArgs, loaded?: Loaded) => Loaded | Promise<Loaded>
 
 /** What a nested build is to make. */
 export interface NestedJob {
@@ -7,7 +19,10 @@ export interface NestedJob {
   isStyle?: boolean
   /** Collects the stylesheets that are compiled apart, for the outer build. */
   stylesheets?: Set<string>
-  lazyExternals?: readonly string[] | undefined
+  /** Set for the second build of an entry. */
+  plan?: OrderPlan | undefined
+  /** Sees each module as the plugins have loaded it. */
+  afterLoad?: (build: PluginBuild) => AfterLoad
   /** It makes all the single files, for an outer build whose options are frozen. */
   forFrozen?: { willBeWritten: boolean }
 }
@@ -24,7 +39,35 @@ export function nestingOf({ initialOptions }: PluginBuild): NestedJob | undefine
 
 /** In a nested build, only modweave's own `onEnd` callbacks run. */
 export function withOnEnd(build: PluginBuild & { [ORIGINAL]?: PluginBuild }): PluginBuild {
-  return build[ORIGINAL] ?? build
+  const original = build[ORIGINAL]
+  return original ? { ...build, onEnd: (callback) => original.onEnd(callback) } : build
+}
+
+/**
+ * Only one plugin can load a module, so an edit after it must wrap that plugin's callbacks.
+ *
+ * @param seesFiles `afterLoad` also gets the files that a callback leaves alone.
+ */
+export function withAfterLoad(
+  build: PluginBuild,
+  afterLoad: AfterLoad,
+  seesFiles = false,
+): PluginBuild {
+  const finish = (args: OnLoadArgs, loaded: Loaded) =>
+    loaded?.contents !== undefined || (seesFiles && !loaded?.errors?.length)
+      ? afterLoad(args, loaded)
+      : loaded
+  const onLoad: PluginBuild['onLoad'] = (options, callback) =>
+    build.onLoad(options, (args) => {
+      const loaded = callback(args)
+      return loaded instanceof Promise
+        ? loaded.then((each) => finish(args, each))
+        : finish(args, loaded)
+    })
+  return Object.defineProperties(
+    {},
+    { ...Object.getOwnPropertyDescriptors(build), onLoad: { value: onLoad, enumerable: true } },
+  ) as PluginBuild
 }
 
 export function buildNested(
@@ -33,16 +76,22 @@ export function buildNested(
   overrides: BuildOptions,
 ): Promise<InMemory> {
   const { plugins = [], ...options } = build.initialOptions
-  const withoutOnEnd = plugins.map((plugin): Plugin => ({
+  const adapt = (own: PluginBuild): PluginBuild =>
+    Object.assign(
+      { ...(job.afterLoad ? withAfterLoad(own, job.afterLoad(own)) : own), onEnd() {} },
+      { [ORIGINAL]: withOnEnd(own) },
+    )
+  const adapted = plugins.map((plugin): Plugin => ({
     name: plugin.name,
-    setup: (own) =>
-      plugin.setup(Object.assign({ ...own, onEnd() {} }, { [ORIGINAL]: withOnEnd(own) })),
+    setup: (own) => plugin.setup(adapt(own)),
   }))
+  const setup = (own: PluginBuild): void =>
+    job.afterLoad && own.onLoad({ filter: /./, namespace: 'file' }, job.afterLoad(own))
   return build.esbuild.build({
     ...options,
     logLevel: 'silent',
     ...overrides,
-    plugins: [...(overrides.plugins ?? []), ...withoutOnEnd, jobPlugin(job, { setup() {} })],
+    plugins: [...(overrides.plugins ?? []), ...adapted, jobPlugin(job, { setup })],
     write: false,
     metafile: true,
   })

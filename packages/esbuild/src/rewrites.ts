@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs'
-import type { BuildOptions, OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
+import type { OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
 import {
   COPY,
@@ -8,7 +7,6 @@ import {
   FOLDER_MODULE,
   memo,
   runAsync,
-  SCRIPT_EXTENSIONS,
   slash,
   syntaxFor,
   type Edited,
@@ -19,6 +17,7 @@ import { toMessage, withHost } from './host.js'
 import { nativeFilter } from './native-filter.js'
 import { nestingOf } from './nested.js'
 import { setUpOrderCheck } from './order.js'
+import { readSource, scriptExtensions } from './sources.js'
 import { problemsWithoutBundling, refuseExternalMembers } from './unbundled.js'
 
 /** One `onLoad` for every kind of edit, since each call from esbuild costs more than our test. */
@@ -105,18 +104,4 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
   build.onLoad({ filter, namespace: 'file' }, load)
   // A folder's module is ours wherever the folder lies.
   build.onLoad({ filter: FOLDER_MODULE, namespace: 'file' }, load)
-}
-
-function scriptExtensions(loaders: NonNullable<BuildOptions['loader']>): string[] {
-  const known = new Set([...Object.keys(loaders), ...SCRIPT_EXTENSIONS.map((each) => `.${each}`)])
-  return [...known].filter((each) => /^[jt]sx?$/.test(loaders[each] ?? 'js'))
-}
-
-/** A synchronous read is much faster here. A file that cannot be read is left to others. */
-function readSource(path: string): string {
-  try {
-    return readFileSync(path, 'utf8')
-  } catch {
-    return ''
-  }
 }

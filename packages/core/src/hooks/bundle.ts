@@ -1,15 +1,20 @@
 import { posix } from 'node:path'
 import { isProxy } from 'node:util/types'
-import { resolve, slash } from '../files/paths.js'
+import { isAbsolute, resolve, slash } from '../files/paths.js'
 import {
   graphFrom,
   notEmbeddable,
   type Assembled,
   type Built,
+  type Chunk,
   type ModuleGraph,
+  type Waiting,
 } from '../single-file/index.js'
 import { STYLESHEET } from '../single-file/syntax.js'
 import type { HookContext } from './host.js'
+
+/** The key of a module's `Waiting` in its `meta`. */
+export const WAITING_KEY = 'modweave:waiting'
 
 interface ModuleInfo {
   importedIds: readonly string[]
@@ -17,6 +22,9 @@ interface ModuleInfo {
   code: string | null
   isExternal?: boolean
   isEntry: boolean
+  /** Rolldown's. */
+  inputFormat?: string
+  meta: { [WAITING_KEY]?: Waiting; commonjs?: { isCommonJS?: unknown } }
 }
 
 export interface OutputContext extends HookContext {
@@ -34,7 +42,9 @@ interface OutputChunk {
   map: object | null
   isEntry: boolean
   facadeModuleId: string | null
-  modules: Record<string, object>
+  exports: readonly string[]
+  moduleIds: readonly string[]
+  modules: Record<string, { code?: string | null }>
   viteMetadata?: object
 }
 
@@ -53,19 +63,40 @@ export interface NestedBuilt extends Built {
   moduleInfos: Map<string, ModuleInfo | null>
 }
 
-export function graphOf(context: Pick<OutputContext, 'getModuleInfo'>, entry: string): ModuleGraph {
+/** @param bundled Some modules that are known to be no externals. Rolldown tells that only by their code, which is slow to get. */
+export function graphOf(
+  context: Pick<OutputContext, 'getModuleInfo'>,
+  entry: string,
+  bundled: ReadonlySet<string> = new Set(),
+): ModuleGraph {
   return graphFrom(entry, (id) => {
     const info = context.getModuleInfo(id)
-    const isExternal = info?.isExternal ?? (info?.code ?? null) === null
-    // Rolldown frees a module's code with its build, and this may be asked later.
-    const code = info?.code?.includes('await') ? info.code : ''
+    const imports = info?.importedIds ?? []
     return {
-      imports: info?.importedIds ?? [],
+      imports,
       lazyImports: info?.dynamicallyImportedIds ?? [],
-      isExternal,
-      readCode: () => code,
+      isExternal:
+        info?.isExternal ??
+        (imports.length === 0 && !bundled.has(id) && (info?.code ?? null) === null),
+      isCommonJs: info?.inputFormat === 'cjs' || Boolean(info?.meta.commonjs?.isCommonJS),
+      waiting: info?.meta[WAITING_KEY],
     }
   })
+}
+
+function describe(
+  context: OutputContext,
+  chunk: OutputChunk,
+): Pick<Chunk, 'graph' | 'hasExports' | 'hasLazyWrappers'> {
+  const runtime = chunk.moduleIds.find(
+    (id) => id.includes('rolldown') && id.includes('runtime') && !isAbsolute(id),
+  )
+  return {
+    graph: graphOf(context, chunk.facadeModuleId!, new Set(chunk.moduleIds)),
+    hasExports: chunk.exports.length > 0,
+    hasLazyWrappers:
+      runtime !== undefined && Boolean(chunk.modules[runtime]?.code?.includes('__esm')),
+  }
 }
 
 const bytesOf = ({ source }: OutputAsset): Uint8Array =>
@@ -80,6 +111,7 @@ const codeOf = ({ code, map }: OutputChunk) => ({
  * Reads the bundle of one entry.
  *
  * @param others The entries that `addEntry` has put into it. They get what plugins have changed since.
+ * @param known The chunk as it was read before, whose graph is the same.
  */
 export function readBundle(
   context: OutputContext,
@@ -87,6 +119,7 @@ export function readBundle(
   format: string,
   cwd: string,
   others: readonly Built[] = [],
+  known?: Chunk,
 ): Built {
   // A stylesheet that a plugin takes in through `@import` is watched, and is no module.
   const stylesheets = (context.getWatchFiles?.() ?? []).filter((file) => STYLESHEET.test(file))
@@ -109,8 +142,7 @@ export function readBundle(
       const users = isExtractedCss ? usersOfCss(fileName, bundle, built, others) : [built]
       for (const user of users) user.emitted.set(fileName, emitted)
     } else if (file.isEntry && file.facadeModuleId !== null && !built.chunk) {
-      const graph = graphOf(context, file.facadeModuleId)
-      built.chunk = { fileName, ...codeOf(file), format, graph }
+      built.chunk = { ...(known ?? describe(context, file)), fileName, ...codeOf(file), format }
     } else {
       throw notEmbeddable(
         fileName,
@@ -134,14 +166,17 @@ function usersOfCss(name: string, bundle: Bundle, first: Built, others: readonly
   return [namesake ?? first, ...users]
 }
 
+/** @param isEntry It will join the outer bundle, and so is described in full. */
 export function readNestedBundle(
   context: OutputContext,
   bundle: Bundle,
   format: string,
   cwd: string,
+  isEntry: boolean,
 ): NestedBuilt {
   const built = readBundle(context, bundle, format, cwd)
-  const chunk = built.chunk && (bundle[built.chunk.fileName] as OutputChunk)
+  const chunk = isEntry && built.chunk ? (bundle[built.chunk.fileName] as OutputChunk) : undefined
+  const ids = isEntry ? [...context.getModuleIds()] : []
   // Rolldown's objects read from memory that goes with their build, so they are copied.
   const modules = Object.entries(chunk?.modules ?? {}).map(([id, each]) => [id, { ...each }])
   return {
@@ -150,7 +185,7 @@ export function readNestedBundle(
       ...chunk,
       modules: Object.fromEntries(modules) as typeof chunk.modules,
     },
-    moduleInfos: new Map([...context.getModuleIds()].map((id) => [id, context.getModuleInfo(id)])),
+    moduleInfos: new Map(ids.map((id) => [id, context.getModuleInfo(id)])),
   }
 }
 

@@ -46,10 +46,7 @@ export function lazyHooks(): UnpluginOptions {
           id,
           code: module.code ?? '',
         }))
-        const mayAwait = modules.some(
-          (module) => module.id !== entry && module.code.includes('await'),
-        )
-        if (entry === null || !(mayAwait || code.includes(LAZY_IMPORT))) return undefined
+        if (entry === null || !code.includes(LAZY_IMPORT)) return undefined
         const graph = graphOf(this, entry)
         const edits = wrapLazyModules({
           code,

@@ -7,9 +7,9 @@ import {
   isNativeAddon,
   nativeAddon,
   refuseToReplaceInputs,
-  STAND_IN,
-  standInModule,
+  GENERATED,
   type Assembly,
+  type Chunk,
   type Job,
   assemble,
   buildEntry,
@@ -30,6 +30,7 @@ import {
 } from './bundle.js'
 import type { HookContext } from './host.js'
 import { jobIn, jobPlugin } from './nested.js'
+import { orderHooks } from './order.js'
 import {
   beforeOutputHooks,
   flattenPlugins,
@@ -61,6 +62,8 @@ interface OutputState {
   given: Output
   /** The entries after the first. */
   others: NestedBuilt[]
+  /** The first entry's. */
+  chunk?: Chunk | undefined
 }
 
 export interface NestedJob extends Job {
@@ -86,6 +89,8 @@ export interface NestedBuild {
 export interface SingleFileBuild extends Omit<Assembly, 'buildNested' | 'warn'> {
   /** Set in a nested build. */
   job: NestedJob | undefined
+  /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
+  hasLinker: boolean
   /** The output option that makes one chunk. */
   oneChunk: object
   /** Added to the input option of this name. */
@@ -140,11 +145,11 @@ export class SingleFileHooks {
       )
       return { ...own, plugins }
     }
-    if (!job?.lazyExternals) return own
+    if (!job?.plan) return own
     // The bundler asks this before any plugin.
     const isExternal = (id: string, ...rest: never[]): boolean =>
-      !job.lazyExternals!.includes(id) &&
-      !id.includes(STAND_IN) &&
+      !job.plan!.externals.includes(id) &&
+      !id.includes(GENERATED) &&
       [external ?? []]
         .flat()
         .some((each) =>
@@ -185,33 +190,29 @@ export class SingleFileHooks {
       name: 'modweave:describe-entries',
       generateBundle: generateBundle('pre', this.#showOtherEntries.bind(this)),
     }
+    // Rolldown tells the output's format before it builds, and Rollup afterwards.
+    const formats = new Set<string>()
+    const order = orderHooks({
+      plan: job?.plan,
+      hasLinker,
+      keepsAwait: () => !hasLinker && formats.size === 1 && formats.has('es'),
+      withMap: (context) => !this.#build.hostOf(context).skipsSourceMaps,
+    })
     const hooks = {
       resolveId: {
         order: 'pre',
-        filter: job?.lazyExternals ? {} : { id: NATIVE_ADDON },
-        handler(this: unknown, specifier: string, importer: string | undefined, options: object) {
+        filter: { id: NATIVE_ADDON },
+        handler(this: unknown, specifier: string, importer: string | undefined) {
           if (isNativeAddon(specifier, importer))
             (this as OutputContext).error(nativeAddon(specifier, importer))
-          if (specifier.startsWith(`${STAND_IN}real:`))
-            return { id: specifier.slice(`${STAND_IN}real:`.length), external: true }
-          if (specifier.startsWith(STAND_IN)) return `\0${specifier}`
-          if (!job?.lazyExternals?.includes(specifier)) return undefined
-          if ('kind' in options && options.kind !== 'import-statement')
-            return { id: specifier, external: true }
-          return `\0${STAND_IN}main:${specifier}`
+          return undefined
         },
       },
       load: {
         order: 'pre',
-        // In Rollup 5, no id filter lets a virtual module through.
-        filter: job?.lazyExternals ? {} : { id: /\.node$/ },
+        filter: { id: /\.node$/ },
         handler(this: unknown, id: string) {
-          if (!id.includes(STAND_IN)) {
-            if (id.endsWith('.node')) (this as OutputContext).error(nativeAddon(id, undefined))
-            return undefined
-          }
-          const code = standInModule(id, job!.format, hasLinker)
-          return hasLinker ? { code, syntheticNamedExports: 'names' } : { code }
+          return (this as OutputContext).error(nativeAddon(id, undefined))
         },
       },
       outputOptions: {
@@ -220,6 +221,7 @@ export class SingleFileHooks {
           const sourcemapPathTransform = (source: string, map: string): string =>
             output.sourcemapPathTransform?.(source, map) ?? source
           this.#outputs.set(sourcemapPathTransform, { given, others: [] })
+          formats.add(job?.isScript ? 'es' : formatOf(output))
           const forScript = job?.isScript && {
             format: 'es',
             sourcemap: false,
@@ -238,7 +240,7 @@ export class SingleFileHooks {
       },
       generateBundle: generateBundle('post', this.#finish.bind(this)),
     }
-    return [entries, descriptions, { name: 'modweave:single-file', ...hooks }]
+    return [entries, descriptions, order, { name: 'modweave:single-file', ...hooks }]
   }
 
   #stateOf({ sourcemapPathTransform }: Output): OutputState {
@@ -253,7 +255,7 @@ export class SingleFileHooks {
   }
 
   #builderFor(context: OutputContext, output: Output): NestedBuilder<NestedBuilt> {
-    const { cwd, hasLinker } = this.#build
+    const { cwd } = this.#build
     const host = this.#build.hostOf(context)
     const buildNested = async (request: Job): Promise<NestedBuilt> => {
       const { given } = this.#stateOf(output)
@@ -263,7 +265,7 @@ export class SingleFileHooks {
       const generateBundle = {
         order: 'post',
         handler(this: OutputContext, _: Output, bundle: Bundle) {
-          built = readNestedBundle(this, bundle, format, cwd)
+          built = readNestedBundle(this, bundle, format, cwd, !request.isScript)
         },
       }
       const plugins = (await flattenPlugins(given.plugins)).map(withoutEndHooks)
@@ -283,7 +285,7 @@ export class SingleFileHooks {
       for (const id of ids.filter(isFile)) context.addWatchFile(id)
       return built!
     }
-    return { hasLinker, buildNested }
+    return { buildNested }
   }
 
   async #addOtherEntries(context: OutputContext, output: Output, bundle: Bundle): Promise<void> {
@@ -293,6 +295,7 @@ export class SingleFileHooks {
     const [first = { entry: '' }, ...others] = this.#entries
     const own = readBundle(context, bundle, formatOf(output), cwd)
     const rebuilt = await checkEntry(first, own, builder)
+    state.chunk = rebuilt?.chunk ?? own.chunk
     if (rebuilt) replaceChunk(bundle, own.chunk!.fileName, rebuilt)
     // One after the other, since the user's plugins take part in each and may keep state.
     for (const job of others) {
@@ -325,8 +328,8 @@ export class SingleFileHooks {
     isWrite: boolean,
   ): Promise<void> {
     const build = this.#build
-    const { others } = this.#stateOf(output)
-    const first = readBundle(context, bundle, formatOf(output), build.cwd, others)
+    const { others, chunk } = this.#stateOf(output)
+    const first = readBundle(context, bundle, formatOf(output), build.cwd, others, chunk)
     const host = build.hostOf(context)
     const result = await assemble([first, ...others], {
       ...build,

@@ -20,11 +20,26 @@ export interface Linked {
   settle?: [resolve: () => void, reject: (error: unknown) => void]
 }
 
-/**
- * The specification's evaluation of cyclic modules, without recursion. The function that it returns
- * throws or returns nothing where a module ends at once, and otherwise returns a promise.
- */
+/** Ends with a promise where the module must wait, and throws where it fails at once. */
+export type Evaluation = Generator<Linked | undefined, Promise<void> | undefined, void>
+
+export function complete(evaluation: Evaluation): Promise<void> | undefined {
+  for (;;) {
+    const step = evaluation.next()
+    if (step.done) return step.value
+  }
+}
+
 export function createEvaluator(): (entry: Linked) => Promise<void> | undefined {
+  const evaluate = createStepwiseEvaluator()
+  return (entry) => complete(evaluate(entry))
+}
+
+/**
+ * The specification's evaluation of cyclic modules, without recursion. It pauses before it starts,
+ * and after each module's turn, which it yields.
+ */
+export function createStepwiseEvaluator(): (entry: Linked) => Evaluation {
   let turns = 0
 
   const fail = (first: Linked, error: unknown): void => {
@@ -46,26 +61,28 @@ export function createEvaluator(): (entry: Linked) => Promise<void> | undefined 
 
   const finish = (first: Linked): void => {
     const ready: Linked[] = []
-    const complete = (module: Linked): void => {
+    const markDone = (module: Linked): void => {
       module.status = 3
       module.turn = 0
       module.settle?.[0]()
       for (const parent of module.parents!) {
-        if (!parent.error && !parent.root!.error && !--parent.pending!) ready.push(parent)
+        // A parent has no root where its evaluation was broken off.
+        if (!parent.error && parent.root && !parent.root.error && !--parent.pending!)
+          ready.push(parent)
       }
       ready.sort((a, b) => b.turn! - a.turn!)
     }
-    if (!first.error) complete(first)
+    if (!first.error) markDone(first)
     for (let module; (module = ready.pop());) {
       try {
-        if (!module.error && !start(module)) complete(module)
+        if (!module.error && !start(module)) markDone(module)
       } catch (error) {
         fail(module, error)
       }
     }
   }
 
-  return (entry) => {
+  return function* (entry) {
     const stack: Linked[] = []
     const frames: [module: Linked, place: number, nextDep: number][] = []
     const enter = (module: Linked): void => {
@@ -77,6 +94,7 @@ export function createEvaluator(): (entry: Linked) => Promise<void> | undefined 
 
     try {
       if (!entry.status) enter(entry)
+      yield undefined
       for (let frame; (frame = frames.at(-1));) {
         const [module, place] = frame
         let dep = module.deps[frame[2]]
@@ -87,6 +105,7 @@ export function createEvaluator(): (entry: Linked) => Promise<void> | undefined 
             member.status = member.turn ? 2 : 3
             member.root = module
           }
+          yield module
         } else if (!dep.status) {
           enter(dep)
         } else {

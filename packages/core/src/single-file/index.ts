@@ -1,20 +1,24 @@
 export { assemble, type Assembled, type Assembly } from './assemble.js'
 export { checkSize, digest } from './embed/assets.js'
-export { buildEntry, checkEntry, type Built, type Job, type NestedBuilder } from './embed/built.js'
+export {
+  buildEntry,
+  checkEntry,
+  type Built,
+  type Chunk,
+  type Job,
+  type NestedBuilder,
+} from './embed/built.js'
 export { readCss } from './embed/css.js'
-export { graphFrom, type ModuleGraph } from './lazy/graph.js'
+export { graphFrom, type ModuleGraph, type Waiting } from './lazy/graph.js'
 export { LAZY_IMPORT, tagImports } from './lazy/tag-imports.js'
 export { wrapLazyModules } from './lazy/wrap.js'
 export { BUILT_URL, builtUrl, isLocalUrl, mark, splitUrl } from './marks.js'
+export { GENERATED, loadGenerated, resolveGenerated } from './order/generated.js'
+export type { OrderPlan } from './order/plan.js'
+export { isPlanned, orderModule } from './order/transform.js'
 export { refuseToReplaceInputs } from './overwrite.js'
 export { isNativeAddon, missingFile, nativeAddon, notEmbeddable } from './problems.js'
-export {
-  assetModule,
-  STAND_IN,
-  standInModule,
-  styleStatement,
-  workerModule,
-} from './source/modules.js'
+export { assetModule, styleStatement, workerModule } from './source/modules.js'
 export { markPublicPaths } from './source/public-paths.js'
 export { markReferences } from './source/references.js'
 

@@ -2,10 +2,10 @@ import type { BuildOptions, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
 import { jobIn, slash, type Pipeline } from '#core/adapter'
 import * as core from '#core/single-file'
-import { formatOf } from '../format.js'
 import { withHost } from '../host.js'
-import { nestingOf, type NestedJob } from '../nested.js'
+import { nestingOf, withAfterLoad, type NestedJob } from '../nested.js'
 import { setUpCopiedEntries } from './copied-entries.js'
+import { orderModules, setUpGenerated, type WaitingModules } from './order.js'
 import { setUpOutput } from './output.js'
 import { overrideOptions } from './override.js'
 import { UNFINISHED } from './read-result.js'
@@ -13,8 +13,6 @@ import { setUpStyles } from './styles.js'
 
 export { setUpForFrozenOptions } from './frozen.js'
 export { canOverride } from './override.js'
-
-const NAMESPACE = 'modweave-external'
 
 /** Gives what `?url` becomes in a single file, and the build with the options that it runs with. */
 export function setUpSingleFile(
@@ -27,13 +25,20 @@ export function setUpSingleFile(
     ? { build: original, given: () => original.initialOptions }
     : overrideOptions(original, overrides)
   const stylesheets = nesting?.stylesheets ?? new Set<string>()
+  const waiting: WaitingModules = new Map()
   if (!nesting) {
     const isWrittenLater = Boolean(jobIn<NestedJob>(given().plugins)?.forFrozen?.willBeWritten)
     setUpCopiedEntries(build, given())
-    setUpOutput(build, pipeline, { html: core.pageOf(options), given, isWrittenLater, stylesheets })
+    setUpOutput(build, pipeline, {
+      html: core.pageOf(options),
+      given,
+      isWrittenLater,
+      stylesheets,
+      waiting,
+    })
   }
   if (!nesting?.isStyle) setUpStyles(build, pipeline.root, stylesheets)
-  if (nesting?.lazyExternals) setUpStandIns(build, nesting.lazyExternals)
+  if (nesting?.plan) setUpGenerated(build, nesting.plan, pipeline.root)
 
   const refuse = (specifier: string, importer?: string) =>
     withHost(build, () => {
@@ -43,7 +48,10 @@ export function setUpSingleFile(
     core.isNativeAddon(path, slash(importer)) ? refuse(path, slash(importer)) : undefined,
   )
   build.onLoad({ filter: /\.node$/ }, ({ path }) => refuse(slash(path)))
-  return { build, embed: (file) => core.assetModule(file, pipeline.root) }
+  return {
+    build: nesting ? build : withAfterLoad(build, orderModules(build, waiting), true),
+    embed: (file) => core.assetModule(file, pipeline.root),
+  }
 }
 
 /** esbuild emits every asset under a URL of ours, and embedding puts each inside once. */
@@ -74,18 +82,4 @@ function unfinishedNames({ write, outfile, outdir, outExtension }: BuildOptions)
   if (outfile !== undefined) return { outfile: outfile + UNFINISHED }
   const { '.js': js = '.js', '.css': css = '.css' } = outExtension ?? {}
   return { outExtension: { '.js': js + UNFINISHED, '.css': css + UNFINISHED } }
-}
-
-function setUpStandIns(build: PluginBuild, externals: readonly string[]): void {
-  const format = formatOf(build.initialOptions)
-  const real = `${core.STAND_IN}real:`
-  build.onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
-    if (path.startsWith(real)) return { path: path.slice(real.length), external: true }
-    if (path.startsWith(core.STAND_IN)) return { namespace: NAMESPACE, path }
-    const isLazy = kind === 'import-statement' && externals.includes(path)
-    return isLazy ? { namespace: NAMESPACE, path: `${core.STAND_IN}main:${path}` } : undefined
-  })
-  build.onLoad({ filter: /./, namespace: NAMESPACE }, ({ path }) => ({
-    contents: core.standInModule(path, format, false),
-  }))
 }

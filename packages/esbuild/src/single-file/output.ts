@@ -18,10 +18,14 @@ import {
 import { withHost } from '../host.js'
 import { buildNested, type InMemory } from '../nested.js'
 import { copiedEntryTest } from './copied-entries.js'
-import { outputFile, outputFolderOf, readResult, restoreNames } from './read-result.js'
-
-/** The first esbuild that remembers the error of a lazy module. */
-const REMEMBERS_ERRORS = '0.28.1'
+import { mayHaveUnseenAwait, orderModules, type WaitingModules } from './order.js'
+import {
+  outputFile,
+  outputFolderOf,
+  readResult,
+  REMEMBERS_ERRORS,
+  restoreNames,
+} from './read-result.js'
 
 interface Output {
   html: string | undefined
@@ -30,26 +34,40 @@ interface Output {
   /** The build is in memory, and modweave writes its files afterwards. */
   isWrittenLater: boolean
   stylesheets: Set<string>
+  waiting: WaitingModules
 }
 
 /** A plugin cannot change what esbuild writes, so esbuild builds in memory and this writes. */
 export function setUpOutput(
   build: PluginBuild,
   pipeline: Pipeline,
-  { html, given, isWrittenLater, stylesheets }: Output,
+  { html, given, isWrittenLater, stylesheets, waiting }: Output,
 ): void {
-  build.onStart(() => stylesheets.clear())
+  build.onStart(() => {
+    stylesheets.clear()
+    waiting.clear()
+  })
   build.onEnd(async (result) => {
     if (result.errors.length > 0) return undefined
     const { write = true, metafile: wantsMetafile, logLevel = 'info' } = given()
     const options = build.initialOptions
     const folder = outputFolderOf(options)
     const isCopied = copiedEntryTest(given())
-    const { builds, copies } = readResult(restoreNames(result as InMemory), options, isCopied)
+    const { version } = build.esbuild
     const report = await withHost(build, async (host) => {
+      if (mayHaveUnseenAwait(result, options, waiting)) {
+        waiting.clear()
+        const afterLoad = (own: PluginBuild) => orderModules(own, waiting)
+        const { outputFiles, metafile } = await buildNested(build, { stylesheets, afterLoad }, {})
+        Object.assign(result, { outputFiles, metafile })
+      }
+      const { builds, copies } = readResult(restoreNames(result as InMemory), options, {
+        isCopied,
+        waiting,
+        version,
+      })
       const all = [...builds.values()]
       const builder = {
-        hasLinker: false,
         async buildNested(job: Job): Promise<Built> {
           const twins = [...builds].filter(([, { chunk }]) => chunk?.graph.entry === job.entry)
           const twin = Math.max(
@@ -77,7 +95,6 @@ export function setUpOutput(
       const { files, sizes, inputs } = assembled
       if (write || isWrittenLater)
         refuseToReplaceInputs({ ...assembled, inputs: [...inputs, ...stylesheets] }, folder)
-      const { version } = build.esbuild
       if (!isAtLeast(version, REMEMBERS_ERRORS) && all.some(hasLazyModules)) {
         host.warn(
           unsupportedVersion(
@@ -116,7 +133,7 @@ function hasLazyModules({ chunk }: Built): boolean {
 /** @param twin Which of the outputs of this source is meant, where it has several entry names. */
 async function buildJob(
   build: PluginBuild,
-  { entry, isScript, lazyExternals }: Job,
+  { entry, isScript, plan }: Job,
   stylesheets: Set<string>,
   twin: number,
 ): Promise<Built> {
@@ -133,9 +150,14 @@ async function buildJob(
   }
   // Built among the same entries, an entry keeps the name that it had.
   const overrides = isScript ? forScript : {}
-  const result = await buildNested(build, { lazyExternals, stylesheets }, overrides)
+  const waiting: WaitingModules = new Map()
+  const afterLoad = (own: PluginBuild) => orderModules(own, waiting, plan)
+  const result = await buildNested(build, { plan, stylesheets, afterLoad }, overrides)
   const options = { ...build.initialOptions, ...overrides }
-  const { builds } = readResult(restoreNames(result), options, () => false)
+  const { builds } = readResult(restoreNames(result), options, {
+    waiting,
+    version: build.esbuild.version,
+  })
   const scripts = [...builds.values()].filter(
     ({ chunk }) => isScript || chunk?.graph.entry === entry,
   )

@@ -1,8 +1,9 @@
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
-import { dirname, isFile, readBytes, relative, resolve, slash } from '#core/adapter'
-import { digest, graphFrom, STAND_IN, type Built, type ModuleGraph } from '#core/single-file'
+import { dirname, isAtLeast, isFile, relative, resolve, slash } from '#core/adapter'
+import { digest, graphFrom, type Built, type ModuleGraph } from '#core/single-file'
 import { formatOf } from '../format.js'
 import type { InMemory } from '../nested.js'
+import type { WaitingModules } from './order.js'
 import { NAMESPACE } from './styles.js'
 
 /** Ends the names of esbuild's own outputs, which still have marks in them. */
@@ -41,6 +42,15 @@ export function fileOfInput(input: string, cwd: string): string {
   return isFile(path) ? path : path.replace(/(?:\?| with \{).*/, '')
 }
 
+/** The first esbuild that remembers the error of a lazy module. */
+export const REMEMBERS_ERRORS = '0.28.1'
+
+interface Reading {
+  isCopied?: (file: string) => boolean
+  waiting: WaitingModules
+  version: string
+}
+
 /**
  * What a build made of each entry, by the name of the entry's output. Assets go with every entry,
  * since any may name them.
@@ -48,7 +58,7 @@ export function fileOfInput(input: string, cwd: string): string {
 export function readResult(
   { outputFiles, metafile }: InMemory,
   options: BuildOptions,
-  isCopied: (file: string) => boolean,
+  { isCopied = () => false, waiting, version }: Reading,
 ): { builds: Map<string, Built>; copies: Map<string, Uint8Array> } {
   const cwd = resolve(options.absWorkingDir ?? '.')
   const nameOf = (path: string): string => relative(outputFolderOf(options), resolve(cwd, path))
@@ -105,7 +115,11 @@ export function readResult(
     const fileName = files.has(entry.fileName)
       ? entry.fileName
       : nameOf(slash(outputFiles[0]!.path))
-    const chunk = { fileName, code, map, format, graph: graphOf(metafile, entry, cwd) }
+    const graph = graphOf(metafile, entry, cwd, waiting)
+    const hasExports = format === 'cjs' || options.globalName !== undefined
+    const hasLazyWrappers =
+      isAtLeast(version, REMEMBERS_ERRORS) && hasLazyEsModules(metafile, entry)
+    const chunk = { fileName, code, map, format, graph, hasExports, hasLazyWrappers }
     builds.set(entry.fileName, {
       chunk: isScript ? chunk : undefined,
       emitted,
@@ -115,21 +129,29 @@ export function readResult(
   return { builds, copies }
 }
 
+function hasLazyEsModules({ inputs }: Metafile, output: Metafile['outputs'][string]): boolean {
+  const isInOutput = (path: string): boolean => Boolean(output.inputs[path]?.bytesInOutput)
+  const isWrapped = ({ kind, path }: Metafile['inputs'][string]['imports'][number]): boolean =>
+    kind === 'dynamic-import' && inputs[path]?.format === 'esm' && isInOutput(path)
+  return Object.keys(output.inputs).some((path) => inputs[path]?.imports.some(isWrapped))
+}
+
 function graphOf(
   { inputs }: Metafile,
   output: Metafile['outputs'][string],
   cwd: string,
+  waiting: WaitingModules,
 ): ModuleGraph {
   // An input also lists as external the imports that TypeScript has dropped.
   const externals = new Set(output.imports.map(({ path }) => path))
   const paths = new Map<string, string>()
   function idOf(path: string): string {
-    const id = path.includes(STAND_IN) ? path : resolve(cwd, path.replace(`${NAMESPACE}:`, ''))
+    const id = resolve(cwd, path.replace(`${NAMESPACE}:`, ''))
     paths.set(id, path)
     return id
   }
   return graphFrom(idOf(output.entryPoint!), (id) => {
-    const imports = inputs[paths.get(id) ?? '']?.imports
+    const { imports, format } = inputs[paths.get(id) ?? ''] ?? {}
     const ids = (wanted: (kind: string, isExternal: boolean) => boolean): string[] =>
       (imports ?? [])
         .filter(
@@ -145,8 +167,12 @@ function graphOf(
       ),
       lazyImports: ids((kind) => kind === 'dynamic-import'),
       isExternal: !imports,
-      readCode: () =>
-        isFile(id) ? readBytes(id).toString() : id.includes(`${STAND_IN}load:`) ? 'await 0' : '',
+      isCommonJs: format === 'cjs',
+      waiting: waiting.get(id),
+      get targets() {
+        const bundled = (imports ?? []).filter(({ external }) => !external)
+        return new Map(bundled.map(({ original, path }) => [original ?? path, idOf(path)]))
+      },
     }
   })
 }

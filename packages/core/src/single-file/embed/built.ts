@@ -1,4 +1,7 @@
-import { checkAsyncCycles, checkExternals, lazyExternals, type ModuleGraph } from '../lazy/graph.js'
+import { display } from '../../files/paths.js'
+import { checkExternals, type ModuleGraph } from '../lazy/graph.js'
+import { planOrder, type OrderPlan } from '../order/plan.js'
+import { notEmbeddable } from '../problems.js'
 
 export interface Chunk {
   fileName: string
@@ -8,6 +11,10 @@ export interface Chunk {
   /** `es`, `cjs`, `iife` and so on. */
   format: string
   graph: ModuleGraph
+  /** Whoever loads the file can read the entry's exports. */
+  hasExports: boolean
+  /** The bundler has wrapped lazy modules in functions that remember an error. */
+  hasLazyWrappers: boolean
 }
 
 export interface Emitted {
@@ -34,13 +41,11 @@ export interface Job {
   name?: string
   /** It is code for a worker or the like: one ES module, without a source map. */
   isScript?: boolean
-  /** The externals that are to get a stand-in. */
-  lazyExternals?: readonly string[]
+  /** Set for the second build of an entry. */
+  plan?: OrderPlan
 }
 
 export interface NestedBuilder<Result extends Built = Built> {
-  /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
-  hasLinker: boolean
   /** Builds one entry in memory, with the user's options and plugins but no end-of-build hooks. */
   buildNested(job: Job): Promise<Result>
 }
@@ -56,7 +61,7 @@ export async function buildEntry<Result extends Built>(
 /**
  * Fails if an entry's module graph cannot run from one file.
  *
- * @returns A second build, where externals that only lazy modules import need stand-ins.
+ * @returns A second build, where modules wait or where only lazy ones import an external.
  */
 export async function checkEntry<Result extends Built>(
   job: Job,
@@ -65,12 +70,19 @@ export async function checkEntry<Result extends Built>(
 ): Promise<Result | undefined> {
   if (!chunk) return undefined
   checkExternals(chunk.graph)
-  // In the other formats, externals are globals or are loaded by a module loader.
-  const externals = /^(?:es|cjs)$/.test(chunk.format) ? lazyExternals(chunk.graph) : []
-  const rebuilt =
-    externals.length > 0
-      ? await builder.buildNested({ ...job, lazyExternals: externals })
-      : undefined
-  if (!builder.hasLinker) checkAsyncCycles((rebuilt?.chunk ?? chunk).graph)
+  const plan = planOrder(chunk.graph, chunk.format)
+  const rebuilt = plan && (await builder.buildNested({ ...job, plan }))
+  checkExports(rebuilt?.chunk ?? chunk)
   return rebuilt
+}
+
+function checkExports({ graph, format, hasExports }: Chunk): void {
+  if (format === 'es' || !hasExports || !graph.modules.get(graph.entry)!.waiting?.hasLateExports)
+    return
+  throw notEmbeddable(
+    display(graph.entry),
+    `its exports are set only after a top-level await, and ${format} output must have them at once`,
+    'Export a function or a promise in their place, or build an ES module.',
+    { file: graph.entry },
+  )
 }

@@ -6,6 +6,7 @@ import { quote } from '../../syntax/codegen.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
+import { STARTED } from '../order/transform.js'
 import { notEmbeddable } from '../problems.js'
 import { digest, kindOfType, type Asset, type Assets } from './assets.js'
 import type { Chunk } from './built.js'
@@ -96,7 +97,10 @@ export class ScriptEmbedder {
       edits,
     )
 
-    const called = shareErrorsInCycles(edits, chunk.graph) ? HELPERS.cycles.name : ''
+    const called = shareErrorsInCycles(edits, chunk, this.#embedding.warn)
+      ? HELPERS.cycles.name
+      : ''
+    awaitEntry(edits, chunk.format)
     const prelude =
       commonJsGlobals(chunk, this.#embedding.isForNode) +
       extraStyles()
@@ -241,7 +245,7 @@ export class ScriptEmbedder {
 
     if (role === 'worker') {
       embedding.loads.sources.push(['worker', 'blob:'])
-      const code = `${asClassicWorker(edits.toString(), file)}\n${definitions}`
+      const code = `${asClassicWorker(edits.toString(), chunk)}\n${definitions}`
       return this.#define(`${HELPERS.blob.name}(${quote(code)},"text/javascript")`, true)
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
@@ -266,4 +270,13 @@ export class ScriptEmbedder {
     this.#definitions.set(name, `function ${name}(){return ${value}}`)
     return `${name}()`
   }
+}
+
+/** An ES module ends when its entry has. In another format, the entry's failure is an unhandled rejection. */
+function awaitEntry(edits: MagicString, format: string): void {
+  const code = edits.original
+  if (!code.includes(STARTED)) return
+  if (format === 'es') return void edits.append(`\n;var ${STARTED};await ${STARTED};\n`)
+  for (const { 0: text, index } of code.matchAll(new RegExp(`${STARTED}\\s*=`, 'g')))
+    edits.update(index, index + text.length, 'void ')
 }

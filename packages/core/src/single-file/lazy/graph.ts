@@ -1,18 +1,26 @@
 import { isBuiltin } from 'node:module'
 import { postOrder, stronglyConnected } from '../../base/cycles.js'
-import { ModweaveError } from '../../base/errors.js'
-import { display, isAbsolute, isRelative, splitQuery } from '../../files/paths.js'
-import { hasTopLevelAwait } from '../../syntax/bindings.js'
-import { parse } from '../../syntax/parse.js'
+import { display, isAbsolute, isRelative } from '../../files/paths.js'
 import { notEmbeddable } from '../problems.js'
+
+export interface Waiting {
+  awaits: boolean
+  /** Its code is in a function now, and the bundler sees no await. */
+  isLifted: boolean
+  /** Some export gets its value only in that function, or from a module that waits. */
+  hasLateExports: boolean
+}
 
 export interface GraphModule {
   /** In the order in which they run. */
   imports: readonly string[]
   lazyImports: readonly string[]
   isExternal: boolean
-  /** The module's code, compiled or not. */
-  readCode(): string
+  isCommonJs: boolean
+  /** Set where it has a top-level await, or has been made to wait for one. */
+  waiting?: Waiting | undefined
+  /** The module behind each specifier, where the bundler lists that. */
+  targets?: ReadonlyMap<string, string>
 }
 
 /** The modules of one entry, as the bundler resolved them. */
@@ -46,17 +54,21 @@ export function lazyModules(graph: ModuleGraph): string[] {
   return postOrder(targets, importsIn(graph))
 }
 
-export function lazyCycles(graph: ModuleGraph): string[][] {
+export function cyclesAmong(ids: Iterable<string>, graph: ModuleGraph): string[][] {
   const importsOf = importsIn(graph)
-  return stronglyConnected(lazyModules(graph), importsOf).filter(
+  return stronglyConnected(ids, importsOf).filter(
     ([first, second]) => second ?? importsOf(first!).includes(first!),
   )
 }
 
+export const lazyCycles = (graph: ModuleGraph): string[][] => cyclesAmong(lazyModules(graph), graph)
+
 /** The externals that the file would import at the start, though only lazy modules need them. */
 export function lazyExternals(graph: ModuleGraph): string[] {
   const eager = new Set(eagerModules(graph))
-  const imported = new Set([...graph.modules.values()].flatMap(({ imports }) => imports))
+  const imported = new Set(
+    [...graph.modules.values()].flatMap(({ imports, isCommonJs }) => (isCommonJs ? [] : imports)),
+  )
   // Loading a built-in has no effects, and cannot fail.
   return [...imported].filter(
     (id) => graph.modules.get(id)?.isExternal && !eager.has(id) && !isBuiltin(id),
@@ -77,32 +89,5 @@ export function checkExternals({ modules }: ModuleGraph): void {
         { file: importer },
       )
     }
-  }
-}
-
-/**
- * For the bundlers that make each lazy module a function which awaits its imports. In a cycle,
- * those wait for each other without end, or run before what they import.
- */
-export function checkAsyncCycles(graph: ModuleGraph): void {
-  const importsOf = importsIn(graph)
-  for (const cycle of lazyCycles(graph)) {
-    const waiting = postOrder(cycle, importsOf).find((id) => awaits(id, graph.modules.get(id)!))
-    if (waiting === undefined) continue
-    throw new ModweaveError('ASYNC_CYCLE', {
-      reason: `The import cycle of ${cycle.map(display).join(', ')} is loaded by import(), and waits for ${display(waiting)}. This bundler cannot run that from one file.`,
-      hint: 'Break the cycle, move the top-level await into a function, or build with Rollup.',
-      value: cycle,
-    })
-  }
-}
-
-function awaits(id: string, module: GraphModule): boolean {
-  const code = module.isExternal ? '' : module.readCode()
-  try {
-    return code.includes('await') && hasTopLevelAwait(parse(splitQuery(id)[0], code).program)
-  } catch {
-    // Not a script, then.
-    return false
   }
 }

@@ -1,7 +1,7 @@
 import type { MagicString } from 'magic-string'
 import type { Node, ObjectExpression, VariableDeclaration } from 'oxc-parser'
 import { declaredNames } from '../../syntax/bindings.js'
-import { isMember, walk } from '../../syntax/parse.js'
+import { isMember, walk, withoutTypes } from '../../syntax/parse.js'
 
 /** Whether a statement may run at any time: it has no effect, and reads nothing that changes. A `var` may be seen before it is set. */
 export function isInert(statement: Node): boolean {
@@ -15,12 +15,16 @@ export function isInert(statement: Node): boolean {
   )
 }
 
-function isConstant(node: Node | null): boolean {
+/** Whether an expression has no effect, and reads nothing. */
+export function isConstant(wrapped: Node | null): boolean {
+  const node = wrapped && withoutTypes(wrapped)
   switch (node?.type) {
     case 'Literal':
     case 'FunctionExpression':
     case 'ArrowFunctionExpression':
       return true
+    case 'TemplateLiteral':
+      return node.expressions.length === 0
     case 'UnaryExpression':
       return node.argument.type === 'Literal'
     case 'ArrayExpression':
@@ -89,8 +93,17 @@ function dropKeyword(
 ): void {
   const [first] = node.declarations
   edits.remove(node.start, first!.start)
+  for (const { id } of node.declarations) dropAnnotation(id, edits)
   const isLoopVariable = parent && 'left' in parent && parent.left === node
   // A statement may not start with a brace, and a bracket would continue the line before.
   if (first!.id.type !== 'Identifier' && !isLoopVariable)
     edits.prependRight(first!.start, 'void 0, ')
+}
+
+/** `a!: T` and `{ a }: T` can be declared, and not assigned to. */
+export function dropAnnotation(target: Node, edits: MagicString): void {
+  const annotation = 'typeAnnotation' in target ? target.typeAnnotation : undefined
+  if (!annotation) return
+  const start = target.type === 'Identifier' ? target.start + target.name.length : annotation.start
+  edits.remove(start, annotation.end)
 }

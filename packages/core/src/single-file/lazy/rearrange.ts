@@ -5,12 +5,9 @@ import type { Layout, Piece } from './sections.js'
 
 /** Runs one record by its number. */
 export const RUN = '__modweave_run__'
-/** Runs records one after the other, later, as `import()` does. */
-export const LOAD = '__modweave_load__'
 
 interface ModuleRecord {
   pieces: Piece[]
-  isAsync: boolean
   deps: number[]
 }
 
@@ -42,9 +39,9 @@ export function rearrange(
   }
   inert.forEach(put)
   if (records.length > 0) {
-    text = `\n${names.length > 0 ? `var ${[...new Set(names)].join(', ')};\n` : ''}${RUNTIME}([`
-    for (const { pieces, isAsync, deps } of records) {
-      text += `\n[${isAsync ? 'async ' : ''}() => {`
+    text = `\n${names.length > 0 ? `var ${[...new Set(names)].join(', ')};\n` : ''}var ${RUN} = ${lazyModules}([`
+    for (const { pieces, deps } of records) {
+      text += `\n[() => {`
       pieces.forEach(put)
       text += `\n}${deps.map((number) => `, ${number}`).join('')}],`
     }
@@ -60,6 +57,3 @@ export function rearrange(
   // Past the line break that follows the modules, since a piece cannot be moved to its own end.
   for (const { start, node } of order) edits.move(start, node.end, layout.end + 1)
 }
-
-const RUNTIME = `var ${LOAD} = (...steps) => steps.reduce((last, number) => last.then(() => ${RUN}(number)), Promise.resolve());
-var ${RUN} = ${lazyModules}`

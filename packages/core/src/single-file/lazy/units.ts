@@ -12,13 +12,11 @@ interface UnitSettings {
   hasBody: (id: string) => boolean
   /** Whether something other than a static import of a wrapped module starts this one. */
   isStarted: (id: string) => boolean
-  /** With a top-level await anywhere, each module's own turn matters. */
-  mayMerge: boolean
 }
 
 /** The unit that each module heads. A module that has nothing to run, nor imports one that has, gets none. */
 export function planUnits(modules: Iterable<string>, settings: UnitSettings): Map<string, Unit> {
-  const { importsOf, hasBody, isStarted, mayMerge } = settings
+  const { importsOf, hasBody, isStarted } = settings
   const units = new Map<string, Unit>()
   const importers = new Map<Unit, number>()
   const unmergeable = new Set<Unit>()
@@ -30,8 +28,7 @@ export function planUnits(modules: Iterable<string>, settings: UnitSettings): Ma
       const unit = units.get(id)!
       unit.deps = [...new Set(importsOf(id).flatMap((each) => units.get(each) ?? []))]
       for (const dep of unit.deps) importers.set(dep, (importers.get(dep) ?? 0) + 1)
-      if (!mayMerge || group.length > 1 || unit.deps.includes(unit) || isStarted(id))
-        unmergeable.add(unit)
+      if (group.length > 1 || unit.deps.includes(unit) || isStarted(id)) unmergeable.add(unit)
     }
   }
 

@@ -1,14 +1,12 @@
 import { MagicString } from 'magic-string'
 import type { Node, Program } from 'oxc-parser'
 import { postOrder } from '../../base/cycles.js'
-import { hasTopLevelAwait } from '../../syntax/bindings.js'
 import { stringOf } from '../../syntax/literal.js'
 import { parseAround } from '../../syntax/outline.js'
 import { walk } from '../../syntax/parse.js'
-import { STAND_IN } from '../source/modules.js'
-import { eagerModules, importsIn, lazyCycles, lazyModules, type ModuleGraph } from './graph.js'
+import { importsIn, lazyModules, type ModuleGraph } from './graph.js'
 import { isInert, namespaceIn } from './hoist.js'
-import { LOAD, rearrange, RUN } from './rearrange.js'
+import { rearrange, RUN } from './rearrange.js'
 import { layOut, type Layout, type Piece, type Rendered } from './sections.js'
 import { LAZY_IMPORT } from './tag-imports.js'
 import { planUnits } from './units.js'
@@ -33,13 +31,7 @@ export function wrapLazyModules(chunk: InlinedChunk): MagicString {
   const edits = new MagicString(`${code}\n`)
   const layout = layOut(program, code, chunk.modules)
   const importsOf = importsIn(graph)
-  const isAsync = (id: string): boolean =>
-    layout.pieces.get(id)?.some(({ node }) => hasTopLevelAwait(node)) ?? false
-
-  // In Node a module does not wait for its sibling's await, so then all of them need the linker.
-  const eager = eagerModules(graph)
-  const wrapsAll = eager.some((id) => id !== graph.entry && isAsync(id))
-  const wrapped = new Set([...(wrapsAll ? eager : []), ...lazyModules(graph)])
+  const wrapped = new Set(lazyModules(graph))
   const deferred = (id: string): Piece[] =>
     wrapped.has(id) ? (layout.pieces.get(id) ?? []).filter(mustWait) : []
 
@@ -52,31 +44,24 @@ export function wrapLazyModules(chunk: InlinedChunk): MagicString {
     importsOf,
     hasBody: (id) => deferred(id).length > 0,
     isStarted: (id) => started.has(id),
-    mayMerge: ![...wrapped].some(isAsync),
   })
   const numbers = new Map([...units.values()].map((unit, number) => [unit, number]))
   const numbersOf = (ids: readonly string[]): number[] => [
     ...new Set(ids.flatMap((id) => numbers.get(units.get(id)!) ?? [])),
   ]
 
-  const stepsTo = stepsFinder(graph)
-  untagImports(program, edits, (tag) => {
-    const target = chunk.targetOf(tag)
-    return target === undefined ? [] : numbersOf(stepsTo(target))
-  })
+  untagImports(program, edits, (tag) => numbersOf([chunk.targetOf(tag) ?? ''])[0])
 
-  const records = [...units].map(([id, { members, deps }]) => ({
+  const records = [...units.values()].map(({ members, deps }) => ({
     pieces: members.flatMap(deferred),
-    isAsync: isAsync(id),
     deps: deps.map((dep) => numbers.get(dep)!),
   }))
   const inert = [...layout.pieces].flatMap(([id, pieces]) =>
     wrapped.has(id) ? pieces.filter((each) => !mustWait(each)) : [],
   )
-  const keyword = wrapsAll || (isAsync(graph.entry) && wrapped.has(graph.entry)) ? 'await ' : ''
   rearrange(edits, layout, inert, records, (id) =>
     numbersOf(calls.get(id) ?? [])
-      .map((number) => `\n${keyword}${RUN}(${number});`)
+      .map((number) => `\n${RUN}(${number});`)
       .join(''),
   )
   return edits
@@ -84,23 +69,6 @@ export function wrapLazyModules(chunk: InlinedChunk): MagicString {
 
 function mustWait({ node, isGenerated }: Piece): boolean {
   return !isInert(node) && !(isGenerated && namespaceIn(node))
-}
-
-/**
- * What to run, one after the other, for an `import()`. Node loads an external in its turn, and
- * nothing after it runs meanwhile. A stand-in awaits instead, so each module up to it is a step.
- */
-function stepsFinder(graph: ModuleGraph): (target: string) => string[] {
-  const isStandIn = (id: string): boolean => id.includes(STAND_IN)
-  if (![...graph.modules.keys()].some(isStandIn)) return (target) => [target]
-  const inCycles = new Set(lazyCycles(graph).flat())
-  return (target) => {
-    const order = postOrder([target], importsIn(graph))
-    return [
-      ...order.slice(0, order.findLastIndex(isStandIn) + 1).filter((id) => !inCycles.has(id)),
-      target,
-    ]
-  }
 }
 
 /** The wrapped modules to run before each module that stays in place; under `undefined`, after them all. */
@@ -124,11 +92,11 @@ function eagerCalls(
   return calls.set(undefined, waiting)
 }
 
-/** `tag('…', Promise.resolve().then(() => ns))` becomes `load(3).then(() => ns)`. */
+/** `tag('…', Promise.resolve().then(() => ns))` gets `.then(() => run(3))` in the place of its tag. */
 function untagImports(
   program: Program,
   edits: MagicString,
-  stepsFor: (tag: string) => number[],
+  recordFor: (tag: string) => number | undefined,
 ): void {
   walk(program, (node) => {
     if (
@@ -139,9 +107,8 @@ function untagImports(
       return
     const [tag, inlined] = node.arguments as [Node, Node]
     edits.remove(node.start, inlined.start).remove(inlined.end, node.end)
-    const steps = stepsFor(stringOf(tag)!)
-    const start = 'Promise.resolve()'
-    if (steps.length > 0)
-      edits.update(inlined.start, inlined.start + start.length, `${LOAD}(${steps.join(', ')})`)
+    const record = recordFor(stringOf(tag)!)
+    if (record !== undefined)
+      edits.appendLeft(inlined.start + 'Promise.resolve()'.length, `.then(() => ${RUN}(${record}))`)
   })
 }

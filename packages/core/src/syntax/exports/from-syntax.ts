@@ -1,4 +1,4 @@
-import type { Comment, ImportDeclaration, Node, ParseResult } from 'oxc-parser'
+import type { Comment, ImportDeclaration, Node, Program } from 'oxc-parser'
 import { declaredNames, nameOf, startOf } from '../bindings.js'
 import type { Export, Kind, Reference, Request, Shape } from './shape.js'
 
@@ -12,7 +12,11 @@ interface Local {
  *
  * @param isAmbient In a declaration file, `declare` describes a value that exists elsewhere.
  */
-export function shapeFromSyntax(parsed: ParseResult, code: string, isAmbient: boolean): Shape {
+export function shapeFromSyntax(
+  parsed: { program: Program; comments: readonly Comment[] },
+  code: string,
+  isAmbient: boolean,
+): Shape {
   const { body } = parsed.program
   const isInternal = internalTest(code.includes('@internal') ? parsed.comments : [], code)
   const locals = new Map<string, Local>()
