@@ -6,6 +6,7 @@ export default {
     maxWorkers: 3,
     // Each worker loads the bundlers and starts Chromium once.
     isolate: false,
+    chaiConfig: { truncateThreshold: 400 },
     testTimeout: 60_000,
     expect: { poll: { timeout: 15_000 } },
     // Node itself loads the built packages, as it does for users.

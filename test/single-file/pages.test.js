@@ -1,46 +1,8 @@
-import { readFileSync } from 'node:fs'
-import { build } from 'vite'
 import { describe, expect, test } from 'vitest'
 import { openAlone, pageFor } from '../support/browser.js'
-import { BUNDLERS, vite, viteConfig } from '../support/bundlers.js'
-import { createProject, REPOSITORY } from '../support/project.js'
-
-/** A valid image of a given width, which tells the files apart. */
-const image = (width) => `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="1"/>`
-const base64 = (text) => Buffer.from(text).toString('base64')
-const WASM = Buffer.from(
-  '0061736d010000000105016000017f03020100070501016e00000a06010400412a0b',
-  'hex',
-)
-const FONT = readFileSync(`${REPOSITORY}/playground/single-page/src/dots.ttf`)
-
-async function buildPage(host, files, settings = {}) {
-  const project = createProject({ 'index.html': pageFor('./main.js'), 'main.js': '', ...files })
-  if (host !== vite) {
-    const options = { singleFile: { html: 'index.html' } }
-    return {
-      project,
-      ...(await host.build(project, { options, platform: 'browser', ...settings })),
-    }
-  }
-  const { config, warnings } = viteConfig(project, { options: { singleFile: true }, ...settings })
-  const input = settings.pages?.map((name) => project.path(name))
-  await build({ ...config, build: { ...config.build, rollupOptions: { input } } })
-  return { project, warnings }
-}
-
-/** Builds a page, opens it, and gives what it puts in `globalThis.result`. */
-async function resultOf(host, files, settings) {
-  const { project } = await buildPage(host, files, settings)
-  expect(project.list('dist')).toEqual(['index.html'])
-  const html = project.read('dist/index.html')
-  const page = await openAlone(html)
-  await expect.poll(async () => (await page.result()) ?? page.errors[0]).toBeDefined()
-  page.expectAlone()
-  return { result: await page.result(), html }
-}
-
-const STYLE_OF = `const styleOf = (selector, name) => getComputedStyle(document.querySelector(selector))[name]`
+import { BUNDLERS, vite } from '../support/bundlers.js'
+import { createProject } from '../support/project.js'
+import { base64, buildPage, FONT, image, resultOf, STYLE_OF, WASM } from './support.js'
 
 describe.each(BUNDLERS)('$name', (host) => {
   const EVERYTHING = {
@@ -114,6 +76,18 @@ describe.each(BUNDLERS)('$name', (host) => {
     for (const name of ['twice.svg', 'public/logo.svg', 'public/icons.svg']) {
       expect(html.split(base64(EVERYTHING[name])), name).toHaveLength(2)
     }
+  })
+
+  test('and so has a compressed one, under a policy', async () => {
+    const meta = `<meta http-equiv="Content-Security-Policy" content="default-src 'self'; script-src 'self' 'wasm-unsafe-eval'">`
+    const files = {
+      ...EVERYTHING,
+      'index.html': markup(meta),
+      'css/wide.css': 'p { margin-top: 3px }'.repeat(200),
+    }
+    const { result, html } = await resultOf(host, files, { singleFile: { compress: true } })
+    expect(result).toEqual(ALL_THERE)
+    expect(html).not.toContain('instantiateStreaming')
   })
 
   test('a content security policy gets what is needed, and nothing wider', async () => {
@@ -213,9 +187,15 @@ describe.each(BUNDLERS)('$name', (host) => {
       { 'main.js': `navigator.serviceWorker.register('/sw.js')` },
       /main\.js:1:34: .*service worker/,
     ],
-    [{ 'index.html': Buffer.from('<p>caf\xe9', 'latin1') }, /index\.html: .*not in UTF-8/],
-  ])('what cannot go inside fails the build (%#)', async (files, message) => {
-    await expect(buildPage(host, files)).rejects.toThrow(message)
+  ])('what cannot go inside is reported, and fails a strict build (%#)', async (files, message) => {
+    const { warnings } = await buildPage(host, files)
+    expect(warnings.filter((each) => message.test(each))).toHaveLength(1)
+    await expect(buildPage(host, files, { singleFile: { strict: true } })).rejects.toThrow(message)
+  })
+
+  test('a page in an unknown encoding fails the build', async () => {
+    const files = { 'index.html': Buffer.from('<p>caf\xe9', 'latin1') }
+    await expect(buildPage(host, files)).rejects.toThrow(/index\.html: .*not in UTF-8/)
   })
 
   test('a library that imports CSS is one script, which applies it in a browser', async () => {
@@ -244,7 +224,7 @@ test.each(BUNDLERS.filter(({ name }) => ['vite', 'esbuild'].includes(name)))(
       {
         'a/box.module.css': '.root { margin-top: 1px }',
         'b/box.module.css': '.root { margin-top: 2px }',
-        'main.js': `import a from './a/box.module.css'; import b from './b/box.module.css'
+        'main.js': `import a from './a/box.module.css'; import * as b from './b/box.module.css'
         globalThis.result = [a, b].map(({ root }) => ((document.body.className = root), getComputedStyle(document.body).marginTop))`,
       },
       { minify: true },

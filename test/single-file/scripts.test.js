@@ -204,14 +204,16 @@ describe.each([vite, viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     ],
     [`import('./addon.node')`, /'\.\/addon\.node' .*native addon/],
     [`import('./a.css')`, /a\.css.*nope\.png|nope\.png[^]*a\.css/],
-  ])('%s fails the build', async (expression, message) => {
+  ])('%s fails a strict build', async (expression, message) => {
     const files = {
       'a.txt': '',
       'addon.node': '\x7fELF',
       'a.css': 'p { background: url(nope.png) }',
       'main.js': `import fs from 'node:fs'\nexport default ${expression}`,
     }
-    await expect(single(host, files)).rejects.toThrow(message)
+    await expect(
+      single(host, files, { options: { singleFile: { strict: true } } }),
+    ).rejects.toThrow(message)
   })
 
   test('warns about a large asset, and refuses one that would not fit', async () => {

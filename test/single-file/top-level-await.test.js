@@ -194,14 +194,14 @@ describe.each([...BUNDLERS, viteSsr])('$name', (host) => {
   })
 
   test('an await in the entry alone takes one build and no runtime', async () => {
-    let builds = 0
+    const builds = []
     const counter = {
       name: 'counter',
-      [host === esbuild ? 'setup' : 'buildStart']: () => void builds++,
+      [host === esbuild ? 'setup' : 'buildStart']: () => void builds.push(1),
     }
     const files = { 'main.js': `export default await 1` }
     const code = await expectAsInNode(host, files, { plugins: { [host.family]: [counter] } })
-    expect([builds, code.length < 400]).toEqual([1, true])
+    expect([builds.length, code.length < 400]).toEqual([1, true])
   })
 })
 

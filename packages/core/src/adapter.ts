@@ -35,11 +35,16 @@ export { writeFiles } from './files/write.js'
 export { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from './folder/syntax.js'
 export { jobIn, jobPlugin, optionsForJob } from './hooks/nested.js'
 export { COPY, COPY_ID, FACTORY_COPY } from './instance/syntax.js'
-export { enclosingPackage, isInstalled, splitInstalledPath } from './resolve/packages.js'
+export {
+  enclosingPackage,
+  findPackage,
+  isInstalled,
+  splitInstalledPath,
+} from './resolve/packages.js'
 export { Resolver } from './resolve/resolver.js'
 export { effectFreeTest } from './resolve/side-effects.js'
 export { findReserved } from './resolve/specifier.js'
-export { quote } from './syntax/codegen.js'
+export { exportName, quote } from './syntax/codegen.js'
 export type { Edited } from './syntax/source-module.js'
 export { syntaxFor } from './weave/capabilities.js'
 export type { Area } from './weave/filter.js'

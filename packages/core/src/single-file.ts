@@ -29,5 +29,6 @@ export {
   type Job,
   type ModuleGraph,
 } from './single-file/index.js'
+export type { SingleFileOptions } from './single-file/api.js'
 export { ASSET_EXTENSIONS, NATIVE_ADDON, STYLESHEET } from './single-file/syntax.js'
-export { pageOf } from './weave/options.js'
+export { singleFileOptionsOf } from './weave/options.js'

@@ -12,10 +12,8 @@ import {
   splitQuery,
 } from '#core/adapter'
 import { formatOf } from './format.js'
-import { withHost } from './host.js'
+import { OWN_REQUEST, withHost } from './host.js'
 
-/** Marks our own question about who else resolves an import. */
-const ASKING = Symbol('modweave')
 const ASSET = 'modweave-asset'
 /** The file itself, as the module for `?url` imports it. */
 const FILE = 'modweave-file'
@@ -38,13 +36,13 @@ export function setUpAssets(build: PluginBuild, embed?: (file: string) => string
     pluginData,
     ...request
   }: OnResolveArgs): Promise<string | undefined> {
-    if (pluginData === ASKING) return undefined
-    const theirs = await build.resolve(path, { ...request, pluginData: ASKING })
+    if (pluginData === OWN_REQUEST) return undefined
+    const theirs = await build.resolve(path, { ...request, pluginData: OWN_REQUEST })
     // esbuild's own resolver moves the query into `suffix`, and does nothing else about it.
     const isPlain = theirs.namespace === 'file' && theirs.suffix !== '' && !theirs.pluginData
     if (theirs.errors.length === 0 && !isPlain) return undefined
 
-    const file = await build.resolve(splitQuery(path)[0], request)
+    const file = await build.resolve(splitQuery(path)[0], { ...request, pluginData: OWN_REQUEST })
     if (file.errors.length > 0 || file.namespace !== 'file') return undefined
     return relative(cwd, slash(file.path))
   }

@@ -14,6 +14,9 @@ import {
 import { addressing } from './addressing.js'
 import { plainImportResolver } from './plain-imports.js'
 
+/** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
+export const OWN_REQUEST = Symbol('modweave')
+
 type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
 
 /** Runs a callback's work with a host, and adds to its result what the host was told. */

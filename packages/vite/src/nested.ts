@@ -1,4 +1,6 @@
+import { pathToFileURL } from 'node:url'
 import type { InlineConfig, Plugin, ResolvedConfig, UserConfig } from 'vite'
+import { findPackage, resolve, Resolver, slash } from '#core/adapter'
 import { flattenPlugins, withoutEndHooks } from '#core/hooks'
 import type { NestedBuild, NestedJob } from '#core/single-file'
 import { MANIFEST } from './manifest.js'
@@ -11,7 +13,7 @@ export async function buildNested(
   nested: NestedBuild,
   workerPlugins: NonNullable<UserConfig['worker']>['plugins'],
 ): Promise<void> {
-  const vite = await import('vite')
+  const vite = await viteOf(config.root)
   const { job } = nested
   const given = typeof workerPlugins === 'function' && job.isScript ? workerPlugins() : []
   // modweave is among the main plugins already.
@@ -56,6 +58,16 @@ export async function buildNested(
   }
   const builder = config.builder && (await vite.createBuilder(inline))
   await (builder ? builder.build(builder.environments[environment]!) : vite.build(inline))
+}
+
+/** In a monorepo, the project's Vite need not be the one beside modweave, and plugins cannot move between two. */
+function viteOf(root: string): Promise<typeof import('vite')> {
+  const [theirs, ours] = [root, slash(import.meta.dirname)].map(
+    (from) => findPackage('vite', from)?.folder,
+  )
+  const entry =
+    theirs && theirs !== ours && new Resolver().resolve('vite', resolve(root, 'index.js'))
+  return entry ? import(pathToFileURL(entry).href) : import('vite')
 }
 
 /** An app's chunk would get helpers that need a document. A library's leaves NODE_ENV open. */

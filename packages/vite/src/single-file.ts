@@ -90,7 +90,7 @@ function configure(config: UserConfig, { builtUrl, checkSize, splitUrl }: Core):
 }
 
 function chunkPlugins(
-  { SingleFileHooks }: Core,
+  { SingleFileHooks, singleFileOptionsOf }: Core,
   config: ResolvedConfig,
   environment: {
     name: string
@@ -108,12 +108,12 @@ function chunkPlugins(
     root: realPath(resolve(config.root, options.root ?? '.')),
     cwd: config.root,
     publicFolder: config.publicDir || undefined,
-    html: undefined,
+    base: config.base,
+    options: { ...singleFileOptionsOf(options), html: undefined },
     job,
     isForNode: environment.config.consumer === 'server' ? config.ssr.target === 'node' : undefined,
     ...laziness,
     printsSizes: true,
-    reports: [manifestName],
     oneChunk: { ...laziness.oneChunk, ...(minifiesWhole && { minify: true }) },
     hostOf: (context) => sessions.hostOf(context as ViteContext, ''),
     async runNested(nested) {
@@ -155,7 +155,7 @@ function loadPlugin(core: Core, config: ResolvedConfig, sessions: Sessions): Plu
         if (query.includes(WORKER))
           return { code: core.workerModule(file, query, root), moduleType: 'js' }
         // Vite reads every page as UTF-8.
-        if (id.endsWith('.html')) return core.readPage(readBytes(file), file)
+        if (id.endsWith('.html')) return core.readPage(readBytes(file), file, !usesRolldown(config))
         // In a library it inlines an asset at each use.
         const isAsset =
           query === '?url' ? !file.endsWith('.css') : query === '' && config.assetsInclude(file)

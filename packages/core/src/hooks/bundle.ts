@@ -3,7 +3,6 @@ import { isProxy } from 'node:util/types'
 import { isAbsolute, resolve, slash } from '../files/paths.js'
 import {
   graphFrom,
-  notEmbeddable,
   type Assembled,
   type Built,
   type Chunk,
@@ -144,11 +143,8 @@ export function readBundle(
     } else if (file.isEntry && file.facadeModuleId !== null && !built.chunk) {
       built.chunk = { ...(known ?? describe(context, file)), fileName, ...codeOf(file), format }
     } else {
-      throw notEmbeddable(
-        fileName,
-        'a plugin made it a chunk of its own',
-        'Turn that plugin off for this build.',
-      )
+      // A chunk that a plugin has built by itself.
+      built.emitted.set(fileName, { bytes: Buffer.from(file.code), source: undefined })
     }
   }
   return built
@@ -253,7 +249,7 @@ export function replaceBundle(
     } else if (file.type === 'asset') {
       file.source = content
     } else {
-      file.code = content as string
+      file.code = content.toString()
       if (map !== undefined && file.map)
         file.map = Object.assign(file.map, JSON.parse(map) as object)
     }

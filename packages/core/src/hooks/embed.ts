@@ -7,7 +7,6 @@ import {
   builtUrl,
   isLocalUrl,
   mark,
-  missingFile,
   notEmbeddable,
   readCss,
   splitUrl,
@@ -72,7 +71,7 @@ function markUrls(
     if (!isLocalUrl(url) || url.startsWith(BUILT_URL)) return url
     const [path, fragment] = splitUrl(url)
     const file = path.startsWith('/') ? resolve(root, `.${path}`) : resolve(dirname(id), path)
-    if (!path.startsWith('/') && !isFile(file)) throw missingFile(url, { file: id })
+    if (!path.startsWith('/') && !isFile(file)) return url
     return builtUrl(relative(root, file)) + fragment
   })
   return marked === code ? undefined : { code: marked, map: NO_MAP }

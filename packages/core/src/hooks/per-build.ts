@@ -1,7 +1,7 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { pageOf, type Options } from '../weave/options.js'
+import { singleFileOptionsOf, type Options } from '../weave/options.js'
 import { Pipeline } from '../weave/pipeline.js'
 import { assetHooks } from './assets.js'
 import { BuildWatcher, type WatchOptions } from './build-watcher.js'
@@ -117,7 +117,7 @@ export function pluginsPerBuild(given: Options) {
       root,
       cwd,
       job,
-      html: pageOf(options),
+      options: singleFileOptionsOf(options),
       hostOf: (context) => adapter.hostOf(context, ''),
       runNested: (nested) => {
         const own = { watch: undefined, plugins: [input.plugins, nested.plugin()] }

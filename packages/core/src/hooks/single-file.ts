@@ -339,7 +339,8 @@ export class SingleFileHooks {
     for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
     if (isWrite) refuseToReplaceInputs(result, resolve(build.cwd, folderOf(output)))
     replaceBundle(context, bundle, result)
-    if (!build.printsSizes) for (const line of result.sizes) context.info(line)
+    for (const { line, isPlain } of result.sizes)
+      if (!(isPlain && build.printsSizes)) context.info(line)
   }
 }
 

@@ -1,30 +1,26 @@
 import { ModweaveError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
+import { show } from '../base/settings.js'
 import { isFile, readBytes } from '../files/disk.js'
-import { relative, resolve, slash } from '../files/paths.js'
-import { scan } from '../files/scan.js'
+import { isAbsolute, relative, resolve, slash } from '../files/paths.js'
+import type { SingleFileOptions } from './api.js'
+import { filesBeside } from './beside.js'
 import { Assets, formatSize } from './embed/assets.js'
 import { buildEntry, type Built, type Chunk, type NestedBuilder } from './embed/built.js'
 import { embedCss, readCss } from './embed/css.js'
 import { ScriptEmbedder, shareRepeated, type Embedding } from './embed/script.js'
-import { Site } from './embed/site.js'
+import { Site, type SiteSettings } from './embed/site.js'
 import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
+import { externalFiles } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
-import { missingFile, notEmbeddable } from './problems.js'
+import { notEmbeddable, OR_LEAVE } from './problems.js'
+import { Report } from './report.js'
 import { STYLESHEET } from './syntax.js'
 
-/** What tools write about a build. The output does not need it. */
-const REPORT = /\.map$|\.d\.[cm]?ts$|(?:^|\/)\.vite\/|(?:LEGAL|LICENSE)\.txt$/
-
 /** What assembling needs from a bundler. */
-export interface Assembly extends NestedBuilder {
-  root: string
-  publicFolder?: string | undefined
-  /** The page that the `html` option names. */
-  html: string | undefined
+export interface Assembly extends NestedBuilder, SiteSettings {
+  options: SingleFileOptions
   isForNode: boolean | undefined
-  /** The names of emitted files that describe the build, beyond the usual ones. */
-  reports?: readonly string[]
   warn(warning: ModweaveError): void
 }
 
@@ -33,8 +29,8 @@ export interface Assembled {
   files: Map<string, string | Uint8Array>
   /** The new source map of each script among them. */
   maps: Map<string, string>
-  /** One line for each single file. */
-  sizes: string[]
+  /** One line for each single file. A plain one says no more than its size. */
+  sizes: { line: string; isPlain: boolean }[]
   /** The files on disk that went into them, and that the bundler does not know. */
   sources: string[]
   /** The ids or paths of all that went into them. */
@@ -62,18 +58,26 @@ class Assembler {
 
   constructor(assembly: Assembly) {
     this.#assembly = assembly
-    this.#site = new Site(assembly.root, assembly.publicFolder)
+    this.#site = new Site(assembly, new Report(assembly.root, assembly.options))
   }
 
   async assemble(builds: readonly Built[]): Promise<Assembled> {
-    const { root, html } = this.#assembly
+    const { root, options } = this.#assembly
+    const { html } = options
     const site = this.#site
     for (const built of builds) this.#register(built)
 
     const inPages = new Set<Built>()
     if (html !== undefined) {
       const file = resolve(root, html)
-      if (!isFile(file)) throw missingFile(html)
+      if (!isFile(file)) {
+        const reason = `The page ${show(html)} does not exist.`
+        throw new ModweaveError('FILE_NOT_FOUND', {
+          reason,
+          hint: 'Give its path from the root.',
+          value: html,
+        })
+      }
       site.used.add(file)
       await this.#addPage(file, file.split('/').at(-1)!, readBytes(file), builds, inPages)
     }
@@ -93,7 +97,12 @@ class Assembler {
     }
     for (const built of builds) if (!inPages.has(built)) await this.#addScript(built)
 
-    this.#checkLeftovers(builds)
+    const { files } = this.#result
+    for (const [name, content] of filesBeside(builds, site, files)) files.set(name, content)
+    const report = site.report.summary()
+    if (report && options.strict) throw report
+    if (report) this.#assembly.warn(report)
+
     const sources = [...site.used].filter((each) => !site.emitted.has(each))
     const inputs = [...this.#inputs, ...sources, ...this.#assets.flatMap(({ names }) => names)]
     return { ...this.#result, sources, inputs }
@@ -102,6 +111,19 @@ class Assembler {
   #register(built: Built): Built {
     for (const id of built.chunk?.graph.modules.keys() ?? [])
       if (STYLESHEET.test(id)) this.#site.stylesheets.add(id)
+    for (const [id, file] of built.chunk ? externalFiles(built.chunk.graph) : []) {
+      const { root, report } = this.#site
+      const path = isAbsolute(id) ? relative(root, slash(id)) : id
+      if (!report.isLeftOutside(path))
+        report.add(
+          notEmbeddable(
+            path,
+            'it is marked as external',
+            `Take it off the list of externals, ${OR_LEAVE}`,
+            { file },
+          ),
+        )
+    }
     for (const id of built.inputs) this.#inputs.add(id)
     for (const [fileName, emitted] of built.emitted) {
       this.#site.emitted.set(fileName, emitted)
@@ -110,7 +132,7 @@ class Assembler {
     return built
   }
 
-  #embeddingFor(page: string | undefined): Embedding {
+  #embeddingFor(fileName: string, page?: string): Embedding {
     const { isForNode } = this.#assembly
     const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
     const assets = new Assets(warn)
@@ -118,7 +140,10 @@ class Assembler {
     return {
       site: this.#site,
       assets,
+      fileName,
       page,
+      texts: [],
+      requested: [],
       isForNode: page === undefined && isForNode,
       loads: { styles: [], sources: [] },
       bundleScript: (entry) =>
@@ -137,23 +162,26 @@ class Assembler {
     return [...emitted.keys()]
       .filter((fileName) => fileName.endsWith('.css'))
       .filter((fileName) => this.#loose.has(fileName) || !this.#site.used.has(fileName))
-      .map((fileName) => {
+      .flatMap((fileName) => {
         this.#loose.add(fileName)
-        const source = this.#site.get(builtUrl(fileName), this.#site.root)
-        return embedCss(readCss(source), source.name, embedding)
+        const source = this.#site.take(builtUrl(fileName), this.#site.root)
+        return source ? embedCss(readCss(source), source.name, embedding) : []
       })
   }
 
   async #addScript(built: Built): Promise<void> {
-    const embedding = this.#embeddingFor(undefined)
     const { chunk } = built
-    if (!chunk) {
-      // The entry is a stylesheet.
-      const [fileName] = [...built.emitted.keys()].filter((each) => each.endsWith('.css'))
-      if (fileName !== undefined)
-        this.#add(fileName, embedding.assets.fill(this.#looseStyles(built, embedding).join('\n')))
-      return
-    }
+    // Without a chunk, the entry is a stylesheet.
+    const fileName =
+      chunk?.fileName ?? [...built.emitted.keys()].find((each) => each.endsWith('.css'))
+    if (fileName === undefined) return
+    const embedding = this.#embeddingFor(fileName)
+    if (!chunk)
+      return this.#add(
+        fileName,
+        embedding.assets.fill(this.#looseStyles(built, embedding).join('\n')),
+      )
+
     const { code, url } = splitMapComment(chunk.code)
     const { edits, definitions } = await new ScriptEmbedder(embedding).embed(
       { ...chunk, code },
@@ -165,7 +193,7 @@ class Assembler {
     )
     const map = mapAfter(edits, chunk.map)
     const isUntouched = !edits.hasChanged() && definitions === '' && !chunk.code.includes(BUILT_URL)
-    const tail = definitions && `\n;${declarations}${finish(definitions)}\n`
+    const tail = definitions && embedding.assets.fill(`\n;${declarations}${finish(definitions)}\n`)
     this.#add(
       chunk.fileName,
       isUntouched ? chunk.code : edits.toString() + tail + mapComment(url, map),
@@ -187,9 +215,9 @@ class Assembler {
   ): Promise<void> {
     const [{ embedPage }, { decodePage }] = await Promise.all([
       import('./page/page.js'),
-      import('./page/document.js'),
+      import('./page/source.js'),
     ])
-    const embedding = this.#embeddingFor(file)
+    const embedding = this.#embeddingFor(fileName, file)
     const used: Built[] = []
     const chunkFor = (url: string): Chunk | undefined => {
       const [path] = splitUrl(url)
@@ -213,60 +241,23 @@ class Assembler {
     const extraStyles = (): string[] => [
       ...new Set(used.flatMap((built) => this.#looseStyles(built, embedding))),
     ]
-    const { html, maps } = await embedPage(
-      { file, fileName, text, chunkFor, extraStyles },
+    const { html, maps, unpackedSize } = await embedPage(
+      { file, text, chunkFor, extraStyles },
       embedding,
+      this.#assembly.options,
     )
     for (const built of used) inPages.add(built)
-    this.#add(fileName, html)
+    this.#add(
+      fileName,
+      html,
+      unpackedSize === undefined ? '' : `${formatSize(unpackedSize)} unpacked`,
+    )
     for (const [name, map] of maps) this.#result.files.set(name, map)
   }
 
-  #add(fileName: string, content: string): void {
+  #add(fileName: string, content: string, note = ''): void {
     this.#result.files.set(fileName, content)
-    this.#result.sizes.push(`${fileName}  ${formatSize(Buffer.byteLength(content))}`)
-  }
-
-  #checkLeftovers(builds: readonly Built[]): void {
-    const { files } = this.#result
-    const site = this.#site
-    const ownMaps = new Set(builds.map(({ chunk }) => `${chunk?.fileName}.map`))
-    for (const [fileName, { bytes, source }] of builds.flatMap(({ emitted }) => [...emitted])) {
-      // An asset of a source file that nothing names any more has been shaken out with its importer.
-      if (
-        site.used.has(fileName) ||
-        ownMaps.has(fileName) ||
-        source !== undefined ||
-        fileName.endsWith('.css.map')
-      )
-        continue
-      if (REPORT.test(fileName) || this.#assembly.reports?.includes(fileName))
-        files.set(fileName, bytes)
-      else
-        throw notEmbeddable(
-          fileName,
-          'a plugin emitted it, and nothing in the output names it',
-          'Turn that plugin off for this build, or have it inline the file.',
-        )
-    }
-
-    if (![...files.keys()].some((fileName) => fileName.endsWith('.html'))) return
-    const unused: string[] = []
-    scan(site.publicFolder, undefined, (entries) => {
-      const own = entries.filter(
-        ({ name, path, isFolder }) => !isFolder && !name.startsWith('.') && !site.used.has(path),
-      )
-      unused.push(...own.map(({ path }) => relative(site.publicFolder, path)))
-      return entries.filter(({ isFolder }) => isFolder).map((entry) => [entry, undefined])
-    })
-    if (unused.length === 0) return
-    const more = unused.length > 10 ? ` and ${unused.length - 10} more` : ''
-    this.#assembly.warn(
-      new ModweaveError('PUBLIC_FILE_UNUSED', {
-        reason: `These public files are left out, because no page or script names them in full: ${unused.sort().slice(0, 10).join(', ')}${more}.`,
-        hint: 'If a script computes their paths, import them instead, as with import.meta.glob.',
-        value: unused,
-      }),
-    )
+    const line = `${fileName}  ${formatSize(Buffer.byteLength(content))}${note && ` (${note})`}`
+    this.#result.sizes.push({ line, isPlain: note === '' })
   }
 }

@@ -19,10 +19,9 @@ export { isPlanned, orderModule } from './order/transform.js'
 export { refuseToReplaceInputs } from './overwrite.js'
 export { isNativeAddon, missingFile, nativeAddon, notEmbeddable } from './problems.js'
 export { assetModule, styleStatement, workerModule } from './source/modules.js'
-export { markPublicPaths } from './source/public-paths.js'
 export { markReferences } from './source/references.js'
 
-export async function readPage(bytes: Buffer, file: string): Promise<string> {
-  const { decodePage, tidyPage } = await import('./page/document.js')
-  return tidyPage(decodePage(bytes, file))
+/** A page for a bundler that reads pages itself. */
+export async function readPage(bytes: Buffer, file: string, isStrict: boolean): Promise<string> {
+  return (await import('./page/source.js')).preparePage(bytes, file, isStrict)
 }

@@ -1,4 +1,4 @@
-import type { Place } from '../base/errors.js'
+import type { ErrorCode, Place } from '../base/errors.js'
 import { quote } from '../syntax/codegen.js'
 
 /**
@@ -13,10 +13,12 @@ export type Mark = { place?: Place } & (
   | { kind: 'script'; file: string; role: ScriptRole }
   /** A URL that the page would resolve. It stays as it is where the output is no page. */
   | { kind: 'link'; url: string; use: LinkUse }
+  /** For the report, if the code around it is not shaken out. It stands as `mark || code`, and becomes `0`. */
+  | { kind: 'problem'; code: ErrorCode; reason: string; hint: string; value: string }
 )
 
 export type ScriptRole = 'worker' | 'worklet' | 'thread'
-export type LinkUse = 'fetch' | 'public' | 'importScripts' | ScriptRole
+export type LinkUse = 'fetch' | 'importScripts' | 'service-worker' | 'ignored' | ScriptRole
 
 export const MARK = '__modweave_mark__'
 
@@ -40,6 +42,12 @@ export function fileNameIn(url: string): string {
     .slice(BUILT_URL.length)
     .replaceAll(/~(\w+)~/g, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
 }
+
+/** Matches each URL of an emitted file in a text. */
+export const BUILT_URLS = new RegExp(`${BUILT_URL}[\\w./~-]+(?:[?#][^\\s"'\`\\\\)$]*)?`, 'g')
+
+/** A server or a script fills in such a URL, as in `src="{{ logo }}"`. */
+export const isTemplate = (url: string): boolean => /\{[{%]|<[?%]|\$\{/.test(url)
 
 /** Splits a URL as it is written into its decoded path, and its fragment with the `#`. */
 export function splitUrl(url: string): [path: string, fragment: string] {

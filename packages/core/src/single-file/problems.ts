@@ -19,12 +19,54 @@ export function notEmbeddable(
   })
 }
 
+export const OR_LEAVE = 'or name it in singleFile.outside.'
+
 export function missingFile(reference: string, place?: Place): ModweaveError {
   return new ModweaveError('FILE_NOT_FOUND', {
-    reason: `${show(reference)} is to go into the single file, but there is no such file.`,
-    hint: 'Correct the path. In code, /* @vite-ignore */ before a path leaves it for run time.',
+    reason: `${show(reference)} cannot go into the single file, because there is no such file.`,
+    hint: `Correct the path, ${OR_LEAVE}`,
     value: reference,
     place,
+  })
+}
+
+export function needsServer(url: string, place: Place | undefined): ModweaveError {
+  return new ModweaveError('NEEDS_SERVER', {
+    reason: `${show(url)} is not a file, so the page will ask a server for it.`,
+    hint: `From file://, use a full URL, ${OR_LEAVE}`,
+    value: url,
+    place,
+  })
+}
+
+export function serviceWorker(url: string, place: Place | undefined): ModweaveError {
+  return notEmbeddable(
+    url,
+    'a service worker must be a file on a server',
+    `Leave it out of this build, ${OR_LEAVE}`,
+    place,
+  )
+}
+
+export function tooLargeToGuess(
+  path: string,
+  size: string,
+  place: Place | undefined,
+): ModweaveError {
+  return new ModweaveError('LARGE_ASSET', {
+    reason: `${show(path)} may be asked for at run time, and is left out because it has ${size}.`,
+    hint: `Add it to singleFile.embed, ${OR_LEAVE}`,
+    value: path,
+    place,
+  })
+}
+
+export function unusedPublicFiles(paths: readonly string[]): ModweaveError {
+  const more = paths.length > 10 ? ` and ${paths.length - 10} more` : ''
+  return new ModweaveError('PUBLIC_FILE_UNUSED', {
+    reason: `These public files are left out, because no page or script names them: ${paths.slice(0, 10).join(', ')}${more}.`,
+    hint: 'If a script computes their names, add them to singleFile.embed. Those that singleFile.outside names are written beside the page.',
+    value: paths,
   })
 }
 

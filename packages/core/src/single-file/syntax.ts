@@ -1,9 +1,6 @@
 /** Text that every module has which points at another file in a way that bundlers do not follow. */
 export const REFERENCE_SYNTAX =
-  /meta\.(?:url|dirname)|__dirname|(?:fetch|Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`]/
-
-/** A string that could name a file in `public/`. */
-export const PUBLIC_PATH_SYNTAX = /['"`]\/[\w@%.-][^'"`\s]*\.\w+[#?'"`\\]/
+  /meta\.(?:url|dirname)|__dirname|(?:fetch|Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
 
 /** The files that an import turns into a URL, where no plugin or loader says otherwise. */
 export const ASSET_EXTENSIONS = [

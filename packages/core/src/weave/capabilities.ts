@@ -7,7 +7,7 @@ import { FOLDER_MODULE, TYPES_FOLDER } from '../folder/syntax.js'
 import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
-import { PUBLIC_PATH_SYNTAX, REFERENCE_SYNTAX } from '../single-file/syntax.js'
+import { REFERENCE_SYNTAX } from '../single-file/syntax.js'
 import type { Capability, Rewrite } from './capability.js'
 import { codeOf, isLoaded } from './code.js'
 import type { Options } from './options.js'
@@ -24,7 +24,7 @@ export function capabilitiesFor(options: Options): Capability[] {
     directImports(direct ? (direct === true ? [] : direct) : undefined),
     // What is not bundled cannot be inside a single file.
     ...(dynamicImports ? [variableImports] : []),
-    ...(singleFile ? [references, publicPaths] : []),
+    ...(singleFile ? [references] : []),
   ]
 }
 
@@ -211,16 +211,6 @@ const references: Capability = {
     readsPackages: true,
     *apply(module, context) {
       yield* (yield* codeOf('singleFile')).markReferences(module, context)
-    },
-  },
-}
-
-const publicPaths: Capability = {
-  rewrite: {
-    syntax: PUBLIC_PATH_SYNTAX,
-    *apply(module, context) {
-      const { markPublicPaths } = yield* codeOf('singleFile')
-      markPublicPaths(module, context)
     },
   },
 }

@@ -1,11 +1,8 @@
 import * as is from '../base/settings.js'
+import type { SingleFileOptions } from '../single-file/api.js'
 
 /** A glob from the root, a package's name, or a RegExp for the absolute path. */
 export type FilePattern = string | RegExp
-
-export interface SingleFileOptions {
-  html?: string
-}
 
 export interface Options {
   /**
@@ -78,19 +75,27 @@ const RULES: is.Rules<Options> = {
   barrels: is.either(is.boolean, is.listOf(is.string, 'an array of folders')),
 }
 
+const name: is.Rule<string> = {
+  expected: "a glob or a package's name",
+  accepts: (value): value is string => typeof value === 'string' && value !== '',
+}
+
+const SINGLE_FILE_RULES: is.Rules<SingleFileOptions> = {
+  html: is.string,
+  embed: is.either(name, is.listOf(name, 'an array of them')),
+  outside: filePatterns,
+  strict: is.boolean,
+  compress: is.boolean,
+}
+
 export function checkOptions(options: unknown = {}): Options {
   const checked = is.checkSettings(options, RULES, 'modweave option')
   if (typeof checked.singleFile === 'object') {
-    is.checkSettings<SingleFileOptions>(
-      checked.singleFile,
-      { html: is.string },
-      'singleFile option',
-    )
+    is.checkSettings(checked.singleFile, SINGLE_FILE_RULES, 'singleFile option')
   }
   return checked
 }
 
-/** The page that the `singleFile` option names. */
-export function pageOf({ singleFile }: Options): string | undefined {
-  return typeof singleFile === 'object' ? singleFile.html : undefined
+export function singleFileOptionsOf({ singleFile }: Options): SingleFileOptions {
+  return typeof singleFile === 'object' ? singleFile : {}
 }

@@ -30,7 +30,7 @@ export function setUpSingleFile(
     const isWrittenLater = Boolean(jobIn<NestedJob>(given().plugins)?.forFrozen?.willBeWritten)
     setUpCopiedEntries(build, given())
     setUpOutput(build, pipeline, {
-      html: core.pageOf(options),
+      settings: core.singleFileOptionsOf(options),
       given,
       isWrittenLater,
       stylesheets,

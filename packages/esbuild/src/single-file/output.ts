@@ -14,6 +14,7 @@ import {
   refuseToReplaceInputs,
   type Built,
   type Job,
+  type SingleFileOptions,
 } from '#core/single-file'
 import { withHost } from '../host.js'
 import { buildNested, type InMemory } from '../nested.js'
@@ -28,7 +29,7 @@ import {
 } from './read-result.js'
 
 interface Output {
-  html: string | undefined
+  settings: SingleFileOptions
   /** The options as the caller gave them. */
   given: () => BuildOptions
   /** The build is in memory, and modweave writes its files afterwards. */
@@ -41,7 +42,7 @@ interface Output {
 export function setUpOutput(
   build: PluginBuild,
   pipeline: Pipeline,
-  { html, given, isWrittenLater, stylesheets, waiting }: Output,
+  { settings, given, isWrittenLater, stylesheets, waiting }: Output,
 ): void {
   build.onStart(() => {
     stylesheets.clear()
@@ -87,7 +88,7 @@ export function setUpOutput(
       const assembled = await assemble(entries, {
         ...builder,
         root: pipeline.root,
-        html,
+        options: settings,
         isForNode: options.platform === 'node',
         warn: (warning) => host.warn(warning),
       })
@@ -113,7 +114,7 @@ export function setUpOutput(
       if (!wantsMetafile) result.metafile = undefined
       if (write) writeOutputs(outputs)
       if (['info', 'debug', 'verbose'].includes(logLevel))
-        for (const line of sizes) console.error(line)
+        for (const { line } of sizes) console.error(line)
       return undefined
     }).catch((error: Partial<BuildFailure>) => {
       if (!error.errors) throw error

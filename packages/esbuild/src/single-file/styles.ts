@@ -1,12 +1,11 @@
 import { runInNewContext } from 'node:vm'
 import type { BuildFailure, OnLoadResult, Plugin, PluginBuild } from 'esbuild'
-import { dirname, isFile, quote, relative, resolve, slash } from '#core/adapter'
+import { dirname, exportName, isFile, quote, relative, resolve, slash } from '#core/adapter'
 import { builtUrl, digest, splitUrl, STYLESHEET, styleStatement } from '#core/single-file'
+import { OWN_REQUEST } from '../host.js'
 import { buildNested } from '../nested.js'
 
 export const NAMESPACE = 'modweave-style'
-/** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
-const OWN_REQUEST = Symbol('modweave')
 
 /**
  * esbuild would gather all CSS into one sheet beside the script, the lazy modules' too. So each
@@ -125,8 +124,14 @@ async function withUniqueNames(
     key,
     names.replaceAll(/[^ ]+/g, (name) => name + suffixOf(name)),
   ])
+  const named = renamed
+    .filter(([key]) => key !== 'default')
+    .map(
+      ([key, names], at) =>
+        `const name${at} = ${quote(names!)}; export { name${at} as ${exportName(key!)} }`,
+    )
   return {
-    js: `export default ${JSON.stringify(Object.fromEntries(renamed))}`,
+    js: [`export default ${JSON.stringify(Object.fromEntries(renamed))}`, ...named].join('\n'),
     css: css.replaceAll(CSS_NAME, (name) => name + suffixOf(decode(name))),
   }
 }

@@ -5,7 +5,8 @@ import { display } from '../../files/paths.js'
 import { mediaTypeOf } from '../../files/media-types.js'
 
 const MB = 1_000_000
-const WARN_BYTES = 5 * MB
+/** A larger file gets a warning where it is named, and is left out where it is only guessed at. */
+const LARGE_BYTES = 5 * MB
 /** As base64 this is well below the 536 million characters that V8 allows in a string. */
 const MAX_BYTES = 256 * MB
 
@@ -16,12 +17,17 @@ export interface Source {
   name: string
   bytes?: Uint8Array
   type?: string
+  /** The `embed` option names it, so its size is no surprise. */
+  isWanted?: boolean
 }
+
+export const sizeOf = ({ name, bytes }: Source): number => bytes?.length ?? stat(name)?.size ?? 0
 
 export interface Asset {
   /** Stands for the asset's `data:` URL until all uses are known. */
   token: string
   id: string
+  name: string
   type: string
   bytes: Buffer
 }
@@ -45,21 +51,26 @@ export class Assets {
     this.#warn = warn
   }
 
+  /** Whether a file that is only guessed at may go in. */
+  hasRoomFor(size: number): boolean {
+    return size <= LARGE_BYTES && this.#total + size <= MAX_BYTES / 2
+  }
+
   add(source: Source, place: Place | undefined): Asset {
     const { name } = source
     const seen = source.bytes ? undefined : this.#byName.get(name)
     if (seen) return seen
-    const size = source.bytes?.length ?? stat(name)?.size ?? 0
+    const size = sizeOf(source)
     checkSize(name, source.bytes ? size : this.#total + size, place)
 
     const given = source.bytes ?? readBytes(name)
     const bytes = Buffer.from(given.buffer, given.byteOffset, given.length)
     const type = source.type ?? mediaTypeOf(name) ?? 'application/octet-stream'
     const id = digest(digest(bytes) + type)
-    const asset = this.#byId.get(id) ?? { id, token: `modweave-data-${id}`, type, bytes }
+    const asset = this.#byId.get(id) ?? { id, name, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
       checkSize(name, (this.#total += size), place)
-      if (size > WARN_BYTES) this.#warn(largeAsset(name, size, place))
+      if (size > LARGE_BYTES && !source.isWanted) this.#warn(largeAsset(name, size, place))
     }
     this.#byId.set(id, asset)
     this.#byName.set(name, asset)
@@ -74,6 +85,10 @@ export class Assets {
         ? (instead?.(asset) ?? `data:${asset.type};base64,${asset.bytes.toString('base64')}`)
         : token
     })
+  }
+
+  get all(): Asset[] {
+    return [...this.#byId.values()]
   }
 
   /** The names of all sources, which for files are their paths. */

@@ -1,5 +1,5 @@
 import { display } from '../../files/paths.js'
-import { checkExternals, type ModuleGraph } from '../lazy/graph.js'
+import type { ModuleGraph } from '../lazy/graph.js'
 import { planOrder, type OrderPlan } from '../order/plan.js'
 import { notEmbeddable } from '../problems.js'
 
@@ -69,7 +69,6 @@ export async function checkEntry<Result extends Built>(
   builder: NestedBuilder<Result>,
 ): Promise<Result | undefined> {
   if (!chunk) return undefined
-  checkExternals(chunk.graph)
   const plan = planOrder(chunk.graph, chunk.format)
   const rebuilt = plan && (await builder.buildNested({ ...job, plan }))
   checkExports(rebuilt?.chunk ?? chunk)

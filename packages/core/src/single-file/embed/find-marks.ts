@@ -1,7 +1,7 @@
 import { stringOf } from '../../syntax/literal.js'
 import { literalsAt } from '../../syntax/outline.js'
 import { parse } from '../../syntax/parse.js'
-import { BUILT_URL, MARK, type Mark } from '../marks.js'
+import { BUILT_URL, BUILT_URLS, MARK, type Mark } from '../marks.js'
 
 export type Found = { start: number; end: number } & (
   | { mark: Mark }
@@ -9,14 +9,12 @@ export type Found = { start: number; end: number } & (
   | { url: string }
 )
 
-const START = new RegExp(
-  `${MARK}\\(\\s*["'\`]|${BUILT_URL}[\\w./~-]+(?:[?#][^\\s"'\`\\\\)$]*)?`,
-  'g',
-)
+const START = new RegExp(`${MARK}\\(\\s*["'\`]|${BUILT_URLS.source}`, 'g')
 
 /** The marks in bundled code. Their names are ours alone, so a search finds them without parsing the whole. */
 export function findMarks(code: string): Found[] {
   const found: Found[] = []
+  if (!code.includes(MARK) && !code.includes(BUILT_URL)) return found
   const search = new RegExp(START)
   for (let match; (match = search.exec(code));) {
     const { 0: text, index: start } = match

@@ -7,25 +7,28 @@ import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
 import { STARTED } from '../order/transform.js'
-import { notEmbeddable } from '../problems.js'
+import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
 import { digest, kindOfType, type Asset, type Assets } from './assets.js'
 import type { Chunk } from './built.js'
-import { embedCss } from './css.js'
+import { addAsset, embedCss, type Embedding as CssEmbedding } from './css.js'
 import { findMarks, splicesAt } from './find-marks.js'
 import { HELPERS } from './helpers.js'
 import { commonJsGlobals } from './node-globals.js'
-import type { Located, Site } from './site.js'
+import type { Located } from './site.js'
+import { isOnlyForUse } from './sprites.js'
 import { asClassicWorker } from './worker.js'
 
-export interface Embedding {
-  site: Site
-  assets: Assets
+export interface Embedding extends CssEmbedding {
   /** The page that the scripts go into, where they do. */
   page: string | undefined
   /** Nothing where the bundler does not know. */
   isForNode: boolean | undefined
   /** What the scripts load at run time, for a page's content security policy. */
   loads: Loads
+  /** In a page: the texts that may name files which scripts ask for at run time. */
+  texts: { text: string; file: string }[]
+  /** In a page: the URLs that scripts are known to ask for at run time. */
+  requested: string[]
   bundleScript(file: string): Promise<Chunk>
   warn: (warning: ModweaveError) => void
 }
@@ -34,6 +37,8 @@ export interface Loads {
   styles: string[]
   /** Pairs such as `['worker', 'blob:']`. */
   sources: [kind: string, scheme: string][]
+  /** A script has an image that it might also give to `<use>`. */
+  hasSymbols?: boolean
 }
 
 export interface EmbeddedScript {
@@ -44,7 +49,10 @@ export interface EmbeddedScript {
   styles: string[]
 }
 
-/** Stores each repeated asset in one function. `finish` makes definitions call it, and fills in the other assets. */
+/** Stands where a worker's code is to start with the page's files, if the page turns out to have any. */
+export const WORKER_PRELUDE = '/*modweave-prelude*/'
+
+/** Stores each repeated asset in one function. `finish` makes definitions call it. */
 export function shareRepeated(
   assets: Assets,
   repeated: ReadonlySet<Asset>,
@@ -52,11 +60,11 @@ export function shareRepeated(
   const nameOf = ({ id }: Asset): string => `__modweave_data_${id}__`
   return {
     declarations: [...repeated]
-      .map((asset) => `function ${nameOf(asset)}(){return"${assets.fill(asset.token)}"}\n`)
+      .map((asset) => `function ${nameOf(asset)}(){return"${asset.token}"}\n`)
       .join(''),
     finish: (definitions) =>
       assets.fill(definitions, (asset) =>
-        repeated.has(asset) ? `"+${nameOf(asset)}()+"` : undefined,
+        repeated.has(asset) ? `"+${nameOf(asset)}()+"` : asset.token,
       ),
   }
 }
@@ -67,6 +75,7 @@ export class ScriptEmbedder {
   /** The workers that lead to this script, itself last. None for the main script. */
   readonly #trail: readonly string[]
   readonly #definitions = new Map<string, string>()
+  #format: string | undefined
 
   constructor(embedding: Embedding, trail: readonly string[] = []) {
     this.#embedding = embedding
@@ -78,6 +87,14 @@ export class ScriptEmbedder {
     const { site, page } = this.#embedding
     const edits = new MagicString(chunk.code)
     const found = findMarks(chunk.code)
+    this.#format = chunk.format
+    for (const [at, { start }] of page === undefined
+      ? []
+      : [...found, { start: Infinity }].entries())
+      this.#embedding.texts.push({
+        text: chunk.code.slice(found[at - 1]?.end ?? 0, start),
+        file: chunk.graph.entry,
+      })
     const movesStyles = page !== undefined && this.#trail.length === 0
     const eager = movesStyles
       ? eagerModules(chunk.graph).map((id) => relative(site.root, slash(id)))
@@ -125,16 +142,16 @@ export class ScriptEmbedder {
   }
 
   /** An expression for the URL of a file. */
-  urlOf(source: Located, place: Place | undefined, isFetched = false): string {
-    const { assets, loads } = this.#embedding
-    const { token, type, bytes } = assets.add(source, place)
+  urlOf(source: Located, place: Place | undefined, use?: 'fetch' | 'sprite'): string {
+    const { loads } = this.#embedding
+    const { token, type, bytes } = addAsset(source, place, this.#embedding)
     const fragment = source.fragment === '' ? '' : `+${quote(source.fragment)}`
-    // `<use>` refuses a `data:` URL.
-    const isSprite =
-      type === 'image/svg+xml' &&
-      !isFetched &&
-      (source.fragment !== '' || bytes.includes('<symbol'))
-    const kind = isFetched ? 'connect' : kindOfType(type)
+    // `<use>` refuses a `data:` URL, and some hosts allow no other for an image.
+    const svg = type === 'image/svg+xml' && use !== 'fetch' ? bytes.toString() : ''
+    const isSprite = use === 'sprite' || isOnlyForUse(svg, source.fragment)
+    loads.hasSymbols ||=
+      !isSprite && (svg.includes('<symbol') || (svg !== '' && source.fragment !== ''))
+    const kind = use === 'fetch' ? 'connect' : kindOfType(type)
     loads.sources.push([kind, isSprite ? 'blob:' : 'data:'])
     const url = isSprite
       ? this.#define(`${HELPERS.blob.name}(${HELPERS.bytes.name}("${token}"),"${type}")`, true)
@@ -148,7 +165,6 @@ export class ScriptEmbedder {
     urls: { url: string; start: number; end: number }[],
     edits: MagicString,
   ): void {
-    const { site } = this.#embedding
     const isPlain = ({ start, end }: (typeof urls)[number]): boolean =>
       /^[ =(,:](["'`])\1[;,)}\n]$/.test(code.slice(start - 2, start) + code.slice(end, end + 2)) &&
       // In CSS or markup within a string, the quotes are not JavaScript's.
@@ -163,7 +179,7 @@ export class ScriptEmbedder {
         : undefined
     for (const { url, start, end } of urls) {
       const splice = splices?.get(start)
-      const expression = this.urlOf(site.get(url, site.root), undefined)
+      const expression = this.#builtUrl(url, undefined)
       if (!splice) {
         edits.overwrite(start - 1, end + 1, ` ${expression}`)
         continue
@@ -174,67 +190,97 @@ export class ScriptEmbedder {
     }
   }
 
+  #builtUrl(url: string, place: Place | undefined): string {
+    const { site, fileName } = this.#embedding
+    const source = site.take(url, site.root, place)
+    return source ? this.urlOf(source, place) : this.#fromOutput(site.urlOutside(url, fileName))
+  }
+
+  /** A file of the project that the `outside` option names is written beside the output. */
+  #leftOutside(file: string, fragment = ''): string | undefined {
+    const { site, fileName } = this.#embedding
+    if (!site.report.isLeftOutside(undefined, file)) return undefined
+    const name = relative(site.root, file).replaceAll('../', '')
+    site.beside.set(name, { name: file })
+    return this.#fromOutput(site.urlOutside(builtUrl(name) + fragment, fileName))
+  }
+
+  #fromOutput(url: string): string {
+    if (this.#embedding.page !== undefined) return `new URL(${quote(url)},document.baseURI).href`
+    return this.#format === 'es' ? `new URL(${quote(url)},import.meta.url).href` : quote(url)
+  }
+
   async #expressionFor(mark: Mark): Promise<string> {
     const { site } = this.#embedding
     const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
     switch (mark.kind) {
-      case 'file':
-        return this.urlOf(
-          { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' },
-          place,
-          mark.isFetched,
+      case 'file': {
+        const source = { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' }
+        return (
+          this.#leftOutside(source.name, source.fragment) ??
+          this.urlOf(source, place, mark.isFetched ? 'fetch' : undefined)
         )
+      }
       case 'built':
-        return this.urlOf(site.get(builtUrl(mark.fileName), site.root), place)
+        return this.#builtUrl(builtUrl(mark.fileName), place)
       case 'style':
         return this.#applyStyle(this.#embedStyle(mark))
       case 'script':
         return this.#scriptUrl(resolve(site.root, mark.file), mark.role, place)
       case 'link':
-        return this.#follow(mark, place)
+        return (await this.#follow(mark, place)) ?? quote(mark.url)
+      case 'problem':
+        if (!site.report.isLeftOutside(mark.value, place?.file))
+          site.report.add(new ModweaveError(mark.code, { ...mark, place }))
+        return '0'
     }
   }
 
-  async #follow({ url, use }: Mark & { kind: 'link' }, place: Place | undefined): Promise<string> {
-    const { site, page, loads, warn } = this.#embedding
+  /** Nothing where the URL stays as it is written. */
+  async #follow(
+    { url, use }: Mark & { kind: 'link' },
+    place: Place | undefined,
+  ): Promise<string | undefined> {
+    const { site, page, loads } = this.#embedding
     const from = this.#trail.at(-1) ?? page
-    if (page === undefined && (use === 'public' || use === 'fetch')) return quote(url)
-    if (from === undefined) {
-      throw notEmbeddable(
-        url,
-        'it is found from a page that this build does not know',
-        `Write new URL(${show(url)}, import.meta.url).`,
-        place,
-      )
-    }
-    if (use === 'fetch' && !/\.\w+$/.test(splitUrl(url)[0]) && !site.find(url, from)) {
-      const reason = `${show(url)} is not a file, so the page will ask a server for it.`
-      warn(
-        new ModweaveError('NEEDS_SERVER', {
-          reason,
-          hint: 'From file://, use a full URL.',
-          value: url,
+    const leave = (problem?: (written: string) => ModweaveError): undefined =>
+      void site.leave(url, from ?? resolve(site.root, 'index.html'), problem)
+    if (use === 'ignored') return leave()
+    if (use === 'service-worker') return leave(() => serviceWorker(url, place))
+    if (page === undefined && use === 'fetch') return undefined
+    if (from === undefined)
+      return leave(() =>
+        notEmbeddable(
+          url,
+          'it is found from a page that this build does not know',
+          `Write new URL(${show(url)}, import.meta.url), ${OR_LEAVE}`,
           place,
-        }),
+        ),
       )
-      return quote(url)
-    }
+    if (use === 'fetch' && !/\.\w+$/.test(splitUrl(url)[0]) && !site.find(url, from))
+      return leave(() => needsServer(url, place))
 
-    const source = site.get(url, from, place)
+    const source = site.take(url, from, place)
+    if (!source) return undefined
     if (use === 'importScripts') loads.sources.push(['script', 'data:'])
-    if (use === 'fetch' || use === 'importScripts' || use === 'public')
-      return this.urlOf(source, place, use !== 'public')
+    if (use === 'fetch' || use === 'importScripts') return this.urlOf(source, place, 'fetch')
     return this.#scriptUrl(source.name, use, place)
   }
 
   async #scriptUrl(file: string, role: ScriptRole, place: Place | undefined): Promise<string> {
+    const { site, page } = this.#embedding
     if (this.#trail.includes(file)) {
-      throw notEmbeddable(
-        file,
-        'it starts a worker that starts it again',
-        'Start both from the page.',
-        place,
-      )
+      const path = relative(site.root, file)
+      if (!site.report.isLeftOutside(undefined, file))
+        site.report.add(
+          notEmbeddable(
+            path,
+            'it starts a worker that starts it again',
+            `Start both from the page, ${OR_LEAVE}`,
+            place,
+          ),
+        )
+      return quote(path)
     }
     const chunk = await this.#embedding.bundleScript(file)
     const embedding = { ...this.#embedding, isForNode: role === 'thread' }
@@ -246,7 +292,11 @@ export class ScriptEmbedder {
     if (role === 'worker') {
       embedding.loads.sources.push(['worker', 'blob:'])
       const code = `${asClassicWorker(edits.toString(), chunk)}\n${definitions}`
-      return this.#define(`${HELPERS.blob.name}(${quote(code)},"text/javascript")`, true)
+      const prelude =
+        page !== undefined && /fetch|XMLHttpRequest|importScripts|Worker/.test(code)
+          ? WORKER_PRELUDE
+          : ''
+      return this.#define(`${HELPERS.blob.name}(${prelude}${quote(code)},"text/javascript")`, true)
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
     embedding.loads.sources.push(['script', 'data:'])

@@ -1,29 +1,57 @@
 import { posix } from 'node:path'
-import { placeIn, type Place } from '../../base/errors.js'
+import { placeIn, type ModweaveError, type Place } from '../../base/errors.js'
 import { isFile, readBytes } from '../../files/disk.js'
 import { contains, dirname, relative, resolve } from '../../files/paths.js'
-import { BUILT_URL, fileNameIn, splitUrl } from '../marks.js'
-import { missingFile } from '../problems.js'
+import { BUILT_URL, fileNameIn, isTemplate, splitUrl } from '../marks.js'
+import { missingFile, notEmbeddable, OR_LEAVE } from '../problems.js'
+import type { Report } from '../report.js'
 import type { Source } from './assets.js'
 import type { Emitted } from './built.js'
+import { filesBelow } from './wanted.js'
 
 export interface Located extends Source {
   fragment: string
+  /** Set for a public or an emitted file: its path in the output of an ordinary build. */
+  sitePath?: string | undefined
+}
+
+export interface SiteSettings {
+  root: string
+  publicFolder?: string | undefined
+  /** The URL that the output is served from. */
+  base?: string | undefined
 }
 
 /** The files that a URL can name: the emitted ones, those in `public/`, and those below the root. */
 export class Site {
   readonly root: string
   readonly publicFolder: string
+  readonly base: string
+  readonly report: Report
   readonly emitted = new Map<string, Emitted>()
   /** The stylesheets that scripts import. */
   readonly stylesheets = new Set<string>()
-  /** The emitted files and the files on disk that something has asked for. */
+  /** The emitted files and the files on disk that have gone inside. */
   readonly used = new Set<string>()
+  /** What stays outside and is to be written beside the output, by its name there. */
+  readonly beside = new Map<string, Source>()
+  #publicFiles: string[] | undefined
 
-  constructor(root: string, publicFolder = resolve(root, 'public')) {
+  constructor(
+    { root, publicFolder = resolve(root, 'public'), base = '/' }: SiteSettings,
+    report: Report,
+  ) {
     this.root = root
     this.publicFolder = publicFolder
+    this.base = base
+    this.report = report
+  }
+
+  /** Their paths from the public folder, without hidden ones. */
+  get publicFiles(): string[] {
+    return (this.#publicFiles ??= filesBelow(this.publicFolder).map((path) =>
+      relative(this.publicFolder, path),
+    ))
   }
 
   /** @param from The file that the URL stands in. */
@@ -32,24 +60,72 @@ export class Site {
     const isBuilt = path.startsWith(BUILT_URL)
     const beside = resolve(dirname(from), path)
     const home = contains(this.publicFolder, from) ? this.publicFolder : this.root
+    const fromBase = path.startsWith(this.base) ? path.slice(this.base.length - 1) : path
     const sitePath = posix.normalize(
-      isBuilt ? fileNameIn(path) : path.startsWith('/') ? `.${path}` : relative(home, beside),
+      isBuilt ? fileNameIn(path) : path.startsWith('/') ? `.${fromBase}` : relative(home, beside),
     )
 
     const emitted = this.emitted.get(sitePath)
     if (emitted) {
-      this.used.add(sitePath)
-      return {
-        name: emitted.source ?? resolve(this.root, sitePath),
-        bytes: emitted.bytes,
-        fragment,
-      }
+      const name = emitted.source ?? resolve(this.root, sitePath)
+      return { name, bytes: emitted.bytes, fragment, sitePath }
     }
     const served = [resolve(this.publicFolder, sitePath), resolve(this.root, sitePath)]
     const name = (isBuilt || path.startsWith('/') ? served : [beside, ...served]).find(isFile)
     if (name === undefined) return this.#findBesideOrigins(url, from)
-    this.used.add(name)
-    return { name, fragment }
+    const isPublic = contains(this.publicFolder, name)
+    return { name, fragment, sitePath: isPublic ? relative(this.publicFolder, name) : undefined }
+  }
+
+  /** The file for a URL, where that is to go inside. Otherwise it is left, or reported. */
+  take(url: string, from: string, place?: Place): Located | undefined {
+    if (isTemplate(url)) return undefined
+    const found = this.find(url, from)
+    if (this.#isLeftOutside(url, found)) return void this.leave(url, from)
+    if (found) return this.use(found)
+    const written = this.#asWritten(url)
+    const at = place ?? placeOfText(written, from)
+    this.report.add(
+      url.startsWith(BUILT_URL) && written.startsWith('/') && /\.[cm]?js$/.test(written)
+        ? notEmbeddable(
+            written,
+            'it belongs to another output of this build',
+            `Keep it beside the page, ${OR_LEAVE}`,
+            at,
+          )
+        : missingFile(written, at),
+    )
+    return undefined
+  }
+
+  use(found: Located): Located {
+    this.used.add(found.bytes ? found.sitePath! : found.name)
+    return found
+  }
+
+  /** Keeps a URL's file outside. The problem is reported unless the `outside` option names that. */
+  leave(url: string, from: string, problem?: (written: string) => ModweaveError): void {
+    const found = this.find(url, from)
+    if (found?.sitePath !== undefined) this.beside.set(found.sitePath, found)
+    if (problem && !this.#isLeftOutside(url, found)) this.report.add(problem(this.#asWritten(url)))
+  }
+
+  /** What to write in an output file for a URL that stays outside. */
+  urlOutside(url: string, fileName: string): string {
+    if (!url.startsWith(BUILT_URL)) return url
+    const [path, fragment] = splitUrl(url)
+    const name = fileNameIn(path)
+    const isServed = isFile(resolve(this.publicFolder, name)) && !this.base.startsWith('.')
+    const start = isServed ? this.base : '../'.repeat(fileName.split('/').length - 1) || './'
+    return start + name.split('/').map(encodeURIComponent).join('/') + fragment
+  }
+
+  #asWritten(url: string): string {
+    return url.startsWith(BUILT_URL) ? `/${fileNameIn(splitUrl(url)[0])}` : url
+  }
+
+  #isLeftOutside(url: string, found: Located | undefined): boolean {
+    return this.report.isLeftOutside(this.#asWritten(url), found?.name)
   }
 
   /** A plugin that joins stylesheets may leave their relative URLs, so each original's folder is tried. Two matches count as none. */
@@ -61,12 +137,6 @@ export class Site {
     )
     return name === undefined || other !== undefined ? undefined : { name, fragment }
   }
-
-  get(url: string, from: string, place?: Place): Located {
-    const found = this.find(url, from)
-    if (!found) throw missingFile(url, place ?? placeOfText(url, from))
-    return found
-  }
 }
 
 /** Finds a reference in its source file, since positions in compiled code would mislead. */
@@ -77,5 +147,5 @@ export function placeOfText(text: string, file: string): Place {
 }
 
 export function bytesOf({ name, bytes }: Source): Buffer {
-  return bytes ? Buffer.from(bytes) : readBytes(name)
+  return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : readBytes(name)
 }

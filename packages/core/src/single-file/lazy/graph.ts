@@ -1,7 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { postOrder, stronglyConnected } from '../../base/cycles.js'
-import { display, isAbsolute, isRelative } from '../../files/paths.js'
-import { notEmbeddable } from '../problems.js'
+import { isAbsolute, isRelative } from '../../files/paths.js'
 
 export interface Waiting {
   awaits: boolean
@@ -75,19 +74,11 @@ export function lazyExternals(graph: ModuleGraph): string[] {
   )
 }
 
-/** A package may stay outside, since that is what external means. A file of the project may not. */
-export function checkExternals({ modules }: ModuleGraph): void {
-  for (const [importer, { imports, lazyImports }] of modules) {
-    const local = [...imports, ...lazyImports].find(
-      (id) => modules.get(id)?.isExternal && (isRelative(id) || isAbsolute(id)),
-    )
-    if (local !== undefined) {
-      throw notEmbeddable(
-        display(local),
-        'it is marked as external',
-        'Take it off the list of externals.',
-        { file: importer },
-      )
-    }
-  }
+/** Each file of the project that is marked as external, with its importer. A package may stay outside, since that is what external means. */
+export function externalFiles({ modules }: ModuleGraph): [id: string, importer: string][] {
+  return [...modules].flatMap(([importer, { imports, lazyImports }]) =>
+    [...imports, ...lazyImports]
+      .filter((id) => modules.get(id)?.isExternal && (isRelative(id) || isAbsolute(id)))
+      .map((id): [string, string] => [id, importer]),
+  )
 }

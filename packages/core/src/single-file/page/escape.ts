@@ -1,32 +1,33 @@
 import { MagicString } from 'magic-string'
 import { literalsAt } from '../../syntax/outline.js'
 
-/** Whether an HTML parser would end a script with this text early or late, or change it. */
-export function breaksOutOfScript(code: string): boolean {
-  if (/<\/script/i.test(code) || code.includes('\0')) return true
-  // Between `<!--` and `-->`, an opening tag makes the parser skip the next closing one.
-  let isInComment = false
-  for (const [token] of code.matchAll(/<!(?=--)|-->|<script[\s/>]/gi)) {
-    if (token.length > 3 && isInComment) return true
-    if (token.length <= 3) isInComment = token === '<!'
-  }
-  return false
-}
+/** An HTML parser would end a script at the first, and replace the second. */
+export const breaksOutOfScript = (code: string): boolean =>
+  code.includes('\0') || /<\/script/i.test(code)
 
-/**
- * Escapes the `<` of such text in strings, plain templates and comments, where that changes no
- * value. In a regular expression or a tagged template it would, so there the text stays.
- */
+/** Escapes those in literals and comments. A tagged template can see how its text is written, so there `</script` stays. */
 export function escapeForScript(code: string): MagicString {
   const edits = new MagicString(code)
-  if (!breaksOutOfScript(code)) return edits
-  const matches = [...code.matchAll(/(\\*)<(?=!--|\/script)/gi)]
-  const offsets = matches.map(({ 0: text, index }) => index + text.length - 1)
-  // What is no JavaScript stays as it is, and is then given to the browser as a URL.
+  const escape = (at: number, escaped: string): void => {
+    let backslashes = 0
+    while (code[at - backslashes - 1] === '\\') backslashes++
+    edits.update(at, at + 1, backslashes % 2 === 1 ? escaped : `\\${escaped}`)
+  }
+  // No code has one outside a literal.
+  for (let at = code.indexOf('\0'); at !== -1; at = code.indexOf('\0', at + 1)) escape(at, 'x00')
+
+  const offsets = [...code.matchAll(/<\/script/gi)].map(({ index }) => index)
   const literals = literalsAt(code, offsets)
-  for (const [index, at] of offsets.entries()) {
-    if (!/^(?:string|template|comment)$/.test(literals?.get(at)?.kind ?? '')) continue
-    edits.update(at, at + 1, matches[index]![1]!.length % 2 === 1 ? 'x3C' : '\\x3C')
+  for (const at of literals ? offsets : []) {
+    const kind = literals!.get(at)?.kind
+    if (kind === undefined) edits.appendLeft(at + 1, ' ')
+    else if (kind !== 'tagged-template') escape(at, 'x3C')
   }
   return edits
+}
+
+/** After `<!--` and then `<script `, an HTML parser skips the next end tag, until it sees `-->`. */
+export function closeHtmlComment(code: string): string {
+  const from = code.indexOf('<!--', Math.max(0, code.lastIndexOf('-->') - 2))
+  return from !== -1 && /<script[\s/>]/i.test(code.slice(from)) ? `${code}\n//-->` : code
 }

@@ -1,6 +1,6 @@
 import fillLateValues from '../../runtime/browser/late-values.js?minified'
 import { quote } from '../../syntax/codegen.js'
-import { setAttribute, type Element } from './document.js'
+import type { Element } from './document.js'
 
 const KEY = 'data-modweave'
 
@@ -9,15 +9,21 @@ const KEY = 'data-modweave'
  * with an asset that is stored elsewhere, and those that need a `blob:` URL.
  */
 export class LateValues {
-  readonly #values = new Map<Element, string[]>()
+  readonly #values = new Map<Element | symbol, string[]>()
 
   /** @param name An attribute, or the empty string for the element's text. */
   set(element: Element, name: string, expression: string): void {
     if (!this.#values.has(element)) {
-      setAttribute(element, KEY, String(this.#values.size))
+      element.set(KEY, String(this.#values.size))
       this.#values.set(element, [])
     }
     this.#values.get(element)!.push(`[${quote(name)},${expression}]`)
+  }
+
+  /** The markup of a new, empty `<style>` that gets this text. */
+  style(expression: string): string {
+    this.#values.set(Symbol('style'), [`["",${expression}]`])
+    return `<style ${KEY}="${this.#values.size - 1}"></style>`
   }
 
   script(): string {

@@ -1,19 +1,11 @@
 import { parseSrcset, stringifySrcset } from 'srcset'
 import { isRecord } from '../../base/settings.js'
-import { embedCss, readCss } from '../embed/css.js'
+import { addAsset, embedCss, embedCssUrls, readCss } from '../embed/css.js'
 import type { Embedding } from '../embed/script.js'
 import { bytesOf, placeOfText, type Located } from '../embed/site.js'
-import { isLocalUrl } from '../marks.js'
-import { notEmbeddable } from '../problems.js'
-import {
-  attribute,
-  remove,
-  removeAttributes,
-  setAttribute,
-  setText,
-  textOf,
-  type Element,
-} from './document.js'
+import { BUILT_URL, BUILT_URLS, isLocalUrl, isTemplate } from '../marks.js'
+import { notEmbeddable, OR_LEAVE } from '../problems.js'
+import type { Element } from './document.js'
 
 /** The attributes that load a file, each with the kind of load that it is to a security policy. */
 const LOADS: Record<string, Record<string, string>> = {
@@ -33,102 +25,139 @@ const LOADS: Record<string, Record<string, string>> = {
   td: { background: 'image' },
 }
 
-/** Puts a token in the place of each local file that an element loads. Scripts and `<use>` are not its business. */
-export function embedElement(element: Element, page: string, embedding: Embedding): void {
-  const { site, assets, loads } = embedding
-  const tokenOf = (source: Located, kind: string): string => {
-    loads.sources.push([kind, 'data:'])
-    return assets.add(source, { file: page }).token + source.fragment
+/** Puts a token in the place of each local file that a page's elements load. Scripts and `<use>` are not its business. */
+export class Markup {
+  /** The `<link>` elements that become a `<style>`, each with its CSS. */
+  readonly sheets = new Map<Element, string>()
+  readonly #page: string
+  readonly #embedding: Embedding
+
+  constructor(page: string, embedding: Embedding) {
+    this.#page = page
+    this.#embedding = embedding
   }
-  function embed(url: string, kind: string, from = page): string {
+
+  embed(element: Element): void {
+    const { tagName } = element
+    for (const [name, value] of element.attributes) {
+      const kind = LOADS[tagName]?.[name]
+      if (name === 'style') element.set(name, embedCssUrls(value, this.#page, this.#embedding))
+      else if (kind && name === 'srcset') element.set(name, this.#srcset(value, kind))
+      else if (kind) element.set(name, this.#url(value, kind))
+      else if (/^(?:data-|on)/.test(name))
+        this.#embedding.texts.push({ text: `"${value}"`, file: this.#page })
+    }
+    if (tagName === 'style') element.text = embedCss(element.text, this.#page, this.#embedding)
+    if (tagName === 'link') this.#link(element)
+    if (tagName === 'a' && element.get('download') !== undefined) this.#download(element)
+  }
+
+  /** For an element with `vite-ignore`. */
+  leave(element: Element): void {
+    for (const name of ['src', 'href', 'poster', 'data']) {
+      const url = element.get(name)
+      if (url !== undefined && isLocalUrl(url)) this.#embedding.site.leave(url, this.#page)
+    }
+  }
+
+  /** The bundler may have put an emitted file's URL into any attribute. */
+  embedBuiltUrls(element: Element): void {
+    const { site, fileName } = this.#embedding
+    for (const [name, value] of element.attributes) {
+      const embed = (url: string): string =>
+        site.beside.has(site.find(url, this.#page)?.sitePath ?? '')
+          ? site.urlOutside(url, fileName)
+          : this.#url(url, 'none')
+      if (value.includes(BUILT_URL)) element.set(name, value.replaceAll(BUILT_URLS, embed))
+    }
+  }
+
+  #url(url: string, kind: string, from = this.#page): string {
+    const { site, fileName } = this.#embedding
     if (!isLocalUrl(url)) return url
-    const source = site.get(url, from)
-    if (/\.html?$/i.test(source.name)) {
-      throw notEmbeddable(
-        url,
-        'it is a page of its own',
-        'Put its markup in srcdoc, or give it a full URL.',
-        placeOfText(url, page),
+    if (/\.html?$/i.test(site.find(url, from)?.name ?? '')) {
+      site.leave(url, from, (written) =>
+        notEmbeddable(
+          written,
+          'it is a page of its own',
+          `Put its markup in srcdoc, ${OR_LEAVE}`,
+          placeOfText(written, from),
+        ),
       )
+      return site.urlOutside(url, fileName)
     }
-    return tokenOf(source, kind)
+    const source = site.take(url, from)
+    return source ? this.#token(source, kind) : site.urlOutside(url, fileName)
   }
 
-  for (const each of element.attrs) {
-    const kind = LOADS[element.tagName]?.[each.name]
-    if (each.name === 'style') {
-      each.value = embedCss(each.value, page, embedding)
-    } else if (kind !== undefined && each.name === 'srcset') {
-      const candidates = parseSrcset(each.value)
-      if (candidates.some(({ url }) => isLocalUrl(url))) {
-        each.value = stringifySrcset(
-          candidates.map((one) => ({ ...one, url: embed(one.url, kind) })),
-        )
-      }
-    } else if (kind !== undefined) {
-      each.value = embed(each.value, kind)
-    }
+  #token(source: Located, kind: string): string {
+    this.#embedding.loads.sources.push([kind, 'data:'])
+    return addAsset(source, { file: this.#page }, this.#embedding).token + source.fragment
   }
 
-  if (element.tagName === 'style') setText(element, embedCss(textOf(element), page, embedding))
-  const href = attribute(element, 'href') ?? ''
-  if (element.tagName === 'meta' && attribute(element, 'content')?.startsWith('modweave:')) {
-    setAttribute(element, 'content', embed(attribute(element, 'content')!, 'none'))
+  #srcset(value: string, kind: string): string {
+    const candidates = isTemplate(value) ? [] : parseSrcset(value)
+    const embedded = candidates.map((each) => ({ ...each, url: this.#url(each.url, kind) }))
+    return embedded.some(({ url }, at) => url !== candidates[at]!.url)
+      ? stringifySrcset(embedded)
+      : value
   }
-  if (element.tagName === 'a' && attribute(element, 'download') !== undefined && isLocalUrl(href)) {
-    const source = site.get(href, page)
-    setAttribute(
-      element,
-      'download',
-      attribute(element, 'download') || source.name.split('/').at(-1)!,
-    )
-    setAttribute(element, 'href', tokenOf(source, 'none'))
-  }
-  if (element.tagName !== 'link') return
 
-  const rel = attribute(element, 'rel')?.toLowerCase() ?? ''
-  if (
-    /preload|prefetch/.test(rel) &&
-    isLocalUrl(href || (attribute(element, 'imagesrcset') ?? ''))
-  ) {
+  #download(element: Element): void {
+    const href = element.get('href') ?? ''
+    const source = isLocalUrl(href) ? this.#embedding.site.take(href, this.#page) : undefined
+    if (!source) return
+    element.set('download', element.get('download') || source.name.split('/').at(-1)!)
+    element.set('href', this.#token(source, 'none'))
+  }
+
+  #link(element: Element): void {
+    const { site } = this.#embedding
+    const href = element.get('href') ?? ''
+    const rel = element.get('rel')?.toLowerCase() ?? ''
+    const isPreload = /preload|prefetch/.test(rel)
+    const url = href || (isPreload && element.get('imagesrcset')) || ''
+    if (!isLocalUrl(url) || isTemplate(url)) return
     // The pattern that preloads a stylesheet and then switches it on is a stylesheet.
-    if (!attribute(element, 'onload')?.includes('stylesheet')) return remove(element)
-    removeAttributes(element, 'onload', 'as')
-  } else if (!isLocalUrl(href)) {
-    return
-  } else if (rel.includes('manifest')) {
-    const source = site.get(href, page)
-    const json = JSON.stringify(
-      JSON.parse(new TextDecoder().decode(bytesOf(source))),
-      (_, value: unknown) =>
-        isRecord(value) && typeof value.src === 'string'
-          ? { ...value, src: assets.fill(embed(value.src, 'image', source.name)) }
-          : value,
-    )
-    return setAttribute(
-      element,
-      'href',
-      tokenOf({ ...source, bytes: Buffer.from(json) }, 'manifest'),
-    )
-  } else if (!rel.includes('stylesheet')) {
-    if (/icon|image/.test(rel) || href.startsWith('modweave:'))
-      setAttribute(element, 'href', embed(href, 'image'))
-    return
+    if (isPreload && !element.get('onload')?.includes('stylesheet')) {
+      if (!site.report.isLeftOutside(url, site.find(url, this.#page)?.name))
+        element.replacement = ''
+    } else if (rel.includes('manifest')) {
+      const source = site.take(href, this.#page)
+      if (source)
+        element.set('href', this.#token({ ...source, bytes: this.#manifest(source) }, 'manifest'))
+    } else if (isPreload || rel.includes('stylesheet')) {
+      const source = site.take(href, this.#page)
+      if (source) this.#stylesheet(element, source)
+    } else if (/icon|image/.test(rel)) {
+      element.set('href', this.#url(href, 'image'))
+    }
   }
 
-  const source = site.get(href, page)
-  const css = embedCss(readCss(source), source.name, embedding)
-  removeAttributes(element, 'integrity', 'crossorigin')
-  // A <style> cannot start out switched off.
-  if (rel.includes('alternate') || attribute(element, 'disabled') !== undefined) {
-    const bytes = Buffer.from(assets.fill(css))
-    return setAttribute(
-      element,
-      'href',
-      tokenOf({ ...source, bytes, type: 'text/css;charset=utf-8' }, 'style'),
-    )
+  #manifest(source: Located): Buffer {
+    const { assets } = this.#embedding
+    const withIcons = (_: string, value: unknown): unknown =>
+      isRecord(value) && typeof value.src === 'string'
+        ? { ...value, src: assets.fill(this.#url(value.src, 'image', source.name)) }
+        : value
+    try {
+      return Buffer.from(
+        JSON.stringify(JSON.parse(new TextDecoder().decode(bytesOf(source))), withIcons),
+      )
+    } catch (error) {
+      // The browser says what is wrong with it.
+      if (error instanceof SyntaxError) return bytesOf(source)
+      throw error
+    }
   }
-  removeAttributes(element, 'rel', 'href', 'type')
-  element.tagName = element.nodeName = 'style'
-  setText(element, css)
+
+  #stylesheet(element: Element, source: Located): void {
+    element.remove('integrity', 'crossorigin')
+    // A <style> cannot start out switched off.
+    if (element.get('rel')!.includes('alternate') || element.get('disabled') !== undefined)
+      return element.set('href', this.#token(source, 'style'))
+    if (element.get('as') !== undefined) element.remove('onload', 'as')
+    element.remove('rel', 'href', 'type')
+    this.sheets.set(element, embedCss(readCss(source), source.name, this.#embedding))
+  }
 }

@@ -14,6 +14,9 @@ const CHAINS: Record<string, string[]> = {
   manifest: ['manifest-src'],
 }
 
+/** @param besideInline What a hash is no use for, where the policy allows every inline script. */
+export type Need = readonly [kind: string, source: string, besideInline?: string]
+
 export function hashOf(text: string): string {
   return `sha256-${createHash('sha256').update(text).digest('base64')}`
 }
@@ -22,17 +25,14 @@ export function hashOf(text: string): string {
  * Adds to a content security policy what the page now loads, and nothing wider: each source goes
  * into the directive for its own kind, and never into one that other kinds fall back on.
  */
-export function extendPolicy(
-  policy: string,
-  needs: readonly (readonly [kind: string, source: string])[],
-): string {
+export function extendPolicy(policy: string, needs: readonly Need[]): string {
   const original = new Map<string, string[]>()
   for (const [name = '', ...sources] of policy.split(';').map((each) => each.trim().split(/\s+/))) {
     if (name !== '' && !original.has(name.toLowerCase())) original.set(name.toLowerCase(), sources)
   }
 
   const extended = new Map(original)
-  for (const [kind, source] of needs) {
+  for (const [kind, wanted, besideInline] of needs) {
     const chain = CHAINS[kind]
     const governing = chain && [...chain, 'default-src'].find((name) => original.has(name))
     if (!chain || !governing) continue
@@ -42,8 +42,10 @@ export function extendPolicy(
     const allowsInline =
       sources.includes("'unsafe-inline'") &&
       !sources.some((each) => /^'(?:nonce|sha\d+)-/.test(each))
-    if (sources.includes(source) || (allowsInline && source.startsWith("'sha"))) continue
+    const source = allowsInline && wanted.startsWith("'sha") ? besideInline : wanted
+    if (source === undefined || sources.includes(source)) continue
     extended.set(own, [...sources.filter((each) => each !== "'none'"), source])
   }
+  if ([...extended].every(([name, sources]) => original.get(name) === sources)) return policy
   return [...extended].map(([name, sources]) => [name, ...sources].join(' ')).join('; ')
 }

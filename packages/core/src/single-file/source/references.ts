@@ -78,8 +78,11 @@ class References {
           first &&
           !isCallback &&
           this.#module.isIgnored({ start: node.callee.end - 1, end: first.end })
-        )
+        ) {
+          if (stringOf(first) !== undefined && this.#paths.calleeOf(node.callee).name !== 'URL')
+            this.#markLink(first, 'ignored')
           return false
+        }
         this.#visitCall(node)
       }
       const found = parent && isValue(node, parent) ? this.#paths.of(node) : undefined
@@ -95,14 +98,11 @@ class References {
     const { name, from } = this.#paths.calleeOf(call.callee)
     const { edits } = this.#module
     const found = this.#paths.of(first)
-    const refuse = (cause: string, hint: string): never => {
-      throw notEmbeddable(
-        stringOf(first) ?? this.#module.excerpt(first),
-        cause,
-        hint,
-        this.#module.placeOf(first),
+    const refuse = (cause: string, hint: string): void =>
+      this.#report(
+        first,
+        notEmbeddable(stringOf(first) ?? this.#module.excerpt(first), cause, hint),
       )
-    }
 
     if (
       (name === 'readFile' || name === 'readFileSync') &&
@@ -119,10 +119,7 @@ class References {
     } else if (name === 'addModule' && /worklet\b/i.test(this.#module.textOf(call.callee))) {
       this.#markScript(first, 'worklet')
     } else if (name === 'register' && this.#module.textOf(call.callee).includes('serviceWorker')) {
-      refuse(
-        'a service worker must be a file on a server',
-        'Leave it out of this build, or put /* @vite-ignore */ before it.',
-      )
+      this.#markLink(first, 'service-worker')
     } else if (name === 'importScripts') {
       for (const each of call.arguments) this.#markLink(each, 'importScripts')
     } else if (
@@ -154,7 +151,8 @@ class References {
       this.#isOwnFolder(first) &&
       !this.#paths.of(call)
     ) {
-      this.#context.host.warn(
+      this.#report(
+        call,
         new ModweaveError('PATH_NOT_FOLLOWED', {
           reason: `${this.#module.excerpt(call)} is only known at run time, so no file that it names is inside.`,
           hint: `It will be looked for beside the output. ${this.#wayToLeave()}`,
@@ -185,11 +183,13 @@ class References {
     }
     // A constant is judged where it is used. A path to nothing may be one that the program writes.
     if (parent.type === 'VariableDeclarator' || !stat(found.path)) return
-    throw notEmbeddable(
-      relativeSpecifier(dirname(this.#module.file), found.path),
-      'it is used as a path on disk',
-      `Read it with readFile or readFileSync, or import it with ?raw. ${this.#wayToLeave()}`,
-      this.#module.placeOf(node),
+    this.#report(
+      node,
+      notEmbeddable(
+        relativeSpecifier(dirname(this.#module.file), found.path),
+        'it is used as a path on disk',
+        `Read it with readFile or readFileSync, or import it with ?raw. ${this.#wayToLeave()}`,
+      ),
     )
   }
 
@@ -198,12 +198,15 @@ class References {
     const found = this.#paths.of(value.type === 'MemberExpression' ? value.object : argument)
     if (!found) return role !== 'thread' && this.#markLink(argument, role)
     if (found.path === this.#module.file) {
-      throw notEmbeddable(
-        this.#module.excerpt(argument),
-        'the module would have to hold itself',
-        "Move the worker's code to a file of its own.",
-        this.#module.placeOf(argument),
+      this.#report(
+        argument,
+        notEmbeddable(
+          this.#module.excerpt(argument),
+          'the module would have to hold itself',
+          "Move the worker's code to a file of its own.",
+        ),
       )
+      return false
     }
     this.#replace(argument, found, (file) => ({ kind: 'script', file, role }))
     return true
@@ -231,7 +234,7 @@ class References {
       relativeSpecifier(dirname(importer), path)
     const resolved = isFile(path) ? path : (yield* tryResolve(host, written, importer))?.id
     const [file] = splitQuery(slash(resolved ?? ''))
-    if (!isFile(file)) throw missingFile(written, this.#module.placeOf(node))
+    if (!isFile(file)) return this.#report(node, missingFile(written))
     host.watchFile(file)
     this.#put(node, markOf(relative(root, file)), wrapper)
   }
@@ -241,6 +244,17 @@ class References {
     const at = this.#module.placeOf(node)
     const code = mark({ ...value, place: { ...at, file: relative(this.#context.root, at.file) } })
     this.#module.replace(node, wrapper ? `${wrapper}(${code})` : code)
+  }
+
+  #report(node: Node, { code, reason, hint, value }: ModweaveError): void {
+    const at = this.#module.placeOf(node)
+    const place = { ...at, file: relative(this.#context.root, at.file) }
+    this.#module.edits
+      .prependRight(
+        node.start,
+        `(${mark({ kind: 'problem', code, reason, hint, value: String(value), place })} || `,
+      )
+      .appendLeft(node.end, ')')
   }
 
   #isOwnFolder(node: Node): boolean {

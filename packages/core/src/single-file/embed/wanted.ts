@@ -1,0 +1,62 @@
+import { ModweaveError } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
+import { isFolder, stat } from '../../files/disk.js'
+import { child, resolve } from '../../files/paths.js'
+import { Pattern } from '../../files/pattern.js'
+import { scan } from '../../files/scan.js'
+import { findPackage } from '../../resolve/packages.js'
+import type { SingleFileOptions } from '../api.js'
+
+const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*$/
+
+/** The packages that the `embed` option names. */
+export function wantedPackages({ embed = [] }: SingleFileOptions, root: string): string[] {
+  return [embed]
+    .flat()
+    .filter(
+      (name) => PACKAGE_NAME.test(name) && !stat(child(root, name)) && findPackage(name, root),
+    )
+}
+
+/** The files that the globs of the `embed` option match. A folder stands for all that it holds. */
+export function wantedFiles(options: SingleFileOptions, root: string): string[] {
+  const packages = wantedPackages(options, root)
+  const globs = [options.embed ?? []].flat().filter((each) => !packages.includes(each))
+  const compile = (glob: string): Pattern[] =>
+    Pattern.compile(root, isFolder(resolve(root, glob)) ? `${glob.replace(/\/$/, '')}/**` : glob, {
+      exhaustive: glob.includes('node_modules'),
+      caseSensitive: true,
+    })
+  const unwanted = globs
+    .filter((glob) => glob.startsWith('!'))
+    .flatMap((glob) => compile(glob.slice(1)))
+  return globs
+    .filter((glob) => !glob.startsWith('!'))
+    .flatMap((glob) => {
+      const files = compile(glob).flatMap(
+        (each) => each.search((path) => unwanted.some((other) => other.covers(path))).files,
+      )
+      if (files.length > 0) return files
+      throw new ModweaveError('INVALID_OPTION', {
+        reason: `${show(glob)} in singleFile.embed matches no file, and is no installed package.`,
+        hint: "Write a glob from the root, such as 'public/levels/*.json'.",
+        value: glob,
+      })
+    })
+}
+
+/** The files below a folder, without hidden ones and installed packages. */
+export function filesBelow(
+  folder: string,
+  enters: (folder: string) => boolean = () => true,
+): string[] {
+  const files: string[] = []
+  scan(folder, undefined, (entries) => {
+    const visible = entries.filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
+    for (const { path, isFolder } of visible) if (!isFolder) files.push(path)
+    return visible
+      .filter(({ path, isFolder }) => isFolder && enters(path))
+      .map((entry) => [entry, undefined])
+  })
+  return files.sort()
+}

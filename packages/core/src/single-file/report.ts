@@ -1,0 +1,50 @@
+import picomatch from 'picomatch'
+import { ModweaveError } from '../base/errors.js'
+import { relative } from '../files/paths.js'
+import type { SingleFileOptions } from './api.js'
+import { splitUrl } from './marks.js'
+
+/** What stays outside the single files of one build. */
+export class Report {
+  readonly #root: string
+  readonly #tests: ((text: string) => boolean)[]
+  readonly #problems = new Map<string, ModweaveError>()
+
+  constructor(root: string, { outside = [] }: SingleFileOptions) {
+    this.#root = root
+    this.#tests = [outside].flat().map((pattern) =>
+      // Unlike `test`, `search` keeps no state in a global RegExp.
+      pattern instanceof RegExp
+        ? (text) => text.search(pattern) !== -1
+        : (text) =>
+            text === pattern ||
+            picomatch.isMatch(text.replace(/^\.\//, ''), pattern, { dot: true }),
+    )
+  }
+
+  /** Whether the `outside` option names a URL, or the file that it leads to. */
+  isLeftOutside(url: string | undefined, file?: string): boolean {
+    const texts = [
+      ...(url ? [url, splitUrl(url)[0]] : []),
+      ...(file ? [relative(this.#root, file)] : []),
+    ]
+    return this.#tests.some((test) => texts.some(test))
+  }
+
+  add(problem: ModweaveError): void {
+    this.#problems.set(problem.message, problem)
+  }
+
+  /** All problems as one. It has their code where they agree. */
+  summary(): ModweaveError | undefined {
+    const problems = [...this.#problems.values()]
+    const [first, second] = problems
+    if (!first || !second) return first
+    const code = problems.every((each) => each.code === first.code) ? first.code : 'NOT_EMBEDDABLE'
+    return new ModweaveError(code, {
+      reason: `${problems.length} things stay outside the single file:\n${problems.map(({ message }) => `  ${message}\n`).join('')}`,
+      hint: 'What singleFile.outside names is not reported.',
+      value: problems.map(({ value }) => value),
+    })
+  }
+}
