@@ -1,8 +1,8 @@
 // One build in memory, as a whole process that imports only what it needs, and prints the code:
 //   build.js <bundler> <entry> <settings as JSON>
-// With `options`, modweave is in the build. With `floor`, that plugin of floors.js is. `output` is Rollup's.
+// With `options`, modweave is in the build. With `floor`, that plugin of floors.js is. `input` is Rolldown's, and `output` Rollup's.
 const [bundler, entry, json] = process.argv.slice(2)
-const { options, floor, output = {} } = JSON.parse(json)
+const { options, floor, input = {}, output = {} } = JSON.parse(json)
 const [api, adapter] = await Promise.all([
   import(bundler),
   options && import(`../../packages/${bundler}/dist/index.js`),
@@ -26,7 +26,9 @@ const BUILDS = {
     return codeOf(await bundle.generate(output))
   },
   async rolldown() {
-    return codeOf(await api.build({ input: entry, logLevel: 'silent', plugins, write: false }))
+    return codeOf(
+      await api.build({ ...input, input: entry, logLevel: 'silent', plugins, write: false }),
+    )
   },
   async esbuild() {
     const settings = { bundle: true, write: false, format: 'esm', logLevel: 'silent', ...output }

@@ -3,6 +3,7 @@ export { embedHooks } from './hooks/embed.js'
 export { lazyHooks } from './hooks/lazy.js'
 export { SingleFileHooks, type NestedBuild, type NestedJob } from './hooks/single-file.js'
 export {
+  addonModule,
   assemble,
   assetModule,
   readPage,
@@ -12,8 +13,6 @@ export {
   checkSize,
   digest,
   graphFrom,
-  isNativeAddon,
-  nativeAddon,
   refuseToReplaceInputs,
   splitUrl,
   GENERATED,
@@ -30,5 +29,5 @@ export {
   type ModuleGraph,
 } from './single-file/index.js'
 export type { SingleFileOptions } from './single-file/api.js'
-export { ASSET_EXTENSIONS, NATIVE_ADDON, STYLESHEET } from './single-file/syntax.js'
+export { ASSET_EXTENSIONS, IMPORT_META, STYLESHEET } from './single-file/syntax.js'
 export { singleFileOptionsOf } from './weave/options.js'

@@ -79,6 +79,7 @@ function createHost(build: PluginBuild, report: Report): Host {
 
   return {
     conditions: ['import', platform, ...(conditions ?? ['module'])],
+    isForBrowser: platform === 'browser',
     skipsSourceMaps: !build.initialOptions.sourcemap,
     resolve(specifier, importer, kind) {
       const id = resolvePlain(specifier, importer)

@@ -1,11 +1,19 @@
 import type { PluginBuild } from 'esbuild'
-import { resolve, runAsync, splitQuery, type Pipeline } from '#core/adapter'
+import {
+  dirname,
+  FOLDER_MODULE,
+  resolve,
+  runAsync,
+  slash,
+  splitQuery,
+  type Pipeline,
+} from '#core/adapter'
 import { withHost } from './host.js'
 
 /** esbuild's counterpart of an id that starts with `\0`. */
 const HIDDEN = 'modweave'
 
-/** A module whose id is a path, such as a folder's, is loaded beside the files in `rewrites.ts`. */
+/** A folder's module may be copied, and so is loaded beside the files in `rewrites.ts`. */
 export function setUpVirtualModules(build: PluginBuild, pipeline: Pipeline): void {
   for (const { virtualModules } of pipeline.capabilities) {
     if (!virtualModules) continue
@@ -22,6 +30,13 @@ export function setUpVirtualModules(build: PluginBuild, pipeline: Pipeline): voi
           const [file, suffix] = splitQuery(id)
           return { path: file, suffix }
         }),
+    )
+    if (virtualModules.isHidden || virtualModules.id === FOLDER_MODULE) continue
+    build.onLoad({ filter: virtualModules.id, namespace: 'file' }, ({ path }) =>
+      withHost(build, async (host) => ({
+        contents: await runAsync(pipeline.load(slash(path), host)),
+        resolveDir: dirname(path),
+      })),
     )
   }
   build.onLoad({ filter: /./, namespace: HIDDEN }, ({ path }) =>

@@ -60,7 +60,7 @@ function singleFile({
 }: InputOptions): Quirks<InputOptions>['singleFile'] {
   return {
     ...NATIVELY_LAZY,
-    isForNode: platform === 'node',
+    isForNode: platform === undefined || platform === 'neutral' ? undefined : platform === 'node',
     claimed: Object.keys(moduleTypes).filter(
       (extension) => !/^(?:asset|copy)$/.test(moduleTypes[extension]!),
     ),
@@ -72,7 +72,7 @@ function singleFile({
 }
 
 function overridesFor(
-  { resolve, platform = 'browser' }: InputOptions,
+  { resolve, platform }: InputOptions,
   version: string,
 ): (host: Host) => Partial<Host> {
   // Rolldown's own aliases only answer for a file that exists, so their table is read here.
@@ -80,11 +80,12 @@ function overridesFor(
     const [target] = [targets].flat()
     return target ? [[name.replace(/\/\*$/, ''), target.replace(/\/\*$/, '')] as const] : []
   })
-  const conditions = ['import', platform, ...(resolve?.conditionNames ?? [])]
+  const conditions = ['import', platform ?? 'browser', ...(resolve?.conditionNames ?? [])]
   // Before 1.3, a module's path goes into a line comment as it is.
   const takesLineBreaks = isAtLeast(version, '1.3')
   return ({ whyUnaddressable, expandAlias }) => ({
     conditions,
+    isForBrowser: platform === 'browser',
     whyUnaddressable: (request) =>
       whyUnaddressable(request) ??
       (takesLineBreaks ? undefined : findReserved(request.specifier, /[\n\r]/)),

@@ -3,6 +3,7 @@ import type { Options } from '#core'
 import { checkOptions, isAtLeast, unsupportedVersion } from '#core/adapter'
 import {
   createRollupPlugin,
+  flattenPlugins,
   LAZY_BY_LINKER,
   pluginsPerBuild,
   rollupWorkarounds,
@@ -32,8 +33,14 @@ export default function modweave(options?: Options): Plugin {
         // Rolldown takes Rollup's plugins, and reports a fixed, older version of Rollup.
         if (!('rolldownVersion' in this.meta) && !isAtLeast(version, OLDEST))
           throw unsupportedVersion('modweave', { name: 'Rollup', version }, OLDEST)
+        // Without that plugin, what a single file requires is unpacked and not bundled.
+        const hasCommonJs = (await flattenPlugins(given.plugins)).some(
+          ({ name }) => name === 'commonjs',
+        )
         const { input, plugins } = await pluginsFor(given, {
           ...QUIRKS,
+          // Rollup lowers no syntax, and a plugin that does has run by the time that globs are expanded.
+          host: () => ({ needsEs5: true, bundlesRequire: () => hasCommonJs }),
           preservesSymlinks: given.preserveSymlinks,
         })
         return {
@@ -49,8 +56,6 @@ export { modweave as 'module.exports' }
 
 const QUIRKS: Omit<Quirks<InputOptions>, 'preservesSymlinks'> = {
   plugins: rollupWorkarounds,
-  // Rollup lowers no syntax, and a plugin that does has run by the time that globs are expanded.
-  host: () => ({ needsEs5: true }),
   filtersDropVirtualIds: true, // Since Rollup 5.
   singleFile: {
     ...LAZY_BY_LINKER,

@@ -1,6 +1,6 @@
 import type { Environment, FSWatcher, Plugin } from 'vite'
 import type { Options } from '#core'
-import { findReserved, jobIn, optionsForJob, Pipeline, type Host } from '#core/adapter'
+import { findReserved, isInstalled, jobIn, optionsForJob, Pipeline, type Host } from '#core/adapter'
 import {
   BuildWatcher,
   createHookHost,
@@ -12,6 +12,7 @@ import type { NestedJob } from '#core/single-file'
 import { DevWatcher } from './dev-watcher.js'
 import { resolveSource } from './resolve.js'
 import { ServerRules } from './server-fs.js'
+import { usesRolldown } from './version.js'
 import { isVitest } from './vitest.js'
 
 export type ViteContext = HookContext & { environment: Environment }
@@ -118,6 +119,9 @@ export class Sessions implements Adapter<ViteContext> {
         publicFolder: config.publicDir || undefined,
         restoresGlobExtension: config.experimental.importGlobRestoreExtension,
         skipsSourceMaps: !isServing && !wantsSourceMaps(config.build),
+        isForBrowser: config.consumer === 'client' && !config.build.lib,
+        // Before Vite 8, CommonJS is converted only in packages.
+        bundlesRequire: (file) => usesRolldown(config) || isInstalled(file, config.root),
         expandsUrlTemplates: config.consumer === 'client',
       },
       pipeline: new Pipeline(

@@ -80,6 +80,23 @@ await comparePages(
   { pairs: 2 },
 )
 
+// Programs for Node, whose packages find files at run time.
+const program = scratch([
+  [
+    'main.js',
+    `import pino from 'pino'; import yargs from 'yargs'; import { optimize } from 'svgo'
+  import fastify from 'fastify'; console.log(pino, yargs, optimize, fastify)`,
+  ],
+])
+symlinkSync(join(import.meta.dirname, '../node_modules'), join(program, 'node_modules'))
+const forNode = (options) => () =>
+  bundle('rolldown', program, 'main.js', { options, input: { platform: 'node' } })
+await compare('a Node program on Rolldown, to no plugin', {
+  ours: forNode({ singleFile: true }),
+  peer: forNode(),
+  limit: 1.3,
+})
+
 // Real code in many small modules: every function of lodash-es that starts with a to f is its own import().
 const lodash = join(import.meta.dirname, '../node_modules/lodash-es')
 const names = readdirSync(lodash).filter(

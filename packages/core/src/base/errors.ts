@@ -28,6 +28,7 @@ export type ErrorCode =
   | 'NOT_EMBEDDABLE'
   | 'ASYNC_CYCLE'
   | 'LARGE_ASSET'
+  | 'NATIVE_ADDON'
   | 'PATH_NOT_FOLLOWED'
   | 'NEEDS_SERVER'
   | 'PUBLIC_FILE_UNUSED'

@@ -63,6 +63,10 @@ export interface Host {
   readonly expandsUrlTemplates?: boolean
   /** Vite's `importGlobRestoreExtension`: a glob's query ends in `&lang.<extension>`. */
   readonly restoresGlobExtension?: boolean
+  /** The output is known to be for a browser, so paths on disk mean nothing in it. */
+  readonly isForBrowser?: boolean
+  /** Whether the bundler turns this file's `require` calls into imports. Without it, all are. */
+  readonly bundlesRequire?: (file: string) => boolean
   /** The build is known to make no source maps. */
   readonly skipsSourceMaps?: boolean
   /** Generated code may have to run as it is in an ES5 engine. */

@@ -66,6 +66,7 @@ export function pluginsPerBuild(given: Options) {
       () => new BuildWatcher(watch),
     )
 
+    const hasPage = singleFileOptionsOf(options).html !== undefined
     const adapter: Adapter<HookContext> = {
       pipelineOf: () => pipeline,
       hostOf(context, id) {
@@ -73,7 +74,12 @@ export function pluginsPerBuild(given: Options) {
           createHookHost(context),
           watcher.hostFor(context, id, console.warn),
         )
-        Object.assign(host, quirks.host?.(host), job && { watchListing: job.watchListing })
+        Object.assign(
+          host,
+          quirks.host?.(host),
+          job && { watchListing: job.watchListing },
+          hasPage && { isForBrowser: true },
+        )
         return withRealConditions(host, context, id)
       },
     }

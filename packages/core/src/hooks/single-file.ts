@@ -4,8 +4,7 @@ import type { Host } from '../base/host.js'
 import { isFile } from '../files/disk.js'
 import { dirname, resolve } from '../files/paths.js'
 import {
-  isNativeAddon,
-  nativeAddon,
+  addonModule,
   refuseToReplaceInputs,
   GENERATED,
   type Assembly,
@@ -16,7 +15,6 @@ import {
   checkEntry,
   type NestedBuilder,
 } from '../single-file/index.js'
-import { NATIVE_ADDON } from '../single-file/syntax.js'
 import {
   addEntry,
   describeChunk,
@@ -28,7 +26,7 @@ import {
   type NestedBuilt,
   type OutputContext,
 } from './bundle.js'
-import type { HookContext } from './host.js'
+import { NO_MAP, type HookContext } from './host.js'
 import { jobIn, jobPlugin } from './nested.js'
 import { orderHooks } from './order.js'
 import {
@@ -199,21 +197,14 @@ export class SingleFileHooks {
       withMap: (context) => !this.#build.hostOf(context).skipsSourceMaps,
     })
     const hooks = {
-      resolveId: {
-        order: 'pre',
-        filter: { id: NATIVE_ADDON },
-        handler(this: unknown, specifier: string, importer: string | undefined) {
-          if (isNativeAddon(specifier, importer))
-            (this as OutputContext).error(nativeAddon(specifier, importer))
-          return undefined
-        },
-      },
       load: {
-        order: 'pre',
+        order: 'post',
         filter: { id: /\.node$/ },
-        handler(this: unknown, id: string) {
-          return (this as OutputContext).error(nativeAddon(id, undefined))
-        },
+        handler: (id: string) => ({
+          code: addonModule(id, this.#build.root, !hasLinker),
+          map: NO_MAP,
+          ...(hasLinker ? { syntheticNamedExports: true } : { moduleType: 'js' }),
+        }),
       },
       outputOptions: {
         order: 'post',
@@ -334,6 +325,7 @@ export class SingleFileHooks {
     const result = await assemble([first, ...others], {
       ...build,
       ...this.#builderFor(context, output),
+      outputFolder: resolve(build.cwd, folderOf(output)),
       warn: (warning) => host.warn(warning),
     })
     for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)

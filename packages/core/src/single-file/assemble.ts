@@ -140,10 +140,12 @@ class Assembler {
     return {
       site: this.#site,
       assets,
+      options: this.#assembly.options,
       fileName,
       page,
       texts: [],
       requested: [],
+      guessed: [],
       isForNode: page === undefined && isForNode,
       loads: { styles: [], sources: [] },
       bundleScript: (entry) =>
@@ -197,6 +199,7 @@ class Assembler {
     this.#add(
       chunk.fileName,
       isUntouched ? chunk.code : edits.toString() + tail + mapComment(url, map),
+      largestIn(embedding),
     )
     if (map === undefined) return
     this.#result.maps.set(chunk.fileName, map)
@@ -260,4 +263,13 @@ class Assembler {
     const line = `${fileName}  ${formatSize(Buffer.byteLength(content))}${note && ` (${note})`}`
     this.#result.sizes.push({ line, isPlain: note === '' })
   }
+}
+
+function largestIn({ assets, site }: Embedding): string {
+  const largest = assets.all.toSorted((a, b) => b.bytes.length - a.bytes.length).slice(0, 3)
+  const names = largest.map(
+    ({ name, bytes }) =>
+      `${isAbsolute(name) ? relative(site.root, name) : name} ${formatSize(bytes.length)}`,
+  )
+  return names.length > 0 ? `largest inside: ${names.join(', ')}` : ''
 }

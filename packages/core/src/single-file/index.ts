@@ -17,8 +17,9 @@ export { GENERATED, loadGenerated, resolveGenerated } from './order/generated.js
 export type { OrderPlan } from './order/plan.js'
 export { isPlanned, orderModule } from './order/transform.js'
 export { refuseToReplaceInputs } from './overwrite.js'
-export { isNativeAddon, missingFile, nativeAddon, notEmbeddable } from './problems.js'
-export { assetModule, styleStatement, workerModule } from './source/modules.js'
+export { notEmbeddable } from './problems.js'
+export { addonModule, assetModule, styleStatement, workerModule } from './source/modules.js'
+export { loadShim, resolveShim } from './source/shims.js'
 export { markReferences } from './source/references.js'
 
 /** A page for a bundler that reads pages itself. */

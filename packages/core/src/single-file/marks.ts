@@ -7,7 +7,20 @@ import { quote } from '../syntax/codegen.js'
  * known. Paths in marks start from the root, so that output is the same in any checkout.
  */
 export type Mark = { place?: Place } & (
-  | { kind: 'file'; file: string; fragment?: string; isFetched?: boolean }
+  | {
+      kind: 'file'
+      file: string
+      fragment?: string | undefined
+      isFetched?: boolean
+      /** In Node it becomes a `file:` URL. */
+      mayBePath?: boolean
+      /** It becomes the file's value, as from `require`. */
+      isJson?: boolean
+    }
+  /** A path that may lead to files. It stands as `mark || code`, and becomes `0` where none goes in. */
+  | ({ kind: 'path'; written: string } & PathRequest)
+  /** Loads a module from its own file. Without one, it is Node's `require` itself. */
+  | { kind: 'require'; file?: string; isWhole?: boolean }
   | { kind: 'built'; fileName: string }
   | { kind: 'style'; module: string; css: string }
   | { kind: 'script'; file: string; role: ScriptRole }
@@ -17,6 +30,20 @@ export type Mark = { place?: Place } & (
   | { kind: 'problem'; code: ErrorCode; reason: string; hint: string; value: string }
 )
 
+/** A path, a URL object, or a URL as a string. */
+export type PathForm = 'path' | 'url' | 'href'
+
+export interface PathRequest {
+  /** The part that is known, and that the mark stands for. */
+  path: string
+  form: PathForm
+  /** The path with all that is added to it, and a NUL for each computed part. */
+  whole: string
+  /** The file that it starts from. */
+  origin: string
+  module: string
+}
+
 export type ScriptRole = 'worker' | 'worklet' | 'thread'
 export type LinkUse = 'fetch' | 'importScripts' | 'service-worker' | 'ignored' | ScriptRole
 
@@ -24,7 +51,9 @@ export const MARK = '__modweave_mark__'
 
 export function mark(value: Mark): string {
   const call = `${MARK}(${quote(JSON.stringify(value))})`
-  return value.kind === 'style' ? call : `/* @__PURE__ */ ${call}`
+  return value.kind === 'style' || (value.kind === 'require' && value.file)
+    ? call
+    : `/* @__PURE__ */ ${call}`
 }
 
 /** Where a bundler is told that its emitted files are served from. */

@@ -1,8 +1,5 @@
 import { ModweaveError, type Place } from '../base/errors.js'
 import { show } from '../base/settings.js'
-import { isFile } from '../files/disk.js'
-import { dirname, isAbsolute, isRelative, resolve } from '../files/paths.js'
-import { NATIVE_ADDON } from './syntax.js'
 
 /** @param cause Completes "because …". */
 export function notEmbeddable(
@@ -68,20 +65,4 @@ export function unusedPublicFiles(paths: readonly string[]): ModweaveError {
     hint: 'If a script computes their names, add them to singleFile.embed. Those that singleFile.outside names are written beside the page.',
     value: paths,
   })
-}
-
-export function isNativeAddon(specifier: string, importer = ''): boolean {
-  if (!NATIVE_ADDON.test(specifier)) return false
-  // `./server.node` may be short for `server.node.js`, and `react-dom/server.node` is a package's export.
-  if (!isRelative(specifier)) return !specifier.endsWith('.node') || isAbsolute(specifier)
-  return !['js', 'ts'].some((each) => isFile(resolve(dirname(importer), `${specifier}.${each}`)))
-}
-
-export function nativeAddon(specifier: string, importer: string | undefined): ModweaveError {
-  return notEmbeddable(
-    specifier,
-    'Node loads a native addon only from a file of its own',
-    'Mark its package as external and install it beside the output, or use a WebAssembly build.',
-    importer === undefined ? undefined : { file: importer },
-  )
 }

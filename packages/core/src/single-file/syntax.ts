@@ -1,6 +1,24 @@
 /** Text that every module has which points at another file in a way that bundlers do not follow. */
-export const REFERENCE_SYNTAX =
-  /meta\.(?:url|dirname)|__dirname|(?:fetch|Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
+export const REFERENCE_SYNTAX = new RegExp(
+  [
+    String.raw`meta\.(?:url|dirname|filename|resolve)|__dirname|__filename`,
+    String.raw`(?:fetch|Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"\x60/]`,
+  ].join('|'),
+)
+
+/** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
+export const REQUIRE_SYNTAX = new RegExp(
+  [
+    String.raw`\brequire\s*(?:\.resolve\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]|\bimport\s*\(\s*[\w$]+\s*[,)]`,
+    String.raw`\.node['"\x60]|/(?:Release|Debug)/|require\(['"][\w@/-]+['"]\)\(['"]`,
+  ].join('|'),
+)
+
+/** The name of a module that stands between an importer and what it loads. */
+export const SHIM = /([\da-f]+)\.modweave-(require|package)\.[cm]js$/
+
+/** What esbuild is told to write for `import.meta`, in a format that has none. */
+export const IMPORT_META = '__modweave_meta__'
 
 /** The files that an import turns into a URL, where no plugin or loader says otherwise. */
 export const ASSET_EXTENSIONS = [
@@ -8,8 +26,5 @@ export const ASSET_EXTENSIONS = [
   ...'aac flac m4a mov mp3 mp4 oga ogg ogv opus vtt wav webm'.split(' '),
   ...'eot otf ttf woff woff2 pdf'.split(' '),
 ]
-
-/** Compiled addons, and the packages whose job is to find one on disk. */
-export const NATIVE_ADDON = /\.node$|^(?:bindings|node-gyp-build|(?:@mapbox\/)?node-pre-gyp)$/
 
 export const STYLESHEET = /\.(?:css|s[ac]ss|less|styl)$/

@@ -42,7 +42,7 @@ export function referencesTo(program: Node, names: ReadonlySet<string>): Referen
   return references
 }
 
-function isUse(node: Node & { name: string }, parent: Node): boolean {
+export function isUse(node: Node & { name: string }, parent: Node): boolean {
   if (node.type === 'JSXIdentifier') {
     if (parent.type === 'JSXMemberExpression') return parent.object === node
     return /^JSX(?:Opening|Closing)Element$/.test(parent.type) && !/^[a-z]/.test(node.name)
@@ -54,7 +54,7 @@ function isUse(node: Node & { name: string }, parent: Node): boolean {
 }
 
 /** The names that a node declares for the code inside it. */
-function declaredIn(node: Node, parent: Node): string[] {
+export function declaredIn(node: Node, parent: Node): string[] {
   switch (node.type) {
     case 'FunctionDeclaration':
     case 'FunctionExpression':
@@ -81,7 +81,7 @@ function declaredIn(node: Node, parent: Node): string[] {
   }
 }
 
-function varsIn(body: Node): string[] {
+export function varsIn(body: Node): string[] {
   const names: string[] = []
   walk(body, (node) => {
     if (node.type === 'VariableDeclaration' && node.kind === 'var')

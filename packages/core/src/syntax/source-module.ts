@@ -117,7 +117,7 @@ export class SourceModule {
   /** Puts any expression in the place of another, keeping the meaning of the code around it. */
   replaceExpression({ start, end }: Span, expression: string): void {
     // After a line without a semicolon, a leading parenthesis would make a call of that line.
-    const guard = this.#startsStatement(start) ? 'void 0, ' : ''
+    const guard = this.startsStatement(start) ? 'void 0, ' : ''
     // The lines that follow keep their numbers, for tools that ignore source maps.
     const lineBreaks = this.code.slice(start, end).replaceAll(/[^\n]/g, '')
     this.replace({ start, end }, `${guard}(${expression}${lineBreaks})`)
@@ -137,7 +137,7 @@ export class SourceModule {
       : parse(file, code, language))
   }
 
-  #startsStatement(offset: number): boolean {
+  startsStatement(offset: number): boolean {
     if (!this.#statementStarts) {
       const starts = (this.#statementStarts = new Set())
       walk(this.program, (node) => {

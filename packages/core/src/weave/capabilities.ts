@@ -1,4 +1,4 @@
-import { wait } from '../base/task.js'
+import { wait, type Task } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FACTORY_SYNTAX, RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
 import { isFile, isFolder, readBytes } from '../files/disk.js'
@@ -7,10 +7,11 @@ import { FOLDER_MODULE, TYPES_FOLDER } from '../folder/syntax.js'
 import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
-import { REFERENCE_SYNTAX } from '../single-file/syntax.js'
-import type { Capability, Rewrite } from './capability.js'
+import type { SingleFileOptions } from '../single-file/api.js'
+import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM } from '../single-file/syntax.js'
+import type { Capability, Rewrite, VirtualModules } from './capability.js'
 import { codeOf, isLoaded } from './code.js'
-import type { Options } from './options.js'
+import { singleFileOptionsOf, type Options } from './options.js'
 
 /** The features that these options turn on, in the order in which they edit a file. */
 export function capabilitiesFor(options: Options): Capability[] {
@@ -24,7 +25,7 @@ export function capabilitiesFor(options: Options): Capability[] {
     directImports(direct ? (direct === true ? [] : direct) : undefined),
     // What is not bundled cannot be inside a single file.
     ...(dynamicImports ? [variableImports] : []),
-    ...(singleFile ? [references] : []),
+    ...(singleFile ? references(singleFileOptionsOf(options)) : []),
   ]
 }
 
@@ -201,16 +202,31 @@ const directImports = (trusted: readonly string[] | undefined): Capability => ({
   },
 })
 
-const references: Capability = {
-  // The output is parsed too, whether or not any source is.
-  *start() {
-    yield* codeOf('singleFile')
-  },
-  rewrite: {
-    syntax: REFERENCE_SYNTAX,
+function references(options: SingleFileOptions): Capability[] {
+  const names = [options.embed ?? []].flat().filter((each) => /^[\w@/.-]+$/.test(each))
+  const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}['"/]`)
+  const rewrite: Rewrite = {
+    syntax: new RegExp([REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, ...imports].join('|')),
     readsPackages: true,
+    wants: (code, _, { host }) => wait(!host.isForBrowser || REFERENCE_SYNTAX.test(code)),
     *apply(module, context) {
-      yield* (yield* codeOf('singleFile')).markReferences(module, context)
+      yield* (yield* codeOf('singleFile')).markReferences(module, context, options)
     },
-  },
+  }
+  const virtualModules: VirtualModules = {
+    name: 'shims',
+    specifier: SHIM,
+    id: SHIM,
+    *resolve(specifier, importer) {
+      return (yield* codeOf('singleFile')).resolveShim(specifier, importer)
+    },
+    *load(id, context) {
+      return (yield* codeOf('singleFile')).loadShim(id, context)
+    },
+  }
+  // The output is read too, whether or not any source is.
+  function* start(): Task<void> {
+    yield* codeOf('singleFile')
+  }
+  return [{ start, rewrite, virtualModules }]
 }

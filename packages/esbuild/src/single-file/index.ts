@@ -1,8 +1,8 @@
 import type { BuildOptions, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
-import { jobIn, slash, type Pipeline } from '#core/adapter'
+import { jobIn, type Pipeline } from '#core/adapter'
 import * as core from '#core/single-file'
-import { withHost } from '../host.js'
+import { formatOf } from '../format.js'
 import { nestingOf, withAfterLoad, type NestedJob } from '../nested.js'
 import { setUpCopiedEntries } from './copied-entries.js'
 import { orderModules, setUpGenerated, type WaitingModules } from './order.js'
@@ -40,14 +40,9 @@ export function setUpSingleFile(
   if (!nesting?.isStyle) setUpStyles(build, pipeline.root, stylesheets)
   if (nesting?.plan) setUpGenerated(build, nesting.plan, pipeline.root)
 
-  const refuse = (specifier: string, importer?: string) =>
-    withHost(build, () => {
-      throw core.nativeAddon(specifier, importer)
-    })
-  build.onResolve({ filter: core.NATIVE_ADDON }, ({ path, importer }) =>
-    core.isNativeAddon(path, slash(importer)) ? refuse(path, slash(importer)) : undefined,
-  )
-  build.onLoad({ filter: /\.node$/ }, ({ path }) => refuse(slash(path)))
+  build.onLoad({ filter: /\.node$/, namespace: 'file' }, ({ path }) => ({
+    contents: core.addonModule(path, pipeline.root, true),
+  }))
   return {
     build: nesting ? build : withAfterLoad(build, orderModules(build, waiting), true),
     embed: (file) => core.assetModule(file, pipeline.root),
@@ -69,6 +64,10 @@ function overrides(given: BuildOptions): BuildOptions {
     loader: Object.fromEntries(loaders),
     assetNames: '[hash]',
     publicPath: core.BUILT_URL,
+    ...(given.platform === 'node' &&
+      formatOf(given) !== 'esm' && {
+        define: { 'import.meta': core.IMPORT_META, ...given.define },
+      }),
     ...unfinishedNames(given),
   }
 }

@@ -88,8 +88,9 @@ export function setUpOutput(
       const assembled = await assemble(entries, {
         ...builder,
         root: pipeline.root,
+        outputFolder: folder,
         options: settings,
-        isForNode: options.platform === 'node',
+        isForNode: options.platform === 'neutral' ? undefined : options.platform === 'node',
         warn: (warning) => host.warn(warning),
       })
       assembled.files = new Map([...copies, ...assembled.files])

@@ -3,9 +3,13 @@ import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
 import { quote } from '../../syntax/codegen.js'
+import type { SingleFileOptions } from '../api.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
+import { tiedToPlatform } from '../node/addons.js'
+import { NodeFiles } from '../node/files.js'
+import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
 import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
 import { digest, kindOfType, type Asset, type Assets } from './assets.js'
@@ -13,12 +17,13 @@ import type { Chunk } from './built.js'
 import { addAsset, embedCss, type Embedding as CssEmbedding } from './css.js'
 import { findMarks, splicesAt } from './find-marks.js'
 import { HELPERS } from './helpers.js'
-import { commonJsGlobals } from './node-globals.js'
+import { looksLikeNode, nodeAdditions, REAL_REQUIRE } from './node-script.js'
 import type { Located } from './site.js'
 import { isOnlyForUse } from './sprites.js'
 import { asClassicWorker } from './worker.js'
 
 export interface Embedding extends CssEmbedding {
+  options: SingleFileOptions
   /** The page that the scripts go into, where they do. */
   page: string | undefined
   /** Nothing where the bundler does not know. */
@@ -29,6 +34,8 @@ export interface Embedding extends CssEmbedding {
   texts: { text: string; file: string }[]
   /** In a page: the URLs that scripts are known to ask for at run time. */
   requested: string[]
+  /** In a page: the files that a computed URL can mean. */
+  guessed: { name: string; place: Place | undefined }[]
   bundleScript(file: string): Promise<Chunk>
   warn: (warning: ModweaveError) => void
 }
@@ -76,6 +83,9 @@ export class ScriptEmbedder {
   readonly #trail: readonly string[]
   readonly #definitions = new Map<string, string>()
   #format: string | undefined
+  /** Set in a script for Node. */
+  #files: NodeFiles | undefined
+  #usesRequire = false
 
   constructor(embedding: Embedding, trail: readonly string[] = []) {
     this.#embedding = embedding
@@ -88,6 +98,15 @@ export class ScriptEmbedder {
     const edits = new MagicString(chunk.code)
     const found = findMarks(chunk.code)
     this.#format = chunk.format
+    const needsNode = found.some(
+      (each) =>
+        'mark' in each &&
+        (each.mark.kind === 'require' || (each.mark.kind === 'path' && each.mark.form === 'path')),
+    )
+    const isForNode = this.#embedding.isForNode ?? (needsNode || looksLikeNode(chunk))
+    if (isForNode)
+      this.#files = new NodeFiles(site, this.#embedding.assets, this.#embedding.options)
+    if (this.#trail.length === 0) this.#files?.addWanted()
     for (const [at, { start }] of page === undefined
       ? []
       : [...found, { start: Infinity }].entries())
@@ -118,8 +137,13 @@ export class ScriptEmbedder {
       ? HELPERS.cycles.name
       : ''
     awaitEntry(edits, chunk.format)
+    const forNode = isForNode
+      ? nodeAdditions(edits, chunk, this.#files, this.#usesRequire)
+      : undefined
+    const addons = this.#files?.addons ?? []
+    if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))
     const prelude =
-      commonJsGlobals(chunk, this.#embedding.isForNode) +
+      (forNode?.prelude ?? '') +
       extraStyles()
         .map((css) => `${this.#applyStyle(css)};`)
         .join('')
@@ -127,7 +151,7 @@ export class ScriptEmbedder {
       edits.appendLeft(/^(?:#!.*\n)?(?:\s*(["'])use \w+\1;)*/.exec(chunk.code)![0].length, prelude)
     return {
       edits,
-      definitions: this.definitionsFor(chunk.code, called),
+      definitions: this.definitionsFor(chunk.code, called) + (forNode?.definitions ?? ''),
       styles: [...styles.values()].filter((css) => css !== undefined),
     }
   }
@@ -216,11 +240,27 @@ export class ScriptEmbedder {
     switch (mark.kind) {
       case 'file': {
         const source = { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' }
+        if (mark.isJson)
+          return this.#define(
+            `${HELPERS.readJson.name}("${this.#embedding.assets.add(source, place).token}")`,
+            true,
+          )
+        const isPath =
+          mark.mayBePath && this.#files && !site.report.isLeftOutside(undefined, source.name)
+        if (isPath) return `(${this.#files!.urlOf(source.name, place)}+${quote(source.fragment)})`
         return (
           this.#leftOutside(source.name, source.fragment) ??
           this.urlOf(source, place, mark.isFetched ? 'fetch' : undefined)
         )
       }
+      case 'path':
+        return (
+          (this.#files
+            ? this.#files.pathOf(mark, mark.written, place)
+            : this.#urlInPage(mark, place)) ?? '0'
+        )
+      case 'require':
+        return this.#require(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)
       case 'style':
@@ -236,6 +276,47 @@ export class ScriptEmbedder {
     }
   }
 
+  /** For `new URL('./images/' + name, import.meta.url)`. The page finds its files from `file:///`. */
+  #urlInPage(mark: Mark & { kind: 'path' }, place: Place | undefined): string | undefined {
+    const { site, page, guessed } = this.#embedding
+    const { files } = select(mark, site.root)
+    if (page !== undefined && files.length > 0 && !mark.whole.startsWith('..')) {
+      guessed.push(...files.map((name) => ({ name, place })))
+      const url = quote(`file:///${encodeURI(mark.path)}`)
+      return mark.form === 'url' ? `new URL(${url})` : url
+    }
+    // A URL that is computed in full is seldom one of the module's own.
+    if (
+      /[^/\0]/.test(mark.whole.slice(mark.module.lastIndexOf('/') + 1)) ||
+      mark.written.includes('./')
+    ) {
+      const hint = `Pick it from import.meta.glob(…, { query: '?url', import: 'default', eager: true }), or add this file to singleFile.outside.`
+      if (!site.report.isLeftOutside(undefined, place?.file))
+        site.report.add(
+          notEmbeddable(mark.written, 'its path is only known at run time', hint, place),
+        )
+    }
+    return undefined
+  }
+
+  #require(
+    { file, isWhole = false }: Mark & { kind: 'require' },
+    place: Place | undefined,
+  ): string {
+    const { site } = this.#embedding
+    if (this.#files) {
+      this.#usesRequire = true
+      return file === undefined
+        ? REAL_REQUIRE
+        : this.#files.moduleAt(resolve(site.root, file), isWhole, place)
+    }
+    if (file !== undefined && !site.report.isLeftOutside(undefined, resolve(site.root, file)))
+      site.report.add(
+        notEmbeddable(file, 'only Node can load it', `Build for Node, ${OR_LEAVE}`, place),
+      )
+    return '0'
+  }
+
   /** Nothing where the URL stays as it is written. */
   async #follow(
     { url, use }: Mark & { kind: 'link' },
@@ -243,8 +324,9 @@ export class ScriptEmbedder {
   ): Promise<string | undefined> {
     const { site, page, loads } = this.#embedding
     const from = this.#trail.at(-1) ?? page
-    const leave = (problem?: (written: string) => ModweaveError): undefined =>
-      void site.leave(url, from ?? resolve(site.root, 'index.html'), problem)
+    const leave = (problem?: (written: string) => ModweaveError): undefined => {
+      site.leave(url, from ?? resolve(site.root, 'index.html'), problem)
+    }
     if (use === 'ignored') return leave()
     if (use === 'service-worker') return leave(() => serviceWorker(url, place))
     if (page === undefined && use === 'fetch') return undefined

@@ -20,6 +20,7 @@ export interface SiteSettings {
   publicFolder?: string | undefined
   /** The URL that the output is served from. */
   base?: string | undefined
+  outputFolder?: string | undefined
 }
 
 /** The files that a URL can name: the emitted ones, those in `public/`, and those below the root. */
@@ -27,6 +28,7 @@ export class Site {
   readonly root: string
   readonly publicFolder: string
   readonly base: string
+  readonly outputFolder: string | undefined
   readonly report: Report
   readonly emitted = new Map<string, Emitted>()
   /** The stylesheets that scripts import. */
@@ -38,12 +40,13 @@ export class Site {
   #publicFiles: string[] | undefined
 
   constructor(
-    { root, publicFolder = resolve(root, 'public'), base = '/' }: SiteSettings,
+    { root, publicFolder = resolve(root, 'public'), base = '/', outputFolder }: SiteSettings,
     report: Report,
   ) {
     this.root = root
     this.publicFolder = publicFolder
     this.base = base
+    this.outputFolder = outputFolder
     this.report = report
   }
 
@@ -81,7 +84,10 @@ export class Site {
   take(url: string, from: string, place?: Place): Located | undefined {
     if (isTemplate(url)) return undefined
     const found = this.find(url, from)
-    if (this.#isLeftOutside(url, found)) return void this.leave(url, from)
+    if (this.#isLeftOutside(url, found)) {
+      this.leave(url, from)
+      return undefined
+    }
     if (found) return this.use(found)
     const written = this.#asWritten(url)
     const at = place ?? placeOfText(written, from)

@@ -33,6 +33,12 @@ export class PageFiles {
       const source = site.take(url, page)
       if (source) this.#add(source)
     }
+    for (const { name, place } of embedding.guessed) {
+      const size = sizeOf({ name })
+      if (site.report.isLeftOutside(undefined, name)) continue
+      if (embedding.assets.hasRoomFor(size)) this.#add({ name, fragment: '' })
+      else site.report.add(tooLargeToGuess(relative(site.root, name), formatSize(size), place))
+    }
     this.#guess()
   }
 

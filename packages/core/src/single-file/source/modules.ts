@@ -11,6 +11,12 @@ export function assetModule(file: string, root: string): string {
   return `export default ${mark({ kind: 'file', file: relative(root, slash(file)) })}`
 }
 
+/** @param isCommonJs The bundler knows that format by itself. */
+export function addonModule(file: string, root: string, isCommonJs: boolean): string {
+  const addon = mark({ kind: 'require', file: relative(root, slash(file)) })
+  return isCommonJs ? `module.exports = ${addon}` : `export default ${addon}`
+}
+
 /** What Vite's `?worker` and `?sharedworker` give. With `&url` they give a URL, for a module worker. */
 export function workerModule(file: string, query: string, root: string): string {
   const givesUrl = /\burl\b/.test(query)

@@ -1,0 +1,237 @@
+import { privateFolder, type Builtins } from './private-folder.js'
+import readFileSync, { type ReadOptions } from './read-file-sync.js'
+import { sizeOf, unpack, type Content } from './unpack.js'
+
+/** Paths start from the project's root. */
+export interface Table {
+  files: [path: string, url: string, isExecutable: 0 | 1][]
+  links: [path: string, target: string][]
+  /** The packages that `require` finds by name. */
+  packages: string[]
+}
+
+type Call = (...args: unknown[]) => unknown
+type Functions = Record<string, Call>
+
+/**
+ * Gives a program's files paths in a folder that need not exist. Reading a whole file and asking
+ * about one are answered from memory. Any other use of such a path unpacks the folder first.
+ *
+ * @param id Names the content, and so the folder.
+ */
+export default function embeddedFiles(require: NodeJS.Require, id: string, table: Table) {
+  const [fs, os, path] = ['fs', 'os', 'path'].map((name) => require(name)) as [
+    Builtins['fs'],
+    Builtins['os'],
+    Builtins['path'],
+  ]
+  const url = require('url') as typeof import('node:url')
+  const Module = require('module') as typeof import('node:module')
+  const builtins: Builtins = { fs: { ...fs }, os, path }
+  const files = new Map<string, Content>()
+  const links = new Map<string, string>()
+  const folders = new Set<string>()
+  let folder: string | undefined
+  let root = ''
+  let isUnpacked = false
+  let isUnpacking = false
+  let takesMessages = false
+
+  function pathOf(relative: string): string {
+    if (folder === undefined) {
+      folder = path.join(privateFolder(builtins), id)
+      // The root lies so deep that the files above it stay inside the folder.
+      const depth = [...table.files, ...table.links].reduce(
+        (most, [each]) => Math.max(most, each.split('../').length - 1),
+        0,
+      )
+      root = path.join(folder, '_/'.repeat(depth))
+      // Node must not look above the folder for a script's type.
+      files.set(path.join(folder, 'package.json'), { url: ',e30=', isExecutable: false })
+      for (const [file, content, isExecutable] of table.files)
+        files.set(pathOf(file), { url: content, isExecutable: isExecutable > 0 })
+      for (const [link, target] of table.links) links.set(pathOf(link), pathOf(target))
+      for (let each of files.keys())
+        while ((each = path.dirname(each)).includes(id) && !folders.has(each)) folders.add(each)
+    }
+    return path.join(root, relative)
+  }
+
+  function makeReal(): void {
+    if (isUnpacking) return
+    pathOf('.')
+    isUnpacking = true
+    try {
+      unpack(folder!, files, links, builtins)
+      isUnpacked = true
+    } finally {
+      isUnpacking = false
+    }
+  }
+
+  /** A thread or a child process may be sent any path that the program has. */
+  function unpackForMessages(): void {
+    try {
+      if (takesMessages && folder && !isUnpacked) makeReal()
+    } catch {
+      // It may well be sent none.
+    }
+  }
+
+  /** The absolute path, where an argument names something in the folder. */
+  function inside(given: unknown): string | undefined {
+    if (
+      !(typeof given === 'string' || given instanceof URL) ||
+      isUnpacking ||
+      !String(given).includes(id)
+    )
+      return undefined
+    return String(given).startsWith('file:')
+      ? url.fileURLToPath(given)
+      : path.resolve(given as string)
+  }
+
+  /** Keeps a function's own properties, such as `realpathSync.native`. */
+  function wrap(
+    owner: object,
+    name: string,
+    call: (args: unknown[], original: () => unknown) => unknown,
+  ): void {
+    const functions = owner as Functions
+    functions[name] = new Proxy(functions[name]!, {
+      apply: (target, self, args) => call(args, () => Reflect.apply(target, self, args)),
+      construct: (target, args, type) =>
+        call(args, () => Reflect.construct(target, args, type)) as object,
+    })
+  }
+
+  function fromMemory(name: string, file: string, options: unknown): unknown {
+    const content = files.get(file)
+    const exists = content !== undefined || folders.has(file)
+    if (name === 'exists') return exists
+    if (!exists && (options as { throwIfNoEntry?: boolean } | undefined)?.throwIfNoEntry === false)
+      return undefined
+    if (!exists)
+      throw Object.assign(new Error(`ENOENT: no such file or directory, ${name} '${file}'`), {
+        code: 'ENOENT',
+        path: file,
+      })
+    if (name === 'readFile') return readFileSync(content!.url, options as ReadOptions)
+    if (name === 'access') return undefined
+    const time = new Date(0)
+    const stats = {
+      mode: content ? 0o100644 : 0o40755,
+      size: content ? sizeOf(content) : 0,
+      mtimeMs: 0,
+    }
+    return Object.create(
+      fs.Stats.prototype,
+      Object.getOwnPropertyDescriptors({
+        ...stats,
+        atime: time,
+        mtime: time,
+        ctime: time,
+        birthtime: time,
+      }),
+    )
+  }
+
+  for (const owner of [fs, fs.promises] as object[]) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(owner))) {
+      if (typeof value !== 'function' || /^[A-Z_]/.test(name)) continue
+      const base = name.replace(/Sync$/, '')
+      const isAnswerable = /^(?:readFile|access|l?stat)$/.test(base) || name === 'existsSync'
+      wrap(owner, name, (args, original) => {
+        const file =
+          inside(args[0]) ??
+          (/^(?:copy|cp|rename|link|symlink)/.test(base) ? inside(args[1]) : undefined)
+        if (file === undefined) return original()
+        const needsDisk =
+          !isAnswerable ||
+          (base === 'readFile' && folders.has(file)) ||
+          [...links.keys()].some((link) => file.startsWith(link))
+        if (isUnpacked ? files.has(file) && !builtins.fs.existsSync(file) : needsDisk) makeReal()
+        if (isUnpacked) return original()
+
+        const answer = (): unknown =>
+          fromMemory(base, file, typeof args[1] === 'function' ? undefined : args[1])
+        if (name !== base) return answer()
+        const promise = Promise.resolve().then(answer)
+        const done = args[args.length - 1] as Call
+        return owner === fs
+          ? void promise.then(
+              (result) => setImmediate(done, null, result),
+              (error: unknown) => setImmediate(done, error),
+            )
+          : promise
+      })
+    }
+  }
+
+  const starters: [object, ...string[]][] = [
+    [
+      require('child_process') as object,
+      'spawn',
+      'spawnSync',
+      'exec',
+      'execSync',
+      'execFile',
+      'execFileSync',
+      'fork',
+    ],
+    [require('worker_threads') as object, 'Worker'],
+    [process, 'dlopen', 'chdir'],
+  ]
+  const { inspect } = require('util') as typeof import('node:util')
+  for (const [owner, ...names] of starters) {
+    for (const name of names) {
+      wrap(owner, name, (args, original) => {
+        if (folder && inspect(args, { depth: 6, maxStringLength: null }).includes(id)) makeReal()
+        takesMessages ||= name === 'Worker' || name === 'fork'
+        unpackForMessages()
+        return original()
+      })
+    }
+  }
+
+  const isPackage = (specifier: unknown): boolean =>
+    table.packages.some((name) => `${String(specifier)}/`.startsWith(`${name}/`))
+  const requireInside = (): NodeJS.Require => (makeReal(), Module.createRequire(pathOf('index.js')))
+  wrap(Module, '_resolveFilename', ([request, parent], original) => {
+    const isFromInside =
+      inside((parent as { filename?: string } | undefined)?.filename) !== undefined
+    if (!isFromInside && isPackage(request)) return requireInside().resolve(request as string)
+    if ((isFromInside || inside(request)) && !isUnpacked) makeReal()
+    return original()
+  })
+  if ('fetch' in globalThis) {
+    wrap(globalThis, 'fetch', ([input], original) => {
+      const content = files.get(inside(input) ?? '')
+      const type = String(input).endsWith('.wasm') ? 'application/wasm' : 'application/octet-stream'
+      return content
+        ? Promise.resolve(
+            new Response(readFileSync(content.url), { headers: { 'content-type': type } }),
+          )
+        : original()
+    })
+  }
+  Module.syncBuiltinESMExports()
+
+  function handOut(relative: string): string {
+    const file = pathOf(relative)
+    unpackForMessages()
+    return file
+  }
+
+  return {
+    path: handOut,
+    href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
+    require: (relative: string): unknown => requireInside()(pathOf(relative)),
+    /** What to give to `import()`, which cannot be wrapped. */
+    specifier(given: unknown): unknown {
+      if (isPackage(given)) return url.pathToFileURL(requireInside().resolve(given as string)).href
+      if (inside(given)) makeReal()
+      return given
+    },
+  }
+}

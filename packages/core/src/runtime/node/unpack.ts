@@ -1,0 +1,56 @@
+import { isPrivate, type Builtins } from './private-folder.js'
+import readFileSync from './read-file-sync.js'
+
+export interface Content {
+  /** A base64 `data:` URL. */
+  url: string
+  isExecutable: boolean
+}
+
+export const sizeOf = ({ url }: Content): number =>
+  Buffer.byteLength(url.slice(url.indexOf(',') + 1), 'base64')
+
+/**
+ * Writes the files that are missing or cut short. Each gets its name by a rename, so another
+ * process that does the same, or one that is killed, never leaves half a file.
+ */
+export function unpack(
+  folder: string,
+  files: Map<string, Content>,
+  links: Map<string, string>,
+  builtins: Builtins,
+): void {
+  const { fs, path } = builtins
+  const makeFolder = (each: string): unknown => fs.mkdirSync(each, { recursive: true, mode: 0o700 })
+  try {
+    makeFolder(folder)
+    if (!isPrivate(folder, builtins, path.dirname(folder)))
+      throw new Error('another user can write there')
+    for (const [file, content] of files) {
+      if (fs.statSync(file, { throwIfNoEntry: false })?.size === sizeOf(content)) continue
+      const temporary = `${file}.${process.pid}.${Math.random().toString(36).slice(2)}`
+      makeFolder(path.dirname(file))
+      fs.writeFileSync(temporary, readFileSync(content.url), {
+        mode: content.isExecutable ? 0o700 : 0o600,
+      })
+      try {
+        fs.renameSync(temporary, file)
+      } catch (error) {
+        // Windows does not replace a file that the other process has opened meanwhile.
+        fs.rmSync(temporary)
+        if (!fs.existsSync(file)) throw error
+      }
+    }
+    for (const [link, target] of links) {
+      makeFolder(path.dirname(link))
+      try {
+        fs.symlinkSync(target, link, 'junction')
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error
+      }
+    }
+  } catch (cause) {
+    const message = `This program must unpack files, and cannot write to ${folder} (${(cause as Error).message}). Set XDG_CACHE_HOME or TMPDIR to a folder that only you can write to.`
+    throw Object.assign(new Error(message), { code: 'WRITE_FAILED', cause })
+  }
+}

@@ -1,0 +1,81 @@
+import { isBuiltin } from 'node:module'
+import type { MagicString } from 'magic-string'
+import { matchesInCode } from '../../syntax/outline.js'
+import { Scanner, stopAt } from '../../syntax/scanner.js'
+import { FILES, type NodeFiles } from '../node/files.js'
+import { IMPORT_META } from '../syntax.js'
+import type { Chunk } from './built.js'
+
+/** Gives Node's own `require`, from the output's place. */
+export const REAL_REQUIRE = '__modweave_require__()'
+const DYNAMIC_IMPORT = '__modweave_load__'
+
+/** A thread that starts from a `data:` URL has no file of its own. */
+const OWN_FILE = '(import.meta.filename??process.argv[1]??process.execPath)'
+
+/** What CommonJS dependencies expect to find, and an ES module lacks. */
+const GLOBALS: Record<string, string> = {
+  require: `var require=${REAL_REQUIRE};`,
+  __filename: `var __filename=${OWN_FILE};`,
+  __dirname: `var __dirname=${OWN_FILE}.replace(/[\\\\/][^\\\\/]*$/,"");`,
+}
+const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)\b`)
+
+export function looksLikeNode({ code, graph }: Chunk): boolean {
+  return code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
+}
+
+/** What a script for Node needs before its code, and after it. */
+export function nodeAdditions(
+  edits: MagicString,
+  { code, format }: Chunk,
+  files: NodeFiles | undefined,
+  usesRequire: boolean,
+): { prelude: string; definitions: string } {
+  const isModule = format === 'es'
+  const table = files?.definition(REAL_REQUIRE)
+  // The table wraps `fs` before any module can take functions from it.
+  let prelude = table === undefined ? '' : `var ${FILES}=__modweave_table__();`
+  let definitions = table === undefined ? '' : `\nfunction __modweave_table__(){return ${table}}`
+
+  if (isModule)
+    prelude += missingGlobals(code)
+      .map((name) => GLOBALS[name])
+      .join('')
+  if (code.includes(IMPORT_META)) {
+    const meta = `{url:require("url").pathToFileURL(__filename).href,filename:__filename,dirname:__dirname}`
+    prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : meta};`
+  }
+  const imports = files?.hasScripts
+    ? matchesInCode(
+        code,
+        /(?<![\w$.])import(?=\s*\((?!\s*["'][^"']*["']\s*[,)])(?![^()]*\)\s*\{))/g,
+      )
+    : []
+  for (const { index } of imports) edits.update(index, index + 'import'.length, DYNAMIC_IMPORT)
+  if (imports.length > 0)
+    definitions += `\nasync function ${DYNAMIC_IMPORT}(id,options){return import(${FILES}.specifier(id),options)}`
+
+  if (usesRequire || (prelude + definitions).includes(REAL_REQUIRE)) {
+    definitions += isModule
+      ? `\nimport{createRequire as __modweave_create__}from"node:module";function ${REAL_REQUIRE}{return __modweave_create__(${OWN_FILE})}`
+      : `\nfunction ${REAL_REQUIRE}{return require}`
+  }
+  return { prelude, definitions }
+}
+
+function missingGlobals(code: string): string[] {
+  if (!/\b(?:require|__filename|__dirname)\b/.test(code)) return []
+  const [used, declared] = [new Set<string>(), new Set<string>()]
+  const scanner = new Scanner(code, 'js', NAMES)
+  for (let name; (name = scanner.next()) !== undefined;) {
+    const { start, end, depth } = scanner
+    const before = code.slice(Math.max(0, start - 12), start)
+    const isDeclarator = /,\s*$/.test(before) && /^\s*=[^=]/.test(code.slice(end, end + 4))
+    const isDeclared =
+      /\b(?:as|import)\s+$/.test(before) ||
+      (depth === 0 && (isDeclarator || /\b(?:var|let|const|function)\s+$/.test(before)))
+    if (Object.hasOwn(GLOBALS, name)) (isDeclared ? declared : used).add(name)
+  }
+  return [...used].filter((name) => !declared.has(name))
+}

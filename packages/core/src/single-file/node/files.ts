@@ -1,0 +1,223 @@
+import { ModweaveError, type Place } from '../../base/errors.js'
+import { isFile, stat } from '../../files/disk.js'
+import { isDeclaration, isScript } from '../../files/languages.js'
+import { child, contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
+import { isInstalled, readManifest, splitInstalledPath } from '../../resolve/packages.js'
+import { Resolver } from '../../resolve/resolver.js'
+import embeddedFiles from '../../runtime/node/embedded-files.js?minified'
+import { quote } from '../../syntax/codegen.js'
+import type { SingleFileOptions } from '../api.js'
+import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
+import type { Site } from '../embed/site.js'
+import { filesBelow, wantedFiles, wantedPackages } from '../embed/wanted.js'
+import type { PathRequest } from '../marks.js'
+import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
+import { librariesFor } from './addons.js'
+import { needsOf } from './needs.js'
+import { dependenciesOf, locatePackage } from './packages.js'
+import { homeOf, select } from './select.js'
+
+/** The variable with the program's `EmbeddedFiles`. */
+export const FILES = '__modweave_files__'
+
+/** The files that a Node program finds by their paths, laid out as they are around the project. */
+export class NodeFiles {
+  readonly #site: Site
+  readonly #assets: Assets
+  readonly #resolver = new Resolver()
+  readonly #table = new Map<string, Asset>()
+  readonly #links = new Map<string, string>()
+  /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
+  readonly #complete = new Set<string>()
+  readonly #wanted: string[]
+  readonly #packages: string[]
+
+  constructor(site: Site, assets: Assets, options: SingleFileOptions) {
+    this.#site = site
+    this.#assets = assets
+    this.#wanted = wantedFiles(options, site.root)
+    this.#packages = wantedPackages(options, site.root)
+  }
+
+  get addons(): string[] {
+    return [...this.#table.keys()].filter((file) => file.endsWith('.node'))
+  }
+
+  get hasScripts(): boolean {
+    return [...this.#table.keys()].some(isScript)
+  }
+
+  /** Brings in what the `embed` option names. */
+  addWanted(): void {
+    for (const name of this.#packages) this.#addPackage(name, this.#site.root)
+    this.#addAll(this.#wanted, undefined, true)
+  }
+
+  /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
+  pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
+    const { root, report } = this.#site
+    const { files, isExact, start } = select(request, root)
+    const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
+    this.#addAll(inside, place)
+    const wanted = this.#wanted.filter((file) => contains(start, file))
+    if (inside.length > 0 || wanted.length > 0)
+      return this.#expressionFor(request.path, request.form)
+    const isSettled =
+      files.length > 0 || [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
+    if (!isSettled) report.add(notFollowed(written, resolve(root, request.module), root, place))
+    return undefined
+  }
+
+  urlOf(file: string, place: Place | undefined): string {
+    this.#addAll([file], place)
+    return this.#expressionFor(relative(this.#site.root, file), 'href')
+  }
+
+  /** An expression that loads a module from its own file. */
+  moduleAt(file: string, isWhole: boolean, place: Place | undefined): string {
+    const { root } = this.#site
+    if (isWhole) this.#addFolder(homeOf(file, root))
+    this.#addAll([file], place)
+    return `${FILES}.require(${quote(relative(root, file))})`
+  }
+
+  /** The call that makes the program's `EmbeddedFiles`. Nothing where it has none. */
+  definition(require: string): string | undefined {
+    if (this.#table.size === 0) return undefined
+    const fromRoot = (path: string): string => relative(this.#site.root, path)
+    const files = [...this.#table].map(([file, { token }]) => [
+      fromRoot(file),
+      token,
+      (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0,
+    ])
+    const links = [...this.#links].map((pair) => pair.map(fromRoot))
+    const table = { files: files.sort(), links: links.sort(), packages: this.#packages }
+    const json = JSON.stringify(table)
+    return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
+  }
+
+  #expressionFor(path: string, form: PathRequest['form']): string {
+    const call = `${FILES}.${form === 'path' ? 'path' : 'href'}(${quote(path)})`
+    return form === 'url' ? `new URL(${call})` : call
+  }
+
+  #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
+    const { root, report, outputFolder } = this.#site
+    if (this.#table.has(file) || this.#wanted.includes(file)) return true
+    if (
+      report.isLeftOutside(undefined, file) ||
+      (outputFolder && outputFolder !== root && contains(outputFolder, file))
+    )
+      return false
+    const size = sizeOf({ name: file })
+    if (isExact || file.endsWith('.node') || this.#assets.hasRoomFor(size)) return true
+    report.add(tooLargeToGuess(relative(root, file), formatSize(size), place))
+    return false
+  }
+
+  /** Each script comes with what it needs in order to run. */
+  #addAll(files: readonly string[], place: Place | undefined, isWanted = false): void {
+    const { root } = this.#site
+    const all = new Set(files)
+    for (const file of all) {
+      this.#add(file, place, isWanted)
+      if (this.#complete.has(file)) continue
+      this.#complete.add(file)
+      if (file.endsWith('.node')) for (const each of this.#librariesFor(file)) all.add(each)
+      if (!isRunByNode(file, this.#table.get(file)!.bytes)) continue
+
+      this.#addManifestsAbove(file)
+      const { modules, packages, paths } = needsOf(file, this.#resolver, root)
+      for (const name of packages) this.#locate(name, dirname(file))
+      for (const each of modules)
+        if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
+      for (const { files: named, isExact } of paths.map((request) => select(request, root)))
+        for (const each of named) if (this.#mayAdd(each, isExact, { file })) all.add(each)
+    }
+  }
+
+  /** A library may lie in another package, which the addon reaches as its neighbour. */
+  #librariesFor(addon: string): string[] {
+    const home = homeOf(addon, this.#site.root)
+    const folders = isInstalled(addon, this.#site.root)
+      ? [home, ...dependenciesOf(home).flatMap((name) => this.#locate(name, home) ?? [])]
+      : [dirname(addon)]
+    return librariesFor(addon, folders)
+  }
+
+  #add(name: string, place: Place | undefined, isWanted: boolean): void {
+    if (this.#table.has(name) && this.#site.used.has(name)) return
+    this.#site.used.add(name)
+    this.#table.set(name, this.#assets.add({ name, isWanted }, place))
+  }
+
+  /** Of the project's own, only what Node needs for loading goes in. */
+  #addManifestsAbove(file: string): void {
+    const { root } = this.#site
+    const home = homeOf(file, root)
+    for (const folder of [...selfAndParents(dirname(file))].filter((each) =>
+      contains(home, each),
+    )) {
+      const name = child(folder, 'package.json')
+      if (this.#table.has(name) || !isFile(name)) continue
+      if (isInstalled(name, root)) {
+        this.#add(name, undefined, false)
+        continue
+      }
+      const fields = Object.entries(readManifest(folder) ?? {}).filter(([key]) =>
+        /^(?:name|type|main|exports|imports)$/.test(key),
+      )
+      const bytes = Buffer.from(JSON.stringify(Object.fromEntries(fields)))
+      this.#table.set(
+        name,
+        this.#assets.add({ name: `${name}#loading`, bytes, type: 'application/json' }, undefined),
+      )
+    }
+  }
+
+  #locate(name: string, from: string): string | undefined {
+    const found = locatePackage(name, from)
+    if (found && found.path !== found.real) this.#links.set(found.path, found.real)
+    return found?.real
+  }
+
+  #addPackage(name: string, from: string): void {
+    const folder = this.#locate(name, from)
+    if (folder !== undefined) this.#addFolder(folder)
+  }
+
+  #addFolder(folder: string): void {
+    if (this.#complete.has(folder)) return
+    this.#complete.add(folder)
+    for (const file of filesBelow(folder)) {
+      if (this.#site.report.isLeftOutside(undefined, file)) continue
+      this.#complete.add(file)
+      this.#add(file, undefined, true)
+    }
+    for (const name of dependenciesOf(folder)) this.#addPackage(name, folder)
+  }
+}
+
+function isRunByNode(file: string, bytes: Buffer): boolean {
+  return isScript(file)
+    ? !isDeclaration(file)
+    : /^#!.*\bnode\b/.test(bytes.toString('latin1', 0, 80))
+}
+
+function notFollowed(
+  code: string,
+  module: string,
+  root: string,
+  place: Place | undefined,
+): ModweaveError {
+  const name = isInstalled(module, root) ? splitInstalledPath(module)?.[0] : undefined
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `What ${code} is used for is only known at run time, so no file that it names is inside. It is a path from the output's folder.`,
+    hint:
+      name === undefined
+        ? `Add the files to singleFile.embed, ${OR_LEAVE}`
+        : `If the program needs it, add '${name}' to singleFile.embed. If not, add this file to singleFile.outside.`,
+    value: code,
+    place,
+  })
+}

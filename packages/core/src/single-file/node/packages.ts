@@ -1,0 +1,21 @@
+import { isFolder, realPath } from '../../files/disk.js'
+import { child, selfAndParents } from '../../files/paths.js'
+import { readManifest } from '../../resolve/packages.js'
+
+/** Where Node finds a package from a folder. With pnpm and in workspaces, that is a link. */
+export function locatePackage(
+  name: string,
+  from: string,
+): { path: string; real: string } | undefined {
+  const path = [...selfAndParents(from)]
+    .map((folder) => child(folder, `node_modules/${name}`))
+    .find(isFolder)
+  return path === undefined ? undefined : { path, real: realPath(path) }
+}
+
+export function dependenciesOf(folder: string): string[] {
+  const manifest = readManifest(folder) as Record<string, object | undefined> | undefined
+  return ['dependencies', 'optionalDependencies', 'peerDependencies'].flatMap((field) =>
+    Object.keys(manifest?.[field] ?? {}),
+  )
+}

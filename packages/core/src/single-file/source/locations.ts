@@ -1,0 +1,308 @@
+import { posix } from 'node:path'
+import type { CallExpression, NewExpression, Node } from 'oxc-parser'
+import { attempt, unlessError } from '../../base/errors.js'
+import { dirname, isAbsolute, isRelative } from '../../files/paths.js'
+import type { Resolver } from '../../resolve/resolver.js'
+import { stringOf } from '../../syntax/literal.js'
+import { LARGE_SCRIPT } from '../../syntax/outline.js'
+import { isImportMeta, isMember, walk, withoutTypes } from '../../syntax/parse.js'
+import { Scopes, type Value } from '../../syntax/scopes.js'
+import type { SourceModule } from '../../syntax/source-module.js'
+import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
+
+/** Stands for a part of a path that is only known at run time. No file's name can hold it. */
+export const UNKNOWN = '\0'
+
+/** A place on disk that an expression names from its own module's location. */
+export interface Location {
+  /** It keeps a final slash. */
+  path: string
+  form: PathForm
+  /** Of a URL: empty, or starting with `#`. */
+  fragment?: string
+  /** The file that it was found from: the module, or what `require.resolve` gave. */
+  origin: string
+}
+
+export interface Callee {
+  /** What the function is called where it comes from. */
+  name?: string | undefined
+  /** The module that it comes from, without `node:`. */
+  from?: string | undefined
+}
+
+/** Works out expressions such as `new URL('./a', import.meta.url)` and `join(__dirname, 'a')`. */
+export class Locations {
+  readonly scopes: Scopes
+  readonly #module: SourceModule
+  readonly #resolver: Resolver
+  readonly #known = new Map<Node, Location | undefined>()
+  /** The variables that are being worked out, so that `const a = a` ends. */
+  readonly #open = new Set<Value>()
+
+  /** In a large file, this also brings into the tree the functions that use a variable with a location in it. */
+  static in(module: SourceModule, resolver: Resolver): Locations {
+    const names = new Set<string>()
+    for (;;) {
+      const locations = new Locations(module, resolver)
+      const count = names.size
+      if (module.code.length > LARGE_SCRIPT)
+        walk(module.program, (node) => {
+          const [target, value] =
+            node.type === 'VariableDeclarator'
+              ? [node.id, node.init]
+              : node.type === 'AssignmentExpression'
+                ? [node.left, node.right]
+                : []
+          const matters =
+            value &&
+            target?.type === 'Identifier' &&
+            (locations.of(value) ?? locations.isRequire(value))
+          if (matters && !locations.#isTooCommon(target.name))
+            names.add(target.name.replaceAll('$', '\\$'))
+        })
+      if (names.size === count) return locations
+      module.widenFocus(new RegExp(`(?<![\\w$])(?:${[...names].join('|')})(?![\\w$])`))
+    }
+  }
+
+  private constructor(module: SourceModule, resolver: Resolver) {
+    this.#module = module
+    this.#resolver = resolver
+    this.scopes = new Scopes(module.program)
+  }
+
+  /** Whether all uses of a variable can be seen, so that its value can be judged where it is used. */
+  isFollowed(name: Node): boolean {
+    const binding =
+      name.type === 'Identifier' && !this.#isTooCommon(name.name)
+        ? this.scopes.bindingOf(name)
+        : undefined
+    return binding?.only !== undefined && !binding.isExported
+  }
+
+  /** A minified name is in every function of a large file, which would all have to be parsed. */
+  #isTooCommon(name: string): boolean {
+    return name.length < 3 && this.#module.code.length > 200_000
+  }
+
+  /** The expression that a name stands for, or the node itself. */
+  valueOf(node: Node): Node {
+    const bare = withoutTypes(node)
+    const only = bare.type === 'Identifier' ? this.scopes.bindingOf(bare)?.only : undefined
+    return only && only.property === undefined ? withoutTypes(only.value) : bare
+  }
+
+  isGlobal(node: Node, name: string): boolean {
+    return node.type === 'Identifier' && node.name === name && !this.scopes.bindingOf(node)
+  }
+
+  /** Whether it is `require`, or what `createRequire` makes for this module. */
+  isRequire(wrapped: Node): boolean {
+    const node = this.valueOf(wrapped)
+    if (node.type !== 'CallExpression') return this.isGlobal(node, 'require')
+    return (
+      this.calleeOf(node.callee).name === 'createRequire' &&
+      this.of(node.arguments[0])?.path === this.#module.file
+    )
+  }
+
+  calleeOf(wrapped: Node): Callee {
+    const node = withoutTypes(wrapped)
+    switch (node.type) {
+      case 'SequenceExpression':
+        return this.calleeOf(node.expressions.at(-1)!)
+      case 'MemberExpression':
+        return {
+          name: node.computed ? stringOf(node.property) : node.property.name,
+          from: this.calleeOf(node.object).from,
+        }
+      case 'AwaitExpression':
+        return this.calleeOf(node.argument)
+      case 'ImportExpression':
+        return { from: stringOf(node.source)?.replace(/^node:/, '') }
+      case 'CallExpression': {
+        const [first] = node.arguments
+        const specifier = first && stringOf(first)
+        const isRequire = node.callee.type === 'Identifier' && /require/i.test(node.callee.name)
+        // Compilers put a helper around `require`, for the default export.
+        if (specifier === undefined)
+          return first?.type === 'CallExpression' ? { from: this.calleeOf(first).from } : {}
+        return isRequire ? { from: specifier.replace(/^node:/, '') } : {}
+      }
+      case 'Identifier': {
+        const { imported, only } = this.scopes.bindingOf(node) ?? {}
+        if (imported) {
+          const name = /^(?:\*|default)$/.test(imported.imported) ? node.name : imported.imported
+          return { name, from: imported.specifier.replace(/^node:/, '') }
+        }
+        const inner = this.#through(only, (value) => this.calleeOf(value))
+        return { name: only?.property ?? inner?.name ?? node.name, from: inner?.from }
+      }
+      default:
+        return {}
+    }
+  }
+
+  /** A string's text, with `UNKNOWN` for each part that is computed. */
+  textOf(wrapped: Node): string {
+    const node = withoutTypes(wrapped)
+    if (node.type === 'TemplateLiteral')
+      return node.quasis
+        .map(
+          ({ value }, at) =>
+            (value.cooked ?? '') + (node.expressions[at] ? this.textOf(node.expressions[at]) : ''),
+        )
+        .join('')
+    if (node.type === 'BinaryExpression' && node.operator === '+')
+      return this.textOf(node.left) + this.textOf(node.right)
+    if (isMember(node, 'sep', () => true)) return '/'
+    const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
+    return (
+      stringOf(node) ??
+      this.#through(only?.property ? undefined : only, (value) => this.textOf(value)) ??
+      UNKNOWN
+    )
+  }
+
+  /** Only for a location that is known in full. */
+  of(node: Node | null | undefined): Location | undefined {
+    if (!node) return undefined
+    if (!this.#known.has(node)) this.#known.set(node, this.#evaluate(withoutTypes(node)))
+    return this.#known.get(node)
+  }
+
+  /** What an expression makes of the location in one of its parts. It may have unknown parts. */
+  extend(node: Node, part: Node, start: Location): Location | undefined {
+    const withPath = (path: string, form = start.form): Location => ({
+      path: posix.normalize(path),
+      form,
+      origin: start.origin,
+    })
+    const isText = start.form !== 'url'
+    switch (node.type) {
+      case 'BinaryExpression':
+        return isText && node.operator === '+' && node.left === part
+          ? withPath(start.path + this.textOf(node.right))
+          : undefined
+      case 'TemplateLiteral':
+        if (node.expressions[0] !== part || node.quasis[0]!.value.raw !== '') return undefined
+        return withPath(
+          start.path + this.textOf(node).slice(this.textOf(part).length),
+          isText ? start.form : 'href',
+        )
+      case 'MemberExpression':
+        if (isText || node.object !== part || node.computed) return undefined
+        if (node.property.name === 'href') return { ...start, form: 'href' }
+        return node.property.name === 'pathname' ? withPath(start.path, 'path') : undefined
+      case 'NewExpression': {
+        const [first, base] = node.arguments
+        if (start.form === 'path' || this.calleeOf(node.callee).name !== 'URL') return undefined
+        if (first === part && !base) return { ...start, form: 'url' }
+        const written = base === part ? this.textOf(first!) : '/'
+        if (written.startsWith('/') || !isLocalUrl(written)) return undefined
+        const [path, fragment] = splitUrl(written)
+        return {
+          ...withPath(
+            `${start.path.replace(/[^/]*$/, '')}${path.replace(/(^|\/)\.\.?$/, '$&/')}`,
+            'url',
+          ),
+          fragment,
+        }
+      }
+      case 'CallExpression': {
+        const [first, ...rest] = node.arguments
+        const { name = '' } = first === part ? this.calleeOf(node.callee) : {}
+        if (start.form !== 'path')
+          return name === 'fileURLToPath' ? withPath(start.path, 'path') : undefined
+        if (name === 'pathToFileURL') return withPath(start.path, 'url')
+        if (name === 'dirname') return withPath(dirname(start.path))
+        const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.#isResolve(node)
+        return isJoin
+          ? withPath([start.path, ...rest.map((each) => this.textOf(each))].join('/'))
+          : undefined
+      }
+      default:
+        return withoutTypes(node) === withoutTypes(part) ? start : undefined
+    }
+  }
+
+  #evaluate(node: Node): Location | undefined {
+    const { file } = this.#module
+    const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
+    if (isMember(node, 'url', isImportMeta)) return here(file, 'href')
+    if (isMember(node, 'filename', isImportMeta) || this.isGlobal(node, '__filename'))
+      return here(file)
+    if (isMember(node, 'dirname', isImportMeta) || this.isGlobal(node, '__dirname'))
+      return here(dirname(file))
+
+    switch (node.type) {
+      case 'Identifier': {
+        const only = this.scopes.bindingOf(node)?.only
+        return this.#through(only?.property ? undefined : only, (value) => this.of(value))
+      }
+      case 'ConditionalExpression': {
+        // As in `import.meta.url ? … : ''` and `typeof __dirname === 'string' ? … : …`.
+        const [yes, no] = [this.of(node.consequent), this.of(node.alternate)]
+        return this.of(node.test) || (yes && yes.path === no?.path && yes.form === no.form)
+          ? yes
+          : undefined
+      }
+      case 'LogicalExpression':
+        return node.operator === '&&'
+          ? this.of(node.left) && this.of(node.right)
+          : this.of(node.left)
+      case 'CallExpression':
+        if (this.#isResolve(node)) return this.#resolved(node)
+    }
+    const part = partOf(node)
+    const start = this.of(part)
+    const location = start && this.extend(node, part!, start)
+    return location?.path.includes(UNKNOWN) ? undefined : location
+  }
+
+  #isResolve({ callee }: CallExpression | NewExpression): boolean {
+    return isMember(callee, 'resolve', (object) => isImportMeta(object) || this.isRequire(object))
+  }
+
+  #resolved({ callee, arguments: [first, options] }: CallExpression): Location | undefined {
+    const { file } = this.#module
+    const specifier = this.of(first)?.path ?? (first ? this.textOf(first) : UNKNOWN)
+    if (options || specifier.includes(UNKNOWN)) return undefined
+    const isImport = isMember(callee, 'resolve', isImportMeta)
+    const path =
+      isImport && isRelative(specifier)
+        ? posix.join(dirname(file), specifier)
+        : unlessError(
+            attempt(() => this.#resolver.resolve(specifier, file, isImport ? 'import' : 'require')),
+          )
+    if (path === undefined || !isAbsolute(path)) return undefined
+    return { path, form: isImport ? 'href' : 'path', origin: isRelative(specifier) ? file : path }
+  }
+
+  #through<Result>(only: Value | undefined, evaluate: (value: Node) => Result): Result | undefined {
+    if (!only || this.#open.has(only)) return undefined
+    this.#open.add(only)
+    const result = evaluate(only.value)
+    this.#open.delete(only)
+    return result
+  }
+}
+
+/** The part of an expression that could bring a location into it. */
+function partOf(node: Node): Node | undefined {
+  switch (node.type) {
+    case 'BinaryExpression':
+      return node.left
+    case 'TemplateLiteral':
+      return node.expressions[0]
+    case 'MemberExpression':
+      return node.object
+    case 'CallExpression':
+      return node.arguments[0]
+    case 'NewExpression':
+      return node.arguments.at(-1)
+    default:
+      return undefined
+  }
+}

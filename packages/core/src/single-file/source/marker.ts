@@ -1,0 +1,66 @@
+import type { Node } from 'oxc-parser'
+import type { ModweaveError, Place } from '../../base/errors.js'
+import type { Context } from '../../base/host.js'
+import { relative } from '../../files/paths.js'
+import { Resolver } from '../../resolve/resolver.js'
+import type { SourceModule } from '../../syntax/source-module.js'
+import type { SingleFileOptions } from '../api.js'
+import { mark, type Mark } from '../marks.js'
+import { Report } from '../report.js'
+import { Locations } from './locations.js'
+
+/** Puts marks into one module. */
+export class Marker {
+  readonly module: SourceModule
+  readonly context: Context
+  readonly options: SingleFileOptions
+  readonly locations: Locations
+  /** The nodes that have been dealt with, and all that is in them. */
+  readonly handled = new Set<Node>()
+
+  constructor(module: SourceModule, context: Context, options: SingleFileOptions) {
+    this.options = options
+    this.module = module
+    this.context = context
+    this.locations = Locations.in(module, context.state(Resolver))
+  }
+
+  fromRoot(path: string): string {
+    return relative(this.context.root, path)
+  }
+
+  isLeftOutside(file: string): boolean {
+    return new Report(this.context.root, this.options).isLeftOutside(undefined, file)
+  }
+
+  codeOf(value: Mark, node: Node): string {
+    const at = this.module.placeOf(node)
+    const place: Place = { ...at, file: this.fromRoot(at.file) }
+    return mark({ ...value, place })
+  }
+
+  /** @param wrap Gives an expression around the mark's code. */
+  replace(node: Node, value: Mark, wrap = (code: string) => code): void {
+    this.handled.add(node)
+    this.module.replace(node, this.#keyBefore(node) + wrap(this.codeOf(value, node)))
+  }
+
+  /** Writes `mark || node`, so that the node counts where the mark becomes `0`. */
+  prefer(node: Node, value: Mark, at = node): void {
+    const start =
+      this.#keyBefore(node) || (this.module.startsStatement(node.start) ? 'void 0, ' : '')
+    this.module.edits
+      .prependRight(node.start, `${start}(${this.codeOf(value, at)} || `)
+      .appendLeft(node.end, ')')
+  }
+
+  report(node: Node, { code, reason, hint, value }: ModweaveError): void {
+    this.prefer(node, { kind: 'problem', code, reason, hint, value: String(value) })
+  }
+
+  /** In `{ name }`, the node is the key too. */
+  #keyBefore(node: Node): string {
+    const parent = this.locations.scopes.parentOf(node)
+    return parent?.type === 'Property' && parent.shorthand ? `${this.module.textOf(node)}: ` : ''
+  }
+}

@@ -1,0 +1,117 @@
+import type { CallExpression, NewExpression, Node } from 'oxc-parser'
+import { isUse } from '../../syntax/references.js'
+import { walk, withoutTypes } from '../../syntax/parse.js'
+import type { SourceModule } from '../../syntax/source-module.js'
+import { MARK } from '../marks.js'
+import type { Callee, Location, Locations } from './locations.js'
+
+const WRITES =
+  /^(?:(?:write|append|output)(?:File|Json)|mkdir|mkdirp|ensure(?:Dir|File)|mkdtemp|rm|rmdir|unlink|rename|truncate)(?:Sync)?$|^createWriteStream$/
+
+/** A largest expression whose location is known in full, with what is done to it. */
+export interface PathUse {
+  node: Node
+  location: Location
+  /** The location once the code around has added its computed parts. Without those, it is `location`. */
+  whole: Location
+  /** The expression for that. */
+  outer: Node
+  /** The call that takes the whole as its first argument. */
+  call: (Callee & { node: CallExpression | NewExpression }) | undefined
+  /** The variable that is set to it, where all of that one's uses are seen. */
+  isInVariable: boolean
+  /** It is only looked at, as in `__dirname.length` or `require.main === …`. */
+  isInspected: boolean
+  isWritten: boolean
+}
+
+/** @param skips Nodes that are not to be entered. */
+export function findPathUses(
+  module: SourceModule,
+  locations: Locations,
+  skips: (node: Node) => boolean = () => false,
+): PathUse[] {
+  const uses: PathUse[] = []
+  walk(module.program, (node, parent) => {
+    if (
+      skips(node) ||
+      isMarked(node) ||
+      /^(?:TSType(?!Assertion)|ImportDeclaration|ExportSpecifier)/.test(node.type)
+    )
+      return false
+    const location = parent && isRead(node, parent, locations) ? locations.of(node) : undefined
+    if (location) uses.push(useOf(node, location, locations))
+    return !location
+  })
+  return uses
+}
+
+/** `mark || code`, from an earlier pass. */
+export function isMarked(node: Node): boolean {
+  const left = node.type === 'LogicalExpression' ? node.left : undefined
+  return (
+    left?.type === 'CallExpression' &&
+    left.callee.type === 'Identifier' &&
+    left.callee.name === MARK
+  )
+}
+
+/** Not the name in `a.name`, `{ name: 1 }`, `const name` or `name = 1`. */
+function isRead(node: Node, parent: Node, { scopes }: Locations): boolean {
+  if (node.type !== 'Identifier') return true
+  if (
+    ('id' in parent && parent.id === node) ||
+    (parent.type.startsWith('Assignment') && 'left' in parent && parent.left === node)
+  )
+    return false
+  return (
+    isUse(node, parent) &&
+    !parent.type.endsWith('Pattern') &&
+    !scopes.parentOf(parent)?.type.endsWith('Pattern')
+  )
+}
+
+function useOf(node: Node, location: Location, locations: Locations): PathUse {
+  let outer = node
+  let whole = location
+  let parent = locations.scopes.parentOf(node)!
+  for (
+    let next;
+    (next = locations.extend(parent, outer, whole));
+    parent = locations.scopes.parentOf(parent)!
+  ) {
+    outer = parent
+    whole = next
+  }
+
+  const isArgument =
+    (parent.type === 'CallExpression' || parent.type === 'NewExpression') &&
+    parent.arguments[0] === outer
+  const callNode = isArgument ? (parent as CallExpression | NewExpression) : undefined
+  const call = callNode && { ...locations.calleeOf(callNode.callee), node: callNode }
+  const target =
+    parent.type === 'VariableDeclarator'
+      ? parent.id
+      : parent.type === 'AssignmentExpression'
+        ? parent.left
+        : undefined
+  const isInspected =
+    /^(?:Unary|Member)Expression$|^ExpressionStatement$/.test(parent.type) ||
+    (parent.type === 'BinaryExpression' && parent.operator !== '+') ||
+    (parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.left === outer) ||
+    ('test' in parent && parent.test === outer) ||
+    /^(?:createRequire|basename|extname|relative)$/.test(call?.name ?? '')
+  return {
+    node,
+    location,
+    whole,
+    outer,
+    call,
+    isInVariable:
+      withoutTypes(outer) === withoutTypes(node) &&
+      target !== undefined &&
+      locations.isFollowed(target),
+    isInspected,
+    isWritten: WRITES.test(call?.name ?? ''),
+  }
+}

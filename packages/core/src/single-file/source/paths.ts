@@ -1,0 +1,123 @@
+import { basename } from 'node:path'
+import { ModweaveError } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
+import type { Task } from '../../base/task.js'
+import { isFile, isFolder, stat } from '../../files/disk.js'
+import { isScript } from '../../files/languages.js'
+import { contains, dirname, relativeSpecifier, resolve } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
+import { quote } from '../../syntax/codegen.js'
+import { withoutTypes } from '../../syntax/parse.js'
+import { HELPERS } from '../embed/helpers.js'
+import { mayName, requestOf } from '../node/select.js'
+import { OR_LEAVE } from '../problems.js'
+import { UNKNOWN } from './locations.js'
+import type { Marker } from './marker.js'
+import type { PathUse } from './path-uses.js'
+import { fileAt } from './urls.js'
+
+/** Marks the paths and URLs that a module makes from its own location. */
+export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void> {
+  const { module, context } = marker
+  const written = uses
+    .filter(({ isWritten }) => isWritten)
+    .map(({ whole }) => resolve(whole.path.split(UNKNOWN)[0]!))
+  for (const use of uses) {
+    const { node, location, whole, call } = use
+    const isComputed = whole.path.includes(UNKNOWN)
+    const start = resolve(whole.path.split(UNKNOWN)[0]!)
+    const isOwnPlace = contains(start, module.file)
+    if (use.isWritten || (context.host.isForBrowser && whole.form === 'path')) continue
+
+    if (
+      call?.name === 'basename' &&
+      !isComputed &&
+      call.node.arguments.length === 1 &&
+      isInstalled(module.file, context.root)
+    ) {
+      // A package may check that it is still in its own files.
+      module.replaceExpression(call.node, quote(basename(whole.path)))
+    } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
+      if (!use.isInVariable && stat(start))
+        marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
+    } else if (
+      !isComputed &&
+      !isOwnPlace &&
+      isWholeRead(use) &&
+      isFile(start) &&
+      mayName(location.origin, start, context.root)
+    ) {
+      markRead(marker, use, start)
+    } else if (
+      !isComputed &&
+      !isOwnPlace &&
+      location.form !== 'path' &&
+      !isFolder(start) &&
+      call?.from !== 'fs'
+    ) {
+      yield* markFileUrl(marker, use)
+    } else if (!use.isInVariable && !use.isInspected && !isLeftToBundler(marker, use)) {
+      const request = requestOf(use, module.file, context.root)
+      if (request)
+        marker.prefer(
+          node,
+          { kind: 'path', ...request, written: module.excerpt(use.outer) },
+          use.outer,
+        )
+    }
+  }
+}
+
+function isWholeRead({ call }: PathUse): boolean {
+  return (
+    /^readFile(?:Sync)?$/.test(call?.name ?? '') && /(?:^|[-/])fs(?:$|[-/])/.test(call?.from ?? '')
+  )
+}
+
+/** It needs no table of files, and so the `fs` module is left as it is. */
+function markRead(marker: Marker, { node, call }: PathUse, file: string): void {
+  const { module, context } = marker
+  if (marker.isLeftOutside(file)) return
+  const { callee } = call!.node
+  context.host.watchFile(file)
+  module.edits.overwrite(
+    callee.start,
+    callee.end,
+    HELPERS[call!.name as 'readFile' | 'readFileSync'].name,
+  )
+  marker.replace(node, { kind: 'file', file: marker.fromRoot(file) })
+}
+
+function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<void> {
+  // A variable's URL has been marked where it is made.
+  if (withoutTypes(node).type === 'Identifier') return
+  if (/^exists/.test(call?.name ?? '') && !isFile(location.path)) return
+  const file = yield* fileAt(marker, node, location)
+  if (file === undefined) return
+  // In Node, a URL may be meant for `fs`, which takes none of `data:`. One's own `href` is seldom that.
+  const mayBePath =
+    location.form === 'url' ||
+    isScript(file) ||
+    isInstalled(marker.module.file, marker.context.root)
+  const wrap = (code: string): string =>
+    location.form === 'url' ? `/* @__PURE__ */ new URL(${code})` : code
+  marker.replace(node, { kind: 'file', file, fragment: location.fragment, mayBePath }, wrap)
+}
+
+/** Vite makes a glob of ``new URL(`./${name}.png`, import.meta.url)``. */
+function isLeftToBundler({ locations, context }: Marker, { node }: PathUse): boolean {
+  const parent = locations.scopes.parentOf(node)
+  return (
+    Boolean(context.host.expandsUrlTemplates) &&
+    parent?.type === 'NewExpression' &&
+    withoutTypes(parent.arguments[0]!).type === 'TemplateLiteral'
+  )
+}
+
+function isWrittenTo(path: string): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${show(path)} is not inside, because the program writes to it. It is looked for from the output's folder.`,
+    hint: `Put it there, ${OR_LEAVE}`,
+    value: path,
+  })
+}

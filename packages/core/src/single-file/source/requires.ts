@@ -1,0 +1,285 @@
+import type { CallExpression, Node } from 'oxc-parser'
+import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
+import { tryResolve } from '../../base/host.js'
+import { memo } from '../../base/memo.js'
+import type { Task } from '../../base/task.js'
+import { readText } from '../../files/text.js'
+import {
+  dirname,
+  isAbsolute,
+  isRelative,
+  relativeSpecifier,
+  resolve,
+  withoutExtension,
+} from '../../files/paths.js'
+import { splitPackageName } from '../../resolve/packages.js'
+import { Resolver, type Purpose } from '../../resolve/resolver.js'
+import { quote } from '../../syntax/codegen.js'
+import { stringOf } from '../../syntax/literal.js'
+import { isMember } from '../../syntax/parse.js'
+import { wantedPackages } from '../embed/wanted.js'
+import type { Mark } from '../marks.js'
+import { addonNamed } from '../node/addons.js'
+import { dependenciesOf } from '../node/packages.js'
+import { filesMatching, homeOf, patternOf } from '../node/select.js'
+import { UNKNOWN } from './locations.js'
+import type { Marker } from './marker.js'
+import { shimSpecifier } from './shims.js'
+
+/** Node's own `require`, which no bundler takes for one of its own. */
+const REAL: Mark = { kind: 'require' }
+
+/** Marks what a Node module loads in ways that bundlers do not follow, or must not. */
+export function* markRequires(marker: Marker, nodes: readonly Node[]): Task<void> {
+  const requires = new Requires(marker)
+  for (const node of nodes) yield* requires.visit(node)
+}
+
+class Requires {
+  readonly #marker: Marker
+  readonly #file: string
+  /** Those that run from their own files. */
+  readonly #packages: string[]
+  readonly #shims = new Map<string, string>()
+
+  constructor(marker: Marker) {
+    this.#marker = marker
+    this.#file = marker.module.file
+    this.#packages = wantedPackages(marker.options, marker.context.root)
+  }
+
+  *visit(node: Node): Task<void> {
+    const { locations, module } = this.#marker
+    if (this.#isHandled(node)) return
+    if (node.type === 'Identifier') {
+      if (locations.isGlobal(node, 'require')) this.#globalRequire(node)
+    } else if (node.type === 'CallExpression') {
+      yield* this.#call(node)
+    } else if ('source' in node && node.source) {
+      const specifier = stringOf(node.source)
+      if (
+        specifier !== undefined &&
+        this.#isWanted(specifier) &&
+        this.#resolve(specifier, 'import')
+      )
+        module.replace(node.source, quote(shimSpecifier('package', specifier)))
+      else if (
+        node.source.type === 'Identifier' &&
+        locations.textOf(node.source) === UNKNOWN &&
+        !this.#isPath(node.source)
+      )
+        this.#marker.report(node.source, computed(module.excerpt(node)))
+    }
+  }
+
+  #globalRequire(node: Node): void {
+    const { locations, module, handled } = this.#marker
+    const parent = locations.scopes.parentOf(node)!
+    if (this.#isPassedOn(node)) return this.#marker.prefer(node, REAL)
+    // `require = createRequire(__filename)` changes nothing, and a bundler's `require` cannot be set.
+    if (parent.type === 'AssignmentExpression' && locations.isRequire(parent.right)) {
+      handled.add(parent)
+      module.replace(parent, '0')
+    }
+  }
+
+  *#call(call: CallExpression): Task<void> {
+    const { locations, module } = this.#marker
+    const [first] = call.arguments
+    if (!first || call.arguments.length > 2) return
+    if (!locations.isRequire(call.callee)) return this.#addonLoader(call, first)
+
+    const isBundlers = locations.isGlobal(call.callee, 'require')
+    const path = locations.of(first)?.path
+    const specifier =
+      path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(this.#file), path)
+    if (specifier.includes(UNKNOWN)) return this.#computed(call, specifier, isBundlers)
+
+    const isPlain = isBundlers && stringOf(first) !== undefined
+    // Only an addon, or a package that runs from its own files, needs a look.
+    if (
+      isPlain &&
+      !this.#isWanted(specifier) &&
+      !/\.node\b|\/(?:Release|Debug)\//.test(module.code)
+    )
+      return
+    const file = this.#resolve(specifier, 'require')
+    if (file === undefined) {
+      // An absent addon is often one of several that are tried.
+      if (isBundlers && (!isPlain || /\.node$|\/(?:Release|Debug)\//.test(specifier)))
+        this.#marker.replace(call.callee, REAL)
+      return
+    }
+    const isSpecial = file.endsWith('.node') || this.#isWanted(specifier)
+    if (isPlain && !isSpecial) return
+    if ((yield* tryResolve(this.#marker.context.host, specifier, this.#file, 'require'))?.external)
+      return
+
+    const code = this.#loadOf(file, specifier, call, isBundlers)
+    this.#marker.handled.add(call)
+    module.replace(call, code)
+  }
+
+  /** An expression that loads a file. */
+  #loadOf(file: string, specifier: string, at: Node, isBundlers: boolean): string {
+    const marker = this.#marker
+    const { module, context } = marker
+    const path = marker.fromRoot(file)
+    const isWhole = this.#isWanted(specifier)
+    if (file.endsWith('.json') && !isWhole)
+      return marker.codeOf({ kind: 'file', file: path, isJson: true }, at)
+    if (isWhole || file.endsWith('.node') || context.host.bundlesRequire?.(this.#file) === false)
+      return marker.codeOf({ kind: 'require', file: path, isWhole }, at)
+    if (isBundlers) return `require(${quote(specifier)})`
+    const shim = memo(this.#shims, specifier, () => {
+      const name = module.newName()
+      module.addImport(
+        isModule(module.program.body)
+          ? `import ${name} from ${quote(shimSpecifier('require', specifier))}`
+          : `var ${name} = require(${quote(shimSpecifier('require', specifier))})`,
+      )
+      return name
+    })
+    return `${shim}()`
+  }
+
+  /** `require('./locales/' + name)` becomes a choice among the files that it can mean. */
+  #computed(call: CallExpression, specifier: string, isBundlers: boolean): void {
+    const marker = this.#marker
+    const { module } = marker
+    const first = call.arguments[0]!
+    const cases = this.#choicesFor(specifier).flatMap(({ file, names }) => {
+      const path = names[0]!
+      // Where a module needs a package that is absent, bundling it would fail or move the error to the start.
+      const load = this.#needsAbsentModule(file)
+        ? marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call)
+        : this.#loadOf(file, path, call, isBundlers)
+      return file === this.#file
+        ? []
+        : `${names.map((name) => `case ${quote(name)}:`).join('')} return ${load};`
+    })
+    if (cases.length > 0) {
+      const otherwise = `return ${marker.codeOf(REAL, call)}(id)`
+      marker.handled.add(call.callee)
+      module.replaceExpression(
+        call.callee,
+        `function (id) { switch (id) { ${cases.join(' ')} } ${otherwise} }`,
+      )
+      return
+    }
+    if (isBundlers) marker.prefer(call.callee, REAL)
+    if (!this.#isPath(first)) marker.report(first, computed(module.excerpt(call)))
+  }
+
+  /** The modules that a specifier with computed parts can mean: files of this package, or packages that it depends on. */
+  #choicesFor(specifier: string): { file: string; names: string[] }[] {
+    const folder = dirname(this.#file)
+    if (isRelative(specifier)) {
+      return filesMatching(resolve(folder, specifier), { isModule: true }).map((file) => {
+        const path = relativeSpecifier(folder, file)
+        return {
+          file,
+          names: [...new Set([path, withoutExtension(path), path.replace(/\/index\.\w+$/, '')])],
+        }
+      })
+    }
+    const [name, subpath] = splitPackageName(specifier)
+    if (name.startsWith(UNKNOWN) || subpath.includes(UNKNOWN)) return []
+    return dependenciesOf(homeOf(this.#file, this.#marker.context.root))
+      .filter((each) => patternOf(name).test(each))
+      .map((each) => (subpath ? `${each}/${subpath}` : each))
+      .flatMap((each) => {
+        const file = this.#resolve(each, 'require')
+        return file === undefined ? [] : { file, names: [each] }
+      })
+  }
+
+  /** `load('addon.node')`, where another package's function looks for that file in this one. */
+  #addonLoader(call: CallExpression, first: Node): void {
+    const { locations } = this.#marker
+    const name = stringOf(first)
+    const { from } =
+      name === undefined || call.callee.type === 'MemberExpression'
+        ? {}
+        : locations.calleeOf(call.callee)
+    const file =
+      from !== undefined &&
+      !isRelative(from) &&
+      this.#resolve(from, 'require') !== undefined &&
+      addonNamed(name!, this.#file)
+    if (!file) return
+    this.#marker.handled.add(call)
+    this.#marker.replace(call, { kind: 'require', file: this.#marker.fromRoot(file) })
+  }
+
+  #needsAbsentModule(file: string): boolean {
+    const code = /\.c?js$/.test(file) ? (unlessError(attempt(() => readText(file).text)) ?? '') : ''
+    return [...code.matchAll(/\brequire\s*\(\s*(['"])([^'"]+)\1/g)].some(
+      ([, , specifier]) => !this.#resolve(specifier!, 'require', file, true),
+    )
+  }
+
+  /** A path from the module's own folder, which is marked as any other. */
+  #isPath(node: Node): boolean {
+    const value = this.#marker.locations.valueOf(node)
+    const part =
+      value.type === 'CallExpression'
+        ? value.arguments[0]
+        : value.type === 'BinaryExpression'
+          ? value.left
+          : value.type === 'TemplateLiteral'
+            ? value.expressions[0]
+            : undefined
+    return (
+      this.#marker.locations.of(value) !== undefined ||
+      (part !== undefined && part !== node && this.#isPath(part))
+    )
+  }
+
+  /** As in `const load = require`, and in `require.resolve(name)`. */
+  #isPassedOn(node: Node): boolean {
+    const { locations } = this.#marker
+    const parent = locations.scopes.parentOf(node)!
+    if (isMember(parent, 'resolve', (object) => object === node))
+      return !locations.of(locations.scopes.parentOf(parent))
+    if (parent.type === 'ConditionalExpression') return parent.test !== node
+    return (
+      (parent.type === 'VariableDeclarator' && parent.init === node) ||
+      (parent.type === 'AssignmentExpression' && parent.right === node)
+    )
+  }
+
+  #isHandled(node: Node): boolean {
+    const { handled, locations } = this.#marker
+    for (let each: Node | undefined = node; each; each = locations.scopes.parentOf(each))
+      if (handled.has(each)) return true
+    return false
+  }
+
+  #isWanted(specifier: string): boolean {
+    return this.#packages.includes(splitPackageName(specifier)[0])
+  }
+
+  #resolve(
+    specifier: string,
+    purpose: Purpose,
+    from = this.#file,
+    orBuiltIn = false,
+  ): string | undefined {
+    const found = unlessError(
+      attempt(() => this.#marker.context.state(Resolver).resolve(specifier, from, purpose)),
+    )
+    return found !== undefined && (orBuiltIn || isAbsolute(found)) ? found : undefined
+  }
+}
+
+const isModule = (body: readonly Node[]): boolean =>
+  body.some(({ type }) => /^(?:Im|Ex)port/.test(type))
+
+function computed(code: string): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
+    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.`,
+    value: code,
+  })
+}

@@ -1,0 +1,36 @@
+// Modules that stand between an importer and what it loads. Each lies beside its importer, and has
+// the specifier in its name.
+import type { Context } from '../../base/host.js'
+import { dirname, relative, resolve, slash, splitQuery } from '../../files/paths.js'
+import { Resolver } from '../../resolve/resolver.js'
+import { exportName, quote } from '../../syntax/codegen.js'
+import { ExportFollower } from '../../syntax/exports/follow.js'
+import { mark } from '../marks.js'
+import { SHIM } from '../syntax.js'
+
+export function shimSpecifier(kind: 'require' | 'package', specifier: string): string {
+  return `./${Buffer.from(specifier).toString('hex')}.modweave-${kind}.${kind === 'require' ? 'cjs' : 'mjs'}`
+}
+
+export function resolveShim(specifier: string, importer = ''): string {
+  return resolve(dirname(splitQuery(slash(importer))[0]), specifier)
+}
+
+export function loadShim(id: string, { root, state }: Context): string {
+  const [, hex, kind] = SHIM.exec(id)!
+  const specifier = Buffer.from(hex!, 'hex').toString()
+  // No bundler follows `createRequire`, and all follow this.
+  if (kind === 'require') return `module.exports = () => require(${quote(specifier)})`
+
+  const file = state(Resolver).resolve(specifier, slash(id), 'import')!
+  const follower = new ExportFollower({ entersPackages: true })
+  const isModule = follower.shapeOf(file).format === 'module'
+  const names = follower.offerOf(file).names.filter((name) => isModule || name !== 'default')
+  return [
+    `const all = ${mark({ kind: 'require', file: relative(root, file), isWhole: true })}`,
+    ...(isModule ? [] : ['export default all']),
+    ...names.map(
+      (name, at) => `const n${at} = all[${quote(name)}]; export { n${at} as ${exportName(name)} }`,
+    ),
+  ].join('\n')
+}

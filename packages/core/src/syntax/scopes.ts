@@ -1,0 +1,117 @@
+import type { Node, Program } from 'oxc-parser'
+import { memo } from '../base/memo.js'
+import { boundNames, declaredNames } from './bindings.js'
+import { importedBy } from './exports/from-syntax.js'
+import { keyOf } from './literal.js'
+import { walk } from './parse.js'
+import { declaredIn, varsIn } from './references.js'
+
+/** What a variable is set to: an expression, or with `const { property } = value`, a property of one. */
+export interface Value {
+  value: Node
+  property?: string | undefined
+}
+
+export interface Binding {
+  /** Set where it gets exactly one value. */
+  only?: Value | undefined
+  imported?: { specifier: string; imported: string } | undefined
+  isExported: boolean
+}
+
+type Name = Node & { name: string }
+
+/** Which declaration each name of a program means. */
+export class Scopes {
+  readonly #program: Program
+  readonly #parents = new Map<Node, Node | undefined>()
+  /** By name, every place that sets a variable. It has no value where that is not written there. */
+  readonly #writes = new Map<string, { at: Node; value?: Value | undefined }[]>()
+  readonly #imports = new Map<string, NonNullable<Binding['imported']>>()
+  readonly #exported = new Set<string>()
+  readonly #declared = new Map<Node, Set<string>>()
+  readonly #bindings = new Map<Node, Map<string, Binding>>()
+
+  constructor(program: Program) {
+    this.#program = program
+    walk(program, (node, parent) => {
+      this.#parents.set(node, parent)
+      if (node.type === 'VariableDeclarator') {
+        const loop = this.#parents.get(parent!)
+        if (node.init || (loop && 'left' in loop)) this.#noteWrite(node.id, node.init)
+        if (loop?.type === 'ExportNamedDeclaration')
+          for (const name of boundNames(node.id)) this.#exported.add(name)
+      } else if (node.type === 'AssignmentExpression') {
+        this.#noteWrite(node.left, node.operator === '=' ? node.right : null)
+      } else if (node.type === 'ImportDeclaration') {
+        for (const [local, reference] of importedBy(node)) this.#imports.set(local, reference)
+      } else if (node.type === 'ExportSpecifier' && node.local.type === 'Identifier') {
+        this.#exported.add(node.local.name)
+      }
+    })
+  }
+
+  parentOf(node: Node): Node | undefined {
+    return this.#parents.get(node)
+  }
+
+  /** Nothing for a global. */
+  bindingOf(use: Name): Binding | undefined {
+    const { name } = use
+    const scope = this.#scopeOf(name, use)
+    if (!scope) return undefined
+    return memo(
+      memo(this.#bindings, scope, () => new Map()),
+      name,
+      (): Binding => {
+        const writes = (this.#writes.get(name) ?? []).filter(
+          ({ at }) => this.#scopeOf(name, at) === scope,
+        )
+        const isTop = scope === this.#program
+        const isParameter = 'params' in scope || scope.type === 'CatchClause'
+        return {
+          only: writes.length === 1 && !isParameter ? writes[0]!.value : undefined,
+          imported: isTop ? this.#imports.get(name) : undefined,
+          isExported: isTop && this.#exported.has(name),
+        }
+      },
+    )
+  }
+
+  #noteWrite(target: Node, value: Node | null): void {
+    const properties = target.type === 'ObjectPattern' ? target.properties : []
+    for (const name of boundNames(target)) {
+      const property = properties.find(
+        (each) =>
+          each.type === 'Property' && each.value.type === 'Identifier' && each.value.name === name,
+      )
+      const key = property?.type === 'Property' ? keyOf(property) : undefined
+      const isKnown = value && (target.type === 'Identifier' || key !== undefined)
+      memo(this.#writes, name, () => []).push({
+        at: target,
+        value: isKnown ? { value, property: key } : undefined,
+      })
+    }
+  }
+
+  #scopeOf(name: string, from: Node): Node | undefined {
+    for (let node = this.#parents.get(from); node; node = this.#parents.get(node))
+      if (this.#namesIn(node).has(name)) return node
+    return undefined
+  }
+
+  #namesIn(node: Node): Set<string> {
+    return memo(this.#declared, node, () => {
+      if (node.type !== 'Program') return new Set(declaredIn(node, this.#parents.get(node)!))
+      const declarations = node.body.map(
+        (each): Node => ('declaration' in each && each.declaration) || each,
+      )
+      const values = declarations.filter((each) => !('declare' in each && each.declare))
+      return new Set([
+        ...values.flatMap(declaredNames),
+        ...values.flatMap((each) => (/Statement$/.test(each.type) ? varsIn(each) : [])),
+        ...this.#imports.keys(),
+      ])
+    })
+  }
+}

@@ -1,0 +1,132 @@
+import { cpSync, mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { node } from '../../support/project.js'
+import { defineApp } from '../app.js'
+
+/** Each program by the package that it is about. The comments say how that finds its files. */
+const PROGRAMS = {
+  // A worker that loads scripts by their paths.
+  pino: `import pino from 'pino'; pino({ base: null, timestamp: false }).info('plain')`,
+  'pino with a transport': `import pino from 'pino'
+    pino({ base: null, timestamp: false, transport: { target: 'pino/file', options: { destination: 1 } } }).info('sent')`,
+  'pino-pretty': `import pino from 'pino'
+    pino({ base: null, timestamp: false, transport: { target: 'pino-pretty', options: { colorize: false } } }).info('pretty')`,
+  // A folder that is handed to another package.
+  yargs: `import yargs from 'yargs'; yargs(['--help']).scriptName('tool').locale('de').version(false).parse()`,
+  // JSON through createRequire.
+  svgo: `import { optimize } from 'svgo'; console.log(optimize('<svg><style>a{fill:red}</style><g><a/></g></svg>').data)`,
+  'css-tree': `import { lexer } from 'css-tree'; console.log(lexer.matchProperty('color', 'red').error)`,
+  // WebAssembly beside the module.
+  'sql.js': `import start from 'sql.js'; start().then(({ Database }) => console.log(new Database().exec('select 1 + 1')[0].values))`,
+  tiktoken: `import { get_encoding } from 'tiktoken'; console.log(get_encoding('gpt2').encode('one file'))`,
+  'source-map': `import { SourceMapConsumer } from 'source-map'
+    SourceMapConsumer.with({ version: 3, sources: ['a'], names: [], mappings: 'AAAA' }, null, (map) => console.log(map.originalPositionFor({ line: 1, column: 0 })))`,
+  '@electric-sql/pglite': `import { PGlite } from '@electric-sql/pglite'
+    const db = new PGlite(); db.query('select 1 as n').then(({ rows }) => (console.log(rows), db.close()))`,
+  'web-tree-sitter': `import { Parser } from 'web-tree-sitter'; Parser.init().then(() => console.log(typeof new Parser().parse))`,
+  'yoga-layout': `import Yoga from 'yoga-layout'; console.log(Yoga.Node.create().getChildCount())`,
+  // Addons: napi-rs, node-gyp-build, and a path that is computed.
+  '@node-rs/xxhash': `import { xxh32 } from '@node-rs/xxhash'; console.log(xxh32('one file'))`,
+  '@resvg/resvg-js': `import { Resvg } from '@resvg/resvg-js'
+    console.log(new Resvg('<svg xmlns="http://www.w3.org/2000/svg" width="3" height="2"/>', { font: { loadSystemFonts: false } }).render().width)`,
+  bcrypt: `import bcrypt from 'bcrypt'; console.log(bcrypt.compareSync('a', bcrypt.hashSync('a', 4)))`,
+  bufferutil: `import util from 'bufferutil'; const bytes = Buffer.from('abcd'); util.unmask(bytes, Buffer.from('    ')); console.log(String(bytes))`,
+  lightningcss: `import { transform } from 'lightningcss'; console.log(String(transform({ filename: 'a.css', code: Buffer.from('a { color: #ff0000 }'), minify: true }).code))`,
+  sharp: `import sharp from 'sharp'
+    sharp({ create: { width: 2, height: 1, channels: 3, background: 'red' } }).raw().toBuffer().then(console.log)`,
+  // An executable in another package.
+  'esbuild-wasm': `import { transform } from 'esbuild-wasm'; transform('let a: 1', { loader: 'ts' }).then(({ code }) => console.log(code))`,
+  // Data files.
+  figlet: `import figlet from 'figlet'; console.log(figlet.textSync('one', { font: 'Ghost' }))`,
+  pdfkit: `import Document from 'pdfkit'; console.log(new Document().font('Times-Bold').widthOfString('one file'))`,
+  cowsay: `import cowsay from 'cowsay/index.js'; console.log(cowsay.say({ text: 'one', f: 'tux' }))`,
+  'word-list': `import path from 'word-list'; import { readFileSync } from 'node:fs'; console.log(readFileSync(path, 'utf8').slice(0, 9))`,
+  jsdom: `import { JSDOM } from 'jsdom'; const { window } = new JSDOM('<p>'); console.log(window.getComputedStyle(window.document.querySelector('p')).display)`,
+  'uglify-js': `import uglify from 'uglify-js'; console.log(uglify.minify('var a = 1 + 2').code)`,
+  // A pool of workers.
+  piscina: `import Piscina from 'piscina'
+    new Piscina({ filename: new URL('../task.js', import.meta.url).href, maxThreads: 1 }).run(2).then(console.log)`,
+  tinypool: `import Pool from 'tinypool'
+    const pool = new Pool({ filename: new URL('../task.js', import.meta.url).href, minThreads: 1, maxThreads: 1 }); pool.run(3).then((n) => (console.log(n), pool.destroy()))`,
+  // Computed and optional requires.
+  moment: `import moment from 'moment/moment.js'; moment.locale('de'); console.log(moment.utc(0).format('LL'))`,
+  express: `import express from 'express'; console.log(typeof express().listen)`,
+  fastify: `import fastify from 'fastify'; fastify().get('/', async () => 'ok').inject('/').then(({ body }) => console.log(body))`,
+  ws: `import { WebSocketServer } from 'ws'; console.log(typeof new WebSocketServer({ noServer: true }).handleUpgrade)`,
+  handlebars: `import handlebars from 'handlebars'; console.log(handlebars.compile('{{a}}')({ a: 1 }))`,
+  prettier: `import { format } from 'prettier'; format('a( 1 )', { parser: 'babel' }).then(console.log)`,
+}
+/** Only a string names pino-pretty, and Rollup's CommonJS plugin breaks sql.js in any build. */
+const embedFor = (name, bundler) =>
+  name === 'pino-pretty' || (name === 'sql.js' && bundler === 'rollup') ? [name] : []
+/** A CommonJS or IIFE entry may wait too, so every program is built in both formats. */
+const BUILDS = [
+  ['es', false],
+  ['cjs', true],
+]
+
+const create = defineApp({
+  ...Object.fromEntries(Object.keys(PROGRAMS).map((name) => [name.split(' ')[0], 'latest'])),
+  // The last that runs on Node 20.
+  jsdom: '^26.0.0',
+  '@rollup/plugin-commonjs': 'latest',
+  '@rollup/plugin-json': 'latest',
+  '@rollup/plugin-node-resolve': 'latest',
+  esbuild: 'latest',
+  rolldown: 'latest',
+  rollup: '^4.0.0',
+  vite: '^8.0.0',
+})
+
+const BUILD = `const [bundler, embed, builds] = JSON.parse(process.argv[2])
+const [api, { default: modweave }] = await Promise.all([import(bundler), import('modweave/' + bundler)])
+const input = 'src/main.js'
+for (const [format, minify] of builds) {
+  const plugins = [modweave({ singleFile: { embed } })]
+  const name = format === 'es' ? 'main.mjs' : 'main.cjs'
+  const output = { file: 'dist/' + name, format }
+  if (bundler === 'rolldown') await api.build({ input, platform: 'node', plugins, output: { ...output, minify } })
+  if (bundler === 'esbuild') await api.build({ entryPoints: [input], platform: 'node', plugins, outfile: output.file, format: format === 'es' ? 'esm' : format, minify, logLevel: 'warning' })
+  if (bundler === 'vite') await api.build({ plugins, logLevel: 'warn', build: { ssr: input, emptyOutDir: false, minify, rollupOptions: { output: { format, entryFileNames: name } } } })
+  if (bundler !== 'rollup') continue
+  const [resolve, commonjs, json] = await Promise.all(['node-resolve', 'commonjs', 'json'].map(async (each) => (await import('@rollup/plugin-' + each)).default))
+  await (await api.rollup({ input, plugins: [plugins, resolve({ exportConditions: ['node'], preferBuiltins: true }), commonjs(), json()] })).write(output)
+}`
+
+// BUNDLERS=vite,rollup,rolldown,esbuild runs them all.
+const BUNDLERS = (process.env.BUNDLERS ?? 'rolldown,esbuild').split(',')
+
+test.each(Object.keys(PROGRAMS).flatMap((name) => BUNDLERS.map((bundler) => [name, bundler])))(
+  '%s, on %s',
+  async (name, bundler) => {
+    const app = create({
+      'src/main.js': PROGRAMS[name],
+      'task.js': 'export default (n) => n * n',
+      'build.js': BUILD,
+    })
+    const expected = await app.run('node src/main.js')
+    expect(expected).not.toBe('')
+    await app.run(`node build.js '${JSON.stringify([bundler, embedFor(name, bundler), BUILDS])}'`)
+
+    const alone = mkdtempSync(join(tmpdir(), 'modweave-alone-'))
+    onTestFinished(() => rmSync(alone, { recursive: true }))
+    cpSync(app.path('dist'), alone, { recursive: true })
+    for (const file of ['main.mjs', 'main.cjs']) {
+      expect(app.read(`dist/${file}`).includes(app.root)).toBe(false)
+      // The app's Node is 24, and this one is the repository's.
+      const [newer, own] = await Promise.all([
+        app.run(`cd ${alone} && XDG_CACHE_HOME=${alone}/cache node ${file}`),
+        node([file], {
+          cwd: alone,
+          env: { XDG_CACHE_HOME: join(alone, 'cache'), NO_COLOR: '1' },
+          timeout: 60_000,
+        }),
+      ])
+      expect([newer, own.stdout + own.stderr], file).toEqual([expected, expected])
+    }
+    if (name === 'sql.js' && bundler !== 'rollup')
+      expect(app.read('dist/main.cjs').length).toBeLessThan(1_200_000)
+  },
+)

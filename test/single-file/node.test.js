@@ -1,0 +1,305 @@
+import * as fs from 'node:fs'
+import { createRequire } from 'node:module'
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { createProject, link, node } from '../support/project.js'
+
+/** A real addon for this machine: the one that oxc-resolver has loaded. */
+const require = createRequire(import.meta.url)
+require('oxc-resolver')
+const ADDON = fs.readFileSync(
+  Object.keys(require.cache).find((path) => /resolver.*\.node$/.test(path)),
+)
+
+/** For a map of files: a package, whose own files are given from its folder. */
+const pack = (name, files, manifest = {}) =>
+  Object.fromEntries(
+    Object.entries({ 'package.json': { name, main: 'index.js', ...manifest }, ...files }).map(
+      ([path, content]) => [`node_modules/${name}/${path}`, content],
+    ),
+  )
+const PRINT = `import value from 'dep'; Promise.resolve(value).then((each) => console.log(JSON.stringify(each)))`
+const REQUIRES = `const fs = require('fs'), path = require('path');`
+
+/** Builds `main.js`, and gives a way to run the output alone. Its control is the same program unbundled. */
+async function program(host, files, { singleFile = {}, ...settings } = {}) {
+  const project = createProject({ 'main.js': PRINT, ...files })
+  const { file, warnings } = await host.build(project, { options: { singleFile }, ...settings })
+  const name = file.split('/').at(-1)
+  expect(project.list('dist')).toEqual([name])
+  const code = project.read(`dist/${name}`)
+  const alone = createProject({ [name]: code, 'cache/': '', 'tmp/': '' })
+  const env = { XDG_CACHE_HOME: alone.path('cache'), TMPDIR: alone.path('tmp') }
+  const run = (more) => node([alone.path(name)], { cwd: alone.root, env: { ...env, ...more } })
+  return {
+    alone,
+    code,
+    run,
+    report: warnings
+      .filter((each) => /\[[A-Z_]+\]$/.test(each.trim()) && !each.includes('UNSUPPORTED'))
+      .join('\n'),
+    written: () => [...alone.list('cache'), ...alone.list('tmp')],
+    async expectSameOutput() {
+      const control = await node([project.path('main.js')], { cwd: project.root })
+      expect(control).toMatchObject({ status: 0, stderr: '' })
+      project.remove('node_modules')
+      expect(await run()).toEqual(control)
+      // The bundler's own comments name modules from the working directory.
+      expect(code.replaceAll(/^\s*\/\/.*/gm, '').includes(project.root)).toBe(false)
+    },
+  }
+}
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  const READS = pack('dep', {
+    'index.js': `${REQUIRES}
+      let fast; try { fast = require('./build/fast.node') } catch { fast = 'fallback' }
+      if (process.argv[9]) require('child_process').fork(path.join(__dirname, 'thread.js'))
+      let base = ''
+      if (process.versions.node) base = __dirname + '/'
+      const load = (name) => fs.readFileSync(base + name, 'utf8')
+      function other() { const file = 'unrelated'; return file }
+      const file = path.join(__dirname, 'data', 'a.txt')
+      const { promises: { readFile } } = fs
+      module.exports = Promise.all([
+        fast, load('engine.wasm'), other(),
+        fs.existsSync(file) && fs.readFileSync(file, 'utf8'),
+        fs.statSync(file).size,
+        fs.readFileSync(require.resolve('./t.txt'), 'utf8'),
+        require(path.join(__dirname, 'package.json')).name,
+        ...['de', 'xx'].map((name) => readFile(__dirname + '/locales/' + name + '.json', 'utf8').catch(({ code }) => code)),
+        require('./rules/' + (process.argv[9] ?? 'one')).shared === require('./shared.js'),
+      ])`,
+    'thread.js': '',
+    'shared.js': 'module.exports = {}',
+    'rules/one.js': `exports.shared = require('../shared.js')`,
+    'rules/two.js': `require('absent')`,
+    'engine.wasm': 'the engine',
+    'engine-debug.wasm': 'LEFT OUT',
+    'data/a.txt': 'a',
+    'data/b.txt': 'LEFT OUT',
+    't.txt': 't',
+    'locales/de.json': '"de"',
+    'locales/notes.md': 'LEFT OUT',
+  })
+
+  test.each([{}, { format: 'cjs', minify: true }])(
+    'a package reads its files from memory, with %j',
+    async (settings) => {
+      const { expectSameOutput, written, code, report } = await program(host, READS, settings)
+      await expectSameOutput()
+      expect([written(), report]).toEqual([[], ''])
+      expect(code).not.toContain(btoa('LEFT OUT'))
+    },
+  )
+
+  test.each(['es', 'cjs'])(
+    'an ES module finds its place, and what it requires is bundled (%s)',
+    async (format) => {
+      const { expectSameOutput, written } = await program(
+        host,
+        {
+          ...pack('other', { 'n.json': '{"n":1}' }),
+          ...pack(
+            'dep',
+            {
+              'index.js': `import { createRequire } from 'node:module'; import { readFileSync } from 'node:fs'
+            import { dirname, join } from 'node:path'; import { fileURLToPath } from 'node:url'
+            import shared from './a.cjs'
+            const require = createRequire(import.meta.url)
+            const here = import.meta.url ? dirname(fileURLToPath(import.meta.url)) : ''
+            const read = (url) => readFileSync(url, 'utf8')
+            export default [
+              require('other/n.json'), require('./a.cjs') === shared, typeof require('node:os').EOL,
+              readFileSync(join(here, 't.txt'), 'utf8'), read(new URL('./u.txt', import.meta.url)),
+              fileURLToPath(import.meta.url).length > 0,
+            ]`,
+              'a.cjs': 'module.exports = {}',
+              't.txt': 't',
+              'u.txt': 'u',
+            },
+            { type: 'module' },
+          ),
+        },
+        { format },
+      )
+      await expectSameOutput()
+      expect(written()).toEqual([])
+    },
+  )
+
+  const NEEDS_PATHS = {
+    'node_modules/dep': link('.store/dep/node_modules/dep'),
+    'node_modules/.store/dep/node_modules/helper': link('../../helper'),
+    'node_modules/.store/helper/package.json': { name: 'helper' },
+    'node_modules/.store/helper/index.js': `module.exports = 'from a linked package'`,
+    ...pack('.store/dep/node_modules/dep', {
+      'index.js': `${REQUIRES}
+        const { Worker } = require('worker_threads'), { execFileSync } = require('child_process')
+        const script = process.env.OTHER || path.join(__dirname, 'lib', 'worker.js')
+        const templates = path.join(__dirname, 'templates')
+        module.exports = Promise.all([
+          new Promise((resolve) => new Worker(script).once('message', resolve)),
+          execFileSync(path.join(__dirname, 'tool.sh'), { encoding: 'utf8' }),
+          fs.readdirSync(templates),
+          new Promise((resolve) => fs.createReadStream(path.join(templates, 'a.txt'), 'utf8').on('data', resolve)),
+          import(require('url').pathToFileURL(path.join(__dirname, 'plugin.mjs')).href).then((m) => m.default),
+        ])`,
+      'lib/worker.js': `require('worker_threads').parentPort.postMessage([require('helper'), require('./word'), require('fs').readFileSync(__dirname + '/w.txt', 'utf8')])`,
+      'lib/word.js': `module.exports = 'word'`,
+      'lib/w.txt': 'w',
+      'plugin.mjs': `export default 'plugin'`,
+      'templates/a.txt': 'a',
+      'unused.js': 'LEFT OUT',
+    }),
+  }
+
+  async function needingPaths() {
+    const build = (project, settings) => {
+      fs.writeFileSync(project.path('node_modules/dep/tool.sh'), '#!/bin/sh\necho tool', {
+        mode: 0o755,
+      })
+      return host.build(project, settings)
+    }
+    const { 'node_modules/dep': first, ...rest } = NEEDS_PATHS
+    return program({ build }, { ...rest, 'node_modules/dep': first })
+  }
+
+  test('what needs a real path is unpacked, by several processes at once, and again after a cleaning', async () => {
+    const { expectSameOutput, written, run, alone, code } = await needingPaths()
+    const together = await Promise.all([run(), run(), run()])
+    expect(code).not.toContain(btoa('LEFT OUT'))
+    const files = written().filter((name) => !name.includes('/node_modules/helper/'))
+    expect(files.filter((name) => !/\.(?:js|json|mjs|sh|txt)$/.test(name))).toEqual([])
+    alone.remove(`cache/${files.find((name) => name.endsWith('word.js'))}`)
+    fs.truncateSync(
+      alone.path(
+        'cache',
+        files.find((name) => name.endsWith('w.txt')),
+      ),
+    )
+    await expectSameOutput()
+    expect(together).toEqual(Array(3).fill(await run()))
+    expect(fs.statSync(alone.path('cache', files[0].split('/')[0])).mode & 0o777).toBe(0o700)
+  })
+
+  test.runIf(host === esbuild)(
+    'a folder that others can write to is not used, and having none is a clear error',
+    async () => {
+      const { run, alone } = await needingPaths()
+      const own = alone.path('cache', `modweave-${process.getuid()}`)
+      fs.mkdirSync(own)
+      fs.chmodSync(own, 0o777)
+      expect((await run()).status).toBe(0)
+      expect([alone.list('cache'), alone.list('tmp').length > 0]).toEqual([[], true])
+
+      const file = alone.path('package.json/folder')
+      const { status, stderr } = await run({ XDG_CACHE_HOME: file, TMPDIR: file })
+      expect([status, stderr]).toEqual([
+        1,
+        expect.stringMatching(/must unpack files, and cannot write to .*XDG_CACHE_HOME/),
+      ])
+    },
+  )
+
+  test('addons go inside, however they are found, with a warning that names the platform', async () => {
+    const { expectSameOutput, report } = await program(host, {
+      ...pack('dep-binary', { 'dep.node': ADDON }, { main: 'dep.node' }),
+      ...pack('find-addon', {
+        'index.js': `module.exports = (name) => require(require('path').join(module.parent.path, 'build/Release', name))`,
+      }),
+      ...pack('dep', {
+        'binding.gyp': '{}',
+        'build/Release/own.node': ADDON,
+        'index.js': `const { createRequire } = require('module'); require = createRequire(__filename)
+          let first; try { first = require('./dep.other-platform.node') } catch { first = require('dep-binary') }
+          module.exports = [first, require('./build/Release/own'), require('find-addon')('own.node')].map((each) => typeof each.ResolverFactory)`,
+      }),
+    })
+    await expectSameOutput()
+    expect(report).toMatch(
+      new RegExp(`^[^\\n]*runs only on ${process.platform}-${process.arch}.*NATIVE_ADDON\\]$`),
+    )
+  })
+
+  test('what cannot be followed is reported, and `embed` of its package makes it work', async () => {
+    const files = {
+      'main.js': `import dep, { named } from 'dep'; import { esm } from 'modern'; import user from 'user'
+        console.log(dep.value, named, esm, user === dep)`,
+      ...pack('user', { 'index.js': `module.exports = require('dep')` }),
+      ...pack('modern', { 'index.js': `export const esm = 'esm'` }, { type: 'module' }),
+      ...pack('driver', { 'index.js': `module.exports = 'driver'` }),
+      ...pack(
+        'dep',
+        {
+          'index.js': `${REQUIRES} const name = ['dri', 'ver'].join('')
+          exports.named = require(name)
+          exports.value = fs.readFileSync(path.join(__dirname, [name, 'txt'].join('.')), 'utf8')`,
+          'driver.txt': 'text',
+        },
+        { dependencies: { driver: '*' } },
+      ),
+    }
+    const { report } = await program(host, files)
+    expect(report).toMatch(/dep\/index\.js:2:\d+: require\(name\) .*singleFile\.embed/)
+    expect(report).toMatch(/dep\/index\.js:3:\d+: .*add 'dep' to singleFile\.embed/)
+    await (
+      await program(host, files, { singleFile: { embed: ['dep', 'modern'], strict: true } })
+    ).expectSameOutput()
+    const settled = await program(host, files, {
+      singleFile: { outside: 'node_modules/dep/index.js' },
+    })
+    expect(settled.report).toBe('')
+  })
+
+  test('nothing outside a package is swept in, nor a hidden file, nor what the program writes', async () => {
+    const { code, report } = await program(host, {
+      '.env': 'SECRET VALUE',
+      'secret.txt': 'SECRET VALUE',
+      'state/db.json': 'SECRET VALUE',
+      'assets/.env': 'SECRET VALUE',
+      'assets/a.txt': 'public',
+      ...pack('dep', {
+        'index.js': `${REQUIRES} module.exports = (name) => [
+          fs.readFileSync(path.join(__dirname, '../../secret.txt')), fs.readFileSync(path.join(__dirname, '../..', name + '.txt'))]`,
+      }),
+      'main.js': `import dep from 'dep'; import fs from 'node:fs'; import { join } from 'node:path'
+        const here = import.meta.dirname
+        globalThis.use = (config) => {
+          config({ path: join(here, '.env') }, join(here, 'assets'), dep)
+          fs.writeFileSync(join(here, 'state/db.json'), fs.readFileSync(join(here, 'state/db.json')))
+        }`,
+    })
+    expect([code.includes(btoa('SECRET VALUE')), code.includes(btoa('public'))]).toEqual([
+      false,
+      true,
+    ])
+    expect(report).toMatch(/4 things stay outside/)
+  })
+
+  test('`embed` of a glob serves a path that is computed in full', async () => {
+    const files = {
+      'node_modules/': '',
+      'a.txt': 'a',
+      'main.js': `import { readFileSync } from 'node:fs'; import { join } from 'node:path'
+        console.log(readFileSync(join(import.meta.dirname, ['a', 'txt'].join('.')), 'utf8'))`,
+    }
+    await (
+      await program(host, files, { singleFile: { embed: '*.txt', strict: true } })
+    ).expectSameOutput()
+  })
+})
+
+test('the size line names the largest files inside', async () => {
+  const lines = []
+  const listener = { name: 'listener', onLog: (_, { message }) => void lines.push(message) }
+  const files = pack('dep', {
+    'index.js': `module.exports = require('path').join(__dirname, 'data')`,
+    'data/a': 'a',
+    'data/b': 'b'.repeat(2000),
+  })
+  await program(rollup, files, { plugins: { rollup: [listener] } })
+  expect(lines.join()).toContain(
+    '(largest inside: node_modules/dep/data/b 2.00 kB, node_modules/dep/data/a 0.00 kB)',
+  )
+})
