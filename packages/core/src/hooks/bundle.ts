@@ -83,6 +83,27 @@ export function graphOf(
   })
 }
 
+/** The entry's chunk without its code, which Rolldown is slow to give. */
+export function entryChunkOf(
+  context: OutputContext,
+  bundle: Bundle,
+  format: string,
+): Chunk | undefined {
+  const chunk = Object.values(bundle).find(
+    (file): file is OutputChunk =>
+      file.type === 'chunk' && file.isEntry && file.facadeModuleId !== null,
+  )
+  return (
+    chunk && {
+      ...describe(context, chunk),
+      fileName: chunk.fileName,
+      code: '',
+      map: undefined,
+      format,
+    }
+  )
+}
+
 function describe(
   context: OutputContext,
   chunk: OutputChunk,

@@ -18,6 +18,7 @@ import {
 import {
   addEntry,
   describeChunk,
+  entryChunkOf,
   readBundle,
   readNestedBundle,
   replaceBundle,
@@ -284,7 +285,7 @@ export class SingleFileHooks {
     const state = this.#stateOf(output)
     const builder = this.#builderFor(context, output)
     const [first = { entry: '' }, ...others] = this.#entries
-    const own = readBundle(context, bundle, formatOf(output), cwd)
+    const own = { chunk: entryChunkOf(context, bundle, formatOf(output)) }
     const rebuilt = await checkEntry(first, own, builder)
     state.chunk = rebuilt?.chunk ?? own.chunk
     if (rebuilt) replaceChunk(bundle, own.chunk!.fileName, rebuilt)

@@ -10,7 +10,7 @@ export const REFERENCE_SYNTAX = new RegExp(
 export const REQUIRE_SYNTAX = new RegExp(
   [
     String.raw`\brequire\s*(?:\.resolve\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]|\bimport\s*\(\s*[\w$]+\s*[,)]`,
-    String.raw`\.node['"\x60]|/(?:Release|Debug)/|require\(['"][\w@/-]+['"]\)\(['"]`,
+    String.raw`\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )
 

@@ -6,7 +6,7 @@ import { parse } from './parse.js'
 import { Scanner, stopAt, type Literal } from './scanner.js'
 
 /** Below this, a whole tree costs less than the scan saves. */
-export const LARGE_SCRIPT = 8000
+export const LARGE_SCRIPT = 3000
 
 /**
  * Parses a script as far as is needed to see some text in it. The functions without that text have
@@ -85,4 +85,24 @@ export function matchesInCode(code: string, pattern: RegExp): RegExpExecArray[] 
     matches.map(({ index }) => index),
   )
   return matches.filter(({ index }) => !literals?.has(index))
+}
+
+/** False only where every match of a pattern is known to lie in a comment, or within a string. */
+export function hasInCode(code: string, pattern: RegExp, language: Language): boolean {
+  const matches = [...code.matchAll(new RegExp(pattern, 'g'))]
+  let next = 0
+  let isFound = false
+  function literal(kind: Literal, start: number, end: number): void {
+    for (let match; (match = matches[next]) && match.index < end; next++)
+      isFound ||=
+        match.index < start || (kind !== 'comment' && match.index + match[0].length >= end)
+  }
+  if (matches.length === 0) return false
+  // A large script with a match is outlined next, which is a scan of its own.
+  if (code.length > 100_000) return true
+  return (
+    !new Scanner(code, language, undefined, { literal }).finish() ||
+    isFound ||
+    next < matches.length
+  )
 }

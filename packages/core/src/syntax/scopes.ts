@@ -23,6 +23,8 @@ type Name = Node & { name: string }
 
 /** Which declaration each name of a program means. */
 export class Scopes {
+  /** Every node, parents first. */
+  readonly nodes: Node[] = []
   readonly #program: Program
   readonly #parents = new Map<Node, Node | undefined>()
   /** By name, every place that sets a variable. It has no value where that is not written there. */
@@ -35,6 +37,7 @@ export class Scopes {
   constructor(program: Program) {
     this.#program = program
     walk(program, (node, parent) => {
+      this.nodes.push(node)
       this.#parents.set(node, parent)
       if (node.type === 'VariableDeclarator') {
         const loop = this.#parents.get(parent!)
@@ -78,6 +81,28 @@ export class Scopes {
     )
   }
 
+  /** The variables that are set to an expression around this node, each with that expression. */
+  *variablesHolding(node: Node): Iterable<[name: string, value: Node]> {
+    for (
+      let value = node, parent;
+      (parent = this.#parents.get(value)) && !/Function|Statement/.test(parent.type);
+      value = parent
+    ) {
+      const target =
+        parent.type === 'VariableDeclarator'
+          ? parent.id
+          : parent.type === 'AssignmentExpression'
+            ? parent.left
+            : undefined
+      if (target?.type === 'Identifier' && target !== value) yield [target.name, value]
+    }
+  }
+
+  /** A node and those around it, from the inside. */
+  *selfAndParents(node: Node): Iterable<Node> {
+    for (let each: Node | undefined = node; each; each = this.#parents.get(each)) yield each
+  }
+
   #noteWrite(target: Node, value: Node | null): void {
     const properties = target.type === 'ObjectPattern' ? target.properties : []
     for (const name of boundNames(target)) {
@@ -109,7 +134,7 @@ export class Scopes {
       const values = declarations.filter((each) => !('declare' in each && each.declare))
       return new Set([
         ...values.flatMap(declaredNames),
-        ...values.flatMap((each) => (/Statement$/.test(each.type) ? varsIn(each) : [])),
+        ...values.flatMap((each) => (each.type.endsWith('Statement') ? varsIn(each) : [])),
         ...this.#imports.keys(),
       ])
     })

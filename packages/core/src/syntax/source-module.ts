@@ -87,13 +87,15 @@ export class SourceModule {
 
   /** Whether a `@vite-ignore` comment stands in this text. */
   isIgnored({ start, end }: Span): boolean {
-    this.#ignores ??= this.comments.filter(({ value }) => value.includes('@vite-ignore'))
+    this.#ignores ??= (this.code.includes('@vite-ignore') ? this.comments : []).filter(
+      ({ value }) => value.includes('@vite-ignore'),
+    )
     return this.#ignores.some((each) => each.start > start && each.start < end)
   }
 
   /** Whether another edit has replaced exactly this text. */
   wasEdited({ start, end }: Span): boolean {
-    return this.#replaced.has(`${start} ${end}`)
+    return this.#replaced.size > 0 && this.#replaced.has(`${start} ${end}`)
   }
 
   /** Replaces a node, in a way that `wasEdited` knows of. */

@@ -2,6 +2,7 @@ import { wait, type Task } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FACTORY_SYNTAX, RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
 import { isFile, isFolder, readBytes } from '../files/disk.js'
+import { languageOf } from '../files/languages.js'
 import { resolve, slash } from '../files/paths.js'
 import { FOLDER_MODULE, TYPES_FOLDER } from '../folder/syntax.js'
 import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
@@ -208,7 +209,14 @@ function references(options: SingleFileOptions): Capability[] {
   const rewrite: Rewrite = {
     syntax: new RegExp([REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, ...imports].join('|')),
     readsPackages: true,
-    wants: (code, _, { host }) => wait(!host.isForBrowser || REFERENCE_SYNTAX.test(code)),
+    *wants(code, file, { host }) {
+      const { hasInCode } = yield* codeOf('syntax')
+      return hasInCode(
+        code,
+        host.isForBrowser ? REFERENCE_SYNTAX : rewrite.syntax,
+        languageOf(file),
+      )
+    },
     *apply(module, context) {
       yield* (yield* codeOf('singleFile')).markReferences(module, context, options)
     },

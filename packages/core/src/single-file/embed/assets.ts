@@ -66,7 +66,7 @@ export class Assets {
     const given = source.bytes ?? readBytes(name)
     const bytes = Buffer.from(given.buffer, given.byteOffset, given.length)
     const type = source.type ?? mediaTypeOf(name) ?? 'application/octet-stream'
-    const id = digest(digest(bytes) + type)
+    const id = createHash('sha256').update(type).update(bytes).digest('hex').slice(0, 16)
     const asset = this.#byId.get(id) ?? { id, name, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
       checkSize(name, (this.#total += size), place)

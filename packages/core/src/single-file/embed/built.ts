@@ -65,7 +65,7 @@ export async function buildEntry<Result extends Built>(
  */
 export async function checkEntry<Result extends Built>(
   job: Job,
-  { chunk }: Built,
+  { chunk }: Pick<Built, 'chunk'>,
   builder: NestedBuilder<Result>,
 ): Promise<Result | undefined> {
   if (!chunk) return undefined

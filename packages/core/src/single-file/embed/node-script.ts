@@ -65,8 +65,13 @@ export function nodeAdditions(
 }
 
 function missingGlobals(code: string): string[] {
-  if (!/\b(?:require|__filename|__dirname)\b/.test(code)) return []
-  const [used, declared] = [new Set<string>(), new Set<string>()]
+  const used = Object.keys(GLOBALS).filter((name) =>
+    new RegExp(`(?<![\\w$.])${name}\\s*[^\\w\\s$]`).test(code),
+  )
+  const mayBeDeclared =
+    /\b(?:var|let|const|function|as|import) (?:require|__filename|__dirname)\b|,\s*(?:require|__filename|__dirname) ?=[^=]/
+  if (used.length === 0 || !mayBeDeclared.test(code)) return used
+  const declared = new Set<string>()
   const scanner = new Scanner(code, 'js', NAMES)
   for (let name; (name = scanner.next()) !== undefined;) {
     const { start, end, depth } = scanner
@@ -75,7 +80,7 @@ function missingGlobals(code: string): string[] {
     const isDeclared =
       /\b(?:as|import)\s+$/.test(before) ||
       (depth === 0 && (isDeclarator || /\b(?:var|let|const|function)\s+$/.test(before)))
-    if (Object.hasOwn(GLOBALS, name)) (isDeclared ? declared : used).add(name)
+    if (isDeclared) declared.add(name)
   }
-  return [...used].filter((name) => !declared.has(name))
+  return used.filter((name) => !declared.has(name))
 }

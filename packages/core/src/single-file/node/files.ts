@@ -85,13 +85,12 @@ export class NodeFiles {
   definition(require: string): string | undefined {
     if (this.#table.size === 0) return undefined
     const fromRoot = (path: string): string => relative(this.#site.root, path)
-    const files = [...this.#table].map(([file, { token }]) => [
-      fromRoot(file),
-      token,
-      (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0,
-    ])
-    const links = [...this.#links].map((pair) => pair.map(fromRoot))
-    const table = { files: files.sort(), links: links.sort(), packages: this.#packages }
+    const byPath = ([a]: [string, unknown], [b]: [string, unknown]): number => (a < b ? -1 : 1)
+    const files = [...this.#table]
+      .sort(byPath)
+      .map(([file, { token }]) => [fromRoot(file), token, (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0])
+    const links = [...this.#links].sort(byPath).map((pair) => pair.map(fromRoot))
+    const table = { files, links, packages: this.#packages }
     const json = JSON.stringify(table)
     return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
   }

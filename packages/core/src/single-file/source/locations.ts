@@ -1,11 +1,12 @@
 import { posix } from 'node:path'
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { attempt, unlessError } from '../../base/errors.js'
+import { memo } from '../../base/memo.js'
 import { dirname, isAbsolute, isRelative } from '../../files/paths.js'
 import type { Resolver } from '../../resolve/resolver.js'
 import { stringOf } from '../../syntax/literal.js'
 import { LARGE_SCRIPT } from '../../syntax/outline.js'
-import { isImportMeta, isMember, walk, withoutTypes } from '../../syntax/parse.js'
+import { isImportMeta, isMember, withoutTypes } from '../../syntax/parse.js'
 import { Scopes, type Value } from '../../syntax/scopes.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
@@ -34,6 +35,9 @@ export interface Callee {
 /** Works out expressions such as `new URL('./a', import.meta.url)` and `join(__dirname, 'a')`. */
 export class Locations {
   readonly scopes: Scopes
+  /** Every location has one of these nodes in it. */
+  readonly sources: Node[] = []
+  readonly #variables = new Set<string>()
   readonly #module: SourceModule
   readonly #resolver: Resolver
   readonly #known = new Map<Node, Location | undefined>()
@@ -42,27 +46,14 @@ export class Locations {
 
   /** In a large file, this also brings into the tree the functions that use a variable with a location in it. */
   static in(module: SourceModule, resolver: Resolver): Locations {
-    const names = new Set<string>()
-    for (;;) {
+    for (let known = 0; ;) {
       const locations = new Locations(module, resolver)
-      const count = names.size
-      if (module.code.length > LARGE_SCRIPT)
-        walk(module.program, (node) => {
-          const [target, value] =
-            node.type === 'VariableDeclarator'
-              ? [node.id, node.init]
-              : node.type === 'AssignmentExpression'
-                ? [node.left, node.right]
-                : []
-          const matters =
-            value &&
-            target?.type === 'Identifier' &&
-            (locations.of(value) ?? locations.isRequire(value))
-          if (matters && !locations.#isTooCommon(target.name))
-            names.add(target.name.replaceAll('$', '\\$'))
-        })
-      if (names.size === count) return locations
-      module.widenFocus(new RegExp(`(?<![\\w$])(?:${[...names].join('|')})(?![\\w$])`))
+      const names = [...locations.#variables].filter((name) => !locations.#isTooCommon(name))
+      if (names.length <= known || module.code.length <= LARGE_SCRIPT) return locations
+      known = names.length
+      module.widenFocus(
+        new RegExp(`(?<![\\w$])(?:${names.join('|').replaceAll('$', '\\$')})(?![\\w$])`),
+      )
     }
   }
 
@@ -70,6 +61,21 @@ export class Locations {
     this.#module = module
     this.#resolver = resolver
     this.scopes = new Scopes(module.program)
+    const names = new Map<string, Node[]>()
+    for (const node of this.scopes.nodes) {
+      if (node.type === 'Identifier') memo(names, node.name, () => []).push(node)
+      else if (node.type === 'MetaProperty') this.sources.push(node)
+    }
+    // The list grows by the uses of each variable that turns out to hold one.
+    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire'])
+      this.sources.push(...(names.get(name) ?? []))
+    for (const source of this.sources) {
+      for (const [name, value] of this.scopes.variablesHolding(source)) {
+        if (this.#variables.has(name) || !(this.of(value) ?? this.isRequire(value))) continue
+        this.#variables.add(name)
+        for (const use of names.get(name)!) this.sources.push(use)
+      }
+    }
   }
 
   /** Whether all uses of a variable can be seen, so that its value can be judged where it is used. */

@@ -8,6 +8,7 @@ import type { SingleFileOptions } from '../api.js'
 import { mark, type Mark } from '../marks.js'
 import { Report } from '../report.js'
 import { Locations } from './locations.js'
+import { isMarked } from './path-uses.js'
 
 /** Puts marks into one module. */
 export class Marker {
@@ -23,6 +24,13 @@ export class Marker {
     this.module = module
     this.context = context
     this.locations = Locations.in(module, context.state(Resolver))
+  }
+
+  /** Whether a node, or one around it, has been dealt with here, by another rewrite or in an earlier pass. */
+  isHandled(node: Node): boolean {
+    for (const each of this.locations.scopes.selfAndParents(node))
+      if (this.handled.has(each) || isMarked(each) || this.module.wasEdited(each)) return true
+    return false
   }
 
   fromRoot(path: string): string {

@@ -1,7 +1,6 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { isUse } from '../../syntax/references.js'
-import { walk, withoutTypes } from '../../syntax/parse.js'
-import type { SourceModule } from '../../syntax/source-module.js'
+import { withoutTypes } from '../../syntax/parse.js'
 import { MARK } from '../marks.js'
 import type { Callee, Location, Locations } from './locations.js'
 
@@ -27,23 +26,24 @@ export interface PathUse {
 
 /** @param skips Nodes that are not to be entered. */
 export function findPathUses(
-  module: SourceModule,
   locations: Locations,
   skips: (node: Node) => boolean = () => false,
 ): PathUse[] {
-  const uses: PathUse[] = []
-  walk(module.program, (node, parent) => {
-    if (
-      skips(node) ||
-      isMarked(node) ||
-      /^(?:TSType(?!Assertion)|ImportDeclaration|ExportSpecifier)/.test(node.type)
-    )
-      return false
-    const location = parent && isRead(node, parent, locations) ? locations.of(node) : undefined
-    if (location) uses.push(useOf(node, location, locations))
-    return !location
-  })
-  return uses
+  const { scopes } = locations
+  const largest = new Set<Node>()
+  for (const source of locations.sources) {
+    const around = [...scopes.selfAndParents(source)]
+    const end = around.findIndex(({ type }) => /Function|Statement|Declarat|Program/.test(type))
+    const node = around
+      .slice(0, end)
+      .findLast((each, at) => isRead(each, around[at + 1]!, locations) && locations.of(each))
+    const isSkipped = (each: Node): boolean =>
+      skips(each) ||
+      isMarked(each) ||
+      /^(?:TSType(?!Assertion)|ImportDeclaration|ExportSpecifier)/.test(each.type)
+    if (node && !around.slice(around.indexOf(node)).some(isSkipped)) largest.add(node)
+  }
+  return [...largest].map((node) => useOf(node, locations.of(node)!, locations))
 }
 
 /** `mark || code`, from an earlier pass. */

@@ -91,7 +91,7 @@ function markRead(marker: Marker, { node, call }: PathUse, file: string): void {
 function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<void> {
   // A variable's URL has been marked where it is made.
   if (withoutTypes(node).type === 'Identifier') return
-  if (/^exists/.test(call?.name ?? '') && !isFile(location.path)) return
+  if (call?.name?.startsWith('exists') && !isFile(location.path)) return
   const file = yield* fileAt(marker, node, location)
   if (file === undefined) return
   // In Node, a URL may be meant for `fs`, which takes none of `data:`. One's own `href` is seldom that.

@@ -1,12 +1,10 @@
 import type { Node } from 'oxc-parser'
 import type { Context } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
-import { stringOf } from '../../syntax/literal.js'
-import { walk } from '../../syntax/parse.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { Marker } from './marker.js'
-import { findPathUses, isMarked } from './path-uses.js'
+import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
 import { markRequires } from './requires.js'
 import { markLink, markUrlArguments } from './urls.js'
@@ -19,40 +17,27 @@ export function* markReferences(
 ): Task<void> {
   const marker = new Marker(module, context, options)
   const { handled, locations } = marker
-  const nodes: Node[] = []
-  walk(module.program, (node) => {
-    if (module.wasEdited(node) || isMarked(node)) handled.add(node)
-    if (
-      node.type === 'CallExpression' ||
-      node.type === 'NewExpression' ||
+  const nodes = locations.scopes.nodes.filter(mayLoad)
+  for (const node of nodes) {
+    const argument =
       node.type === 'ImportExpression'
-    ) {
-      const first = node.type === 'ImportExpression' ? node.source : node.arguments[0]
-      const start = node.type === 'ImportExpression' ? node.start : node.callee.end - 1
-      // The comment is about this call only, and not about a callback that holds one.
-      if (
-        first &&
-        !first.type.includes('Function') &&
-        module.isIgnored({ start, end: first.end })
-      ) {
-        const takesUrl =
-          node.type !== 'ImportExpression' &&
-          /^(?:fetch|register|importScripts|(?:Shared)?Worker)$/.test(
-            locations.calleeOf(node.callee).name ?? '',
-          )
-        if (takesUrl && stringOf(first) !== undefined) markLink(marker, first, 'ignored')
-        handled.add(node)
-      }
-    }
+        ? node.source
+        : 'arguments' in node
+          ? node.arguments[0]
+          : undefined
+    const start = 'callee' in node ? node.callee.end - 1 : node.start
+    // The comment is about this call only, and not about a callback that holds one.
     if (
-      !handled.has(node) &&
-      /^(?:Call|New|Import)Expression$|^(?:Import|Export\w+)Declaration$|^Identifier$/.test(
-        node.type,
-      )
+      !argument ||
+      argument.type.includes('Function') ||
+      !module.isIgnored({ start, end: argument.end })
     )
-      nodes.push(node)
-    return !handled.has(node)
-  })
+      continue
+    const name = 'callee' in node ? locations.calleeOf(node.callee).name : undefined
+    if (/^(?:fetch|register|importScripts|(?:Shared)?Worker)$/.test(name ?? ''))
+      markLink(marker, argument, 'ignored')
+    handled.add(node)
+  }
 
   for (const node of nodes)
     if (node.type === 'CallExpression' || node.type === 'NewExpression')
@@ -60,6 +45,13 @@ export function* markReferences(
   if (!context.host.isForBrowser) yield* markRequires(marker, nodes)
   yield* markPaths(
     marker,
-    findPathUses(module, locations, (node) => handled.has(node)),
+    findPathUses(locations, (node) => handled.has(node) || module.wasEdited(node)),
   )
+}
+
+function mayLoad(node: Node): boolean {
+  if (node.type === 'Identifier') return node.name === 'require'
+  if (node.type === 'CallExpression' || node.type === 'NewExpression')
+    return node.arguments.length > 0
+  return 'source' in node && Boolean(node.source)
 }

@@ -50,7 +50,13 @@ class Requires {
 
   *visit(node: Node): Task<void> {
     const { locations, module } = this.#marker
-    if (this.#isHandled(node)) return
+    // Most calls are of no interest, and this is the cheapest way to tell.
+    if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression') return
+    if (
+      this.#marker.isHandled(node) ||
+      ('source' in node && node.source && module.wasEdited(node.source))
+    )
+      return
     if (node.type === 'Identifier') {
       if (locations.isGlobal(node, 'require')) this.#globalRequire(node)
     } else if (node.type === 'CallExpression') {
@@ -198,10 +204,7 @@ class Requires {
   #addonLoader(call: CallExpression, first: Node): void {
     const { locations } = this.#marker
     const name = stringOf(first)
-    const { from } =
-      name === undefined || call.callee.type === 'MemberExpression'
-        ? {}
-        : locations.calleeOf(call.callee)
+    const { from } = name === undefined ? {} : locations.calleeOf(call.callee)
     const file =
       from !== undefined &&
       !isRelative(from) &&
@@ -247,13 +250,6 @@ class Requires {
       (parent.type === 'VariableDeclarator' && parent.init === node) ||
       (parent.type === 'AssignmentExpression' && parent.right === node)
     )
-  }
-
-  #isHandled(node: Node): boolean {
-    const { handled, locations } = this.#marker
-    for (let each: Node | undefined = node; each; each = locations.scopes.parentOf(each))
-      if (handled.has(each)) return true
-    return false
   }
 
   #isWanted(specifier: string): boolean {

@@ -18,8 +18,13 @@ export function* markUrlArguments(
 ): Task<void> {
   const { module, locations } = marker
   const [first, second] = call.arguments
-  if (!first || marker.handled.has(first)) return
-  const { name, from } = locations.calleeOf(call.callee)
+  const { name = '', from } = locations.calleeOf(call.callee)
+  if (
+    !first ||
+    !/Worker$|^(?:addModule|register|importScripts|fetch)$/.test(name) ||
+    marker.isHandled(first)
+  )
+    return
 
   if (call.type === 'NewExpression' && (name === 'Worker' || name === 'SharedWorker')) {
     const role = from === 'worker_threads' ? 'thread' : 'worker'
