@@ -4,6 +4,16 @@ import { parseSync } from 'oxc-parser'
 
 const QUERY = /\.js\?minified$/
 
+/** The minifier would otherwise bring template literals into code that is written for ES5. */
+const FOR_ANY_OUTPUT = { target: 'es2020', supported: { 'template-literal': false } }
+/** This runtime has a size limit, and the user's bundler lowers it like any other module. */
+const FOR_FACTORIES = {
+  target: 'es2022',
+  // What the linker notes on a module for itself.
+  mangleProps:
+    /^(?:status|parents|pending|settle|turn|low|root|promise|primed|imported|getNamespace|definition)$/,
+}
+
 /**
  * A Rolldown plugin for the code that ships in users' output. `import text from './a.js?minified'`
  * gives one JavaScript expression, whose value is the default export of `a.ts`.
@@ -23,9 +33,7 @@ export const minified = {
         format: 'esm',
         minify: true,
         write: false,
-        target: 'es2020',
-        // The minifier would otherwise bring these into code that is written for ES5.
-        supported: { 'template-literal': false },
+        ...(/[\\/]factory[\\/][^\\/]*$/.test(id) ? FOR_FACTORIES : FOR_ANY_OUTPUT),
       })
       const code = `export default ${JSON.stringify(asExpression(outputFiles[0].text))}`
       return { code, map: { mappings: '' } }

@@ -35,7 +35,7 @@ test('single-page: lazy routes, a worker, a font and wasm in one file', async ()
 
 test('single-cli: one executable file with its dependencies', async () => {
   const { stderr } = await build('single-cli', 'build.js')
-  expect(stderr).toMatch(/^tool\.mjs +[\d.]+ kB\n$/)
+  expect(stderr).toMatch(/^tool\.mjs +[\d.]+ kB \(largest inside: src\/usage\.txt [\d.]+ kB\)\n$/)
   const tool = createProject({}).path('tool.mjs')
   cpSync(playground('single-cli/dist/tool.mjs'), tool)
   const outputOf = async (...args) => (await exec(tool, args)).stdout

@@ -118,6 +118,7 @@ export const rollup = rollupLike('rollup', rollupApi, (project, settings) => ({
       target: 'esnext',
       tsconfig: project.has('tsconfig.json') ? 'tsconfig.json' : false,
       include: /\.(?:[cm]?ts|[jt]sx)$/,
+      loaders: { '.cts': 'ts', '.mts': 'ts' },
     }),
     nodeResolve({ preferBuiltins: true }),
     json(),

@@ -52,11 +52,11 @@ export function randomGraph(seed, { awaits = false, exotic = false } = {}) {
 
 /**
  * Runs entries one after the other in one process, and gives the log of each. V8 itself crashes on
- * a few cycles with top-level await, and those have no log.
+ * a few cycles with top-level await, as Node does on some mixed graphs under tsx, and those have no log.
  *
  * @param start Source of a function from a file to the promise of its evaluation.
  */
-export async function logsOf(files, start = '(file) => import(file)') {
+export async function logsOf(files, start = '(file) => import(file)', flags = []) {
   const script = `const start = await (${start})
     for (const file of process.argv.slice(1)) {
       const log = [], queue = [() => start(file)]
@@ -70,14 +70,21 @@ export async function logsOf(files, start = '(file) => import(file)') {
       }
       console.log(JSON.stringify(log))
     }`
-  const { status, stdout, stderr } = await node(['--input-type=module', '-e', script, ...files])
+  const { status, stdout, stderr } = await node([
+    ...flags,
+    '--input-type=module',
+    '-e',
+    script,
+    ...files,
+  ])
   const logs = stdout
     .split('\n')
     .filter(Boolean)
     .map((line) => JSON.parse(line))
   if (status === 0) return logs
-  if (!/SourceTextModule|v8::Module::Evaluate/.test(stderr)) throw new Error(stderr)
-  return [...logs, undefined, ...(await logsOf(files.slice(logs.length + 1), start))]
+  if (!/SourceTextModule|v8::Module::Evaluate/.test(stderr) && flags.length === 0)
+    throw new Error(stderr)
+  return [...logs, undefined, ...(await logsOf(files.slice(logs.length + 1), start, flags))]
 }
 
 export const inFolder = (folder, files) =>

@@ -7,6 +7,7 @@ export {
   type Access,
   type Host,
   type ImportKind,
+  type JsxSettings,
   type Resolved,
   type Watched,
 } from './base/host.js'

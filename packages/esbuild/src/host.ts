@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import type { OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
+import type { BuildOptions, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
 import {
   applyAliases,
@@ -9,6 +9,7 @@ import {
   slash,
   type Host,
   type ImportKind,
+  type JsxSettings,
   type Watched,
 } from '#core/adapter'
 import { addressing } from './addressing.js'
@@ -80,6 +81,7 @@ function createHost(build: PluginBuild, report: Report): Host {
   return {
     conditions: ['import', platform, ...(conditions ?? ['module'])],
     isForBrowser: platform === 'browser',
+    jsxSettings: (tsconfig) => jsxSettingsOf(build.initialOptions, tsconfig),
     skipsSourceMaps: !build.initialOptions.sourcemap,
     resolve(specifier, importer, kind) {
       const id = resolvePlain(specifier, importer)
@@ -100,6 +102,18 @@ function createHost(build: PluginBuild, report: Report): Host {
     // A rebuild does that work again.
     keepUpdated: (_, watched) => watch(watched),
     warn: (warning) => void report.warnings.push(toMessage(warning)),
+  }
+}
+
+/** On esbuild, a tsconfig overrides the options. */
+function jsxSettingsOf(options: BuildOptions, tsconfig: JsxSettings): JsxSettings | undefined {
+  if (options.jsx === 'preserve') return undefined
+  return {
+    runtime: tsconfig.runtime ?? (options.jsx === 'automatic' ? 'automatic' : 'classic'),
+    development: tsconfig.development ?? options.jsxDev,
+    importSource: tsconfig.importSource ?? options.jsxImportSource,
+    pragma: tsconfig.pragma ?? options.jsxFactory,
+    pragmaFrag: tsconfig.pragmaFrag ?? options.jsxFragment,
   }
 }
 

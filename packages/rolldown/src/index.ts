@@ -12,6 +12,7 @@ import { createRolldownPlugin, NATIVELY_LAZY, pluginsPerBuild, type Quirks } fro
 
 const OLDEST = '1.0'
 const NEEDS_NO_WORKAROUNDS = '1.3'
+const RUNTIMES = { react: 'classic', 'react-jsx': 'automatic' } as const
 
 /**
  * @example
@@ -72,7 +73,7 @@ function singleFile({
 }
 
 function overridesFor(
-  { resolve, platform }: InputOptions,
+  { resolve, platform, transform: { jsx } = {} }: InputOptions,
   version: string,
 ): (host: Host) => Partial<Host> {
   // Rolldown's own aliases only answer for a file that exists, so their table is read here.
@@ -86,6 +87,12 @@ function overridesFor(
   return ({ whyUnaddressable, expandAlias }) => ({
     conditions,
     isForBrowser: platform === 'browser',
+    // On Rolldown, the options override a tsconfig.
+    jsxSettings: (tsconfig) => {
+      if (jsx === false || jsx === 'preserve') return undefined
+      const own = typeof jsx === 'string' ? { runtime: RUNTIMES[jsx] } : jsx
+      return { ...tsconfig, ...own }
+    },
     whyUnaddressable: (request) =>
       whyUnaddressable(request) ??
       (takesLineBreaks ? undefined : findReserved(request.specifier, /[\n\r]/)),

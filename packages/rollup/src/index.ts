@@ -40,7 +40,11 @@ export default function modweave(options?: Options): Plugin {
         const { input, plugins } = await pluginsFor(given, {
           ...QUIRKS,
           // Rollup lowers no syntax, and a plugin that does has run by the time that globs are expanded.
-          host: () => ({ needsEs5: true, bundlesRequire: () => hasCommonJs }),
+          host: () => ({
+            needsEs5: true,
+            defaultInterop: 'flag',
+            bundlesRequire: () => hasCommonJs,
+          }),
           preservesSymlinks: given.preserveSymlinks,
         })
         return {

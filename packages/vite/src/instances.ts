@@ -79,6 +79,10 @@ export function instances(
     attributeCheck,
     ...toVite(copyLoader).map((loader): Plugin => ({ ...loader, apply: 'build' })),
     ...toVite(() => [realSources(), ...stageHooks('final', options, sessions)]),
+    ...toVite(() => stageHooks('served', options, sessions)).map((plugin): Plugin => ({
+      ...plugin,
+      apply: 'serve',
+    })),
     sharedPackages,
     copiedComponents(),
   ]

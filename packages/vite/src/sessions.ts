@@ -122,6 +122,7 @@ export class Sessions implements Adapter<ViteContext> {
         isForBrowser: config.consumer === 'client' && !config.build.lib,
         // Before Vite 8, CommonJS is converted only in packages.
         bundlesRequire: (file) => usesRolldown(config) || isInstalled(file, config.root),
+        defaultInterop: defaultInteropOf(environment),
         expandsUrlTemplates: config.consumer === 'client',
       },
       pipeline: new Pipeline(
@@ -142,6 +143,11 @@ export function conditionsOf({ resolve, isProduction }: Environment['config']): 
     'import',
     ...resolve.conditions.map((each) => each.replace('development|production', mode)),
   ]
+}
+
+function defaultInteropOf({ config, mode }: Environment): Host['defaultInterop'] {
+  if (mode === 'dev' && config.consumer === 'server') return 'node'
+  return usesRolldown(config) && !config.legacy?.inconsistentCjsInterop ? undefined : 'flag'
 }
 
 function wantsSourceMaps({ sourcemap, rollupOptions }: Environment['config']['build']): boolean {

@@ -53,6 +53,14 @@ export interface Access {
   allows(id: string, sources: () => Iterable<string>): boolean
 }
 
+export interface JsxSettings {
+  runtime?: 'classic' | 'automatic' | undefined
+  development?: boolean | undefined
+  importSource?: string | undefined
+  pragma?: string | undefined
+  pragmaFrag?: string | undefined
+}
+
 /** What core needs from a bundler while it works on one module. */
 export interface Host {
   /** The `exports` and `imports` conditions that the bundler resolves with. */
@@ -67,6 +75,13 @@ export interface Host {
   readonly isForBrowser?: boolean
   /** Whether the bundler turns this file's `require` calls into imports. Without it, all are. */
   readonly bundlesRequire?: (file: string) => boolean
+  /**
+   * What the default import of CommonJS with `__esModule` is: for `node` its `module.exports`, and
+   * for `flag` its `exports.default`. Without this, it is Node's in files that Node takes for ES modules.
+   */
+  readonly defaultInterop?: 'node' | 'flag' | undefined
+  /** For a bundler that compiles JSX after every plugin: its settings, given those of a file's tsconfig. */
+  readonly jsxSettings?: (tsconfig: JsxSettings) => JsxSettings | undefined
   /** The build is known to make no source maps. */
   readonly skipsSourceMaps?: boolean
   /** Generated code may have to run as it is in an ES5 engine. */

@@ -20,7 +20,7 @@ import { readSettings, stringOf } from '../syntax/literal.js'
 import { isMember, walk, withoutTypes } from '../syntax/parse.js'
 import { referencesTo } from '../syntax/references.js'
 import type { SourceModule } from '../syntax/source-module.js'
-import { formOf } from './define.js'
+import { formOfCopy, RuntimeParts } from './forms.js'
 import { RUNTIME_IMPORT, RUNTIME_PACKAGE } from './syntax.js'
 
 const specifiers = is.listOf(is.string, 'an array of specifiers')
@@ -62,16 +62,20 @@ export function* declareFactories(module: SourceModule, context: Context): Task<
   })
   if (calls.length === 0) return
 
-  const instantiate = module.newName()
-  module.addImport(`import { instantiate as ${instantiate} } from ${quote(RUNTIME_IMPORT)}`)
-  for (const call of calls)
-    module.replaceExpression(
-      call,
-      `/* @__PURE__ */ ${instantiate}(${yield* argumentsFor(call, module, context)})`,
-    )
+  const runtime = new RuntimeParts(module)
+  for (const call of calls) {
+    const all = yield* argumentsFor(call, module, runtime, context)
+    module.replaceExpression(call, `/* @__PURE__ */ ${runtime.use('instantiate')}(${all})`)
+  }
+  for (const statement of runtime.imports) module.addImport(statement)
 }
 
-function* argumentsFor(call: CallExpression, module: SourceModule, context: Context): Task<string> {
+function* argumentsFor(
+  call: CallExpression,
+  module: SourceModule,
+  runtime: RuntimeParts,
+  context: Context,
+): Task<string> {
   const [first, second] = call.arguments
   const loading = first && importIn(first)
   const specifier = loading && stringOf(loading.source)
@@ -112,7 +116,8 @@ function* argumentsFor(call: CallExpression, module: SourceModule, context: Cont
     .state(Registry)
     .declare({ name, copy, named, isFactory: true }, place, context.root)
   const definition = specifierOfCopy(target.id, key, module.file, context.host, place)
-  return `() => import(${quote(definition)}), ${formOf(target.id)}, [${replaceable.map(quote).join(', ')}]`
+  const form = runtime.use(formOfCopy(target.id, module.file, context.host))
+  return `() => import(${quote(definition)}), ${form}, [${replaceable.map(quote).join(', ')}]`
 }
 
 function importIn(argument: Node): ImportExpression | undefined {

@@ -1,25 +1,24 @@
 import { basename } from 'node:path'
-import remapping from '@jridgewell/remapping'
 import type { Context } from '../base/host.js'
+import { memo } from '../base/memo.js'
 import type { Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
 import { splitQuery } from '../files/paths.js'
-import { followerWithFolders } from '../folder/index.js'
-import { Copy, isCommonJs, type Site } from '../instance/index.js'
+import {
+  afterCompiling,
+  compileCopy,
+  Copy,
+  isCommonJs,
+  mayHaveJsx,
+  type Site,
+} from '../instance/index.js'
 import { HOST, toFunction } from '../linker/to-function.js'
-import { tsconfigFor } from '../resolve/tsconfig.js'
-import type { Form } from '../runtime/factory/instantiate.js'
 import { quote } from '../syntax/codegen.js'
-import { compile, transformOptionsFrom } from '../syntax/compile.js'
 import { walk } from '../syntax/parse.js'
 import { SourceModule, type Edited } from '../syntax/source-module.js'
-import { RUNTIME_IMPORT } from './syntax.js'
+import { formOfCopy, RuntimeParts, type Form } from './forms.js'
 
 const DEFINE = '__modweave_define'
-
-export function formOf(copiedId: string): Form {
-  return splitQuery(copiedId)[0].endsWith('.json') ? 2 : 0
-}
 
 /** What one specifier of a module leads to. */
 interface Lead {
@@ -28,7 +27,8 @@ interface Lead {
   keys: string[]
   /** It is neither copied nor replaceable, so a plain import serves every instance. */
   isPlain: boolean
-  isCommonJs: boolean
+  /** To `require`, it is an ES module. */
+  isModule?: boolean
   isSelf?: boolean
 }
 
@@ -44,120 +44,142 @@ export function* defineCopy(
   onlyCommonJs: boolean,
 ): Task<Edited | undefined> {
   const copy = new Copy(id, context)
-  const { file } = copy
+  const { file, language } = copy
   const isOld = isCommonJs(file)
   if (source.includes(DEFINE) || (onlyCommonJs && !isOld)) return undefined
 
-  // Types cannot stand in a function as they do in a module. JSX is left to the bundler where the tsconfig does.
-  const compilerOptions =
-    copy.language === 'jsx' ? undefined : tsconfigFor(file)?.config.compilerOptions
-  const jsx = compilerOptions?.jsx?.startsWith('react') ? {} : { jsx: 'preserve' as const }
+  // Types cannot stand in a function as they do in a module, and JSX uses imports that it does not name.
   const compiled =
-    copy.language === 'jsx'
-      ? undefined
-      : compile(file, source, copy.language, { ...transformOptionsFrom(compilerOptions), ...jsx })
+    language !== 'jsx' || (context.host.jsxSettings && mayHaveJsx(source, language))
+      ? compileCopy(file, source, language, context.host)
+      : undefined
   const module = new SourceModule(file, compiled?.code ?? source, 'jsx')
-
+  const sites = copy.sitesIn(module.code)
   const leads = new Map<string, Lead>()
-  for (const site of copy.sitesIn(module.code)) {
-    const lead = yield* leadOf(copy, site)
+  for (const site of sites) {
+    const lead = yield* leadOf(copy, site, context)
     if (lead) leads.set(`${site.kind} ${site.specifier}`, lead)
   }
-  redirectLazyImports(module, copy.sitesIn(module.code), leads)
 
-  const imports: string[] = []
-  function dependency(
-    { specifier, form, keys, isCommonJs: isWhole }: Lead,
-    isRequired = false,
-  ): string {
-    const local = module.newName()
-    imports.push(`import * as ${local} from ${quote(specifier)};`)
-    const target = form === 0 || (form === 1 && isRequired && isWhole) ? `${local}.default` : local
-    return `[${[form, target, ...keys.map(quote)].join(', ')}]`
-  }
-
-  const name = quote(basename(file))
-  let head: string
-  let tail: string
-  if (isOld) {
-    const required = [...leads].filter(([key]) => key.startsWith('require '))
-    const names = followerWithFolders()
-      .offerOf(file)
-      .names.filter((name) => name !== 'default')
-    const deps = required.map(
-      ([key, lead]) => `[${quote(key.slice('require '.length))}, ${dependency(lead, true)}]`,
-    )
-    const helper = module.newName()
-    imports.push(`import { commonJs as ${helper} } from ${quote(RUNTIME_IMPORT)};`)
-    head = `${helper}(${name}, [${names.map(quote).join(', ')}], new Map([${deps.join(', ')}]), function (exports, require, module, ${HOST}) {`
-    tail = '\n})'
-    if (module.code.startsWith('#!')) module.edits.update(0, 2, '//')
-  } else {
-    const leadFor = (specifier: string): Lead =>
-      leads.get(`import ${specifier}`) ?? {
-        specifier,
-        form: 1,
-        keys: [],
-        isPlain: true,
-        isCommonJs: false,
-      }
-    const form = toFunction(module, (specifier) => leadFor(specifier).isPlain)
-    const deps = form.requests.map(({ specifier }) => dependency(leadFor(specifier)))
-    const data = (['imports', 'reexports', 'stars'] as const).map(
-      (name) => `${name}: ${JSON.stringify(form[name])}`,
-    )
-    imports.unshift(...form.kept.map((statement) => `${statement};`))
-    head = `{ id: ${name}, deps: [${deps.join(', ')}], ${data.join(', ')}, body: ${form.head}`
-    tail = `${form.tail} }`
-  }
-
-  // A pragma such as `@jsxImportSource` counts only at the top.
-  const pragmas = module.comments
-    .filter(({ value }) => value.includes('@jsx'))
-    .map(({ value }) => `/*${value}*/`)
-  module.edits.prepend(
-    `${pragmas.join('')}${imports.join('')}export default function ${DEFINE}() { return ${head}`,
-  )
-  module.edits.append(`${tail} }\n`)
-  const edited = module.finish()!
-  if (!compiled) return edited
-  const joined = remapping([edited.map!.toString(), JSON.stringify(compiled.map)], () => null)
-  return {
-    code: edited.code,
-    map: Object.assign(joined, { mappings: joined.mappings as string, sources: [file] }),
-  }
+  const writer = new DefinitionWriter(module, leads, context.host.defaultInterop === 'flag')
+  writer.redirectCalls(sites, isOld)
+  const edited = writer.finish(isOld ? writer.asCommonJs() : writer.asEsModule())
+  return compiled ? afterCompiling(edited, compiled, file) : edited
 }
 
 /** Nothing for an import that leads nowhere. */
-function* leadOf(copy: Copy, site: Site): Task<Lead | undefined> {
+function* leadOf(copy: Copy, site: Site, { host }: Context): Task<Lead | undefined> {
   const { target, specifier = site.specifier, isCopied = false } = yield* copy.route(site)
   if (!target) return undefined
   const keys = copy.instance.named
     .filter(({ ids, isReplaceable }) => isReplaceable && ids.includes(target.id))
     .map((each) => each.specifier)
   const [file] = splitQuery(target.id)
+  const isRequired = site.kind === 'require'
   return {
     specifier,
-    form: isCopied ? formOf(target.id) : 1,
+    form: isCopied ? formOfCopy(target.id, isRequired ? undefined : copy.file, host) : 1,
     keys,
     isSelf: isCopied && target.id === copy.file,
     isPlain: !isCopied && keys.length === 0,
-    isCommonJs: site.kind === 'require' && (target.external || !isScript(file) || isCommonJs(file)),
+    isModule: isRequired && !target.external && isScript(file) && !isCommonJs(file),
   }
 }
 
-function redirectLazyImports(
-  module: SourceModule,
-  sites: readonly Site[],
-  leads: ReadonlyMap<string, Lead>,
-): void {
-  const byStart = new Map(sites.map((site) => [site.start, leads.get(`import ${site.specifier}`)]))
-  walk(module.program, (node) => {
-    const lead = node.type === 'ImportExpression' ? byStart.get(node.source.start) : undefined
-    if (!lead || lead.isPlain) return
-    const rest = [lead.form, ...lead.keys.map(quote)].join(', ')
-    // esbuild miscompiles a module's `import()` of itself.
-    const loading = lead.isSelf ? `{ default: ${DEFINE} }` : `import(${quote(lead.specifier)})`
-    module.replace(node, `${HOST}.import(${loading}, ${rest})`)
-  })
+type Wrapper = [head: string, tail: string]
+
+class DefinitionWriter {
+  readonly #module: SourceModule
+  readonly #leads: ReadonlyMap<string, Lead>
+  readonly #runtime: RuntimeParts
+  readonly #namespaces = new Map<string, string>()
+  readonly #isLikeRollup: boolean
+  #kept: string[] = []
+
+  constructor(module: SourceModule, leads: ReadonlyMap<string, Lead>, isLikeRollup: boolean) {
+    this.#isLikeRollup = isLikeRollup
+    this.#module = module
+    this.#leads = leads
+    this.#runtime = new RuntimeParts(module)
+  }
+
+  /** Keeps `import()` inside the instance, and the `require` of a module that has none of its own. */
+  redirectCalls(sites: readonly Site[], hasOwnRequire: boolean): void {
+    const module = this.#module
+    const byStart = new Map(
+      sites.map(({ start, kind, specifier }) => [start, this.#leads.get(`${kind} ${specifier}`)]),
+    )
+    walk(module.program, (node) => {
+      const isRequire = node.type === 'CallExpression' && !hasOwnRequire
+      const source = isRequire ? node.arguments[0] : node.type === 'ImportExpression' && node.source
+      const lead = source ? byStart.get(source.start) : undefined
+      if (!lead || lead.isPlain) return
+      if (isRequire) return module.replace(node, this.#required(lead))
+      const rest = [this.#runtime.use(lead.form), ...lead.keys.map(quote)].join(', ')
+      // esbuild miscompiles a module's `import()` of itself.
+      const loading = lead.isSelf ? `{ default: ${DEFINE} }` : `import(${quote(lead.specifier)})`
+      module.replace(node, `${HOST}.import(${loading}, ${rest})`)
+    })
+  }
+
+  asCommonJs(): Wrapper {
+    const { file, code, edits } = this.#module
+    const deps = [...this.#leads]
+      .filter(([key]) => key.startsWith('require '))
+      .map(
+        ([key, lead]) =>
+          `[${quote(key.slice('require '.length))}, (${HOST}) => ${this.#required(lead)}]`,
+      )
+    if (code.startsWith('#!')) edits.update(0, 2, '//')
+    const define = this.#runtime.use('commonJs')
+    const head = `${define}(${quote(basename(file))}, new Map([${deps.join(', ')}]), function (exports, require, module, ${HOST}) {`
+    return [head, '\n})']
+  }
+
+  asEsModule(): Wrapper {
+    const leadFor = (specifier: string): Lead =>
+      this.#leads.get(`import ${specifier}`) ?? { specifier, form: 1, keys: [], isPlain: true }
+    const form = toFunction(this.#module, (specifier) => leadFor(specifier).isPlain)
+    const deps = form.requests.map(({ specifier }) => this.#dependency(leadFor(specifier)))
+    const data = (['imports', 'reexports', 'stars'] as const).map(
+      (name) => `${name}: ${JSON.stringify(form[name])}`,
+    )
+    this.#kept = form.kept
+    const id = quote(basename(this.#module.file))
+    const head = `{ id: ${id}, deps: [${deps.join(', ')}], ${data.join(', ')}, body: ${form.head}`
+    return [head, `${form.tail} }`]
+  }
+
+  finish([head, tail]: Wrapper): Edited {
+    const module = this.#module
+    // A pragma such as `@jsxImportSource` counts only at the top.
+    const pragmas = module.comments
+      .filter(({ value }) => value.includes('@jsx'))
+      .map(({ value }) => `/*${value}*/`)
+    const imports = [
+      ...this.#kept,
+      ...[...this.#namespaces].map(([from, local]) => `import * as ${local} from ${quote(from)}`),
+      ...this.#runtime.imports,
+    ].map((statement) => `${statement};`)
+    module.edits.prepend(
+      `${pragmas.join('')}${imports.join('')}export default function ${DEFINE}() { return ${head}`,
+    )
+    module.edits.append(`${tail} }\n`)
+    return module.finish()!
+  }
+
+  #required(lead: Lead): string {
+    const value = `${HOST}.require(${this.#dependency(lead, !lead.isModule)})`
+    return lead.isModule
+      ? `${this.#runtime.use('required')}(${value}, ${this.#isLikeRollup})`
+      : value
+  }
+
+  /** @param isWhole What is wanted of a shared module is its `module.exports`. */
+  #dependency({ specifier, form, keys }: Lead, isWhole = false): string {
+    const local = memo(this.#namespaces, specifier, () => this.#module.newName())
+    const exportsOf = `${local}.__esModule && ${local}.default?.__esModule !== true ? ${local} : ${local}.default`
+    const target = form === 0 ? `${local}.default` : form === 1 && isWhole ? exportsOf : local
+    return `[${[this.#runtime.use(form), target, ...keys.map(quote)].join(', ')}]`
+  }
 }

@@ -17,7 +17,8 @@ import { FolderModule, folderModuleOf } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { anchorOf, fileNotFound, findEntry, findFile } from '../resolve/locate.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../resolve/packages.js'
-import { Resolver } from '../resolve/resolver.js'
+import { conditionsOfProcess } from '../resolve/conditions.js'
+import { prefersSources, Resolver } from '../resolve/resolver.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { scriptsOf } from '../syntax/component.js'
 import { languageFor } from '../syntax/parse.js'
@@ -66,7 +67,7 @@ export function buildGraph(given: readonly string[], entersPackages: boolean): G
 }
 
 class Reader {
-  readonly #resolver = new Resolver()
+  readonly #resolver = new Resolver(conditionsOfProcess())
   readonly #context
   readonly #packages = new Map<string, string>()
   readonly #keepsImports = new Map<string, boolean>()
@@ -138,7 +139,10 @@ class Reader {
     if (cut === 0 || !isRelative(specifier)) return undefined
     const steps = importer.slice(0, importer.lastIndexOf('/') + 1) + specifier.slice(0, cut)
     const folder = memo(this.#steps, steps, () => resolve(steps))
-    return memo(this.#listings, folder, () => plainFilesIn(folder)).get(specifier.slice(cut))
+    const files = memo(this.#listings, folder, () => plainFilesIn(folder))
+    const name = specifier.slice(cut)
+    if (!/\.[cm]?jsx?$/.test(name) || !prefersSources(importer)) return files.get(name)
+    return files.get(name.replace(/js(x?)$/, 'ts$1'))
   }
 
   #dropsUnused(file: string): boolean {
@@ -158,6 +162,7 @@ class Reader {
       this.#plainFile(path, importer) ??
       findFile(path, importer, this.#resolver, kind) ??
       folderModuleOf(path, importer) ??
+      this.#resolver.resolve(path, importer, 'bundle') ??
       (isTypeScript(importer) ? this.#resolver.resolve(path, importer, 'types') : undefined)
     if (id === undefined) {
       const { line, column } = placeIn(importer, text, start)

@@ -140,7 +140,7 @@ export function stageHooks<Context extends HookContext>(
     .filter((transform) => transform.stage === stage)
     .map(({ name, filter }) => ({
       name: `modweave:${stage}:${name}`,
-      enforce: stage === 'final' ? 'post' : 'pre',
+      enforce: stage === 'final' || stage === 'served' ? 'post' : 'pre',
       transform: transformHook(adapter, order, filter, (pipeline, code, id, host) =>
         pipeline.transform(stage, code, id, host),
       ),

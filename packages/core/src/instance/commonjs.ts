@@ -1,11 +1,13 @@
 import { isBuiltin } from 'node:module'
 import { MagicString } from 'magic-string'
+import type { Host } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
 import { dirname, splitQuery } from '../files/paths.js'
+import { readText } from '../files/text.js'
 import { followerWithFolders } from '../folder/index.js'
-import { isInstalled } from '../resolve/packages.js'
+import { enclosingPackage, isInstalled } from '../resolve/packages.js'
 import type { Required } from '../runtime/commonjs-copy.js'
 import runCommonJs from '../runtime/commonjs-copy.js?minified'
 import { exportName, quote } from '../syntax/codegen.js'
@@ -20,9 +22,15 @@ const bodyOf = (specifier: string): string => specifier.replace('modweave-instan
 export function isCommonJs(file: string): boolean {
   if (!isScript(file) || /\.m[jt]s$/.test(file) || !isFile(file)) return false
   const { format } = readShape(file)
-  return (
-    format === 'commonjs' || (format === 'script' && (/\.c[jt]s$/.test(file) || isInstalled(file)))
-  )
+  if (format !== 'script') return format === 'commonjs'
+  return /\.c[jt]s$/.test(file) || isInstalled(file) || /\brequire\s*\(/.test(readText(file).text)
+}
+
+/** Whether the bundler gives this file `exports.default` as the default export of CommonJS with `__esModule`. */
+export function readsEsModuleFlag(importer: string, { defaultInterop }: Host): boolean {
+  if (defaultInterop) return defaultInterop === 'flag'
+  if (/\.[cm][jt]s$/.test(importer)) return /\.c[jt]s$/.test(importer)
+  return enclosingPackage(dirname(importer))?.manifest?.type !== 'module'
 }
 
 /**
@@ -39,19 +47,7 @@ export function* asEsModule(
 ): Task<Edited | undefined> {
   const edits = new MagicString(code)
   if (!id.includes(BODY)) {
-    const names = followerWithFolders()
-      .offerOf(copy.file)
-      .names.filter((name) => name !== 'default')
-    const own = bodyOf(`./${id.slice(copy.file.lastIndexOf('/') + 1)}`)
-    const lines = [
-      `import load from ${quote(own)}`,
-      'const all = load()',
-      'export default all',
-      ...names.map(
-        (name, at) =>
-          `const n${at} = all[${quote(name)}]; export { n${at} as ${exportName(name)} }`,
-      ),
-    ]
+    const lines = facadeOf(copy.file, id)
     return editedFrom(
       code === ''
         ? edits.append(lines.join('\n'))
@@ -86,6 +82,38 @@ export function* asEsModule(
   const call = `${runCommonJs}(__modweave_load, __modweave_body, [${[...required.values()].join()}], ${paths}, ${fallback})`
   edits.append(`\n}\nexport default function __modweave_load() { return ${call} }`)
   return editedFrom(edits, copy.file)
+}
+
+/** What importers see. It has the names that Node would find, and those that its id asks for. */
+function facadeOf(file: string, id: string): string[] {
+  const { names: asked, readsFlag, plainId } = viewIn(id)
+  const found = followerWithFolders({ entersPackages: true }).offerOf(file).names
+  const names = [...new Set([...found, ...asked])].filter((name) => !/^(?:default|\*)$/.test(name))
+  const main = readsFlag ? `all?.__esModule && 'default' in all ? all.default : all` : 'all'
+  return [
+    `import load from ${quote(bodyOf(`./${plainId.slice(file.lastIndexOf('/') + 1)}`))}`,
+    `const all = load(), main = ${main}, namespace = { ...(all === Object(all) && all), default: main }`,
+    `export { main as default, namespace as ${exportName(NAMESPACE)} }`,
+    ...names.map(
+      (name, at) => `const n${at} = all[${quote(name)}]; export { n${at} as ${exportName(name)} }`,
+    ),
+  ]
+}
+
+/** Under this name, importers find all that a CommonJS copy turned out to export. */
+export const NAMESPACE = '__modweave_namespace'
+const VIEW = /commonjs-view=([\w-]*)&/
+
+/** The specifier of a CommonJS copy for one importer. Every view runs the same body, once. */
+export function withView(specifier: string, names: readonly string[], readsFlag: boolean): string {
+  const view = Buffer.from(JSON.stringify([readsFlag, names])).toString('base64url')
+  return specifier.replace('modweave-instance=', `commonjs-view=${view}&$&`)
+}
+
+function viewIn(id: string): { names: string[]; readsFlag: boolean; plainId: string } {
+  const view = Buffer.from(VIEW.exec(id)?.[1] ?? '', 'base64url').toString()
+  const [readsFlag, names] = JSON.parse(view || '[false, []]') as [boolean, string[]]
+  return { names, readsFlag, plainId: id.replace(VIEW, '') }
 }
 
 function wayToRequire(

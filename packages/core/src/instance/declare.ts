@@ -6,6 +6,7 @@ import { slash } from '../files/paths.js'
 import { quote } from '../syntax/codegen.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import { findInstanceImports, type InstanceImport, type Written } from './attributes.js'
+import { checkComputedOptions } from './computed-options.js'
 import { isCopyable } from './policy.js'
 import { Registry, type Named } from './registry.js'
 import { cannotCopy, specifierOfCopy } from './specifiers.js'
@@ -15,7 +16,9 @@ import { cannotCopy, specifierOfCopy } from './specifiers.js'
  * since most bundlers merge imports that differ only in their attributes.
  */
 export function* declareInstances(module: SourceModule, context: Context): Task<void> {
-  for (const found of findInstanceImports(module)) {
+  const imports = findInstanceImports(module)
+  checkComputedOptions(module, context.host)
+  for (const found of imports) {
     const { source, name, copy } = found
     const place = module.placeOf(source.node)
     const target = yield* resolveWritten(source, module, context)

@@ -4,6 +4,7 @@ import { isScript } from '../files/languages.js'
 import type { Edited } from '../syntax/source-module.js'
 import { asEsModule, isCommonJs } from './commonjs.js'
 import { Copy } from './copy.js'
+import { afterCompiling, compileCopy, mayHaveJsx } from './compile.js'
 
 /**
  * Makes the imports of a copy stay inside its instance.
@@ -18,8 +19,26 @@ export function* redirectCopy(
 ): Task<Edited | undefined> {
   const copy = new Copy(id, context)
   if (only && !isScript(copy.file)) return undefined
-  const { runsModulesIn } = context.host
-  return runsModulesIn && isCommonJs(copy.file)
-    ? yield* asEsModule(copy, code, id, runsModulesIn === 'node')
-    : yield* copy.redirect(code, only)
+  const { runsModulesIn, jsxSettings } = context.host
+  if (runsModulesIn && isCommonJs(copy.file))
+    return yield* asEsModule(copy, code, id, runsModulesIn === 'node')
+  const withRuntime =
+    jsxSettings && !only && mayHaveJsx(code, copy.language)
+      ? yield* redirectJsxRuntime(copy, code, context)
+      : undefined
+  return withRuntime ?? (yield* copy.redirect(code, only))
+}
+
+/** Nothing where the JSX imports no runtime, or one that is shared. The bundler then compiles it. */
+function* redirectJsxRuntime(
+  copy: Copy,
+  code: string,
+  { host }: Context,
+): Task<Edited | undefined> {
+  const compiled = compileCopy(copy.file, code, copy.language, host)
+  for (const site of copy.sitesIn(compiled.code)) {
+    if (/\/jsx-(?:dev-)?runtime$/.test(site.specifier) && (yield* copy.route(site)).specifier)
+      return afterCompiling((yield* copy.redirect(compiled.code))!, compiled, copy.file)
+  }
+  return undefined
 }

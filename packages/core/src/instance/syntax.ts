@@ -1,8 +1,11 @@
 import { splitQuery } from '../files/paths.js'
 
-/** Text that every import with one of our attributes has. */
-export const INSTANCE_SYNTAX =
-  /\b(?:with|assert)['"]?\s*:?\s*\{[^}]*\b(?:instance|replace:|share|copy)/
+const ATTRIBUTES = /\b(?:with|assert)['"]?\s*:?\s*\{[^}]*\b(?:instance|replace:|share|copy)/
+const COMPUTED_OPTIONS =
+  /\bimport\(\s*['"`][^'"`]*['"`]\s*,\s*(?:[\w$]|\{\s*(?:\.\.\.|with\s*:\s*(?:[\w$]|\{\s*\.\.\.)))/
+
+/** Text that every import with one of our attributes has, and every one that may hide some. */
+export const INSTANCE_SYNTAX = new RegExp(`${ATTRIBUTES.source}|${COMPUTED_OPTIONS.source}`)
 
 /** Matches the id of a copy, or a specifier for one, and captures its instance's key. */
 export const COPY = /[?&]modweave-instance=([\w-]+)/

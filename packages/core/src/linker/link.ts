@@ -29,6 +29,8 @@ export interface Module extends Linked {
   host?: unknown
   /** An object that stands for a module, whose names are whatever it has. */
   object?: Record<string, unknown>
+  /** For CommonJS, whose names are known only once it has run: a getter for any name. */
+  late?: (name: string) => Getter
   imported?: object
   /** Settles once an async body has reached its `yield`. */
   primed?: Promise<unknown>
@@ -51,6 +53,7 @@ export function createLinker() {
   /** Nothing for a name that is missing, and `null` for one that two stars disagree about. */
   const resolve = (start: Module, wanted: string): Getter | null | undefined => {
     const found = new Set<Getter>()
+    let late: Getter | undefined
     const seen = new Map<Module, Set<string>>()
     const pending: [Module, string | undefined][] = [[start, wanted]]
     for (const [module, name] of pending) {
@@ -63,13 +66,14 @@ export function createLinker() {
       if (names.has(name)) continue
       seen.set(module, names.add(name))
       if (object && !bindings.has(name) && name in object) bindings.set(name, () => object[name])
+      late ||= module.late?.(name)
       const reexport = definition?.reexports.find((each) => each[0] === name)
       if (bindings.has(name)) found.add(bindings.get(name)!)
       else if (reexport) pending.push([deps[reexport[1]]!, reexport[2]])
       else if (name !== 'default')
         for (const star of definition?.stars ?? []) pending.push([deps[star]!, name])
     }
-    const [getter, other] = found
+    const [getter = late, other] = found
     if (getter && !other) start.bindings.set(wanted, getter)
     return other ? null : getter
   }

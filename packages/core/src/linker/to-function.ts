@@ -18,6 +18,8 @@ export interface FunctionForm extends Omit<Definition, 'body'> {
   /** The text before the edited code and after it, which make it a generator function. The head is one line. */
   head: string
   tail: string
+  /** The names of its own bindings. */
+  exported: string[]
   /** The imports that stay imports, to stand outside the function. */
   kept: string[]
 }
@@ -92,7 +94,9 @@ export function toFunction(
   const keyword =
     code.includes('await') && hasTopLevelAwait(program) ? 'async function*' : 'function*'
   const head = `${keyword}(__modweave_register,${IMPORTS},${HOST}){"use strict";__modweave_register([${getters}]);${setUp}yield;`
-  return { requests, imports: [...imports.values()], reexports, stars, kept, head, tail: '\n}' }
+  const own = exported.filter(([local]) => !imports.has(local)).map(([, name]) => name)
+  const taken = [...imports.values()]
+  return { requests, imports: taken, reexports, stars, exported: own, kept, head, tail: '\n}' }
 }
 
 /** Gives the local name that holds the default export. */

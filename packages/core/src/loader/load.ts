@@ -12,6 +12,7 @@ import {
   PATH_RULE,
   type PathLike,
 } from '../resolve/locate.js'
+import { conditionsOfProcess } from '../resolve/conditions.js'
 import { Resolver } from '../resolve/resolver.js'
 import { isIdentifierName } from '../syntax/codegen.js'
 import { parse } from '../syntax/parse.js'
@@ -50,7 +51,7 @@ export async function load(specifier: PathLike, options: LoadOptions = {}): Prom
   } = is.checkSettings(options, RULES, 'load option')
   await preloadForPlugAndPlay()
   const anchor = anchorOf(from)
-  const resolver = new Resolver()
+  const resolver = new Resolver(conditionsOfProcess())
   Object.keys(globals).forEach(checkGlobal)
 
   const id = findEntry(specifier, anchor, resolver)

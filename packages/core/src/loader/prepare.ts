@@ -2,26 +2,41 @@ import { pathToFileURL } from 'node:url'
 import type { Node } from 'oxc-parser'
 import type { TransformOptions } from 'oxc-transform'
 import { ModweaveError } from '../base/errors.js'
+import { isTypeScript } from '../files/languages.js'
 import { cannotCopy, findInstanceImports } from '../instance/index.js'
 import { INSTANCE_SYNTAX } from '../instance/syntax.js'
-import type { Definition } from '../linker/link.js'
+import { interopModule } from '../linker/commonjs.js'
+import { createLinker, type Definition } from '../linker/link.js'
 import { HOST, toFunction, type FunctionForm } from '../linker/to-function.js'
-import { hasTopLevelAwait } from '../syntax/bindings.js'
 import { compile } from '../syntax/compile.js'
 import { lexCommonJs } from '../syntax/exports/commonjs.js'
 import { isImportMeta, languageFor, parse, walk } from '../syntax/parse.js'
 import { SourceModule } from '../syntax/source-module.js'
+import { COMMONJS_NAMES, compilesToCommonJs, formatOf } from './format.js'
 import { realign } from './realign.js'
 
-/** What is made of a source before any instance of it exists. `make` takes the values of the globals. */
-export type Prepared =
-  | ({ format: 'module'; make(...globals: unknown[]): Definition['body'] } & FunctionForm)
-  | {
-      format: 'commonjs'
-      make(...globals: unknown[]): (...parameters: unknown[]) => void
-      names: string[]
-      reexports: string[]
-    }
+const linker = createLinker()
+
+/**
+ * What is made of a source before any instance of it exists. `make` takes the values of the
+ * globals, and what it gives takes those of `COMMONJS_NAMES`.
+ */
+export type Prepared = EsSource | CommonJsSource
+
+export interface EsSource extends FunctionForm {
+  format: 'module'
+  /** How it imports CommonJS: as in Node, as TypeScript that stays an ES module, or as TypeScript that does not. */
+  interop: 'node' | 'typescript' | 'commonjs'
+  usesCommonJs: boolean
+  make(...globals: unknown[]): (...scope: unknown[]) => Definition['body']
+}
+
+interface CommonJsSource {
+  format: 'commonjs'
+  names: string[]
+  reexports: string[]
+  make(...globals: unknown[]): (...scope: unknown[]) => void
+}
 
 export interface Input {
   file: string
@@ -64,23 +79,18 @@ function prepareAnew({ file, source, globals, prefersModule, transform }: Input)
     )
   }
 
-  const { body } = original.program
-  const isCommonJsByTypeScript = body.some(({ type }) => type === 'TSExportAssignment')
-  let hasMeta = false
-  if (source.includes('meta'))
-    walk(original.program, (node) => void (hasMeta ||= isImportMeta(node)))
-  const hasModuleSyntax =
-    hasMeta ||
-    body.some(({ type }) => /^(?:Import|Export)/.test(type)) ||
-    hasTopLevelAwait(original.program)
-  const isModule = !isCommonJsByTypeScript && (hasModuleSyntax || prefersModule)
-
-  const sourceType = isModule ? 'module' : 'commonjs'
+  // Only for CommonJS does the compiler take `export =` and `import a = require()`.
+  const sourceType = original.program.body.some(
+    ({ type }) => type === 'TSExportAssignment' || type === 'TSImportEqualsDeclaration',
+  )
+    ? 'commonjs'
+    : 'unambiguous'
   let module = original
   if (language !== 'js') {
     const { code, map } = compile(file, source, language, { ...transform, sourceType })
     module = new SourceModule(file, realign(file, code, map.mappings), 'js')
   }
+  const { kind, provided } = formatOf(module, prefersModule)
   walk(module.program, (node) => {
     if (isImportMeta(node)) module.edits.update(node.start, node.end, `${HOST}.meta`)
     if (node.type === 'ImportExpression')
@@ -116,12 +126,67 @@ function prepareAnew({ file, source, globals, prefersModule, transform }: Input)
     }
   }
 
-  if (isModule) {
+  if (kind === 'module') {
     const form = toFunction(module)
-    return { format: 'module', ...form, make: evaluate(form.head, form.tail) }
+    const isGiven = (name: string): boolean => provided.includes(name) && !globals.includes(name)
+    const scope = COMMONJS_NAMES.map((name) => (isGiven(name) ? name : `__modweave_${name}`))
+    const typed = compilesToCommonJs(file, prefersModule) ? 'commonjs' : 'typescript'
+    return {
+      format: 'module',
+      ...form,
+      interop: isTypeScript(file) ? typed : 'node',
+      usesCommonJs: provided.length > 0,
+      make: evaluate(`(${scope.join()})=>${form.head}`, form.tail),
+    }
   }
-  if (module.code.startsWith('#!')) module.edits.update(0, 2, '//')
-  const { exports, reexports } = lexCommonJs(module.code)
-  const head = `function(exports,require,module,__filename,__dirname,${HOST}){`
-  return { format: 'commonjs', names: exports, reexports, make: evaluate(head, '\n}') }
+
+  const { exports: names, reexports } = lexCommonJs(withoutModuleSyntax(module))
+  const head = `function(${COMMONJS_NAMES.join()},${HOST}){`
+  if (kind === 'commonjs') {
+    if (module.code.startsWith('#!')) module.edits.update(0, 2, '//')
+    return { format: 'commonjs', names, reexports, make: evaluate(head, '\n}') }
+  }
+  const form = toFunction(module)
+  const make = evaluate<Wrapper>(`${head}return ${form.head}`, `${form.tail}}`)
+  return {
+    format: 'commonjs',
+    names,
+    reexports,
+    make: (...values) => requiringImports(make(...values), form),
+  }
+}
+
+type Wrapper = (...scope: unknown[]) => Definition['body']
+
+/** Runs a module's `import` statements as calls of `require`, as TypeScript compiles them. */
+function requiringImports(wrapper: Wrapper, { requests, imports }: FunctionForm) {
+  return (...scope: unknown[]): void => {
+    const require = scope[COMMONJS_NAMES.indexOf('require')] as (specifier: string) => unknown
+    const views = requests.map(({ specifier }) => {
+      const view = interopModule(specifier, () => require(specifier), true)
+      void view.run()
+      return view
+    })
+    const imported = {}
+    for (const [local, index, name] of imports) {
+      const view = views[index]!
+      const get =
+        name === undefined
+          ? () => linker.namespaceOf(view)
+          : (view.bindings.get(name) ?? view.late!(name))
+      Object.defineProperty(imported, local, { get })
+    }
+    const steps = wrapper(...scope)(() => {}, imported, scope.at(-1))
+    void steps.next()
+    void steps.next()
+  }
+}
+
+/** The lexer for CommonJS refuses a text that has any. */
+function withoutModuleSyntax({ code, program }: SourceModule): string {
+  const statements = program.body.filter(({ type }) => /^(?:Import|Export)/.test(type))
+  const rest = [0, ...statements.map(({ end }) => end)].map((start, at) =>
+    code.slice(start, statements[at]?.start),
+  )
+  return rest.join(';').replaceAll('import.meta', 'meta')
 }

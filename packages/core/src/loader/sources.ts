@@ -23,6 +23,7 @@ export type Source = Prepared | { format: 'json'; text: string }
 export class Sources {
   readonly #globals: readonly string[]
   readonly #texts = new Map<string, string>()
+  readonly #required = new Set<string>()
   readonly #moduleFolders = new Map<string, boolean>()
   readonly #transforms = new Map<string, TransformOptions>()
 
@@ -30,13 +31,29 @@ export class Sources {
     this.#globals = globals
   }
 
-  textOf(file: string): string {
+  textIfRead(file: string): string | undefined {
+    return this.#texts.get(file)
+  }
+
+  /** Makes the next use read the file again. */
+  forget(file: string): void {
+    this.#texts.delete(file)
+  }
+
+  /** For `require`, which runs a file again only once it is deleted from the cache. It is then read again. */
+  toRun(file: string): Source {
+    if (this.#required.has(file)) this.forget(file)
+    this.#required.add(file)
+    return this.get(file)
+  }
+
+  #textOf(file: string): string {
     return memo(this.#texts, file, () => FolderModule.at(file)?.render() ?? readSource(file))
   }
 
   /** Expands a file's globs and its imports from `$exports`. It gives a promise only where the file may have some. */
   expand(file: string): Promise<void> | undefined {
-    const text = this.textOf(file)
+    const text = this.#textOf(file)
     if (!(GLOB_SYNTAX.test(text) || EXPORTS_IMPORT_SYNTAX.test(text)) || file.endsWith('.json'))
       return undefined
     return Promise.all([import('../glob/index.js'), import('../direct/index.js')]).then(
@@ -55,9 +72,13 @@ export class Sources {
   }
 
   get(file: string): Source {
-    const source = this.textOf(file)
+    const source = this.#textOf(file)
     if (file.endsWith('.json') || (!isScript(file) && isJson(source)))
       return { format: 'json', text: source }
+    return this.from(file, source)
+  }
+
+  from(file: string, source: string): Prepared {
     const folder = dirname(file)
     const isInModulePackage = (): boolean =>
       memo(this.#moduleFolders, folder, () => enclosingPackage(folder)?.manifest?.type === 'module')
@@ -67,7 +88,9 @@ export class Sources {
     const mayCompile = !/\.[cm]?js$/.test(file) || /<\/|\/>/.test(source)
     const transform = mayCompile
       ? memo(this.#transforms, folder, () => ({
-          ...transformOptionsFrom(tsconfigFor(file)?.config.compilerOptions),
+          ...transformOptionsFrom(
+            tsconfigFor(file, { skipsMissingBases: true })?.config.compilerOptions,
+          ),
           target: `node${process.versions.node.split('.')[0]}`,
         }))
       : undefined

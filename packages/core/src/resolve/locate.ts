@@ -5,7 +5,8 @@ import { ModweaveError } from '../base/errors.js'
 import * as is from '../base/settings.js'
 import { isFile, isFolder, isPlainFile, realPath } from '../files/disk.js'
 import { child, dirname, display, isAbsolute, isRelative, resolve } from '../files/paths.js'
-import { Resolver } from './resolver.js'
+import { conditionsOfProcess } from './conditions.js'
+import { prefersSources, Resolver } from './resolver.js'
 
 export type PathLike = string | URL
 
@@ -40,7 +41,7 @@ export function anchorOf(from: PathLike = process.cwd()): string {
 export function findFile(
   given: string,
   importer: string,
-  resolver = new Resolver(),
+  resolver = new Resolver(conditionsOfProcess()),
   kind: 'import' | 'require' = 'import',
 ): string | undefined {
   // In an import, `~/` is a common alias and not the home folder.
@@ -51,11 +52,16 @@ export function findFile(
     isRelative(specifier) || isAbsolute(specifier)
       ? resolve(dirname(importer), specifier)
       : undefined
-  // The importer's path is real, so that of a plain file beside it is too.
-  if (exact !== undefined && dirname(exact) === dirname(importer) && isPlainFile(exact))
-    return exact
-  if (exact !== undefined && isFile(exact)) return realPath(exact)
-  const found = resolver.resolve(specifier, importer, kind)
+  const fullyNamed = (): string | undefined => {
+    if (exact === undefined) return undefined
+    // The importer's path is real, so that of a plain file beside it is too.
+    if (dirname(exact) === dirname(importer) && isPlainFile(exact)) return exact
+    return isFile(exact) ? realPath(exact) : undefined
+  }
+  const mayBeOutput = /\.[cm]?jsx?$/.test(specifier) && prefersSources(importer)
+  const found = mayBeOutput
+    ? (resolver.resolve(specifier, importer, kind) ?? fullyNamed())
+    : (fullyNamed() ?? resolver.resolve(specifier, importer, kind))
   if (found !== undefined || exact === undefined || !/%[\da-f]{2}/i.test(specifier)) return found
   // To Node, the specifier of an import is a URL.
   const decoded = resolve(fileURLToPath(new URL(specifier, pathToFileURL(importer))))
@@ -66,7 +72,7 @@ export function findFile(
 export function findEntry(
   given: PathLike,
   anchor: string,
-  resolver = new Resolver(),
+  resolver = new Resolver(conditionsOfProcess()),
 ): string | undefined {
   const plain = resolve(dirname(anchor), expandPath(given))
   return (

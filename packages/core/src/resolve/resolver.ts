@@ -1,59 +1,77 @@
 import { isBuiltin } from 'node:module'
-import type { NapiResolveOptions, ResolverFactory } from 'oxc-resolver'
+import type { NapiResolveOptions, ResolveResult, ResolverFactory } from 'oxc-resolver'
 import { lazy } from '../base/lazy.js'
 import { memo } from '../base/memo.js'
-import { SCRIPT_EXTENSIONS } from '../files/languages.js'
+import { isComponent, isDeclaration, isTypeScript } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, slash } from '../files/paths.js'
-import { isInstalled } from './packages.js'
-import { tsconfigPaths } from './tsconfig.js'
+import { enclosingPackage, isInstalled } from './packages.js'
+import { pathsMatcherOf, tsconfigFor, type Tsconfig } from './tsconfig.js'
 
 const oxc = lazy<typeof import('oxc-resolver')>('oxc-resolver')
 
-/** `types` finds what TypeScript would: a package's declarations before its code. */
-export type Purpose = 'import' | 'require' | 'types'
+/**
+ * Whose question is answered:
+ * - `import`, `require`: Node's. What Node would not find is looked for as tsx does.
+ * - `types`: TypeScript's, which takes declarations before code.
+ * - `bundle`: that of some bundler for the browser, as a last resort.
+ */
+export type Purpose = 'import' | 'require' | 'types' | 'bundle'
 
-const EXTENSIONS = [...SCRIPT_EXTENSIONS.map((each) => `.${each}`), '.json', '.node']
-const SOURCES = {
-  '.js': ['.js', '.ts', '.tsx'],
-  '.jsx': ['.jsx', '.tsx'],
-  '.mjs': ['.mjs', '.mts'],
-  '.cjs': ['.cjs', '.cts'],
-}
+const AS_NODE: NapiResolveOptions = { extensions: ['.js', '.json', '.node'] }
 
-const OPTIONS: Record<Purpose, NapiResolveOptions> = {
-  import: { conditionNames: ['node', 'import', 'module-sync'] },
-  require: { conditionNames: ['node', 'require', 'module-sync'] },
-  types: {
-    conditionNames: ['types', 'node', 'import'],
-    mainFields: ['types', 'typings', 'module', 'main'],
-    extensions: ['.ts', '.tsx', '.d.ts', ...EXTENSIONS],
-    extensionAlias: {
-      ...SOURCES,
-      '.js': ['.ts', '.tsx', '.d.ts', '.js'],
-      '.mjs': ['.mts', '.d.mts', '.mjs'],
-      '.cjs': ['.cts', '.d.cts', '.cjs'],
-    },
+/** For what Node does not find. */
+const FROM_JAVASCRIPT: NapiResolveOptions = {
+  extensions: ['.js', '.json', '.node', '.jsx', '.mjs', '.cjs', '.ts', '.tsx', '.mts', '.cts'],
+  extensionAlias: {
+    '.js': ['.js', '.ts', '.tsx'],
+    '.jsx': ['.jsx', '.tsx'],
+    '.mjs': ['.mjs', '.mts'],
+    '.cjs': ['.cjs', '.cts'],
   },
 }
 
-/**
- * Resolves without a bundler: by Node's rules, TypeScript's extensions and tsconfig `paths`. It
- * remembers what it sees of the disk, so each run takes a new one.
- */
-export class Resolver {
-  readonly #factories = new Map<Purpose, ResolverFactory>()
-  readonly #paths = new Map<string, (specifier: string) => string[]>()
+/** A source comes before what tsc may have written beside it. */
+const FROM_TYPESCRIPT: NapiResolveOptions = {
+  extensions: ['.ts', '.tsx', '.js', '.jsx', '.mjs', '.cjs', '.mts', '.cts', '.json', '.node'],
+  extensionAlias: {
+    '.js': ['.ts', '.tsx', '.js', '.jsx'],
+    '.jsx': ['.tsx', '.jsx'],
+    '.mjs': ['.mts', '.mjs'],
+    '.cjs': ['.cts', '.cjs'],
+  },
+}
 
-  /** The file's real path, `node:…` for a built-in, or nothing. */
+const BUNDLE_CONDITIONS = ['import', 'module', 'browser', 'svelte', 'solid', 'production']
+
+/** Whether the paths in this file's imports mean TypeScript sources first. */
+export function prefersSources(importer: string): boolean {
+  return (isTypeScript(importer) || isComponent(importer)) && !isInstalled(importer)
+}
+
+/** Resolves without a bundler. It remembers what it sees of the disk, so each run takes a new one. */
+export class Resolver {
+  readonly #conditions: readonly string[]
+  readonly #factories = new Map<string, ResolverFactory>()
+  readonly #projects = new Map<string, Project>()
+
+  /** @param conditions Beside Node's usual ones, as `--conditions` adds them. */
+  constructor(conditions: readonly string[] = []) {
+    this.#conditions = conditions
+  }
+
+  /** The file's real path, `node:…` for a built-in, or nothing. `?` and `#` are parts of a name. */
   resolve(specifier: string, importer: string, purpose: Purpose = 'import'): string | undefined {
-    const factory = memo(this.#factories, purpose, () => {
-      const options = { builtinModules: true, extensions: EXTENSIONS, extensionAlias: SOURCES }
-      return new (oxc().ResolverFactory)({ ...options, ...OPTIONS[purpose] })
-    })
+    if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:')
     for (const request of [...this.aliasedPaths(specifier, importer), specifier]) {
-      const { builtin, path } = factory.sync(dirname(importer), request)
+      const escaped = request.replaceAll(/(?<!^)#/g, '\0#')
+      const { builtin, path } =
+        purpose === 'types'
+          ? this.#forTypes(importer).resolveDtsSync(importer, escaped)
+          : this.#askForCode(escaped, importer, purpose)
       if (builtin) return builtin.resolved
-      if (path !== undefined) return slash(path).replaceAll('\0#', '#')
+      // `paths` may give a package other types, which leaves its code where it is.
+      const isTypesOnly = purpose !== 'types' && request !== specifier && isDeclaration(path ?? '')
+      if (path !== undefined && !isTypesOnly) return slash(path).replaceAll('\0#', '#')
     }
     return undefined
   }
@@ -62,7 +80,63 @@ export class Resolver {
   aliasedPaths(specifier: string, importer: string): string[] {
     const isBare = !isRelative(specifier) && !isAbsolute(specifier) && !isBuiltin(specifier)
     // A package's tsconfig is for building it, and what it extends is seldom installed.
-    if (!isBare || isInstalled(importer)) return []
-    return memo(this.#paths, dirname(importer), () => tsconfigPaths(importer))(specifier)
+    return isBare && !isInstalled(importer) ? this.#projectOf(importer).paths(specifier) : []
   }
+
+  #askForCode(request: string, importer: string, purpose: Purpose): ResolveResult {
+    const isSource = prefersSources(importer) && (isRelative(request) || isAbsolute(request))
+    const conditionNames =
+      purpose === 'bundle'
+        ? BUNDLE_CONDITIONS
+        : ['node', 'node-addons', 'module-sync', purpose, ...this.#conditions]
+    const ask = (name: string, options: NapiResolveOptions): ResolveResult =>
+      this.#factory(`${purpose} ${name}`, () => ({
+        ...options,
+        conditionNames,
+        mainFields: purpose === 'bundle' ? ['svelte', 'module', 'main'] : ['main'],
+        builtinModules: true,
+      })).sync(dirname(importer), request)
+    if (isSource) return ask('TypeScript', FROM_TYPESCRIPT)
+    const byNode = ask('Node', AS_NODE)
+    return (byNode.path ?? byNode.builtin) ? byNode : ask('JavaScript', FROM_JAVASCRIPT)
+  }
+
+  #forTypes(importer: string): ResolverFactory {
+    // What a package's declarations import is looked up with the settings of whoever uses them.
+    const [first] = this.#projects.values()
+    const { tsconfig } = isInstalled(importer) ? (first ?? {}) : this.#projectOf(importer)
+    const options = tsconfig?.config.compilerOptions ?? {}
+    const resolution = (options.moduleResolution ?? options.module ?? '').toLowerCase()
+    const isLikeNode = /^node(?:next|1[6-9]|[2-9]\d)$/.test(resolution)
+    const isCommonJs =
+      importer.endsWith('.cts') ||
+      (isLikeNode &&
+        !importer.endsWith('.mts') &&
+        enclosingPackage(dirname(importer))?.manifest?.type !== 'module')
+    return this.#factory(`types ${isCommonJs} ${tsconfig?.path}`, () => ({
+      conditionNames: [
+        'types',
+        isCommonJs ? 'require' : 'import',
+        ...(isLikeNode ? ['node'] : []),
+        ...(options.customConditions ?? []),
+      ],
+      ...(tsconfig && options.moduleSuffixes && { tsconfig: { configFile: tsconfig.path } }),
+    }))
+  }
+
+  #factory(key: string, options: () => NapiResolveOptions): ResolverFactory {
+    return memo(this.#factories, key, () => new (oxc().ResolverFactory)(options()))
+  }
+
+  #projectOf(importer: string): Project {
+    return memo(this.#projects, dirname(importer), () => {
+      const tsconfig = tsconfigFor(importer, { skipsMissingBases: true })
+      return { tsconfig, paths: pathsMatcherOf(tsconfig) }
+    })
+  }
+}
+
+interface Project {
+  tsconfig: Tsconfig | undefined
+  paths(specifier: string): string[]
 }

@@ -3,30 +3,39 @@ import { ModweaveError } from '../base/errors.js'
 import { lazy } from '../base/lazy.js'
 import { isFile, isFolder } from '../files/disk.js'
 import { child, dirname, resolve, selfAndParents, slash } from '../files/paths.js'
+import { readText } from '../files/text.js'
 
 export type Tsconfig = TsConfigResult
 
 const library = lazy<typeof import('get-tsconfig')>('get-tsconfig')
 
+export interface ReadSettings {
+  /** A file that it extends may be absent, as one that a framework generates is in a new checkout. */
+  skipsMissingBases?: boolean
+}
+
 /**
  * The tsconfig that covers a file: the nearest one or, where that only lists references as in
  * Vite's templates, the referenced one that includes the file.
  */
-export function tsconfigFor(file: string): Tsconfig | undefined {
+export function tsconfigFor(file: string, settings: ReadSettings = {}): Tsconfig | undefined {
   const path = [...selfAndParents(dirname(file))]
     .flatMap((folder) => [child(folder, 'tsconfig.json'), child(folder, 'jsconfig.json')])
     .find(isFile)
   if (!path) return undefined
-  const nearest = read(path)
+  const nearest = read(path, settings)
   const references = referencesOf(nearest)
   if (references.length === 0 || covers(nearest, file)) return nearest
-  return references.map(read).find((tsconfig) => covers(tsconfig, file)) ?? nearest
+  return (
+    references.map((each) => read(each, settings)).find((tsconfig) => covers(tsconfig, file)) ??
+    nearest
+  )
 }
 
 /** A tsconfig, and those that it lists as references. */
 export function tsconfigsOf(path: string): Tsconfig[] {
   const tsconfig = read(path)
-  return [tsconfig, ...referencesOf(tsconfig).map(read)]
+  return [tsconfig, ...referencesOf(tsconfig).map((each) => read(each))]
 }
 
 function referencesOf({ path, config }: Tsconfig): string[] {
@@ -57,11 +66,10 @@ export function tsconfigFolderOf(root: string): string | undefined {
 
 /** The paths that `paths` and `baseUrl` offer for a specifier, in order of preference. */
 export function tsconfigTargets(specifier: string, importer: string): string[] {
-  return tsconfigPaths(importer)(specifier)
+  return pathsMatcherOf(tsconfigFor(importer))(specifier)
 }
 
-export function tsconfigPaths(importer: string): (specifier: string) => string[] {
-  const tsconfig = tsconfigFor(importer)
+export function pathsMatcherOf(tsconfig: Tsconfig | undefined): (specifier: string) => string[] {
   const match = tsconfig && library().createPathsMatcher(tsconfig)
   return (specifier) => match?.(specifier).map(slash) ?? []
 }
@@ -82,13 +90,41 @@ export function covers(tsconfig: Tsconfig, file: string): boolean {
   return Boolean(matches(file) ?? matches(`${file}.ts`))
 }
 
-function read(path: string): Tsconfig {
+/** get-tsconfig looks every read up in this cache first, which lets us give it the text. */
+class Reads extends Map<string, string> {
+  readonly #dropped: readonly string[]
+
+  /** @param dropped What to take out of `extends`. */
+  constructor(dropped: readonly string[]) {
+    super()
+    this.#dropped = dropped
+  }
+
+  override get(key: string): string | undefined {
+    const file = /^readFileSync:(.*):utf8$/s.exec(key)?.[1]
+    if (file === undefined || !isFile(file)) return super.get(key)
+    const { text } = readText(file)
+    return text
+      .replace(/^\uFEFF/, '')
+      .replace(/("extends"\s*:\s*)(\[[^\]]*]|"[^"]*")/, (all, name: string, bases: string) => {
+        const listed = bases.match(/"[^"]*"/g) ?? []
+        const kept = listed.filter((each) => !this.#dropped.includes(each.slice(1, -1)))
+        return kept.length === listed.length ? all : `${name}[${kept.join()}]`
+      })
+  }
+}
+
+function read(path: string, settings: ReadSettings = {}, dropped: string[] = []): Tsconfig {
   try {
-    return { path, config: library().parseTsconfig(path) }
+    return { path, config: library().parseTsconfig(path, new Reads(dropped)) }
   } catch (cause) {
+    const message = cause instanceof Error ? cause.message.replace(/\.$/, '') : String(cause)
+    const missing = /^File '(.*)' not found$/.exec(message)?.[1]
+    if (settings.skipsMissingBases && missing !== undefined && !dropped.includes(missing))
+      return read(path, settings, [...dropped, missing])
     throw new ModweaveError('READ_FAILED', {
-      reason: `Cannot read this tsconfig: ${cause instanceof Error ? cause.message.replace(/\.$/, '') : String(cause)}.`,
-      hint: 'Correct it, or install the package that it extends.',
+      reason: `Cannot read this tsconfig: ${message}.`,
+      hint: 'Correct it, or install or generate the file that it extends.',
       place: { file: path },
       cause,
     })

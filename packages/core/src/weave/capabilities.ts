@@ -134,6 +134,14 @@ const instances: Capability = {
         return yield* (yield* codeOf('instance')).redirectCopy(code, id, context)
       },
     },
+    {
+      name: 'commonjs-names',
+      stage: 'served',
+      filter: { id: { include: /./, exclude: /^\0|\.html$/ }, code: INSTANCE_COPY_ID.include },
+      *apply(code, id, context) {
+        return (yield* codeOf('instance')).importServedCommonJs(code, id, context)
+      },
+    },
   ],
   *finish(context) {
     if (isLoaded('instance') && !context.host.isServing)

@@ -58,8 +58,9 @@ export interface VirtualModules {
  * - `loaded`: as another plugin has loaded it, and only where one may have changed it.
  * - `before-commonjs`: before a plugin that turns `require` into imports, and only where there is one.
  * - `final`: after every other plugin.
+ * - `served`: after that, in a dev server that runs only ES modules.
  */
-export type Stage = 'loaded' | 'before-commonjs' | 'final'
+export type Stage = 'loaded' | 'before-commonjs' | 'final' | 'served'
 
 /** Works on the modules that it picks by their ids, whatever `include` says. */
 export interface Transform {

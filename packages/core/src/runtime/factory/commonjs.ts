@@ -1,5 +1,5 @@
-import { commonJsModule } from '../../linker/commonjs.js'
-import type { Defined, Dependency } from './instantiate.js'
+import { interopModule } from '../../linker/commonjs.js'
+import type { Defined, Host } from './instantiate.js'
 
 type CommonJsBody = (
   exports: unknown,
@@ -11,14 +11,13 @@ type CommonJsBody = (
 /** The definition of a CommonJS module. A program has this part only where a factory copies one. */
 export default function defineCommonJs(
   id: string,
-  names: string[],
-  deps: Map<string, Dependency>,
+  deps: Map<string, (host: Host) => unknown>,
   body: CommonJsBody,
 ): Defined {
-  return (requireDependency, host) => {
+  return (host) => {
     let module: { exports: unknown } | undefined
     const require = (specifier: string): unknown => {
-      if (deps.has(specifier)) return requireDependency(deps.get(specifier)!)
+      if (deps.has(specifier)) return deps.get(specifier)!(host)
       throw Object.assign(new Error(`Cannot find module '${specifier}'`), {
         code: 'MODULE_NOT_FOUND',
       })
@@ -28,6 +27,6 @@ export default function defineCommonJs(
         body.call((module = { exports: {} }).exports, module.exports, require, module, host)
       return module.exports
     }
-    return { ...commonJsModule(id, names, run), require: run }
+    return { ...interopModule(id, run, false), require: run }
   }
 }

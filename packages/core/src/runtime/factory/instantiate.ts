@@ -2,26 +2,34 @@ import { createEvaluator } from '../../linker/evaluate.js'
 import { createLinker, type Definition, type Module } from '../../linker/link.js'
 import { standInFor } from '../../linker/stand-in.js'
 
-/** How a dependency is given: 0 a definition's function, 1 a shared namespace, 2 the module of a JSON file. */
-export type Form = 0 | 1 | 2
+export interface Namespace {
+  default: unknown
+}
+
+/** How a dependency is given: 0 as a definition's function, 1 as a shared namespace, or as a namespace with what makes a module of it. */
+export type Form = 0 | 1 | ((namespace: Namespace, host: Host) => Made)
 
 /** A dependency, with the `replaceable` strings that name it. */
 export type Dependency = [form: Form, target: unknown, ...keys: string[]]
 
 /** `require` gives what is not a namespace. */
-type Made = Module & { require?: () => unknown }
+export type Made = Module & { require?: () => unknown }
+
+/** What the code of a copy calls in the place of `require` and `import()`. */
+export interface Host {
+  require(dependency: Dependency): unknown
+  import(loading: Promise<Namespace>, form: Form, ...keys: string[]): Promise<object>
+}
 
 /** What the function that a copy's module exports gives: an ES module's definition, or a way to make another kind. */
-export type Defined =
-  | (Definition & { id: string; deps: Dependency[] })
-  | ((require: (dependency: Dependency) => unknown, host: object) => Made)
+export type Defined = (Definition & { id: string; deps: Dependency[] }) | ((host: Host) => Made)
 
 const { create, link, namespaceOf } = createLinker()
 const evaluate = createEvaluator()
 
 /** What a call of `factory` becomes. */
 export default function instantiate(
-  load: () => Promise<{ default: unknown }>,
+  load: () => Promise<Namespace>,
   form: Form,
   replaceable: string[],
 ) {
@@ -37,17 +45,14 @@ export default function instantiate(
     const unfinished: [Module, Dependency[]][] = []
 
     const make = (kind: Form, target: unknown, key?: string): Made => {
-      if (key || kind) {
-        const value = key
-          ? replace[key]
-          : kind > 1
-            ? structuredClone((target as Module['object'])!.default)
-            : target
-        const object = key || kind > 1 ? standInFor(value) : (value as Module['object'])
+      const value = key ? replace[key] : target
+      if (key || kind === 1) {
+        const object = key ? standInFor(value) : value
         return create(key ?? 'module', { object, require: () => value } as Partial<Made>)
       }
+      if (kind) return kind(target as Namespace, host)
       const definition = (target as () => Defined)()
-      if (typeof definition === 'function') return definition(require, host)
+      if (typeof definition === 'function') return definition(host)
       const module = create(definition.id, { definition, host })
       unfinished.push([module, definition.deps])
       return module
@@ -61,15 +66,15 @@ export default function instantiate(
       for (let next; (next = unfinished.pop());) next[0].deps = next[1].map(moduleFor)
       return link(entry)
     }
-    const require = (dependency: Dependency): unknown => {
-      const entry = moduleFor(dependency)
-      if (entry.require) return entry.require()
-      void ready(entry)
-      void evaluate(entry)
-      return namespaceOf(entry)
-    }
-    const host = {
-      async import(loading: Promise<{ default: unknown }>, kind: Form, ...keys: string[]) {
+    const host: Host = {
+      require(dependency) {
+        const entry = moduleFor(dependency)
+        if (entry.require) return entry.require()
+        void ready(entry)
+        void evaluate(entry)
+        return namespaceOf(entry)
+      },
+      async import(loading, kind, ...keys) {
         const loaded = await loading
         const entry = moduleFor([kind, kind ? loaded : loaded.default, ...keys])
         await Promise.all(ready(entry))

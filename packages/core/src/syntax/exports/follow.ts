@@ -1,7 +1,8 @@
+import { extname } from 'node:path'
 import { attempt, ModweaveError, placeIn, unlessError } from '../../base/errors.js'
 import { memo } from '../../base/memo.js'
 import { show } from '../../base/settings.js'
-import { isTypeScript } from '../../files/languages.js'
+import { isDeclaration, isTypeScript } from '../../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { isInstalled } from '../../resolve/packages.js'
@@ -89,14 +90,18 @@ export class ExportFollower {
 
   /** The file that an import leads to. */
   targetOf(specifier: string, importer: string): string | undefined {
-    const purpose = isTypeScript(importer) && !isRelative(specifier) ? 'types' : 'import'
-    return memo(this.#targets, `${purpose}\0${dirname(importer)}\0${specifier}`, () => {
+    const wantsTypes = isDeclaration(importer) || (isTypeScript(importer) && !isRelative(specifier))
+    const key = `${wantsTypes} ${extname(importer)}\0${dirname(importer)}\0${specifier}`
+    return memo(this.#targets, key, () => {
+      const [first, second] = wantsTypes
+        ? (['types', 'import'] as const)
+        : (['import', 'types'] as const)
       const overlaid = (paths: string[]): string | undefined =>
         paths.flatMap((path) => this.overlays.flatMap((each) => each.locate(path) ?? []))[0]
       const found =
         (isRelative(specifier) ? overlaid([resolve(dirname(importer), specifier)]) : undefined) ??
-        this.#resolver.resolve(specifier, importer, purpose) ??
-        this.#resolver.resolve(specifier, importer, 'types') ??
+        this.#resolver.resolve(specifier, importer, first) ??
+        this.#resolver.resolve(specifier, importer, second) ??
         overlaid(this.#resolver.aliasedPaths(specifier, importer))
       return found !== undefined && isAbsolute(found) ? found : undefined
     })
