@@ -18,8 +18,9 @@ const installed = Object.keys({ ...dependencies, ...peerDependencies })
 /** Core's chunks, by the first pattern that matches a module. Every other folder is a chunk of its own. */
 const CHUNKS = {
   errors: /^base\/(?:errors|display|lazy)\./,
+  patterns: /^\w[\w-]*\/syntax\./,
   start:
-    /^(?:base|files|resolve|asset|weave(?!\/unbundled))\/|^\w[\w-]*\/syntax\.|^syntax\/codegen\./,
+    /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\.|^instance\/ids\./,
   pages: /^single-file\/page\//,
   'single-file': /^hooks\/(?:bundle|embed|lazy|order|single-file)/,
   syntax: /^(?:linker|weave)\//,

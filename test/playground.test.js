@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
@@ -66,4 +67,23 @@ test('plugin-host: runs the plugins of a folder, and reloads one that changes', 
   output = ''
   plugins.write({ 'greeter.ts': plugins.read('greeter.ts').replace('hello', 'hi') })
   await expect.poll(() => output).toBe('[greeter] goodbye\n[greeter] hi\n')
+})
+
+test('server: run by Node, tested by node --test, and shipped as one file', async () => {
+  const cwd = playground('server')
+  const register = ['--import', 'modweave/register']
+  expect((await node([...register, '--test'], { cwd })).stdout).toMatch(/pass 1/)
+  await build('server', 'build.js')
+  const alone = createProject({}).path('server.mjs')
+  cpSync(playground('server/dist/server.mjs'), alone)
+
+  for (const args of [[...register, 'src/main.js'], [alone]]) {
+    const server = spawn(process.execPath, args, { cwd, env: { PORT: '0' } })
+    onTestFinished(() => server.kill())
+    const origin = String(await once(server.stdout, 'data')).trim()
+    const answers = ['/', '/math/sum?n=2&n=3'].map(async (path) =>
+      (await fetch(origin + path)).text(),
+    )
+    expect(await Promise.all(answers)).toEqual([expect.stringContaining('Add a file'), '5'])
+  }
 })

@@ -60,7 +60,10 @@ describe.each(EVERY_HOST)('$name', (host) => {
       'tsconfig.json': { compilerOptions: { verbatimModuleSyntax: true } },
     }
     const { value, project } = await run(host, files)
-    expect([value, project.has('.modweave/types/lib/$exports.d.ts')]).toEqual([1, true])
+    expect([value, project.has('.modweave/types/lib/$exports.d.ts')]).toEqual([
+      1,
+      host.family !== 'node',
+    ])
   })
 
   test('a cycle that needs the order of the barrel keeps it', async () => {

@@ -21,7 +21,8 @@ import * as rolldownApi from 'rolldown'
 import * as rollupApi from 'rollup'
 import typescript, { minify } from 'rollup-plugin-esbuild'
 import * as viteApi from 'vite'
-import { createProject, defaultExportOf } from './project.js'
+import { getCurrentTest } from 'vitest/suite'
+import { createProject, defaultExportOf, outcomeOf } from './project.js'
 
 export const adapters = {
   vite: forVite,
@@ -265,9 +266,26 @@ export const viteDev = {
   },
 }
 
+/** No bundler: Node runs the source. The project's TypeScript needs tsx. */
+export const register = {
+  name: 'register',
+  family: 'node',
+  async run(project, given = {}) {
+    const { types: _, ...options } = given.options ?? {}
+    if (given.alias || given.external || Object.keys(options).length > 0)
+      getCurrentTest().context.skip('modweave/register takes no settings')
+    const { input } = complete('node', project, { ...given, plugin: false })
+    const hasTypes = project.written.some((name) => /\.(?:[cm]?ts|[jt]sx)$/.test(name))
+    const loaders = ['modweave/register', ...(hasTypes ? ['tsx'] : [])]
+    const flags = loaders.flatMap((name) => ['--import', import.meta.resolve(name)])
+    const { value, stderr } = await outcomeOf(input[0], flags, project.root)
+    return { value, warnings: stderr.match(/(?<=ModweaveError: ).*/g) ?? [] }
+  },
+}
+
 export const BUNDLERS = [vite, rollup, rolldown, esbuild]
 export const OTHER_THAN_VITE = [rollup, rolldown, esbuild]
-export const EVERY_HOST = [...BUNDLERS, viteSsr, viteDev]
+export const EVERY_HOST = [...BUNDLERS, viteSsr, viteDev, register]
 
 /** Builds a map of files, runs the output, and gives the entry's default export as `value`. */
 export async function run(host, files, settings = {}) {

@@ -44,11 +44,13 @@ export function mixedGraph(seed, { forNode = false, kinds = KINDS } = {}) {
       if (dep.endsWith('json')) return main
       const takesHidden =
         isCommonJs(dep) && !dep.includes('flagged') && (!forNode || isCompiled(name))
+      // It also compiles any TypeScript that is required, which makes its imports of CommonJS live.
+      const isLive = hasDefault && !(forNode && name.endsWith('.ts') && type && isCommonJs(dep))
       const list = [
         'name',
         'seen',
         'bump',
-        ...(hasDefault ? ['count'] : []),
+        ...(isLive ? ['count'] : []),
         ...(takesHidden ? ['hidden'] : []),
       ]
       if (chance(0.3)) {

@@ -33,6 +33,7 @@ export function createProject(files, { folder = 'project' } = {}) {
   const project = {
     root,
     path,
+    written: [],
     read: (name) => fs.readFileSync(path(name), 'utf8'),
     has: (name) => fs.existsSync(path(name)),
     remove: (name) => fs.rmSync(path(name), { recursive: true }),
@@ -44,6 +45,7 @@ export function createProject(files, { folder = 'project' } = {}) {
         .map((each) => each.replaceAll(sep, '/'))
         .sort(),
     write(more) {
+      project.written = project.written.concat(Object.keys(more))
       for (const [name, content] of Object.entries(more)) {
         fs.mkdirSync(name.endsWith('/') ? path(name) : dirname(path(name)), { recursive: true })
         if (name.endsWith('/')) continue
@@ -73,13 +75,15 @@ export const node = (args, { env, ...options } = {}) =>
   exec(process.execPath, args, { ...options, env: { NODE_EXTRA_CA_CERTS: undefined, ...env } })
 
 /** Imports a file in a new Node process, and gives what its default export settles to. */
-export async function defaultExportOf(file, flags = []) {
+export const defaultExportOf = async (...args) => (await outcomeOf(...args)).value
+
+export async function outcomeOf(file, flags = [], cwd) {
   const script = `const loaded = await import((await import('node:url')).pathToFileURL(process.argv[1]))
     console.log(JSON.stringify({ value: await (process.argv[1].endsWith('.cjs') ? loaded.default.default : loaded.default) }))`
   const args = [...flags, '--input-type=module', '-e', script, file]
-  const { status, stdout, stderr } = await node(args, { timeout: 30_000 })
+  const { status, stdout, stderr } = await node(args, { cwd, timeout: 30_000 })
   if (status !== 0) throw new Error(`The output failed to run (${status}):\n${stderr}`)
-  return JSON.parse(stdout.trim().split('\n').at(-1)).value
+  return { value: JSON.parse(stdout.trim().split('\n').at(-1)).value, stderr }
 }
 
 export async function tsc(project, ...args) {

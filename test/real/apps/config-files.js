@@ -1,28 +1,15 @@
 import { expect, test } from 'vitest'
 import { defineApp } from '../app.js'
 
-const create = defineApp(
-  Object.fromEntries(
-    [
-      ...[
-        'jiti',
-        'tsx',
-        'vite',
-        '@vitejs/plugin-react',
-        '@vitejs/plugin-vue',
-        'vue',
-        '@tailwindcss/vite',
-      ],
-      ...['eslint', '@eslint/js', 'globals', 'typescript-eslint', 'eslint-plugin-vue'],
-      ...['@tailwindcss/forms', 'lodash', 'date-fns'],
-    ]
-      .map((name) => [name, 'latest'])
-      .concat([
-        ['tailwindcss', '^3.4.0'],
-        ['typescript', '^5.9.0'],
-      ]),
-  ),
-)
+const LATEST = `jiti tsx vite @vitejs/plugin-react @vitejs/plugin-vue vue @tailwindcss/vite @tailwindcss/forms
+  eslint @eslint/js globals typescript-eslint eslint-plugin-vue lodash date-fns`
+
+const create = defineApp({
+  ...Object.fromEntries(LATEST.split(/\s+/).map((name) => [name, 'latest'])),
+  // The last with a config file.
+  tailwindcss: '^3.4.0',
+  typescript: '^5.9.0',
+})
 
 /** In the forms that each tool's guide gives. */
 const CONFIGS = {

@@ -5,8 +5,7 @@ import { readBytes } from '../files/disk.js'
 import { quote } from '../syntax/codegen.js'
 import { mediaTypeOf } from '../files/media-types.js'
 
-/** Matches an id with `?raw` or `?url`, and captures which. It is also valid as a Go regexp. */
-export const ASSET_QUERY = /\?(?:[^?]*&)?(raw|url)(?:&|$)/
+export { ASSET_QUERY } from './syntax.js'
 
 /** The module for `file?raw`. Like Vite's, it keeps a byte-order mark and line ends as they are. */
 export function rawModule(file: string, host: Pick<Host, 'warn'>): string {

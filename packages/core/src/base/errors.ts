@@ -6,6 +6,7 @@ export type ErrorCode =
   | 'UNKNOWN_OPTION'
   | 'INVALID_OPTION'
   | 'UNSUPPORTED_VERSION'
+  | 'UNSUPPORTED_SET_UP'
   | 'PLUGIN_ORDER'
   | 'SYNTAX_ERROR'
   | 'NOT_LITERAL'

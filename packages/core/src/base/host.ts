@@ -65,6 +65,8 @@ export interface JsxSettings {
 export interface Host {
   /** The `exports` and `imports` conditions that the bundler resolves with. */
   readonly conditions: readonly string[]
+  /** Where `/` starts for this module, if not at the build's root. */
+  readonly root?: string | undefined
   /** The folder whose files a page finds from `/`, where that is not `public` below the root. */
   readonly publicFolder?: string
   /** The bundler makes a glob of ``new URL(`./${name}.png`, import.meta.url)`` by itself. */

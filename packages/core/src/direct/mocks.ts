@@ -9,12 +9,13 @@ import { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from '../folder/syntax.js'
 import { projectFiles } from '../resolve/project-files.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { stringOf } from '../syntax/literal.js'
+import { mockedSpecifierIn } from '../syntax/mock-calls.js'
 import { parse, walk } from '../syntax/parse.js'
 
 /** The folder imports that a file mocks, or takes whole in order to spy on them. */
 const mocksIn = new FileCache((file, bytes): string[] => {
   const code = bytes.toString()
-  if (!FOLDER_IMPORT_SYNTAX.test(code) || !/\b(?:mock|doMock|spyOn)\b/.test(code)) return []
+  if (!FOLDER_IMPORT_SYNTAX.test(code) || !/mock|spyOn/i.test(code)) return []
   // The test runner reports a file that does not parse.
   const program = unlessError(attempt(() => parse(file, code)))?.program
   if (!program) return []
@@ -22,10 +23,8 @@ const mocksIn = new FileCache((file, bytes): string[] => {
     .filter(({ kind, names }) => kind === 'dynamic' || names.includes('*'))
     .map(({ specifier }) => specifier)
   walk(program, (node) => {
-    if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return
-    const { property } = node.callee
-    const isMock = property.type === 'Identifier' && /^(?:mock|doMock)$/.test(property.name)
-    if (isMock && node.arguments[0]) specifiers.push(stringOf(node.arguments[0]))
+    const mocked = mockedSpecifierIn(node)
+    if (mocked) specifiers.push(stringOf(mocked))
   })
   return specifiers.filter((each): each is string => FOLDER_MODULE.test(each ?? ''))
 })

@@ -77,7 +77,7 @@ function* argumentsFor(
   context: Context,
 ): Task<string> {
   const [first, second] = call.arguments
-  const loading = first && importIn(first)
+  const loading = first && importIn(first, module)
   const specifier = loading && stringOf(loading.source)
   if (!loading || specifier === undefined) {
     throw new ModweaveError('NOT_LITERAL', {
@@ -120,12 +120,15 @@ function* argumentsFor(
   return `() => import(${quote(definition)}), ${form}, [${replaceable.map(quote).join(', ')}]`
 }
 
-function importIn(argument: Node): ImportExpression | undefined {
+function importIn(argument: Node, module: SourceModule): ImportExpression | undefined {
   const loader = withoutTypes(argument)
   if (loader.type !== 'ArrowFunctionExpression' && loader.type !== 'FunctionExpression')
     return undefined
   const [only, more] = loader.body?.type === 'BlockStatement' ? loader.body.body : []
   const result = only?.type === 'ReturnStatement' && !more ? only.argument : loader.body
-  const value = result && withoutTypes(result)
+  let value = result && withoutTypes(result)
+  // tsx, where it has compiled the file before us, follows each `import()` with its interop.
+  if (value?.type === 'CallExpression' && value.callee.type === 'MemberExpression')
+    value = module.textOf(value).includes('"__esModule"') ? value.callee.object : value
   return value?.type === 'ImportExpression' && !value.options ? value : undefined
 }

@@ -4,7 +4,8 @@ import { isFile, readBytes } from '../files/disk.js'
 import { isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve, splitQuery } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { COPY_ID, FACTORY_COPY, withoutCopyQuery } from '../instance/syntax.js'
+import { withoutCopyQuery } from '../instance/ids.js'
+import { COPY_ID, FACTORY_COPY } from '../instance/syntax.js'
 import type { HookContext } from './host.js'
 
 type PathTransform = (source: string, map: string) => string

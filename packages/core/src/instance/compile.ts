@@ -46,7 +46,11 @@ function jsxSettingsIn(options: CompilerOptions = {}): JsxSettings {
 }
 
 /** Edits to compiled code, with a map that leads back to the source. */
-export function afterCompiling(edited: Edited, compiled: Compiled, file: string): Edited {
+export function afterCompiling(
+  edited: Edited,
+  compiled: Pick<Compiled, 'map'>,
+  file: string,
+): Edited {
   const maps = [...(edited.map ? [edited.map.toString()] : []), JSON.stringify(compiled.map)]
   const joined = remapping()(maps, () => null)
   return {

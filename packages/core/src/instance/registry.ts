@@ -44,10 +44,14 @@ export class Registry {
   readonly #declarations = new Map<string, Declaration[]>()
   readonly #resolved = new Map<string, MaybePromise<Resolved | undefined>>()
 
+  /** That of the first import, since in Node each package has its own. */
+  #root: string | undefined
+
   /** Registers what one import says of an instance, which must be what all others say. */
   declare(given: Omit<Instance, 'key'>, place: Place, root: string): Instance {
     const { name, copy, named } = given
-    const portable = (id = ''): string => (isAbsolute(id) ? relative(root, id) : id)
+    const portable = (id = ''): string =>
+      isAbsolute(id) ? relative((this.#root ??= root), id) : id
     const settings = [
       ...new Set(named.map(({ ids, standIn }) => `${portable(ids[0])}>${portable(standIn?.id)}`)),
     ].sort()

@@ -17,7 +17,7 @@ export function importServedCommonJs(
   context: Context,
 ): Edited | undefined {
   const [file] = splitQuery(slash(id))
-  const module = new SourceModule(file, code, 'jsx')
+  const module = new SourceModule(file, code)
   const { edits } = module
   for (const { specifier = '', source, node, names } of importSitesOf(module.program, code)) {
     const isCopy = INSTANCE_COPY_ID.include.test(specifier) && !specifier.includes('commonjs-')

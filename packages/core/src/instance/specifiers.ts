@@ -2,7 +2,7 @@ import { ModweaveError, type Place } from '../base/errors.js'
 import type { Host, Resolved } from '../base/host.js'
 import { show } from '../base/settings.js'
 import { dirname, display, isAbsolute, relativeSpecifier, splitQuery } from '../files/paths.js'
-import { copyIdOf } from './syntax.js'
+import { copyIdOf } from './ids.js'
 
 /** How a file imports a module that the bundler has resolved. */
 export function specifierOf({ id, external }: Resolved, importer: string): string {

@@ -50,13 +50,16 @@ export function prefersSources(importer: string): boolean {
 
 /** Resolves without a bundler. It remembers what it sees of the disk, so each run takes a new one. */
 export class Resolver {
-  readonly #conditions: readonly string[]
+  readonly conditions: readonly string[]
   readonly #factories = new Map<string, ResolverFactory>()
   readonly #projects = new Map<string, Project>()
 
-  /** @param conditions Beside Node's usual ones, as `--conditions` adds them. */
-  constructor(conditions: readonly string[] = []) {
-    this.#conditions = conditions
+  /**
+   * @param added Conditions beside Node's usual ones, as `--conditions` gives them.
+   * @param usual In the place of those, for a test environment.
+   */
+  constructor(added: readonly string[] = [], usual = ['node', 'node-addons', 'module-sync']) {
+    this.conditions = [...usual, ...added]
   }
 
   /** The file's real path, `node:…` for a built-in, or nothing. `?` and `#` are parts of a name. */
@@ -85,10 +88,7 @@ export class Resolver {
 
   #askForCode(request: string, importer: string, purpose: Purpose): ResolveResult {
     const isSource = prefersSources(importer) && (isRelative(request) || isAbsolute(request))
-    const conditionNames =
-      purpose === 'bundle'
-        ? BUNDLE_CONDITIONS
-        : ['node', 'node-addons', 'module-sync', purpose, ...this.#conditions]
+    const conditionNames = purpose === 'bundle' ? BUNDLE_CONDITIONS : [purpose, ...this.conditions]
     const ask = (name: string, options: NapiResolveOptions): ResolveResult =>
       this.#factory(`${purpose} ${name}`, () => ({
         ...options,

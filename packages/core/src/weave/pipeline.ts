@@ -120,6 +120,9 @@ export class Pipeline {
       this.#warned.add(key)
     }
     const own = { filter: this.filter, writesTypes: this.#writesTypes }
-    return Object.assign(createContext(this.root, { ...host, warn }, this.#states), own)
+    return Object.assign(
+      createContext(host.root ?? this.root, { ...host, warn }, this.#states),
+      own,
+    )
   }
 }

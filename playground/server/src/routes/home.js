@@ -1,0 +1,3 @@
+import page from './home.txt?raw'
+
+export default () => page
