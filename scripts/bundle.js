@@ -19,8 +19,7 @@ const installed = Object.keys({ ...dependencies, ...peerDependencies })
 const CHUNKS = {
   errors: /^base\/(?:errors|display|lazy)\./,
   patterns: /^\w[\w-]*\/syntax\./,
-  start:
-    /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\.|^instance\/ids\./,
+  start: /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\./,
   pages: /^single-file\/page\//,
   'single-file': /^hooks\/(?:bundle|embed|lazy|order|single-file)/,
   syntax: /^(?:linker|weave)\//,

@@ -27,7 +27,9 @@ test('flags go onto the marker line, so that a bare run repeats them', async () 
     stderr: '',
   })
   project.write(exporting('lib/d.ts'))
-  expect((await modweave(project, 'barrel')).stdout).toBe('updated lib/index.ts\n')
+  expect((await modweave(project, 'barrel')).stdout).toBe(
+    `updated lib/index.ts\n  + export * as d from './d'\n`,
+  )
   const settings = ' style=namespace exclude="old files/**" exclude=b.ts extension=none'
   expect(project.read('lib/index.ts')).toBe(
     marked(`export * as a from './a'\nexport * as d from './d'\n`, settings),
@@ -88,7 +90,12 @@ test('one run brings nested barrels up to date, and leaves build output alone', 
     'tsconfig.json': { compilerOptions: { outDir: 'out' } },
   })
   expect((await modweave(project, 'barrel')).stdout).toBe(
-    'updated lib/index.js\nupdated lib/sub/index.js\n',
+    `updated lib/index.js
+  + export { b } from './sub/index.js'
+updated lib/sub/index.js
+  - export { gone } from './gone.js'
+  + export { b } from './b.js'
+`,
   )
   expect(project.read('lib/index.js')).toBe(marked(line('b', 'sub/index.js')))
 })
@@ -159,6 +166,7 @@ describe('the old index stays whole', () => {
     )
     expect(project.read('lib/index.js')).toBe(marked())
     expect((await modweave(project, 'barrel')).status).toBe(0)
+    expect(readdirSync(project.path('lib'))).toHaveLength(81)
   })
 
   test('when its folder is read-only', async () => {
@@ -199,9 +207,11 @@ test('--watch rewrites once for each change, reads only the edited file, and out
   }
 
   await expect.poll(() => output).toContain('Watching')
-  expect(await after(exporting('lib/c.ts'), 'updated')).toBe('read c.ts\nupdated lib/index.ts\n')
+  expect(await after(exporting('lib/c.ts'), 'updated')).toBe(
+    `read c.ts\nupdated lib/index.ts\n  + ${line('c')}`,
+  )
   expect(await after({ 'lib/a.ts': 'export const z = 1' }, 'updated')).toBe(
-    'read a.ts\nupdated lib/index.ts\n',
+    `read a.ts\nupdated lib/index.ts\n  - ${line('a')}  + ${line('z', 'a.js')}`,
   )
   await after({ 'lib/a.ts': 'export const' }, 'SYNTAX_ERROR')
   await after(exporting('lib/a.ts'), 'updated')

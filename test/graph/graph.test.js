@@ -114,7 +114,9 @@ test('--cycles gives one shortest cycle for each group, and exits with 1', async
     status: 1,
     stdout: 'c.js\n  → d.js\n  → c.js\n\nself.js\n  → self.js\n',
   })
-  expect(await graph(createProject(APP), 'src/main.ts', '--cycles')).toMatchObject({
+  expect(
+    await graph(createProject({ ...APP, 'src/broken.js': '' }), 'src/main.ts', '--cycles'),
+  ).toMatchObject({
     status: 0,
     stdout: 'No cycles.\n',
   })

@@ -6,11 +6,11 @@ import { createProject, installed, modules, node } from '../support/project.js'
 
 const OURS = ['--import', 'modweave/register']
 const TSX = ['--import', 'tsx']
-const SET_UPS = [
-  ['before tsx', [...OURS, ...TSX]],
-  ['after tsx', [...TSX, ...OURS]],
-  ...(process.features.typescript ? [['with type stripping', OURS]] : []),
-]
+const SET_UPS = {
+  'before tsx': [...OURS, ...TSX],
+  'after tsx': [...TSX, ...OURS],
+  ...(process.features.typescript && { 'with type stripping': OURS }),
+}
 
 function projectWith(files) {
   return createProject({ ...installed('modweave', 'tsx'), ...files })
@@ -34,7 +34,9 @@ const FOLDERS = {
 }
 const FROM_FOLDERS = ['b', 1, 'text', { './routes/a.ts': 'a', './routes/b.ts': 'b' }, 'a', 'b']
 
-describe.each(SET_UPS)('%s', (name, flags) => {
+describe.each(Object.keys(SET_UPS))('%s', (name) => {
+  const flags = SET_UPS[name]
+
   test('globs, folder imports and ?raw', async () => {
     expect(await printed(projectWith(FOLDERS), [...flags, 'main.ts'])).toEqual(FROM_FOLDERS)
   })

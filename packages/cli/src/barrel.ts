@@ -1,6 +1,6 @@
 import { ModweaveError, type BarrelOptions } from '#core'
 import { checkBarrelOptions, display, updateBarrels, Watcher } from '#core/commands'
-import { count, paint, printProblem, textOf, UsageError } from './output.js'
+import { count, paint, printProblem, textsOf, UsageError } from './output.js'
 
 type Update = ReturnType<typeof updateBarrels>
 
@@ -8,9 +8,11 @@ export function barrel(folders: string[], flags: Record<string, unknown>): numbe
   const options = optionsFrom(folders, flags)
   const first = updateBarrels(options, { isOnce: !flags.watch })
   const failed = report(first, options)
-  if (first.errors.length === 0 && first.results.length === 0) {
+  if (!failed && first.results.length === 0) {
     console.log(
-      'No index here has a barrel marker. Name a folder to give it one: modweave barrel src/lib',
+      folders.length > 0
+        ? 'No marked index is above these files.'
+        : 'No index here has a barrel marker. Name a folder to give it one: modweave barrel src/lib',
     )
   } else if (!failed && first.results.every(({ status }) => status === 'unchanged')) {
     console.log(`${count(first.results.length, 'index is', 'indexes are')} up to date.`)
@@ -20,11 +22,12 @@ export function barrel(folders: string[], flags: Record<string, unknown>): numbe
 }
 
 function optionsFrom(folders: string[], flags: Record<string, unknown>): BarrelOptions {
-  const { style, extension, recursive, check, watch: isWatching } = flags
-  if (check && isWatching) throw new UsageError('--check and --watch exclude each other.')
-  const [include, exclude] = [flags.include, flags.exclude].map((globs) =>
-    globs === undefined ? undefined : [globs].flat().map(textOf),
-  )
+  const { style, extension, defaults, internal, recursive, adopt, check, watch: isWatching } = flags
+  if (isWatching && (check || adopt))
+    throw new UsageError(`${check ? '--check' : '--adopt'} and --watch exclude each other.`)
+  const [include, exclude] = ['include', 'exclude'].map(textsOf)
+  if ([include, exclude].flat().includes(''))
+    throw new UsageError('--include and --exclude take a glob, and this one is empty.')
   try {
     return checkBarrelOptions({
       folders: folders.map(String),
@@ -32,7 +35,10 @@ function optionsFrom(folders: string[], flags: Record<string, unknown>): BarrelO
       extension,
       include,
       exclude,
+      defaults,
+      internal,
       recursive,
+      adopt,
       check,
     })
   } catch (error) {
@@ -41,19 +47,32 @@ function optionsFrom(folders: string[], flags: Record<string, unknown>): BarrelO
 }
 
 /** Prints what changed, and tells whether the run failed. */
-function report({ results, errors }: Update, { check }: BarrelOptions): boolean {
-  for (const error of errors) printProblem('error', error)
+function report(
+  { results, errors, refusals, warnings }: Update,
+  { check }: BarrelOptions,
+): boolean {
+  for (const warning of warnings) printProblem('warning', warning)
+  for (const error of [...refusals, ...errors]) printProblem('error', error)
   if (errors.length > 0 && results.length === 0 && !check) console.error('Nothing was written.')
   const changed = results.filter(({ status }) => status !== 'unchanged')
-  for (const { file, status } of changed) {
+  for (const { file, status, isAdopted, added, removed, kept } of changed) {
     const word = check
-      ? paint('red', status === 'created' ? 'missing' : 'stale')
-      : paint('green', status)
-    console.log(`${word} ${display(file)}`)
+      ? paint('red', isAdopted ? 'adoptable' : status === 'created' ? 'missing' : 'stale')
+      : paint('green', isAdopted ? 'adopted' : status)
+    const lines = [
+      `${word} ${display(file)}`,
+      ...removed.map((each) => paint('red', `  - ${each}`)),
+      ...added.map((each) => paint('green', `  + ${each}`)),
+      ...kept.map((each) => paint('dim', `  kept, as hand-written: ${each}`)),
+    ]
+    const isOnlyOrder = check && status === 'updated' && !isAdopted && lines.length === 1
+    if (isOnlyOrder)
+      lines.push('  Its names are right. Its marker or the order of its lines is not.')
+    console.log(lines.join('\n'))
   }
   const isStale = Boolean(check) && changed.length > 0
   if (isStale) console.log('Run the same command without --check to write them.')
-  return errors.length > 0 || isStale
+  return errors.length + refusals.length > 0 || isStale
 }
 
 function watch(first: Update, options: BarrelOptions): void {

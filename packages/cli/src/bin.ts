@@ -8,16 +8,23 @@ const { version } = createRequire(import.meta.url)('#package') as { version: str
 const cli = cac('modweave')
 
 cli
-  .command('barrel [...folders]', 'Write index files that export their folders')
+  .command(
+    'barrel [...folders]',
+    'Write index files that export their folders; a file means the indexes above it',
+  )
   .option('--style <style>', 'named (default), namespace or star')
   .option('--include <glob>', 'Export only the modules that match; repeatable')
   .option('--exclude <glob>', 'Leave out the modules that match; repeatable')
   .option('--extension <extension>', 'js, ts or none; by default what the tsconfig needs')
-  .option('--recursive', 'Give each subfolder an index too')
+  .option('--defaults <naming>', 'How default exports are named: file (default), pascal or none')
+  .option('--internal <rule>', 'omit (default) or keep the exports that are marked @internal')
+  .option('--recursive', 'Give each subfolder an index too, also those made later')
+  .option('--adopt', 'Put markers into hand-written indexes, keeping exactly their names')
   .option('--watch', 'Keep the indexes current')
   .option('--check', 'Write nothing, and exit with 1 if an index is stale')
   .example('  $ modweave barrel src/components')
   .example("  $ modweave barrel src/commands --style namespace --exclude 'legacy/**'")
+  .example('  $ modweave barrel --adopt --recursive src')
   .example('  $ modweave barrel           # update every marked index below this folder')
   .example('  $ modweave barrel --check   # in CI')
   .action(async (folders, flags) => (await import('./barrel.js')).barrel(folders, flags))
@@ -36,8 +43,9 @@ cli
   .option('--packages', 'Descend into packages')
   .option('--why <file>', 'Print the import chains that reach a file or a package')
   .option('--order', 'Print the modules in the order in which they start')
-  .option('--cycles', 'Print each cycle, and exit with 1 if there is one')
+  .option('--cycles', 'Print each cycle, and exit with 1 if there is one or a file cannot be read')
   .example('  $ modweave graph src/main.ts')
+  .example('  $ modweave graph src --cycles')
   .example('  $ modweave graph src/main.ts --why src/db.ts')
   .example('  $ modweave graph src/main.ts --format dot | dot -Tsvg > graph.svg')
   .action(async (entries, flags) => (await import('./graph/index.js')).graph(entries, flags))

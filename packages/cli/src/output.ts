@@ -1,4 +1,4 @@
-import { styleText } from 'node:util'
+import { parseArgs, styleText } from 'node:util'
 
 type Colour = Parameters<typeof styleText>[0]
 
@@ -24,9 +24,10 @@ export function count(number: number, one: string, many: string): string {
   return `${number} ${number === 1 ? one : many}`
 }
 
-/** cac reads a value such as `404` as a number. */
-export function textOf(flag: unknown): unknown {
-  return typeof flag === 'number' ? String(flag) : flag
+/** The values of a flag as they were typed. cac makes numbers of `007` and of the empty text. */
+export function textsOf(flag: string): string[] | undefined {
+  const options = { [flag]: { type: 'string', multiple: true } } as const
+  return parseArgs({ options, strict: false }).values[flag]?.map(String)
 }
 
 /** A reader such as `head` may leave early, and that is no error. */

@@ -1,12 +1,15 @@
 import { writeTypes, type TypesOptions } from '#core'
 import { display } from '#core/commands'
-import { count, paint, printProblem, textOf, UsageError } from './output.js'
+import { count, paint, printProblem, textsOf, UsageError } from './output.js'
 
 export async function types({ rootDir, outDir }: Record<string, unknown>): Promise<number> {
   if ((rootDir === undefined) !== (outDir === undefined)) {
     throw new UsageError('--root-dir and --out-dir only work together.')
   }
-  const options = { rootDir: textOf(rootDir), outDir: textOf(outDir) } as TypesOptions
+  const options = {
+    rootDir: textsOf('root-dir')?.at(-1) ?? rootDir,
+    outDir: textsOf('out-dir')?.at(-1) ?? outDir,
+  } as TypesOptions
   const { files, warnings } = await writeTypes(options)
   for (const warning of warnings) printProblem('warning', warning)
 

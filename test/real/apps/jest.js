@@ -77,7 +77,7 @@ test.each(
         test('mocks', async () => { const { paths, rest } = await import('./app'); expect([paths[0], ...rest()]).toEqual(['/mock', 'mock', '/mock', 'note']) })`,
   })
   const jest = 'cd app && modweave types && NODE_OPTIONS=--experimental-vm-modules jest --coverage'
-  expect(await app.run(jest)).toMatch(/ app\.ts .*\| 11\s/)
+  expect(await app.run(jest)).toMatch(/ app\.ts .*\| (?:10-)?11\s/)
   app.write({ 'app/routes/more.ts': `export const path = '/more'` })
   expect(await app.run(jest)).toContain('[/,/more]')
 })

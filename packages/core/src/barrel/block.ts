@@ -1,3 +1,5 @@
+import { attempt, ModweaveError, throwIfAny, unlessError } from '../base/errors.js'
+import { display } from '../files/paths.js'
 import {
   fromClause,
   identifierFor,
@@ -10,70 +12,122 @@ import {
   type Writer,
 } from '../folder/index.js'
 import type { ExportFollower } from '../syntax/exports/follow.js'
-import { loadOrder } from './order.js'
 import type { BarrelSettings } from './api.js'
+import { LoadOrder } from './order.js'
 
 export interface BlockInput {
   index: string
   members: readonly Member[]
-  style: BarrelSettings['style']
-  /** It must see the index without its block. */
+  settings: BarrelSettings
+  /** It must see only the hand-written part of the index. */
   follower: ExportFollower
   writer: Writer
 }
 
-/** The statements of a barrel's block, without semicolons. */
-export function blockStatements(input: BlockInput): string[] {
-  const { index, follower, style, writer } = input
-  // A script has nothing to export, and TypeScript refuses to import one.
-  const members = input.members.filter(({ file }) => follower.shapeOf(file).format !== 'script')
-  const handWritten = new Set(
-    style === 'star' ? follower.shapeOf(index).exports.keys() : follower.offerOf(index).names,
-  )
-  const statements =
-    style === 'namespace'
-      ? namespaceStatements({ ...input, members }, handWritten)
-      : exportStatements({ ...input, members }, handWritten)
-
-  const bySpecifier = new Map<string, Member>()
-  for (const member of members) {
-    const specifier = writer.specifierOf(member)
-    const twin = bySpecifier.get(specifier)
-    if (twin)
-      throw nameConflict(specifier, twin.file, member.file, 'Leave one out with exclude=<glob>.')
-    bySpecifier.set(specifier, member)
-  }
-  return statements.length > 0 ? statements : ['export {}']
+/** What a barrel's block should hold. */
+export interface Block {
+  members: readonly Member[]
+  order: LoadOrder
+  /** The statements for the members in some order, without semicolons. */
+  render(order: readonly Member[]): string[]
+  warnings: ModweaveError[]
 }
 
-function exportStatements(input: BlockInput, handWritten: ReadonlySet<string>): string[] {
-  const { index, members, follower, style, writer } = input
+export function planBlock(given: BlockInput): Block {
+  const { follower, settings, writer } = given
+  // A script has nothing to export, and TypeScript refuses to import one.
+  const members = given.members.filter(({ file }) => !isPlainScript(file, follower))
+  const input = { ...given, members }
+  const block = settings.style === 'namespace' ? namespaces(input) : reexports(input)
+
+  const bySpecifier = new Map<string, Member>()
+  const conflicts = members.flatMap((member) => {
+    const specifier = writer.specifierOf(member)
+    const twin = bySpecifier.get(specifier)
+    bySpecifier.set(specifier, member)
+    return twin
+      ? nameConflict(specifier, twin.file, member.file, 'Leave one out with exclude=<glob>.')
+      : []
+  })
+  throwIfAny(conflicts)
+  return block
+}
+
+/** A file that cannot be read is reported with the others, when its names are planned. */
+function isPlainScript(file: string, follower: ExportFollower): boolean {
+  return unlessError(attempt(() => follower.shapeOf(file)))?.format === 'script'
+}
+
+function reexports({ index, members, follower, settings, writer }: BlockInput): Block {
+  const isStar = settings.style === 'star'
+  const { exports, requests } = follower.shapeOf(index)
+  const offer = follower.offerOf(index)
+  const handWritten = new Set(isStar ? exports.keys() : offer.names)
   const plan = planExports(members, {
     follower,
     self: index,
     hint: 'Leave one out with exclude=<glob>, keep them apart with style=namespace, or export the one you mean in a hand-written line of the index.',
-    wants: (name, imported) =>
-      !handWritten.has(name) && (style !== 'star' || imported !== 'default'),
+    defaults: settings.defaults,
+    keepsInternal: settings.internal === 'keep',
+    wants: (name, imported) => !handWritten.has(name) && (!isStar || imported !== 'default'),
   })
   const ownersOf = (name: string): Member[] => [plan.exports.get(name)?.member ?? []].flat()
-  const order = loadOrder(members, { index, follower, ownersOf })
-  if (style !== 'star') return renderExports(plan, order, writer)
-  return order.map((member) => `export * ${fromClause(writer, member)}`)
+  const order = new LoadOrder(members, { index, follower, ownersOf })
+  if (!isStar) {
+    const packageStars = plan.packageStars.filter(
+      (star) =>
+        !offer.packageStars.some(
+          (own) => own.specifier === star.specifier && (star.typeOnly || !own.typeOnly),
+        ),
+    )
+    return {
+      members,
+      order,
+      warnings: [],
+      render: (all) => renderExports({ ...plan, packageStars }, all, writer),
+    }
+  }
+
+  const targetsOf = (all: typeof requests): Set<string | undefined> =>
+    new Set(all.map(({ specifier }) => follower.targetOf(specifier, index)))
+  const starred = targetsOf(requests.filter((each) => each.isStar && !each.typeOnly))
+  const named = targetsOf(requests)
+  const hasOnlyDefault = ({ file }: Member): boolean =>
+    !named.has(file) && follower.offerOf(file).names.join() === 'default'
+  return {
+    members,
+    order,
+    warnings: members.filter(hasOnlyDefault).map(
+      ({ file }) =>
+        new ModweaveError('UNUSED_SETTING', {
+          reason: `style=star exports nothing of ${display(file)}, which has only a default export.`,
+          hint: 'Use style=named, export it in a hand-written line, or leave it out with exclude=<glob>.',
+          value: file,
+          place: { file: index },
+        }),
+    ),
+    render: (all) =>
+      all
+        .filter(({ file }) => !starred.has(file))
+        .map((member) => `export * ${fromClause(writer, member)}`),
+  }
 }
 
-function namespaceStatements(input: BlockInput, handWritten: ReadonlySet<string>): string[] {
+function namespaces(input: BlockInput): Block {
   const { index, follower, writer } = input
+  throwIfAny(
+    input.members
+      .map(({ file }) => attempt(() => follower.shapeOf(file)))
+      .filter((each) => each instanceof ModweaveError),
+  )
+  const handWritten = new Set(follower.offerOf(index).names)
   const topName = ({ file, steps }: Member): string => identifierFor(steps[0]!, file)
   const members = input.members.filter((member) => !handWritten.has(topName(member)))
   const top = planNamespaces(members, 'Rename one, or leave one out with exclude=<glob>.')
 
   const membersIn = (level: Namespaces | Member | undefined): Member[] =>
     level instanceof Map ? [...level.values()].flatMap(membersIn) : [level ?? []].flat()
-  const order = loadOrder(members, {
-    index,
-    follower,
-    ownersOf: (name) => membersIn(top.get(name)),
-  })
+  const ownersOf = (name: string): Member[] => membersIn(top.get(name))
 
   // A subfolder without an index has no module to be its namespace, so it becomes an object.
   const localOf = ({ file, steps }: Member): string =>
@@ -83,7 +137,7 @@ function namespaceStatements(input: BlockInput, handWritten: ReadonlySet<string>
       ? `{ ${[...level].map(([name, each]) => `${name}: ${objectFor(each)}`).join(', ')} }`
       : localOf(level)
 
-  return [
+  const render = (order: readonly Member[]): string[] => [
     ...order.map((member) =>
       member.steps.length === 1
         ? `export * as ${topName(member)} ${fromClause(writer, member)}`
@@ -95,4 +149,10 @@ function namespaceStatements(input: BlockInput, handWritten: ReadonlySet<string>
         : [],
     ),
   ]
+  return {
+    members,
+    order: new LoadOrder(members, { index, follower, ownersOf }),
+    render,
+    warnings: [],
+  }
 }

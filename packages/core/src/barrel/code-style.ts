@@ -10,6 +10,8 @@ import { handWritten, type IndexFile } from './index-file.js'
 
 /** How many of a folder's files have a say. */
 const SAMPLE = 9
+/** No one writes a larger file by hand. */
+const GENERATED_SIZE = 500_000
 /** The statements that a formatter ends with a semicolon, where it writes any. */
 const SIMPLE = /^(?:ImportDecl|ExportAll|VariableDeclaration|TSTypeAlias|ExpressionSt|Return|Throw)/
 
@@ -55,6 +57,7 @@ function singleQuote(text: string): string {
 
 function habitsOf(file: string, code: string): Habits {
   const habits = { doubleQuotes: 0, semicolons: 0 }
+  if (code.replaceAll(/ {2,}/g, '').length > GENERATED_SIZE) return habits
   /** JSX attributes and the heads of loops follow rules of their own. */
   const exempt = new Set<Node | null>()
   function count(node: Node): void {

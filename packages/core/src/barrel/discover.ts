@@ -1,31 +1,72 @@
 import { basename } from 'node:path'
-import { folderNotFound, isFile, isFolder, realPath } from '../files/disk.js'
-import { isScript, isTypeScript } from '../files/languages.js'
-import { child, dirname } from '../files/paths.js'
+import { ModweaveError } from '../base/errors.js'
+import {
+  folderNotFound,
+  isFile,
+  isFolder,
+  nearestExistingFolder,
+  realPath,
+  stat,
+} from '../files/disk.js'
+import { isComponent, isScript, isTypeScript } from '../files/languages.js'
+import { child, dirname, display, selfAndParents } from '../files/paths.js'
 import { scan } from '../files/scan.js'
-import { firstModules, indexAmong, subfoldersAmong } from '../folder/index.js'
+import { firstModules, INDEX_NAMES, indexAmong, subfoldersAmong } from '../folder/index.js'
 import { projectFiles } from '../resolve/project-files.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { newIndexFile, notMarked, readIndexFile, type IndexFile } from './index-file.js'
+import { withNeededSettings } from './new-settings.js'
 import { inheritSettings, moduleFilter } from './settings.js'
+
+const MAX_DEPTH = 50
 
 export const isIndexName = (name: string): boolean => /^index\.\w+$/.test(name) && isScript(name)
 
 /** Every index below a folder, marked or not. */
 export function searchIndexes(folder: string): ReturnType<typeof projectFiles> {
   if (!isFolder(folder)) throw folderNotFound(folder)
-  return projectFiles(realPath(folder), isIndexName)
+  const found = projectFiles(realPath(folder), isIndexName)
+  return { ...found, files: found.files.filter(isOwn) }
 }
 
 /** The index of a folder that the user named, which is new where the folder has none. */
 export function indexOf(named: string): IndexFile {
-  const folder = realPath(isFile(named) && isIndexName(basename(named)) ? dirname(named) : named)
-  if (!isFolder(folder)) throw folderNotFound(folder)
-  const existing = existingIndex(folder)
-  if (existing === undefined) return newIndexFile(newIndexPath(folder), {})
+  const existing = existingIndexOf(named)
+  if (existing === undefined) return newIndexFile(newIndexPath(realPath(named)), {})
   const index = readIndexFile(existing)
   if (!index) throw notMarked(existing)
   return index
+}
+
+/** The index that a named folder has, which must be its own. */
+export function existingIndexOf(named: string): string | undefined {
+  const folder = realPath(isFile(named) ? dirname(named) : named)
+  if (!isFolder(folder)) throw folderNotFound(folder)
+  const existing = existingIndex(folder)
+  if (existing === undefined || isOwn(existing)) return existing
+  throw new ModweaveError('NOT_A_BARREL', {
+    reason: `This index is a link to ${display(realPath(existing))}, whose imports start in that folder.`,
+    hint: 'Name that folder, or put a file in the place of the link.',
+    place: { file: existing },
+  })
+}
+
+/** Otherwise two folders would each write their own lines into one file. */
+const isOwn = (index: string): boolean => dirname(realPath(index)) === realPath(dirname(index))
+
+/** Whether an argument names a file. That of a pre-commit hook may have been deleted. */
+export function namesFile(path: string): boolean {
+  return isFile(path) || (!stat(path) && (isScript(path) || isComponent(path)))
+}
+
+/** The marked indexes that a file could be exported through, nearest first. */
+export function indexesAbove(file: string): IndexFile[] {
+  const folders = [...selfAndParents(realPath(nearestExistingFolder(dirname(file))))]
+  const top = folders.findIndex((folder) => stat(child(folder, '.git')))
+  return folders.slice(0, top === -1 ? undefined : top + 1).flatMap((folder) => {
+    const index = INDEX_NAMES.map((name) => child(folder, name)).find(isFile)
+    return (index !== undefined && isOwn(index) && readIndexFile(index)) || []
+  })
 }
 
 export function existingIndex(folder: string): string | undefined {
@@ -43,15 +84,16 @@ export function indexesBelow(parent: IndexFile): IndexFile[] {
   const indexes: IndexFile[] = []
 
   scan(start, parent.settings, (entries, inherited, folder) => {
+    if (folder.slice(start.length).split('/').length - 1 > MAX_DEPTH) throw tooDeep(start)
     let settings = inherited
     const existing = indexAmong(entries)
     if (folder !== start) {
       const index =
         existing === undefined
-          ? newIndexFile(newIndexPath(realPath(folder)), inherited)
-          : readIndexFile(realPath(existing))
+          ? withNeededSettings(newIndexFile(newIndexPath(realPath(folder)), inherited))
+          : isOwn(existing) && readIndexFile(child(realPath(folder), basename(existing)))
       if (index) indexes.push(index)
-      settings = index?.settings ?? inherited
+      settings = index ? index.settings : inherited
     }
     const isWanted = moduleFilter(folder, settings)
     return subfoldersAmong(entries)
@@ -59,6 +101,14 @@ export function indexesBelow(parent: IndexFile): IndexFile[] {
       .map((entry) => [entry, inheritSettings(settings, entry.path)])
   })
   return indexes
+}
+
+function tooDeep(folder: string): ModweaveError {
+  return new ModweaveError('LIMIT_EXCEEDED', {
+    reason: `${display(folder)} has subfolders more than ${MAX_DEPTH} deep, and each index would repeat the names of all below it.`,
+    hint: 'Give it one index, without recursive, or exclude the deep ones.',
+    value: folder,
+  })
 }
 
 function newIndexPath(folder: string): string {

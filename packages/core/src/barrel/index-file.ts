@@ -4,8 +4,8 @@ import { parse } from '../syntax/parse.js'
 import { formatSettings, parseSettings } from './settings.js'
 import type { BarrelSettings } from './api.js'
 
-const START = '// modweave:barrel'
-const END = '// modweave:end'
+export const START = '// modweave:barrel'
+export const END = '// modweave:end'
 const MARKER = /(?<=^\uFEFF?[ \t]*)\/\/[ \t]*modweave:(barrel|end)(?![\w-])(.*)/gm
 
 /** An index file, cut around the block that is ours. Joined in order, the parts are the file. */
@@ -21,9 +21,15 @@ export interface IndexFile extends Pick<Text, 'encoding'> {
   block: string
   after: string
   settings: BarrelSettings
+  /** The settings that the block was written under, where flags replace them. */
+  earlier?: BarrelSettings
+  /** A sorter has moved the end marker above the start. These parts are the file with that mended. */
+  wasSwapped?: boolean
+  /** The user asks for this very index, so an empty block gets its `export {}`. Otherwise a linter may have removed that. */
+  isAskedFor?: boolean
 }
 
-function markerFor(settings: BarrelSettings): string {
+export function markerFor(settings: BarrelSettings): string {
   return START + formatSettings(settings)
 }
 
@@ -46,15 +52,24 @@ export function withSettings(index: IndexFile, overrides: BarrelSettings): Index
   const given = Object.entries(overrides).filter(([, value]) => value !== undefined)
   const settings: BarrelSettings = { ...index.settings, ...Object.fromEntries(given) }
   const marker = markerFor(settings)
-  return marker === markerFor(index.settings) ? index : { ...index, settings, marker }
+  return marker === markerFor(index.settings)
+    ? index
+    : { earlier: index.settings, ...index, settings, marker }
 }
 
 /** Nothing for an index that has no markers. */
 export function readIndexFile(file: string): IndexFile | undefined {
-  const { text, encoding } = readText(file)
+  return cutAtMarkers(file, readText(file))
+}
+
+export function cutAtMarkers(file: string, { text, encoding }: Text): IndexFile | undefined {
   const markers = realMarkers(file, text)
   const [start, end, extra] = markers
   if (!start) return undefined
+  if (start[1] === 'end' && end?.[1] === 'barrel' && !extra) {
+    const mended = cutAtMarkers(file, { text: withEndBelow(text, start, end), encoding })!
+    return { ...mended, original: text, wasSwapped: true }
+  }
 
   const refuse = (at: RegExpExecArray, reason: string, hint: string): never => {
     const place = placeIn(file, text, at.index)
@@ -82,6 +97,16 @@ export function readIndexFile(file: string): IndexFile | undefined {
   }
 }
 
+/** Puts the end marker below the re-exports that follow the start marker. */
+function withEndBelow(text: string, end: RegExpExecArray, start: RegExpExecArray): string {
+  const lineEnd = /\r\n?/.exec(text)?.[0] ?? '\n'
+  const reexports = /(?:\s*export\s+(?:type\s+)?(?:\{[^}]*\}|\*[^'"]*?)\s*from\s*['"].*)*/y
+  reexports.lastIndex = start.index + start[0].length
+  reexports.test(text)
+  const between = text.slice(end.index + end[0].length, reexports.lastIndex).replace(/^\r?\n?/, '')
+  return text.slice(0, end.index) + between + lineEnd + END + text.slice(reexports.lastIndex)
+}
+
 /** The file without its block, and every position as it was. */
 export function handWritten({ before, marker, block, after }: IndexFile): string {
   return before + marker + block.replaceAll(/[^\r\n]/g, ' ') + after
@@ -90,7 +115,7 @@ export function handWritten({ before, marker, block, after }: IndexFile): string
 export function notMarked(file: string): ModweaveError {
   return new ModweaveError('NOT_A_BARREL', {
     reason: 'This index is hand-written, so it is left as it is.',
-    hint: `To have exports generated into it, add these two lines:\n\n${START}\n${END}\n`,
+    hint: `To have exports generated into it, run modweave barrel --adopt on its folder, or add these two lines:\n\n${START}\n${END}\n`,
     place: { file },
   })
 }

@@ -11,17 +11,14 @@ export function keepBarrelsCurrent(folders: readonly string[], { host }: Context
     told = errors.map(({ message }) => message)
   }
 
-  const { errors, watched } = updateBarrels({}, { searched: folders })
+  const { errors, warnings, watched } = updateBarrels({}, { searched: folders })
   // The bundler sees an index change as it sees any edit.
   host.keepUpdated('barrels', watched, (_, warn) => {
     const update = updateBarrels({}, { searched: folders })
-    tell(update.errors, warn)
+    tell([...update.errors, ...update.warnings], warn)
     return update.watched
   })
   const fatal = host.isWatching ? undefined : errors[0]
-  tell(
-    errors.filter((error) => error !== fatal),
-    host.warn,
-  )
+  tell([...errors.filter((error) => error !== fatal), ...warnings], host.warn)
   if (fatal) throw fatal
 }

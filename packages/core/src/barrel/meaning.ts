@@ -1,36 +1,29 @@
-import type { Node } from 'oxc-parser'
-import { attempt } from '../base/errors.js'
-import { nameOf } from '../syntax/bindings.js'
-import { requestOf } from '../syntax/exports/from-syntax.js'
-import { parse } from '../syntax/parse.js'
+import { isEmptyExport, statementFor, type Line } from './lines.js'
 
-/** Whether two blocks export the same things and load their modules in the same order. */
-export function meansTheSame(file: string, written: string, wanted: string): boolean {
-  if (written === wanted) return true
-  // Most changes add or drop a word, and that shows without parsing.
-  const present = new Set(written.match(/[\w$]+/g))
-  if (present.size === 0) return false
-  for (const [word] of wanted.matchAll(/[\w$]+/g)) if (!present.has(word)) return false
-  return attempt(() => meaningOf(file, written) === meaningOf(file, wanted)) === true
-}
-
-function meaningOf(file: string, block: string): string {
-  const { body } = parse(file, block).program
-  const loaded = body
-    .map(requestOf)
-    .flatMap((each) => (each && !each.typeOnly ? each.specifier : []))
-  return JSON.stringify([[...new Set(loaded)], body.flatMap(factsOf).sort(), body.length > 0])
-}
-
-function factsOf(statement: Node): string[] {
-  if (statement.type === 'EmptyStatement') return []
-  if (statement.type !== 'ExportNamedDeclaration' || statement.declaration) {
-    return [JSON.stringify(statement, withoutLayout)]
+/** What a block says, as a statement for each name, whatever its layout and its order. */
+export function meaningOf(lines: readonly Line[]): Map<string, string> {
+  const meaning = new Map<string, string>()
+  for (const line of lines.filter((each) => !isEmptyExport(each))) {
+    const { node, facts, specifier, text } = line
+    if (!facts?.length) meaning.set(JSON.stringify(node, withoutLayout), text)
+    for (const fact of facts ?? []) {
+      const statement = statementFor(fact, `'${specifier}'`)
+      meaning.set(statement, statement)
+    }
   }
-  return statement.specifiers.map(({ local, exported, exportKind }) => {
-    const isType = statement.exportKind === 'type' || exportKind === 'type'
-    return JSON.stringify([statement.source?.value, nameOf(local), nameOf(exported), isType])
-  })
+  return meaning
+}
+
+export interface Difference {
+  added: string[]
+  removed: string[]
+}
+
+export function differenceOf(before: readonly Line[], after: readonly Line[]): Difference {
+  const [old, now] = [meaningOf(before), meaningOf(after)]
+  const onlyIn = (one: typeof old, other: typeof old): string[] =>
+    [...one].flatMap(([key, statement]) => (other.has(key) ? [] : statement))
+  return { added: onlyIn(now, old), removed: onlyIn(old, now) }
 }
 
 function withoutLayout(key: string, value: unknown): unknown {

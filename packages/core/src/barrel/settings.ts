@@ -1,6 +1,7 @@
 import { ModweaveError, type Place } from '../base/errors.js'
 import * as is from '../base/settings.js'
-import { dirname } from '../files/paths.js'
+import { stat } from '../files/disk.js'
+import { child, contains, dirname, isAbsolute, relative, resolve } from '../files/paths.js'
 import { Pattern } from '../files/pattern.js'
 import type { BarrelSettings } from './api.js'
 
@@ -11,6 +12,9 @@ export const SETTING_RULES: is.Rules<BarrelSettings> = {
   include: globs,
   exclude: globs,
   extension: is.oneOf('js', 'ts', 'none'),
+  defaults: is.oneOf('file', 'pascal', 'none'),
+  internal: is.oneOf('omit', 'keep'),
+  recursive: is.boolean,
 }
 
 /** Reads `style=star exclude=legacy/** exclude="old files/**"`. */
@@ -20,6 +24,10 @@ export function parseSettings(words: string, place: Place): BarrelSettings {
     /([^\s=]+)=(?:"([^"]*)"(?!\S)|([^\s"]+))|\S+/g,
   )) {
     const value = quoted ?? bare
+    if (word === 'recursive') {
+      given.set(word, true)
+      continue
+    }
     if (name === undefined || value === undefined) {
       throw new ModweaveError('INVALID_MARKER', {
         reason: `${is.show(word)} on the marker line is not a setting.`,
@@ -38,6 +46,7 @@ export function formatSettings(settings: BarrelSettings): string {
   const names = Object.keys(SETTING_RULES) as (keyof BarrelSettings)[]
   const words = names.flatMap((name) =>
     [settings[name] ?? []].flat().map((value) => {
+      if (typeof value === 'boolean') return value ? ` ${name}` : ''
       if (/^$|["\n\r\u2028\u2029]/.test(value)) {
         throw new ModweaveError('INVALID_OPTION', {
           reason: `The ${name} glob ${is.show(value)} cannot stand on a marker line.`,
@@ -61,9 +70,22 @@ export function inheritSettings(parent: BarrelSettings, subfolder: string): Barr
   }
   return {
     ...parent,
+    recursive: undefined,
     include: parent.include?.flatMap(rebase),
     exclude: parent.exclude?.flatMap(rebase),
   }
+}
+
+/** A shell completes a path from the working directory, and a marker's globs start at its folder. */
+export function belowFolder(given: BarrelSettings, folder: string, root: string): BarrelSettings {
+  const rebase = (glob: string): string => {
+    const path = resolve(root, glob)
+    const [first = ''] = glob.replace(/^\.\//, '').split('/')
+    const isFromRoot =
+      contains(folder, path) && path !== folder && (isAbsolute(glob) || !stat(child(folder, first)))
+    return isFromRoot && (folder !== root || isAbsolute(glob)) ? relative(folder, path) : glob
+  }
+  return { ...given, include: given.include?.map(rebase), exclude: given.exclude?.map(rebase) }
 }
 
 /** Whether the settings of the barrel in `folder` let a module in. */

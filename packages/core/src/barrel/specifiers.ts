@@ -1,7 +1,8 @@
+import { ModweaveError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
 import { isFile } from '../files/disk.js'
 import { compiledName, isComponent, isTypeScript, SCRIPT_EXTENSIONS } from '../files/languages.js'
-import { dirname, relativeSpecifier, withoutExtension } from '../files/paths.js'
+import { dirname, display, relativeSpecifier, withoutExtension } from '../files/paths.js'
 import type { Member } from '../folder/index.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import type { BarrelSettings } from './api.js'
@@ -32,9 +33,24 @@ export function specifierStyle(
       return compiledName(path, options?.jsx === 'preserve')
 
     const bare = withoutExtension(path)
+    // `./tabs.svelte` is the component beside `tabs.svelte.ts`.
+    if (isComponent(bare) && isFile(withoutExtension(file))) return compiledName(path)
     const isPlainIndex =
       bare.endsWith('/index') &&
       !SCRIPT_EXTENSIONS.some((each) => isFile(`${dirname(file)}.${each}`))
     return isPlainIndex ? bare.slice(0, -'/index'.length) : bare
   }
+}
+
+/** Node reads a specifier as a URL, and compilers and bundlers read it as a path. No spelling of these suits both. */
+export function unloadableIn(index: string, members: readonly Member[]): ModweaveError[] {
+  return members.map(
+    ({ file }) =>
+      new ModweaveError('UNADDRESSABLE_FILE', {
+        reason: `An index cannot import ${display(file)}, because Node takes the #, ? or % in its path for a part of a URL.`,
+        hint: 'Rename it, or leave it out with exclude=<glob>.',
+        value: file,
+        place: { file: index },
+      }),
+  )
 }

@@ -83,6 +83,22 @@ export class ModweaveError extends Error {
   }
 }
 
+/** Several errors, thrown as the first. A command prints them all. */
+export class Errors extends ModweaveError {
+  readonly all: readonly ModweaveError[]
+
+  constructor(all: readonly [ModweaveError, ...ModweaveError[]]) {
+    const { code, reason, hint, value, cause, file, line, column } = all[0]
+    const place = file === undefined ? undefined : { file, line, column }
+    super(code, { reason, hint, value, cause, place })
+    this.all = all
+  }
+}
+
+export function throwIfAny([first, ...more]: readonly ModweaveError[]): void {
+  if (first) throw more.length > 0 ? new Errors([first, ...more]) : first
+}
+
 export function describePlace({ file, line, column }: Place): string {
   return [display(file), line, column].filter((part) => part !== undefined).join(':')
 }

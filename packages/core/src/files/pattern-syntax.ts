@@ -76,3 +76,8 @@ export function expandBraces(glob: string): string[] {
     })
   }
 }
+
+/** A glob that matches this very path. */
+export function escapeGlob(path: string): string {
+  return path.replaceAll(/[*?[\]{}()|\\]|^!/g, '\\$&')
+}

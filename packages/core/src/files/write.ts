@@ -55,6 +55,27 @@ export function applyEdits(edits: ReadonlyMap<string, Edit>): string[] {
   }
 }
 
+/** Removes what a killed process has left beside a file. */
+export function removeLeftovers(file: string): void {
+  const target = realPath(file)
+  const prefix = `.${basename(target)}.`
+  for (const name of fs.readdirSync(dirname(target))) {
+    const [, pid, isBackup] = /^(\d+)(\.old)?\.tmp$/.exec(name.slice(prefix.length)) ?? []
+    if (!pid || !name.startsWith(prefix) || isRunning(Number(pid))) continue
+    const path = child(dirname(target), name)
+    // A backup that is newer than the file holds an editor's late save.
+    if (!isBackup || (stat(path)?.mtimeMs ?? 0) <= (stat(target)?.mtimeMs ?? 0)) remove(path)
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return systemCode(error) === 'EPERM'
+  }
+}
+
 class StagedFile {
   readonly file: string
   /** A link is written through, and not replaced. */

@@ -5,7 +5,7 @@ import { SCRIPT_EXTENSIONS } from '../files/languages.js'
 import { child, dirname, relativeSpecifier } from '../files/paths.js'
 import { property, quote } from '../syntax/codegen.js'
 import { ExportFollower, type FollowerSettings, type Overlay } from '../syntax/exports/follow.js'
-import { shapeOf } from '../syntax/exports/read.js'
+import { shapeOf, startsWithIgnore } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { listMembers, type Member, type Members } from './members.js'
 import {
@@ -59,12 +59,16 @@ export class FolderModule {
   }
 
   get listed(): Members {
-    return (this.#listed ??= listMembers(this.folder, { flat: this.kind === 'lazy' }))
+    const settings =
+      this.kind === 'exports'
+        ? { isIgnored: this.follower.isIgnored }
+        : { flat: this.kind === 'lazy' }
+    return (this.#listed ??= listMembers(this.folder, settings))
   }
 
   planReadable(): PartialPlan {
     const hint = `${RENAME} $all keeps each module's names apart.`
-    const settings = { follower: this.follower, self: this.id, hint }
+    const settings = { follower: this.follower, self: this.id, hint, defaults: 'both' as const }
     return (this.#plan ??= planReadableExports(this.listed.members, settings))
   }
 
@@ -77,7 +81,11 @@ export class FolderModule {
     // Planning finds the files that the members re-export from.
     if (this.kind === 'exports') this.planReadable()
     const { folders, files } = this.follower
-    return (this.#watched ??= watchedMembers([...this.listed.folders, ...folders], files))
+    const { ignored, folders: walked } = this.listed
+    return (this.#watched ??= watchedMembers(
+      [...walked, ...folders],
+      new Set([...files, ...ignored]),
+    ))
   }
 
   /** Whether it must be made again. An edit that changes no file's exports does not count. */
@@ -86,7 +94,9 @@ export class FolderModule {
     const isOutdated = (path: string): boolean =>
       follower.files.has(path)
         ? follower.isOutdated(path)
-        : !isFile(path) || !listed.members.some(({ file }) => file === path)
+        : !isFile(path) ||
+          !listed.members.some(({ file }) => file === path) ||
+          startsWithIgnore(path)
     return (
       changes.size === 0 || [...changes].some((path) => watched.concerns(path) && isOutdated(path))
     )

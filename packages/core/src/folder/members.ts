@@ -1,11 +1,21 @@
 import { isComponent, isDeclaration, isScript } from '../files/languages.js'
 import { relative, withoutExtension } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
+import { startsWithIgnore } from '../syntax/exports/read.js'
 
 /** Where a folder has several, the first of these is its index. */
-const INDEXES = ['ts', 'tsx', 'mts', 'js', 'jsx', 'mjs', 'cts', 'cjs', 'vue', 'svelte'].map(
-  (extension) => `index.${extension}`,
-)
+export const INDEX_NAMES = [
+  'ts',
+  'tsx',
+  'mts',
+  'js',
+  'jsx',
+  'mjs',
+  'cts',
+  'cjs',
+  'vue',
+  'svelte',
+].map((extension) => `index.${extension}`)
 
 /** One module of a folder. */
 export interface Member {
@@ -19,6 +29,8 @@ export interface Members {
   members: Member[]
   /** The folders that were read. */
   folders: string[]
+  /** The files that start with `// modweave:ignore`. */
+  ignored: string[]
 }
 
 export interface MemberSettings {
@@ -26,13 +38,18 @@ export interface MemberSettings {
   flat?: boolean
   /** The index that a folder is about to get. */
   plannedIndex?: (folder: string) => string | undefined
+  /** For a caller that reads the files anyway, or wants only some. */
+  isIgnored?: (file: string) => boolean
 }
 
 export function listMembers(start: string, settings: MemberSettings = {}): Members {
-  const { flat = false, plannedIndex } = settings
+  const { flat = false, plannedIndex, isIgnored = startsWithIgnore } = settings
   const members: Member[] = []
-  const add = (file: string, path: string): void =>
-    void members.push({ file, steps: relative(start, path).split('/') })
+  const ignored: string[] = []
+  function add(file: string, path: string): void {
+    if (isIgnored(file)) ignored.push(file)
+    else members.push({ file, steps: relative(start, path).split('/') })
+  }
 
   const folders = scan(start, undefined, (entries, _, folder) => {
     const index =
@@ -42,12 +59,12 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
       return []
     }
     for (const { name, path, isFolder } of entries) {
-      const isOwnIndex = !flat && INDEXES.includes(name)
+      const isOwnIndex = !flat && INDEX_NAMES.includes(name)
       if (!isFolder && isModuleName(name) && !isOwnIndex) add(path, withoutExtension(path))
     }
     return subfoldersAmong(entries).map((entry) => [entry, undefined])
   })
-  return { members: members.sort((a, b) => (a.file < b.file ? -1 : 1)), folders }
+  return { members: members.sort((a, b) => (a.file < b.file ? -1 : 1)), folders, ignored }
 }
 
 /** The first files of a flat listing that pass a test. It reads no more folders than it must. */
@@ -71,8 +88,8 @@ export function firstModules(
 
 export function indexAmong(entries: readonly Entry[]): string | undefined {
   return entries
-    .filter(({ name, isFolder }) => !isFolder && INDEXES.includes(name))
-    .toSorted((a, b) => INDEXES.indexOf(a.name) - INDEXES.indexOf(b.name))[0]?.path
+    .filter(({ name, isFolder }) => !isFolder && INDEX_NAMES.includes(name))
+    .toSorted((a, b) => INDEX_NAMES.indexOf(a.name) - INDEX_NAMES.indexOf(b.name))[0]?.path
 }
 
 export function subfoldersAmong(entries: readonly Entry[]): Entry[] {
@@ -88,7 +105,7 @@ function isPrivate(name: string): boolean {
   return name.startsWith('_') || name.startsWith('.') || name === 'node_modules'
 }
 
-function isModuleName(name: string): boolean {
+export function isModuleName(name: string): boolean {
   return (
     (isScript(name) || isComponent(name)) &&
     !isPrivate(name) &&

@@ -29,6 +29,13 @@ export function defaultName({ file, steps }: Member, declared: string | undefine
   return declared !== undefined && letters(declared) === letters(name) ? declared : name
 }
 
+/** JSX takes a name with a small letter for a tag of the DOM. Nothing where the name is as it should be. */
+export function componentName(file: string, name: string): string | undefined {
+  const isHook = /^use(?:\p{Lu}|$)/u.test(name)
+  if (!/\.[jt]sx$/.test(file) || isHook || !/^\p{Ll}/u.test(name)) return undefined
+  return name.charAt(0).toUpperCase() + name.slice(1)
+}
+
 export function nameConflict(
   name: string,
   first: string,

@@ -1,4 +1,5 @@
-import { attempt, type ModweaveError } from '../base/errors.js'
+import { attempt, throwIfAny, type ModweaveError } from '../base/errors.js'
+import { memo } from '../base/memo.js'
 import {
   isSameBinding,
   type Binding,
@@ -6,7 +7,7 @@ import {
   type Offer,
 } from '../syntax/exports/follow.js'
 import type { Member } from './members.js'
-import { defaultName, identifierFor, nameConflict } from './names.js'
+import { componentName, defaultName, identifierFor, nameConflict } from './names.js'
 
 export interface Reexport {
   member: Member
@@ -16,7 +17,7 @@ export interface Reexport {
 }
 
 export interface ExportsPlan {
-  /** By exported name, in the order of the members. */
+  /** By exported name. */
   exports: Map<string, Reexport>
   packageStars: Offer['packageStars']
 }
@@ -27,6 +28,9 @@ export interface ExportsSettings {
   self: string
   /** The ways out of a conflict. */
   hint: string
+  /** How default exports are named. With `both`, a component also gets its capital, where that is free. */
+  defaults?: 'file' | 'pascal' | 'both' | 'none' | undefined
+  keepsInternal?: boolean
   /** Whether to plan a name at all. */
   wants?: (name: string, imported: string) => boolean
 }
@@ -43,7 +47,7 @@ export function planExports(members: readonly Member[], settings: ExportsSetting
 }
 
 export function whole(plan: PartialPlan): ExportsPlan {
-  if (plan.problems[0]) throw plan.problems[0]
+  throwIfAny(plan.problems)
   return plan
 }
 
@@ -52,12 +56,14 @@ export function planReadableExports(
   members: readonly Member[],
   settings: ExportsSettings,
 ): PartialPlan {
-  const { follower, self, hint, wants = () => true } = settings
+  const { follower, self, hint, defaults = 'file', keepsInternal, wants = () => true } = settings
   const exports = new Map<string, Reexport>()
   const packageStars = new Map<string, Offer['packageStars'][number]>()
   const problems: ModweaveError[] = []
   const unreadable = new Set<string>()
   const contested = new Set<string>()
+  /** Names that are given only where they are free, each with the name to fall back on. */
+  const weak: [name: string, reexport: Reexport, fallback?: string | undefined][] = []
 
   function add(member: Member): void {
     const offer = follower.offerOf(member.file)
@@ -68,19 +74,29 @@ export function planReadableExports(
     for (const imported of offer.names) {
       const binding = follower.bindingOf(member.file, imported)
       // What a member takes from this very module is exported by whoever defines it.
-      if (!binding || binding.internal || (binding.file === self && binding.missing)) continue
+      if (!binding || (binding.file === self && binding.missing)) continue
+      if ((binding.internal && !keepsInternal) || (imported === 'default' && defaults === 'none'))
+        continue
       const name = imported === 'default' ? defaultName(member, binding.name) : imported
-      if (!wants(name, imported)) continue
-
-      const known = exports.get(name)
-      if (known && !isSameBinding(known.binding, binding)) {
-        problems.push(nameConflict(name, known.member.file, member.file, hint))
-        contested.add(name)
-      }
-      if (!known || rank(member, binding) > rank(known.member, known.binding)) {
-        exports.set(name, { member, imported, binding })
-      }
+      const capital =
+        imported === 'default' && defaults !== 'file' && componentName(member.file, name)
+      const reexport = { member, imported, binding }
+      if (capital) weak.push([capital, reexport, defaults === 'pascal' ? name : undefined])
+      else if (binding.isWeak) weak.push([name, reexport])
+      if (!binding.isWeak && !(capital && defaults === 'pascal')) claim(name, reexport)
     }
+  }
+
+  function claim(name: string, reexport: Reexport): void {
+    const { member, imported, binding } = reexport
+    if (!wants(name, imported)) return
+    const known = exports.get(name)
+    if (known && !isSameBinding(known.binding, binding)) {
+      problems.push(nameConflict(name, known.member.file, member.file, hint))
+      contested.add(name)
+    }
+    if (!known || rank(member, binding) > rank(known.member, known.binding))
+      exports.set(name, reexport)
   }
 
   for (const member of members) {
@@ -88,6 +104,14 @@ export function planReadableExports(
     if (!problem) continue
     problems.push(problem)
     unreadable.add(member.file)
+  }
+  const rivals = new Map<string, Binding[]>()
+  for (const [name, { binding }] of weak) memo(rivals, name, () => []).push(binding)
+  for (const [name, reexport, fallback] of weak) {
+    const isOwn = (other: Binding): boolean => isSameBinding(other, reexport.binding)
+    const isFree = isOwn((exports.get(name) ?? reexport).binding) && rivals.get(name)!.every(isOwn)
+    const given = isFree ? name : fallback
+    if (given !== undefined) claim(given, reexport)
   }
   for (const name of contested) exports.delete(name)
   return { exports, packageStars: [...packageStars.values()], problems, unreadable }
@@ -105,6 +129,7 @@ export function planNamespaces(members: readonly Member[], hint: string): Namesp
   const top: Namespaces = new Map()
   /** For each nested name, the member that brought it and the folder that it stands for. */
   const founders = new Map<Namespaces, { file: string; step: string }>()
+  const conflicts: ModweaveError[] = []
 
   for (const member of members) {
     let level = top
@@ -114,7 +139,10 @@ export function planNamespaces(members: readonly Member[], hint: string): Namesp
       const known = level.get(name)
       if (known) {
         const other = known instanceof Map ? founders.get(known)! : { ...known, step: undefined }
-        if (isLast || other.step !== step) throw nameConflict(name, other.file, member.file, hint)
+        if (isLast || other.step !== step) {
+          conflicts.push(nameConflict(name, other.file, member.file, hint))
+          break
+        }
       }
       const next = known ?? (isLast ? member : new Map())
       level.set(name, next)
@@ -124,6 +152,7 @@ export function planNamespaces(members: readonly Member[], hint: string): Namesp
       }
     }
   }
+  throwIfAny(conflicts)
   return top
 }
 

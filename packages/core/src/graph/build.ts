@@ -1,8 +1,8 @@
 import { ASSET_QUERY } from '../asset/index.js'
-import { ModweaveError, placeIn } from '../base/errors.js'
+import { attempt, ModweaveError, placeIn, unlessError } from '../base/errors.js'
 import { createContext, standaloneHost } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { isFile } from '../files/disk.js'
+import { isFile, isFolder } from '../files/disk.js'
 import {
   isComponent,
   isDeclaration,
@@ -19,23 +19,40 @@ import { anchorOf, fileNotFound, findEntry, findFile } from '../resolve/locate.j
 import { isInstalled, readManifest, splitInstalledPath } from '../resolve/packages.js'
 import { conditionsOfProcess } from '../resolve/conditions.js'
 import { prefersSources, Resolver } from '../resolve/resolver.js'
+import { sourcesIn } from '../resolve/project-files.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { scriptsOf } from '../syntax/component.js'
+import { elisionUnder, type Elision } from '../syntax/elision.js'
+import { ExportFollower } from '../syntax/exports/follow.js'
 import { languageFor } from '../syntax/parse.js'
 import { SourceModule } from '../syntax/source-module.js'
 import type { Edge, Graph, GraphNode } from './model.js'
 import { readImports, type Written } from './read-imports.js'
 
+export interface GraphSettings {
+  entersPackages?: boolean
+  /** For a verdict on cycles: every file is parsed whole, and a folder means all of its files. */
+  isStrict?: boolean
+}
+
 /** Reads the graph from some entries. Nothing is run. */
-export function buildGraph(given: readonly string[], entersPackages: boolean): Graph {
+export function buildGraph(
+  given: readonly string[],
+  { entersPackages, isStrict = false }: GraphSettings = {},
+): Graph {
   const anchor = anchorOf()
-  const reader = new Reader(dirname(anchor))
-  const entries = given.map((entry) => {
+  const reader = new Reader(dirname(anchor), isStrict)
+  const entries = given.flatMap((entry) => {
     const path = resolve(entry)
-    const file = findEntry(isFile(path) ? path : entry, anchor) ?? findFile(path, anchor)
-    if (file === undefined || !isFile(file))
-      throw fileNotFound(entry, anchor, 'Name a file that exists.')
-    return file
+    const isWhole = isStrict && isFolder(path)
+    const file = isWhole
+      ? undefined
+      : (findEntry(isFile(path) ? path : entry, anchor) ?? findFile(path, anchor))
+    if (file !== undefined && isFile(file)) return file
+    const files = isFolder(path) ? sourcesIn(path) : []
+    if (files.length === 0)
+      throw fileNotFound(entry, anchor, 'Name a file, or a folder that has scripts.')
+    return files
   })
 
   const nodes = new Map<string, GraphNode>()
@@ -70,13 +87,16 @@ class Reader {
   readonly #resolver = new Resolver(conditionsOfProcess())
   readonly #context
   readonly #packages = new Map<string, string>()
-  readonly #keepsImports = new Map<string, boolean>()
+  readonly #elisions = new Map<string, Elision>()
+  readonly #follower = new ExportFollower({ isOnce: true })
+  readonly #isStrict: boolean
   readonly #folders = new Map<string, ReturnType<FolderModule['planExports']>>()
   readonly #steps = new Map<string, string>()
   readonly #listings = new Map<string, Map<string, string>>()
   readonly #root: string
 
-  constructor(root: string) {
+  constructor(root: string, isStrict: boolean) {
+    this.#isStrict = isStrict
     this.#root = root
     this.#context = createContext(
       root,
@@ -114,7 +134,12 @@ class Reader {
           ]
       for (const { code, language, attributes } of scripts) {
         const module = new SourceModule(file, code, language)
-        const { written, isAsync } = readImports(module, this.#dropsUnused(file), this.#context)
+        const { written, isAsync } = readImports(
+          module,
+          this.#elisionIn(file),
+          this.#context,
+          this.#isStrict,
+        )
         node.isAsync ||= isAsync
         if ('src' in attributes)
           written.push({
@@ -145,16 +170,31 @@ class Reader {
     return files.get(name.replace(/js(x?)$/, 'ts$1'))
   }
 
-  #dropsUnused(file: string): boolean {
-    if (!isTypeScript(file)) return false
-    const keeps = (): boolean =>
-      Boolean(tsconfigFor(file)?.config.compilerOptions?.verbatimModuleSyntax)
-    return isDeclaration(file) || !memo(this.#keepsImports, dirname(file), keeps)
+  #elisionIn(file: string): Elision {
+    if (isDeclaration(file)) return 'unused'
+    // For JavaScript too, since the `paths` of a tsconfig that cannot be read are lost.
+    const wanted = isTypeScript(file) || (this.#isStrict && !isInstalled(file, this.#root))
+    const elision =
+      wanted &&
+      memo(this.#elisions, dirname(file), () =>
+        elisionUnder(tsconfigFor(file)?.config.compilerOptions),
+      )
+    return elision && isTypeScript(file) ? elision : 'marked'
+  }
+
+  /** Whether any of these names is more than a type, as far as can be read. */
+  #hasValue(file: string, names: readonly string[]): boolean {
+    return names.some(
+      (name) => unlessError(attempt(() => this.#follower.bindingOf(file, name)))?.kind !== 'type',
+    )
   }
 
   #resolve(written: Written, importer: string, text: string): { edge: Edge; isCode: boolean }[] {
     const { specifier, names, isLazy, start, target } = written
-    const edgeTo = (id: string): Edge => ({ specifier, kind: written.kind, names, isLazy, id })
+    const edgeTo = (id: string): Edge => {
+      const isErased = written.ifValues && isTypeScript(id) && !this.#hasValue(id, written.ifValues)
+      return { specifier, kind: isErased ? 'type' : written.kind, names, isLazy, id }
+    }
     const request = target ?? specifier
     const [path] = splitQuery(request)
     const kind = written.kind === 'require' ? 'require' : 'import'

@@ -1,33 +1,47 @@
-import type { Node } from 'oxc-parser'
+import type { NewExpression, Node } from 'oxc-parser'
 import type { Context } from '../base/host.js'
 import { runSync } from '../base/task.js'
+import { isRelative } from '../files/paths.js'
 import { anchorGlob, findGlobCalls, matchDynamicImport, search } from '../glob/index.js'
 import { GLOB_SYNTAX } from '../glob/syntax.js'
 import { findInstanceImports } from '../instance/index.js'
 import { INSTANCE_SYNTAX } from '../instance/syntax.js'
-import { hasTopLevelAwait, nameOf } from '../syntax/bindings.js'
+import { hasTopLevelAwait } from '../syntax/bindings.js'
+import { namesInMetadata, namesUsedAsValues, type Elision } from '../syntax/elision.js'
 import { requestIn } from '../syntax/exports/from-statements.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
 import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
-import { walk } from '../syntax/parse.js'
-import { referencesTo } from '../syntax/references.js'
+import { stringOf } from '../syntax/literal.js'
+import { isImportMeta, isMember, walk } from '../syntax/parse.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import type { Edge } from './model.js'
 
 /** An import before it is resolved. A glob's has the `target` that it matched. */
-export type Written = Omit<Edge, 'id' | 'position'> & { start: number; target?: string }
+export type Written = Omit<Edge, 'id' | 'position'> & {
+  start: number
+  target?: string
+  /** The compiler leaves it out unless one of these names is a value. */
+  ifValues?: string[] | undefined
+}
 
-/** @param dropsUnused TypeScript drops an import whose names are only used as types. */
+/** @param isStrict The quick reader, which overlooks most syntax errors, is not used. */
 export function readImports(
   module: SourceModule,
-  dropsUnused: boolean,
+  elision: Elision,
   context: Context,
+  isStrict: boolean,
 ): { written: Written[]; isAsync: boolean } {
-  const statements = dropsUnused ? undefined : readStatements(module.code, module.language)
+  const { code, language } = module
+  const needsTree =
+    isStrict ||
+    elision.startsWith('un') ||
+    /Worker\b|\?(?:shared)?worker/.test(code) ||
+    (elision === 'statements' && /\{[^}]*\btype\s/.test(code))
+  const statements = needsTree ? undefined : readStatements(code, language)
   if (!statements || statements.hasCalls) {
     const isAsync = module.code.includes('await') && hasTopLevelAwait(module.program)
-    return { written: readFromTree(module, dropsUnused, context), isAsync }
+    return { written: readFromTree(module, elision, context, isStrict), isAsync }
   }
   const written: Written[] = []
   for (const clause of statements.all) {
@@ -38,22 +52,45 @@ export function readImports(
   return { written, isAsync: false }
 }
 
-function readFromTree(module: SourceModule, dropsUnused: boolean, context: Context): Written[] {
+function readFromTree(
+  module: SourceModule,
+  elision: Elision,
+  context: Context,
+  isStrict: boolean,
+): Written[] {
   const { program, code } = module
   const sites = importSitesOf(program, code)
-  const values = dropsUnused ? namesUsedAsValues(module) : undefined
+  const values = elision.startsWith('un') ? namesUsedAsValues(module) : undefined
+  const inMetadata =
+    elision === 'undecorated' && code.includes('@') ? namesInMetadata(program) : undefined
   const inFunctions = sites.some(({ kind }) => kind === 'require')
     ? requiresInFunctions(program)
     : undefined
 
   const imports = sites.flatMap(({ kind, specifier, source, node, names, typeOnly }): Written[] => {
     if (specifier === undefined) return []
-    const locals =
-      values && node.type === 'ImportDeclaration'
-        ? node.specifiers.map(({ local }) => local.name)
-        : []
-    const isType = typeOnly || (locals.length > 0 && !locals.some((name) => values!.has(name)))
-    const isLazy = kind === 'dynamic' || Boolean(inFunctions?.has(node))
+    const locals = values && node.type === 'ImportDeclaration' ? importedBy(node) : []
+    const isUnused = locals.length > 0 && !locals.some(([name]) => values!.has(name))
+    const decorated = locals.filter(
+      ([name, taken]) => isUnused && !taken.typeOnly && inMetadata?.has(name),
+    )
+    const isMarkedWhole = /^(?:import|export)\s+type\b/.test(
+      code.slice(node.start, node.start + 20),
+    )
+    const isType =
+      elision === 'statements' && kind === 'static'
+        ? isMarkedWhole
+        : typeOnly || (isUnused && decorated.length === 0)
+    const isReexport = isStrict && values && node.type === 'ExportNamedDeclaration' && !typeOnly
+    const ifValues = isReexport
+      ? names
+      : decorated.length > 0
+        ? decorated.map(([, { imported }]) => imported)
+        : undefined
+    const isLazy =
+      kind === 'dynamic' ||
+      Boolean(inFunctions?.has(node)) ||
+      /\?(?:shared)?worker\b/.test(specifier)
     return [
       {
         specifier,
@@ -61,6 +98,7 @@ function readFromTree(module: SourceModule, dropsUnused: boolean, context: Conte
         names,
         isLazy: isLazy && !isType,
         start: source.start,
+        ifValues,
       },
     ]
   })
@@ -99,6 +137,7 @@ function readFromTree(module: SourceModule, dropsUnused: boolean, context: Conte
     ...globs.filter(({ isLazy }) => !isLazy),
     ...imports,
     ...globs.filter(({ isLazy }) => isLazy),
+    ...(code.includes('Worker') ? readWorkers(module) : []),
   ]
 }
 
@@ -136,26 +175,29 @@ function readGlobs(module: SourceModule, context: Context): Written[] {
   return imports
 }
 
-function namesUsedAsValues({ program, file }: SourceModule): Set<string> {
-  const imported = new Set(
-    program.body.flatMap((node) =>
-      node.type === 'ImportDeclaration' ? importedBy(node).map(([local]) => local) : [],
-    ),
-  )
-  const exported = program.body.flatMap((node) =>
-    node.type === 'ExportNamedDeclaration' && !node.source && node.exportKind !== 'type'
-      ? node.specifiers
-          .filter(({ exportKind }) => exportKind !== 'type')
-          .map(({ local }) => nameOf(local))
-      : [],
-  )
-  // JSX may call these without naming them.
-  const factories = file.endsWith('x') ? ['React', 'h'] : []
-  return new Set([
-    ...referencesTo(program, imported).map(({ node }) => node.name),
-    ...exported,
-    ...factories,
-  ])
+/** `new Worker(new URL('./worker.js', import.meta.url))`, which starts a program of its own. */
+function readWorkers({ program }: SourceModule): Written[] {
+  const workers: Written[] = []
+  const isNew = (node: Node | undefined, name: RegExp): node is NewExpression =>
+    node?.type === 'NewExpression' &&
+    node.callee.type === 'Identifier' &&
+    name.test(node.callee.name)
+  walk(program, (node) => {
+    const url = isNew(node, /^(?:Shared)?Worker$/) ? node.arguments[0] : undefined
+    const [path, base] = isNew(url, /^URL$/) ? url.arguments : []
+    const text = path && base && isMember(base, 'url', isImportMeta) ? stringOf(path) : undefined
+    if (text === undefined || /^\w+:|^\//.test(text)) return
+    const target = isRelative(text) ? text : `./${text}`
+    workers.push({
+      specifier: text,
+      target,
+      kind: 'dynamic',
+      names: [],
+      isLazy: true,
+      start: path!.start,
+    })
+  })
+  return workers
 }
 
 function requiresInFunctions(program: Node): Set<Node> {

@@ -4,8 +4,7 @@ import { isFile, readBytes } from '../files/disk.js'
 import { isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve, splitQuery } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { withoutCopyQuery } from '../instance/ids.js'
-import { COPY_ID, FACTORY_COPY } from '../instance/syntax.js'
+import { COPY, COPY_ID, FACTORY_COPY } from '../instance/syntax.js'
 import type { HookContext } from './host.js'
 
 type PathTransform = (source: string, map: string) => string
@@ -62,4 +61,8 @@ export const realSources = (): UnpluginOptions => {
     },
   }
   return { name: 'modweave:real-sources', ...hooks }
+}
+
+function withoutCopyQuery(source: string): string {
+  return COPY.test(source) ? splitQuery(source)[0] : source
 }

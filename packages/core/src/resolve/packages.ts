@@ -4,6 +4,7 @@ import { FileCache } from '../files/cache.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
 import { parseJson } from '../files/json.js'
 import { child, resolve, selfAndParents, slash } from '../files/paths.js'
+import { decode } from '../files/text.js'
 
 export interface Manifest extends Package {
   version?: string
@@ -42,7 +43,7 @@ export function isInstalled(path: string, root: string = slash(process.cwd())): 
 }
 
 const manifests = new FileCache(
-  (file, bytes) => parseJson(file, new TextDecoder().decode(bytes)) as Manifest,
+  (file, bytes) => parseJson(file, decode(bytes, file).text.replace(/^\uFEFF/, '')) as Manifest,
 )
 
 export function readManifest(folder: string): Manifest | undefined {

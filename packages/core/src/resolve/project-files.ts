@@ -1,6 +1,7 @@
 import type { Ignore } from 'ignore'
 import { lazy } from '../base/lazy.js'
 import { readBytes, realPath } from '../files/disk.js'
+import { isComponent, isDeclaration, isScript } from '../files/languages.js'
 import { child, contains, relative, selfAndParents } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
 import { outputFolderOf } from './tsconfig.js'
@@ -57,4 +58,11 @@ function skipsIn(entries: readonly Entry[], folder: string): Skips {
     const output = /^tsconfig\b.*\.json$/.test(name) ? outputFolderOf(path) : undefined
     return output === undefined ? [] : [(each: string) => each === output]
   })
+}
+
+/** The scripts and components that people write below a folder. */
+export function sourcesIn(folder: string): string[] {
+  const isSource = (name: string): boolean =>
+    (isScript(name) || isComponent(name)) && !isDeclaration(name)
+  return projectFiles(realPath(folder), isSource).files
 }

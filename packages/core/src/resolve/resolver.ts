@@ -4,7 +4,7 @@ import { lazy } from '../base/lazy.js'
 import { memo } from '../base/memo.js'
 import { isComponent, isDeclaration, isTypeScript } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, slash } from '../files/paths.js'
-import { enclosingPackage, isInstalled } from './packages.js'
+import { enclosingPackage, isInstalled, readManifest } from './packages.js'
 import { pathsMatcherOf, tsconfigFor, type Tsconfig } from './tsconfig.js'
 
 const oxc = lazy<typeof import('oxc-resolver')>('oxc-resolver')
@@ -67,11 +67,12 @@ export class Resolver {
     if (isBuiltin(specifier)) return specifier.replace(/^(?:node:)?/, 'node:')
     for (const request of [...this.aliasedPaths(specifier, importer), specifier]) {
       const escaped = request.replaceAll(/(?<!^)#/g, '\0#')
-      const { builtin, path } =
+      const { builtin, path, error } =
         purpose === 'types'
           ? this.#forTypes(importer).resolveDtsSync(importer, escaped)
           : this.#askForCode(escaped, importer, purpose)
       if (builtin) return builtin.resolved
+      if (error?.includes('JSON')) refuseManifest(error)
       // `paths` may give a package other types, which leaves its code where it is.
       const isTypesOnly = purpose !== 'types' && request !== specifier && isDeclaration(path ?? '')
       if (path !== undefined && !isTypesOnly) return slash(path).replaceAll('\0#', '#')
@@ -134,6 +135,12 @@ export class Resolver {
       return { tsconfig, paths: pathsMatcherOf(tsconfig) }
     })
   }
+}
+
+/** Otherwise a `package.json` that cannot be parsed would pass for a missing file. */
+function refuseManifest(error: string): void {
+  const file = /path: (".*?package\.json")/.exec(error)?.[1]
+  if (file) readManifest(dirname(slash(file.slice(1, -1).replaceAll('\\\\', '/'))))
 }
 
 interface Project {

@@ -31,7 +31,9 @@ export default function runAsCommonJs(
   const define = (target: object, name: string, get: () => unknown): void =>
     void Object.defineProperty(target, name, {
       get,
-      set: (value: unknown) => define(target, name, () => value),
+      set(value: unknown) {
+        define(target, name, () => value)
+      },
       enumerable: true,
       configurable: true,
     })

@@ -1,5 +1,5 @@
 import type { Node, ParseResult } from 'oxc-parser'
-import { attempt, ModweaveError, placeIn, unlessError } from '../base/errors.js'
+import { attempt, ModweaveError, placeIn, systemCode, unlessError } from '../base/errors.js'
 import { lazy } from '../base/lazy.js'
 import { isScript, isTypeScript, languageOf, type Language } from '../files/languages.js'
 
@@ -25,13 +25,21 @@ export function parse(
 function parseAnew(file: string, code: string, lang: Language, isStrict: boolean): ParseResult {
   // A shebang must come first. Behind a byte-order mark it becomes a comment of the same length.
   const text = code.startsWith('\uFEFF#!') ? ` //${code.slice(3)}` : code
-  const parseAs = (sourceType: 'module' | 'commonjs'): ParseResult =>
-    oxc().parseSync(file, text, {
-      lang,
-      sourceType,
-      preserveParens: false,
-      showSemanticErrors: isStrict,
-    })
+  function parseAs(sourceType: 'module' | 'commonjs'): ParseResult {
+    const options = { lang, sourceType, preserveParens: false, showSemanticErrors: isStrict }
+    try {
+      return oxc().parseSync(file, text, options)
+    } catch (cause) {
+      // The tree reaches JavaScript as one string of JSON.
+      if (systemCode(cause) !== 'GenericFailure') throw cause
+      throw new ModweaveError('LIMIT_EXCEEDED', {
+        reason: 'The syntax tree of this file passes 512 MB.',
+        hint: 'Exclude it, or move its data to a JSON file.',
+        place: { file },
+        cause,
+      })
+    }
+  }
 
   const asModule = parseAs('module')
   const [error] = asModule.errors

@@ -12,7 +12,7 @@ export interface JestOptions extends Pick<Options, 'root' | 'include' | 'exclude
 }
 
 /** The plugins' own rules check these. */
-const COMMON = { expected: '', accepts: (_: unknown): _ is never => true }
+const COMMON = { expected: '', accepts: (value: unknown): value is never => value !== undefined }
 
 export function checkJestOptions(given: JestOptions = {}): JestOptions {
   const rules = {

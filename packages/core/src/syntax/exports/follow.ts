@@ -2,12 +2,13 @@ import { extname } from 'node:path'
 import { attempt, ModweaveError, placeIn, unlessError } from '../../base/errors.js'
 import { memo } from '../../base/memo.js'
 import { show } from '../../base/settings.js'
-import { isDeclaration, isTypeScript } from '../../files/languages.js'
+import { isFile } from '../../files/disk.js'
+import { isComponent, isDeclaration, isTypeScript } from '../../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
-import { readShape } from './read.js'
+import { readShape, startsWithIgnore } from './read.js'
 import type { Kind, Reference, Request, Shape } from './shape.js'
 
 const MAX_DEPTH = 500
@@ -20,6 +21,7 @@ export interface Binding {
   name: string
   kind: Kind
   internal: boolean
+  isWeak?: boolean | undefined
   /** The file does not offer the name, as far as we can read. */
   missing?: boolean
 }
@@ -64,14 +66,22 @@ export class ExportFollower {
   }
 
   shapeOf(file: string): Shape {
-    const known = this.#shapes.get(file)
-    if (known) return known
     for (const overlay of this.overlays) {
       const shape = overlay.shapeOf(file)
       if (shape) return shape
     }
+    return this.#shapeOnDisk(file)
+  }
+
+  #shapeOnDisk(file: string): Shape {
     this.files.add(file)
     return memo(this.#shapes, file, () => readShape(file, this.#isOnce))
+  }
+
+  /** As `startsWithIgnore`, from the one reading of a file whose exports will be wanted too. */
+  readonly isIgnored = (file: string): boolean => {
+    const shape = unlessError(attempt(() => this.#shapeOnDisk(file)))
+    return shape ? Boolean(shape.isIgnored) : isFile(file) && startsWithIgnore(file)
   }
 
   /** Whether a file that was read would now give other answers. Most edits change no export. */
@@ -79,6 +89,7 @@ export class ExportFollower {
     const outline = (shape: Shape): string =>
       JSON.stringify([
         shape.format,
+        shape.isIgnored,
         [...shape.exports],
         shape.requests
           .filter(({ isStar }) => isStar)
@@ -90,7 +101,9 @@ export class ExportFollower {
 
   /** The file that an import leads to. */
   targetOf(specifier: string, importer: string): string | undefined {
-    const wantsTypes = isDeclaration(importer) || (isTypeScript(importer) && !isRelative(specifier))
+    const wantsTypes =
+      isDeclaration(importer) ||
+      (isTypeScript(importer) && !isRelative(specifier) && !isComponent(specifier))
     const key = `${wantsTypes} ${extname(importer)}\0${dirname(importer)}\0${specifier}`
     return memo(this.#targets, key, () => {
       const [first, second] = wantsTypes
@@ -136,7 +149,13 @@ export class ExportFollower {
     const shape = this.shapeOf(file)
     const own = shape.exports.get(name)
     if (own && 'kind' in own) {
-      return { file, name: own.local ?? name, kind: own.kind, internal: own.internal }
+      return {
+        file,
+        name: own.local ?? name,
+        kind: own.kind,
+        internal: own.internal,
+        isWeak: own.isWeak,
+      }
     }
 
     const step = `${file}\0${name}`

@@ -20,7 +20,22 @@ import { readStatements } from './statements.js'
 
 const shapes = new FileCache((file, bytes) => shapeOfText(file, decode(bytes, file)))
 
-function shapeOfText(file: string, { text, encoding }: Text): Shape {
+const IGNORE = /^\uFEFF?(?:#!.*\s)?\s*(?:\/\/|<!--)[ \t]*modweave:ignore(?![\w-])/
+const ignored = new FileCache((_, bytes) => {
+  const head = bytes.subarray(0, 512).toString('latin1')
+  // Without these, a byte-order mark and UTF-16 are like ASCII.
+  return IGNORE.test(head.replaceAll(/[^\t-~]/g, ''))
+})
+
+/** Whether a file asks to be no module of its folder. It need not parse. */
+export const startsWithIgnore = (file: string): boolean => ignored.get(file)
+
+function shapeOfText(file: string, text: Text): Shape {
+  const shape = shapeIn(file, text)
+  return IGNORE.test(text.text) ? { ...shape, isIgnored: true } : shape
+}
+
+function shapeIn(file: string, { text, encoding }: Text): Shape {
   if (encoding !== 'latin1') return shapeOf(file, text)
   try {
     const shape = shapeOf(file, text)
@@ -78,6 +93,9 @@ function shapeOfComponent(file: string, markup: string): Shape {
       ? attributes.setup === undefined
       : attributes.module !== undefined || attributes.context === 'module'
     if (isModuleScript) shape.exports = new Map([...exports, ...shape.exports])
+    // Vue lets `<script setup>` export types, which many components call just `Props`.
+    for (const [name, each] of attributes.setup === undefined ? [] : exports)
+      if (!shape.exports.has(name)) shape.exports.set(name, { ...each, isWeak: true })
   }
   return shape
 }

@@ -13,6 +13,8 @@ export type Export = {
   internal: boolean
   /** The identifier behind it, where there is one. */
   local: string | undefined
+  /** It gives way, without a conflict, to anything else of its name in a folder. */
+  isWeak?: boolean
 } & ({ kind: Kind } | { from: Reference })
 
 /** A static import or re-export. */
@@ -34,4 +36,6 @@ export interface Shape {
   requests: Request[]
   /** It is more than imports, re-exports and types. */
   hasOwnCode: boolean
+  /** It starts with `// modweave:ignore`. */
+  isIgnored?: boolean
 }
