@@ -6,6 +6,7 @@ import { stronglyConnected } from '../packages/core/src/base/cycles.ts'
 import { REPOSITORY } from './support/project.js'
 
 const CAPABILITIES = [
+  'codemod',
   'graph',
   'loader',
   'single-file',

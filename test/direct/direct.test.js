@@ -78,7 +78,7 @@ describe.each(EVERY_HOST)('$name', (host) => {
   })
 
   test.each([
-    ['a directive', `'use client'; export * from './a.js'; export * from './other.js'`],
+    ['a directive', `'use server'; export * from './a.js'; export * from './other.js'`],
     ['a bare import', `import './other.js'; export * from './a.js'`],
     [
       'code',
@@ -93,6 +93,22 @@ describe.each(EVERY_HOST)('$name', (host) => {
       'main.js': `import { a } from './lib/index.js'; import { log } from './log.js'; export default [a, log]`,
     }
     expect(await valueOf(host, files, { options })).toEqual([1, ['other']])
+  })
+
+  test.each([
+    ['a constant', `export const version = '1.0.0'; export function helper() {}`],
+    ["'use client'", `'use client';`],
+    ['a bare import that does nothing', `import './quiet.js';`],
+  ])('a barrel with %s is passed', async (_, start) => {
+    const files = {
+      'lib/a.ts': `import { B } from './b.ts'; export class A { b?: B }; export const a = 1`,
+      'lib/b.ts': `import { A } from './a.ts'; export class B extends A {}`,
+      'lib/quiet.js': 'export const quiet = {}',
+      'lib/poison.js': POISON,
+      'lib/index.js': `${start}\nexport * from './a.ts'; export * from './poison.js'`,
+      'main.js': `export { a as default } from './lib/index.js'`,
+    }
+    expect(await valueOf(host, files, { options })).toBe(1)
   })
 
   test('a barrel that nothing vouches for stays, and a name and the namespace are one module', async () => {
@@ -179,6 +195,17 @@ describe.each(BUNDLERS)('$name', (host) => {
         options: { direct: true, singleFile: true },
       }),
     ).toContain('does-not-exist')
+  })
+
+  test('another package that declares its effects is still loaded', async () => {
+    const files = {
+      ...packageAt('node_modules/icons', 1),
+      'node_modules/icons/index.js': `export * from 'patch'; export { default as Home } from './hidden/home.js'; export * from './poison.js'`,
+      'node_modules/patch/package.json': { name: 'patch', type: 'module', sideEffects: true },
+      'node_modules/patch/index.js': 'globalThis.patched = true; export const patch = 1',
+      'main.js': `import { Home } from 'icons'; export default [Home, globalThis.patched]`,
+    }
+    expect(await valueOf(host, files, settings)).toEqual(['home 1', true])
   })
 
   test('a CommonJS barrel stays as written', async () => {
@@ -270,3 +297,20 @@ test.each([rollup, esbuild, viteDev])(
     ])
   },
 )
+
+test("with server components, a name goes past 'use client' only to another", async () => {
+  const files = {
+    'lib/marked.js': `'use client'; export const marked = 1`,
+    'lib/plain.js': 'export const plain = 1',
+    'lib/poison.js': POISON,
+    'lib/index.js': `'use client'; export * from './marked.js'; export * from './plain.js'; export * from './poison.js'`,
+  }
+  const build = (name) =>
+    valueOf(
+      esbuild,
+      { ...files, 'main.js': `export { ${name} as default } from './lib/index.js'` },
+      { options, esbuild: { conditions: ['react-server'] } },
+    )
+  expect(await build('marked')).toBe(1)
+  await expect(build('plain')).rejects.toThrow('does-not-exist')
+})

@@ -30,6 +30,21 @@ cli
   .action(async (folders, flags) => (await import('./barrel.js')).barrel(folders, flags))
 
 cli
+  .command(
+    'direct [...paths]',
+    'Rewrite imports of barrels to the modules behind them, and print the diff',
+  )
+  .option(
+    '--trust <name>',
+    'A folder or a package whose modules are free of side effects; repeatable',
+  )
+  .option('--write', 'Apply the diff')
+  .option('--check', 'Exit with 1 if there is a diff')
+  .example('  $ modweave direct src --trust src')
+  .example('  $ modweave direct src --trust src/components --write')
+  .action(async (paths, flags) => (await import('./direct.js')).direct(paths, flags))
+
+cli
   .command('types', 'Write the declarations for $all, $exports and $lazy')
   .option('--root-dir <folder>', "With --out-dir: tsc's rootDir")
   .option('--out-dir <folder>', "Write beside tsc's declarations, for publishing")

@@ -49,7 +49,10 @@ export { exportName, quote } from './syntax/codegen.js'
 export type { Edited } from './syntax/source-module.js'
 export { syntaxFor } from './weave/capabilities.js'
 export type { Area } from './weave/filter.js'
-export { checkOptions } from './weave/options.js'
+export { checkOptions, directOptionsOf } from './weave/options.js'
 export { Pipeline } from './weave/pipeline.js'
 export const loadUnbundled = () => import('./weave/unbundled.js')
 export const loadSyntax = () => import('./syntax/index.js')
+export const logDirectOff = async (cause: string): Promise<void> => {
+  if (process.env.DEBUG) (await import('./direct/index.js')).logOff(cause)
+}

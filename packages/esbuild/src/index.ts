@@ -1,6 +1,13 @@
 import type { Plugin } from 'esbuild'
 import type { Options } from '#core'
-import { checkOptions, isAtLeast, optionsForJob, Pipeline, unsupportedVersion } from '#core/adapter'
+import {
+  checkOptions,
+  isAtLeast,
+  logDirectOff,
+  optionsForJob,
+  Pipeline,
+  unsupportedVersion,
+} from '#core/adapter'
 import { setUpAssets } from './assets.js'
 import { setUpLifeCycle } from './life-cycle.js'
 import { nestingOf, withOnEnd } from './nested.js'
@@ -35,6 +42,7 @@ export default function modweave(options?: Options): Plugin {
       const { absWorkingDir = process.cwd(), bundle, preserveSymlinks } = original.initialOptions
       // An import that stays in the output must keep the path that the user wrote.
       const used = bundle || checked.singleFile ? checked : { ...checked, direct: false }
+      if (checked.direct && !used.direct) void logDirectOff('esbuild does not bundle')
       const pipeline = new Pipeline(used, {
         root: absWorkingDir,
         preservesSymlinks: preserveSymlinks,

@@ -1,6 +1,15 @@
 import type { Environment, FSWatcher, Plugin } from 'vite'
 import type { Options } from '#core'
-import { findReserved, isInstalled, jobIn, optionsForJob, Pipeline, type Host } from '#core/adapter'
+import {
+  directOptionsOf,
+  findReserved,
+  isInstalled,
+  jobIn,
+  logDirectOff,
+  optionsForJob,
+  Pipeline,
+  type Host,
+} from '#core/adapter'
 import {
   BuildWatcher,
   createHookHost,
@@ -103,8 +112,11 @@ export class Sessions implements Adapter<ViteContext> {
     const watcher = this.#watchers.get(environment.getTopLevelConfig())
     const isServing = environment.mode === 'dev'
     const job = jobIn<NestedJob>(environment.getTopLevelConfig().plugins)
-    // A test may mock a barrel, which an import that goes past it would miss.
-    const direct = !isVitest(config) && this.#options.direct
+    const asked = directOptionsOf(this.#options)
+    const isOff = asked && isVitest(config) && !asked.tests
+    if (isOff && config.consumer === 'server')
+      void logDirectOff('Vitest is running. Use direct: { tests: true } to turn it on')
+    const direct = !isOff && this.#options.direct
     const options =
       config.command === 'serve'
         ? { ...this.#options, singleFile: false, direct }

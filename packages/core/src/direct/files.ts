@@ -1,29 +1,44 @@
-import { readFileSync } from 'node:fs'
 import { attempt, unlessError } from '../base/errors.js'
 import type { Listing } from '../base/host.js'
 import { memo } from '../base/memo.js'
+import { isComponent } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
+import { readText, type Text } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
+import { scriptsOf } from '../syntax/component.js'
 import { readShape, shapeOf } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
+import { SourceModule } from '../syntax/source-module.js'
+import { compiledBarrelShape, requiredNames } from './compiled.js'
+import { ANY, type Link } from './links.js'
+import { directivesOf, isInert } from './own-code.js'
+import { clausesOf, localsOf } from './statements.js'
 
 /** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
 export class Files {
-  readonly #texts = new Map<string, string | undefined>()
+  readonly #texts = new Map<string, Text | undefined>()
   readonly #shapes = new Map<string, Shape | undefined>()
   readonly #passesOn = new Map<string, boolean>()
   readonly #guesses = new Map<string, string | undefined>()
+  readonly #ownCode = new Map<string, ReturnType<Files['ownCodeOf']>>()
+  readonly #compiled = new Map<string, Shape | undefined>()
   readonly #resolver = new Resolver()
 
-  textOf(file: string): string | undefined {
+  read(file: string): Text | undefined {
     return memo(this.#texts, file, () => read(file))
+  }
+
+  textOf(file: string): string | undefined {
+    return this.read(file)?.text
   }
 
   /** Whether a file's text has the name, or anything that could bring it in from elsewhere. */
   mayOffer(file: string, name: string): boolean {
     const text = this.textOf(file) ?? ''
-    const passesOn = memo(this.#passesOn, file, () => /export\s*\*|require\s*\(/.test(text))
+    const passesOn = memo(this.#passesOn, file, () =>
+      /export\s*\*|\.keys\(|__export|module\.exports\s*=/.test(text),
+    )
     // `format` is in many files of a date library, and declared or exported in few.
     return passesOn || (text.includes(name) && mentionsAsCode(text, name))
   }
@@ -31,6 +46,60 @@ export class Files {
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
     return memo(this.#shapes, file, () => unlessError(attempt(() => readShape(file))))
+  }
+
+  /** A file's script, or those of a component. */
+  modulesOf(file: string): SourceModule[] {
+    const text = this.textOf(file) ?? ''
+    if (!isComponent(file)) return [new SourceModule(file, text)]
+    return scriptsOf(text).map(({ code, language }) => new SourceModule(file, code, language))
+  }
+
+  /** The specifiers that a file loads at its start. */
+  specifiersIn(file: string): string[] {
+    const shape = this.shapeOf(file)
+    if (shape?.format === 'module')
+      return shape.requests.flatMap(({ specifier, typeOnly }) => (typeOnly ? [] : specifier))
+    const text = shape ? (this.textOf(file) ?? '') : ''
+    return Array.from(text.matchAll(/\brequire\((['"])(.*?)\1\)/g), (match) => match[2]!)
+  }
+
+  /** What a file takes from each of those. */
+  linksIn(file: string, targetOf: (specifier: string) => string | undefined): Link[] {
+    const modules = this.modulesOf(file)
+    const link = (specifier: string, local?: string): Link[] => {
+      const target = targetOf(specifier)
+      return target === undefined ? [] : [{ target, local }]
+    }
+    if (this.shapeOf(file)?.format !== 'module') {
+      const required = [...requiredNames(modules[0]!)]
+      return this.specifiersIn(file).flatMap((specifier) => {
+        const locals = required.flatMap(([local, from]) => (from === specifier ? local : []))
+        return (locals.length > 0 ? locals : [ANY]).flatMap((local) => link(specifier, local))
+      })
+    }
+    return modules
+      .flatMap(clausesOf)
+      .flatMap((clause) => localsOf(clause).flatMap((local) => link(clause.source.value, local)))
+  }
+
+  /** What a file with code of its own does when it is loaded. */
+  ownCodeOf(file: string, isDeclaredFree: boolean): { isInert: boolean; directives: string[] } {
+    return memo(this.#ownCode, file, () => {
+      const module = this.modulesOf(file)[0]!
+      const found = attempt(() => ({
+        isInert: isInert(module, isDeclaredFree),
+        directives: directivesOf(module),
+      }))
+      return unlessError(found) ?? { isInert: false, directives: [] }
+    })
+  }
+
+  /** Nothing unless the file is a barrel that was compiled to CommonJS. */
+  compiledShapeOf(file: string): Shape | undefined {
+    return memo(this.#compiled, file, () =>
+      unlessError(attempt(() => compiledBarrelShape(this.modulesOf(file)[0]!))),
+    )
   }
 
   /**
@@ -56,7 +125,8 @@ export class Files {
         shape && [
           [...shape.exports],
           shape.requests.map(({ specifier }) => specifier),
-          shape.hasOwnCode,
+          // Which barrel may be skipped depends on what its own code is.
+          shape.hasOwnCode && reexports(shape) ? text : shape.hasOwnCode,
         ],
       )
     }
@@ -67,11 +137,17 @@ export class Files {
       concerns: (path) => files.has(path) || folders.has(path),
       isStale: () =>
         own.some((file, at) => {
-          const now = read(file)
+          const now = read(file)?.text
           return now !== before[at] && outline(file, now) !== outline(file, before[at])
         }),
     }
   }
+}
+
+export function reexports({ exports, requests }: Shape): boolean {
+  return (
+    requests.some(({ isStar }) => isStar) || [...exports.values()].some((each) => 'from' in each)
+  )
 }
 
 /** As a whole word, and not in the prose of a documentation comment. */
@@ -86,10 +162,6 @@ function mentionsAsCode(text: string, name: string): boolean {
   return false
 }
 
-function read(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8')
-  } catch {
-    return undefined
-  }
+function read(file: string): Text | undefined {
+  return unlessError(attempt(() => readText(file)))
 }

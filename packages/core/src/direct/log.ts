@@ -14,3 +14,8 @@ export function isLogging(): boolean {
 export function log(message: string): void {
   console.error(`${NAME} ${message}`)
 }
+
+/** For a host that turns the option off. */
+export function logOff(cause: string): void {
+  if (isLogging()) log(`is off, because ${cause}.`)
+}

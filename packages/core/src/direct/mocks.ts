@@ -1,67 +1,111 @@
 import { attempt, attemptTask, unlessError } from '../base/errors.js'
-import type { Context } from '../base/host.js'
+import { tryResolve, type Context } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import { FileCache } from '../files/cache.js'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
+import { dirname, slash, withoutExtension } from '../files/paths.js'
+import { decode } from '../files/text.js'
 import { resolveFolderImport } from '../folder/index.js'
-import { FOLDER_IMPORT_SYNTAX, FOLDER_MODULE } from '../folder/syntax.js'
-import { projectFiles } from '../resolve/project-files.js'
+import { FOLDER_MODULE } from '../folder/syntax.js'
+import { isTooling, projectFiles } from '../resolve/project-files.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { stringOf } from '../syntax/literal.js'
 import { mockedSpecifierIn } from '../syntax/mock-calls.js'
 import { parse, walk } from '../syntax/parse.js'
 
-/** The folder imports that a file mocks, or takes whole in order to spy on them. */
+const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+
+function mayMock(file: string, code: string | undefined): boolean {
+  return (
+    code === undefined ||
+    /mock|spyOn/i.test(file + code) ||
+    (IS_TEST.test(file) && /\*\s*as\s/.test(code))
+  )
+}
+
+/** The modules that a file mocks, or takes whole, as it must in order to spy on them. */
 const mocksIn = new FileCache((file, bytes): string[] => {
-  const code = bytes.toString()
-  if (!FOLDER_IMPORT_SYNTAX.test(code) || !/mock|spyOn/i.test(code)) return []
+  // Jest applies `__mocks__/name.js` to a package without being asked.
+  const manual = /\/__mocks__\/(.+)/.exec(withoutExtension(file))?.[1]
+  const code = unlessError(attempt(() => decode(bytes, file).text)) ?? ''
   // The test runner reports a file that does not parse.
-  const program = unlessError(attempt(() => parse(file, code)))?.program
-  if (!program) return []
-  const specifiers = importSitesOf(program, code)
-    .filter(({ kind, names }) => kind === 'dynamic' || names.includes('*'))
-    .map(({ specifier }) => specifier)
-  walk(program, (node) => {
-    const mocked = mockedSpecifierIn(node)
-    if (mocked) specifiers.push(stringOf(mocked))
-  })
-  return specifiers.filter((each): each is string => FOLDER_MODULE.test(each ?? ''))
+  const program = mayMock(file, code)
+    ? unlessError(attempt(() => parse(file, code)))?.program
+    : undefined
+  const specifiers = [manual]
+  if (program) {
+    const isSpying = IS_TEST.test(file) || /\bspyOn\b|\breplaceProperty\b/.test(code)
+    for (const { kind, names, specifier, node } of isSpying ? importSitesOf(program, code) : [])
+      if (kind !== 'static' || (names.includes('*') && node.type === 'ImportDeclaration'))
+        specifiers.push(specifier)
+    walk(program, (node) => {
+      const mocked = mockedSpecifierIn(node)
+      if (mocked) specifiers.push(stringOf(mocked))
+    })
+  }
+  return specifiers.filter((each) => each !== undefined)
 })
 
 /** The project's mocks by file, read once and then kept current by the watcher. */
 class Mocks {
   byFile: Map<string, string[]> | undefined
+  version = 0
+  ids: { version: number; all: Set<string> } | undefined
 }
 
 /**
- * Whether any test mocks a folder's module, as in `vi.mock('./db/$exports')`. An import that went
- * past that module would miss the mock.
+ * The ids of the modules that any test mocks, as in `vi.mock('./db/index.js')`. An import that went
+ * past one of them would miss the mock.
+ *
+ * @param textOf For a caller that has read the files, most of which then need no second reading.
  */
-export function* isMocked(id: string, context: Context): Task<boolean> {
+export function* mockedModules(
+  context: Context,
+  textOf?: (file: string) => string | undefined,
+): Task<ReadonlySet<string>> {
   const state = context.state(Mocks)
+  // Set-up files may lie in a hidden folder, such as `.jest`.
+  const leavesOut = (name: string): boolean =>
+    isTooling(name) && !/^\.(?:jest|vitest|storybook|tests?)$/.test(name)
   const byFile = (state.byFile ??= new Map(
-    projectFiles(context.root, isScript).files.map((file) => [file, mocksIn.get(file)]),
+    projectFiles(context.root, isScript, leavesOut).files.map((file) => [
+      file,
+      mayMock(file, textOf?.(file)) ? mocksIn.get(file) : [],
+    ]),
   ))
-  const mocks = (): [importer: string, specifier: string][] =>
-    [...byFile].flatMap(([file, specifiers]) =>
-      specifiers.map((each): [string, string] => [file, each]),
-    )
 
-  const before = mocks().join()
+  const { version } = state
   context.host.watchListing({
     key: 'mocks',
     folders: [],
     concerns: isScript,
     isStale(changes) {
-      for (const path of changes)
-        if (isScript(path)) byFile.set(path, isFile(path) ? mocksIn.get(path) : [])
-      return mocks().join() !== before
+      for (const path of [...changes].filter(isScript)) {
+        const now = isFile(path) ? mocksIn.get(path) : []
+        if (now.join() !== (byFile.get(path) ?? []).join()) state.version++
+        byFile.set(path, now)
+      }
+      return state.version !== version
     },
   })
-  for (const [importer, specifier] of mocks()) {
-    // A mock of a folder that does not exist is the test runner's to report.
-    if ((yield* attemptTask(resolveFolderImport(specifier, importer, context))) === id) return true
+  if (state.ids?.version === version) return state.ids.all
+
+  const all = new Set<string>()
+  const asked = new Set<string>()
+  for (const [importer, specifiers] of byFile) {
+    for (const specifier of specifiers) {
+      const key = `${dirname(importer)}\0${specifier}`
+      if (asked.has(key)) continue
+      asked.add(key)
+      // A mock of something that does not exist is the test runner's to report.
+      if (FOLDER_MODULE.test(specifier))
+        all.add(
+          unlessError(yield* attemptTask(resolveFolderImport(specifier, importer, context))) ?? '',
+        )
+      else all.add(slash((yield* tryResolve(context.host, specifier, importer))?.id ?? ''))
+    }
   }
-  return false
+  state.ids = { version, all }
+  return all
 }

@@ -7,7 +7,7 @@ import {
   watchFolderModule,
   type FolderModule,
 } from '../folder/index.js'
-import { isMocked } from './mocks.js'
+import { mockedModules } from './mocks.js'
 import type { Taken } from './statements.js'
 import type { Trace } from './tracer.js'
 
@@ -24,7 +24,8 @@ export function* pastFolder(
     : yield* resolveFolderImport(specifier, importer, context)
   const names = values.map(({ imported }) => imported)
   const folder = id === undefined ? undefined : currentModule(id, names, context)
-  if (!folder || (host.mocksModules && (yield* isMocked(folder.id, context)))) return undefined
+  if (!folder || (host.mocksModules && (yield* mockedModules(context)).has(folder.id)))
+    return undefined
 
   watchFolderModule(
     folder,
@@ -42,7 +43,12 @@ export function* pastFolder(
       const found = exports.get(taken.imported)
       if (found?.binding.kind !== 'value') return []
       const through = [
-        { file: folder.id, at: members.indexOf(found.member), others: members.length - 1 },
+        {
+          file: folder.id,
+          name: taken.imported,
+          at: members.indexOf(found.member),
+          others: members.length - 1,
+        },
       ]
       return [[taken, { file: found.member.file, name: found.imported, through }]]
     }),

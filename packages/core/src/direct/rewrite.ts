@@ -5,15 +5,18 @@ import { dirname, display, isRelative, relativeSpecifier, resolve } from '../fil
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import { Coverage } from './coverage.js'
+import { Cycles } from './cycles.js'
 import { Files } from './files.js'
 import { isLogging, log } from './log.js'
+import { mockedModules } from './mocks.js'
 import { pastFolder } from './past-folder.js'
 import { namedImportsOf, replaceImport, type NamedImport, type Taken } from './statements.js'
-import { Tracer, type Reason, type Trace } from './tracer.js'
+import { isClientModule, Tracer, type Reason, type Trace } from './tracer.js'
 
 /** What a build keeps from one importer to the next. */
 class Shared {
   readonly files = new Files()
+  readonly cycles = new Cycles(this.files)
   /** For each folder and specifier, whether it names a barrel that may be skipped. */
   readonly barrels = new Map<string, boolean>()
   coverage: Coverage | undefined
@@ -28,11 +31,13 @@ interface Move extends Trace {
 /** The packages and folders that the user calls free of side effects. Nothing where `direct` is off. */
 type Trusted = readonly string[] | undefined
 
-function tracerFor({ host, root, state }: Context, trusted: Trusted = []) {
+function* tracerFor(context: Context, trusted: Trusted) {
+  const { host, root, state } = context
   const shared = host.isServing ? new Shared() : state(Shared)
-  const coverage = (shared.coverage ??= new Coverage(trusted, root))
-  const { files, barrels } = shared
-  return { files, barrels, coverage, tracer: new Tracer(host, files, coverage) }
+  const coverage = (shared.coverage ??= new Coverage(trusted ?? [], root))
+  const { files, barrels, cycles } = shared
+  const mocked = trusted && host.mocksModules ? yield* mockedModules(context) : new Set<string>()
+  return { files, barrels, coverage, tracer: new Tracer({ host, files, coverage, cycles, mocked }) }
 }
 
 /** Whether a file is worth parsing: its text names some barrel that may be skipped. Most files do not. */
@@ -43,7 +48,7 @@ export function* importsBarrel(
   trusted: Trusted,
 ): Task<boolean> {
   if (isLogging() || context.host.isServing) return true
-  const { tracer, coverage, barrels } = tracerFor(context, trusted)
+  const { tracer, coverage, barrels } = yield* tracerFor(context, trusted)
 
   function* isBarrel(specifier: string): Task<boolean> {
     if (FOLDER_MODULE.test(specifier)) return true
@@ -51,7 +56,7 @@ export function* importsBarrel(
       return false
     const target = yield* tracer.resolve(specifier, file)
     // An edit can make a barrel of it, but the import is right as it is until this file is made again.
-    return target !== undefined && tracer.obstacleIn(target) === undefined
+    return target !== undefined && typeof (yield* tracer.barrelAt(target)) !== 'string'
   }
   for (const [, , specifier] of code.matchAll(/\bfrom\s*(['"])(.*?)\1/g)) {
     const key = `${dirname(file)}\0${specifier}`
@@ -79,7 +84,11 @@ export function* importDirectly(
     const targets = moves.map(
       ({ taken, specifier, name }) => [taken, { specifier, imported: name }] as const,
     )
-    if (targets.length > 0) replaceImport(imports[at]!, new Map(targets), module)
+    const effects = new Set(
+      moves.flatMap(({ through }) => through.flatMap((each) => each.effects ?? [])),
+    )
+    const specifiers = [...effects].map((file) => relativeSpecifier(dirname(module.file), file))
+    if (targets.length > 0) replaceImport(imports[at]!, new Map(targets), module, specifiers)
   }
 }
 
@@ -92,7 +101,7 @@ function* planMoves(
   onTraced?: (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>) => void,
 ): Task<Move[][]> {
   const { host } = context
-  const { tracer, files } = tracerFor(context, trusted)
+  const { tracer, files } = yield* tracerFor(context, trusted)
   const plans: Move[][] = []
   for (const named of imports) {
     const traces = yield* traceImport(named, importer, context, trusted && tracer)
@@ -130,12 +139,15 @@ function* traceImport(
 
   const file = starts ? undefined : yield* tracer.resolve(specifier, importer)
   const traces = new Map<Taken, Trace | Reason>()
+  const isOnServer =
+    context.host.conditions.includes('react-server') &&
+    !isClientModule(tracer.files.textOf(importer))
   for (const each of values) {
     const start =
       starts?.get(each) ??
       (file === undefined ? undefined : { file, name: each.imported, through: [] })
     const end = start
-      ? yield* tracer.trace(start)
+      ? yield* tracer.trace(start, isOnServer)
       : 'it is external, pre-bundled, or not a plain file'
     traces.set(each, typeof end === 'string' ? (starts?.get(each) ?? end) : end)
   }

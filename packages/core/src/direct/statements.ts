@@ -7,49 +7,73 @@ import type { SourceModule } from '../syntax/source-module.js'
 
 export type { Taken }
 
-/** An import or a re-export that takes nothing but names. */
+/** An import or a re-export. */
 export type NamedImport = Pick<Clause, 'keyword' | 'start' | 'end' | 'taken'> & {
   source: NonNullable<Clause['source']>
+  hasAttributes?: boolean
 }
 
-export function namedImportsOf(module: SourceModule): NamedImport[] {
+export function clausesOf(module: SourceModule): NamedImport[] {
   const clauses =
     readStatements(module.code, module.language)?.all.filter((each) => 'source' in each) ??
     module.program.body.flatMap((node) => clauseOf(node) ?? [])
-  return clauses.flatMap(({ source, ...clause }) => {
-    const { taken } = clause
-    const isNamed =
-      taken.some(({ typeOnly }) => !typeOnly) && taken.every(({ imported }) => imported !== '*')
-    return source && isNamed ? { ...clause, source } : []
-  })
+  return clauses.flatMap(({ source, ...clause }) => (source ? { ...clause, source } : []))
+}
+
+export function takesOnlyNames({ taken, hasAttributes }: NamedImport): boolean {
+  return !hasAttributes && taken.length > 0 && taken.every(({ imported }) => imported !== '*')
+}
+
+/** Those that take nothing but names, and some value among them. */
+export function namedImportsOf(module: SourceModule): NamedImport[] {
+  return clausesOf(module).filter(
+    (each) => takesOnlyNames(each) && each.taken.some(({ typeOnly }) => !typeOnly),
+  )
+}
+
+/** The name in the module of each value that a clause takes. A re-export and a bare import have none. */
+export function localsOf({ keyword, taken }: NamedImport): (string | undefined)[] {
+  if (taken.length === 0) return [undefined]
+  return taken
+    .filter(({ typeOnly }) => !typeOnly)
+    .map(({ as }) => (keyword === 'import' ? as : undefined))
 }
 
 function clauseOf(node: Node): NamedImport | undefined {
-  if (node.type !== 'ImportDeclaration' && node.type !== 'ExportNamedDeclaration') return undefined
+  if (!('attributes' in node) || !('source' in node) || !node.source) return undefined
   const { source, start, end } = node
-  if (!source || node.attributes.length > 0 || ('phase' in node && node.phase)) return undefined
+  const hasAttributes = node.attributes.length > 0 || Boolean('phase' in node && node.phase)
+  const common = { start, end, source, hasAttributes }
+  if (node.type === 'ImportDeclaration') {
+    const taken = importedBy(node).map(([as, { imported, typeOnly }]) => ({
+      as,
+      imported,
+      typeOnly,
+    }))
+    return { ...common, keyword: 'import', taken }
+  }
+  const isType = node.exportKind === 'type'
   const taken: Taken[] =
-    node.type === 'ImportDeclaration'
-      ? importedBy(node).map(([as, { imported, typeOnly }]) => ({ as, imported, typeOnly }))
+    node.type === 'ExportAllDeclaration'
+      ? [{ imported: '*', as: '*', typeOnly: isType }]
       : node.specifiers.map(({ local, exported, exportKind }) => ({
           imported: nameOf(local),
           as: nameOf(exported),
-          typeOnly: exportKind === 'type' || node.exportKind === 'type',
+          typeOnly: isType || exportKind === 'type',
         }))
-  return {
-    keyword: node.type === 'ImportDeclaration' ? 'import' : 'export',
-    start,
-    end,
-    source,
-    taken,
-  }
+  return { ...common, keyword: 'export', taken }
 }
 
-/** Puts one statement for each moved name in the place of the original, and one for the names that stay. */
+/**
+ * Puts one statement for each moved name in the place of the original, and one for the names that stay.
+ *
+ * @param effects The modules that the skipped barrels would have loaded for their effects.
+ */
 export function replaceImport(
   statement: NamedImport,
   moved: ReadonlyMap<Taken, { specifier: string; imported: string }>,
   module: SourceModule,
+  effects: readonly string[],
 ): void {
   const { keyword, source, taken } = statement
   const pair = (imported: string, as: string): string =>
@@ -58,6 +82,8 @@ export function replaceImport(
     const clause = to.imported === '*' ? `* as ${exportName(as)}` : `{ ${pair(to.imported, as)} }`
     return `${keyword} ${clause} from ${quote(to.specifier)};`
   })
+
+  statements.unshift(...effects.map((specifier) => `import ${quote(specifier)};`))
 
   const staying = taken.filter((each) => !moved.has(each))
   // With `type` on each name and not on the statement, the barrel could still be loaded.

@@ -1,106 +1,134 @@
 import { stronglyConnected } from '../base/cycles.js'
 import { tryResolve, type Host } from '../base/host.js'
-import { memo } from '../base/memo.js'
 import type { Task } from '../base/task.js'
-import { isScript } from '../files/languages.js'
-import { dirname, display, isAbsolute, isRelative, slash } from '../files/paths.js'
+import { display, isAbsolute, isRelative, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
-import type { Request, Shape } from '../syntax/exports/shape.js'
+import type { Shape } from '../syntax/exports/shape.js'
+import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
 import type { Coverage } from './coverage.js'
+import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
+
+export type { Reason }
 
 /** Where a name can be imported from instead. */
 export interface Trace {
   file: string
   /** `*` for the file's namespace. */
   name: string
-  /** The barrels that are skipped, with the place of the name in each. */
-  through: { file: string; at: number; others: number }[]
+  /** The barrels that are skipped, with the name and its place in each. */
+  through: { file: string; name: string; at: number; others: number; effects?: string[] }[]
 }
 
-/** Why an import stays as it is written. */
-export type Reason = string
+export interface TracerSettings {
+  host: Host
+  files: Files
+  coverage: Coverage
+  /** Nothing for a caller that judges cycles by itself. */
+  cycles: Cycles | undefined
+  mocked: ReadonlySet<string>
+  /** It follows types too. */
+  withTypes?: boolean
+}
 
-/** Follows one importer's names through barrels. */
-export class Tracer {
+const USE_CLIENT = /^\uFEFF?(?:\s|\/\/.*|\/\*[^]*?\*\/|(['"])use strict\1;?)*(['"])use client\2/
+
+export const isClientModule = (code = ''): boolean =>
+  code.includes('use client') && USE_CLIENT.test(code)
+
+/** Follows names through barrels. */
+export class Tracer implements Surroundings {
   /** Every file that an answer depends on. */
   readonly consulted = new Set<string>()
-  readonly #host: Host
-  readonly #files: Files
-  readonly #coverage: Coverage
-  readonly #obstacles = new Map<string, Reason | undefined>()
+  readonly host: Host
+  readonly files: Files
+  readonly coverage: Coverage
+  readonly mocked: ReadonlySet<string>
+  readonly #cycles: Cycles | undefined
+  readonly #withTypes: boolean
+  readonly #barrels = new Map<string, Barrel | Reason>()
 
-  constructor(host: Host, files: Files, coverage: Coverage) {
-    this.#host = host
-    this.#files = files
-    this.#coverage = coverage
+  constructor({ host, files, coverage, mocked, cycles, withTypes = false }: TracerSettings) {
+    this.host = host
+    this.files = files
+    this.coverage = coverage
+    this.mocked = mocked
+    this.#cycles = cycles
+    this.#withTypes = withTypes
+  }
+
+  consult(file: string): void {
+    this.consulted.add(file)
   }
 
   /** The file that the bundler gives an import, where it bundles that file as it is on disk. */
   *resolve(specifier: string, importer: string): Task<string | undefined> {
-    const resolved = yield* tryResolve(this.#host, specifier, importer)
+    const kind =
+      this.#barrels.has(importer) && this.files.shapeOf(importer)?.format === 'commonjs'
+        ? 'require'
+        : undefined
+    const resolved = yield* tryResolve(this.host, specifier, importer, kind)
     const isPlain =
       resolved &&
       !resolved.external &&
-      !resolved.isPrebundledOrExternal &&
+      // A test runner leaves a package's files to Node one by one, as it does the whole.
+      (!resolved.isPrebundledOrExternal ||
+        (this.host.mocksModules && this.host.runsModulesIn === 'node')) &&
       isAbsolute(resolved.id) &&
       !resolved.id.includes('?')
     return isPlain ? slash(resolved.id) : undefined
   }
 
-  /** Why a file cannot be skipped, if it cannot. */
-  obstacleIn(file: string): Reason | undefined {
-    return memo(this.#obstacles, file, () => {
-      if (!this.#coverage.covers(file))
-        return 'neither its sideEffects field nor the direct option says that it is free of effects'
-      this.consulted.add(file)
-      const shape = isScript(file) ? this.#files.shapeOf(file) : undefined
-      if (shape?.format !== 'module') return 'it is not an ES module'
-      if (shape.hasOwnCode) return 'it has code, directives or import attributes of its own'
-      const loaded = shape.requests.filter(({ typeOnly }) => !typeOnly)
-      if (loaded.some(({ names }) => names.length === 0)) return 'it has a bare import'
-      if (this.#coverage.isTrusted(file)) return undefined
-      const isFree = this.#coverage.testFor(file)
-      const listed = loaded.find(
-        ({ specifier }) =>
-          isRelative(specifier) && !isFree(`${dirname(file)}/${specifier.replace(/^\.\//, '')}`),
-      )
-      return listed && `its package lists ${listed.specifier} as having effects`
-    })
+  *barrelAt(file: string): Task<Barrel | Reason> {
+    if (!this.#barrels.has(file)) this.#barrels.set(file, yield* examine(file, this))
+    return this.#barrels.get(file)!
   }
 
-  /** Follows a name for as long as it leads through barrels that may be skipped. */
-  *trace(start: Trace): Task<Trace | Reason> {
+  /**
+   * Follows a name for as long as it leads through barrels that may be skipped.
+   *
+   * @param isOnServer The importer may be a server component, to which `'use client'` is a boundary.
+   */
+  *trace(start: Trace, isOnServer: boolean): Task<Trace | Reason> {
     let current = start
     let reason: Reason | undefined
-    while (current.name !== '*' && !(reason = this.obstacleIn(current.file))) {
-      const next = yield* this.#step(current)
+    while (current.name !== '*') {
+      const barrel = yield* this.barrelAt(current.file)
+      let next = typeof barrel === 'string' ? barrel : yield* this.#step(current, barrel)
+      const isBoundary = isOnServer && typeof barrel !== 'string' && barrel.isClient
+      if (isBoundary && typeof next !== 'string' && !isClientModule(this.files.textOf(next.file)))
+        next = "going past its 'use client' would move the boundary between server and client"
       if (typeof next === 'string') {
         reason = next
         break
       }
-      if (current.through.some(({ file }) => file === next.file))
+      const { file: reached } = next
+      if (current.through.some(({ file }) => file === reached))
         return 'its re-exports go round in a circle'
       current = next
     }
     if (current === start) return reason ?? 'it is a namespace'
 
     // The bundler's own error, or its own way with CommonJS, is kept by leaving the import alone.
-    const shape = this.#files.shapeOf(current.file)
-    if (shape?.format !== 'module') return `${display(current.file)} is not an ES module`
+    const { file, name, through } = current
+    const [shape, last] = [file, through.at(-1)!.file].map((each) => this.files.shapeOf(each))
+    const isCompiled = shape?.format === 'commonjs' && last?.format === 'commonjs'
     if (
-      current.name !== '*' &&
-      (yield* this.#offers(current.file, current.name, new Set())) === false
-    ) {
-      return `${display(current.file)} does not export ${current.name}`
-    }
-    return (yield* this.#cycleFrom(current.file)) ?? current
+      isCompiled
+        ? name === 'default' && !this.files.textOf(file)?.includes('__esModule')
+        : shape?.format !== 'module'
+    )
+      return `${display(file)} is not an ES module`
+    if (name !== '*' && (yield* this.#offers(file, name, new Set())) === false)
+      return `${display(file)} does not export ${name}`
+    return (yield* this.#cycleFrom(file)) ?? current
   }
 
-  *#step({ file, name, through }: Trace): Task<Trace | Reason> {
-    const shape = this.#files.shapeOf(file)!
+  *#step({ file, name, through }: Trace, { shape, effects }: Barrel): Task<Trace | Reason> {
     const own = shape.exports.get(name)
-    if (own && ('kind' in own || own.from.typeOnly)) return `${name} is a type`
+    if (own && 'kind' in own)
+      return own.kind === 'type' ? `${name} is a type` : `it has code that defines ${name}`
+    if (own?.from.typeOnly && !this.#withTypes) return `${name} is a type`
 
     const candidates = own ? [own.from.specifier] : yield* this.#starsOffering(file, shape, name)
     if (candidates === undefined)
@@ -115,7 +143,7 @@ export class Tracer {
     return {
       file: target,
       name: own?.from.imported ?? name,
-      through: [...through, { file, at, others: shape.requests.length - 1 }],
+      through: [...through, { file, name, at, others: shape.requests.length - 1, effects }],
     }
   }
 
@@ -128,13 +156,13 @@ export class Tracer {
   ): Task<string[] | undefined> {
     const offering: string[] = []
     for (const star of name === 'default' ? [] : requests) {
-      if (!star.isStar || star.typeOnly) continue
+      if (!star.isStar || (star.typeOnly && !this.#withTypes)) continue
       const target =
-        this.#files.guess(star.specifier, file) ?? (yield* this.resolve(star.specifier, file))
+        this.files.guess(star.specifier, file) ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined
       this.consulted.add(target)
       // Most of a large barrel's files need not be parsed to know that they lack a name.
-      if (!this.#files.mayOffer(target, name)) continue
+      if (!this.files.mayOffer(target, name)) continue
       const offers = yield* this.#offers(target, name, seen)
       if (offers === undefined) return undefined
       if (offers) offering.push(star.specifier)
@@ -146,8 +174,8 @@ export class Tracer {
   *#offers(file: string, name: string, seen: Set<string>): Task<boolean | undefined> {
     if (seen.has(file)) return false
     this.consulted.add(file)
-    const shape = this.#files.shapeOf(file)
-    if (!shape || shape.format === 'commonjs') return undefined
+    const shape = this.files.shapeOf(file)
+    if (!shape || (shape.format === 'commonjs' && !this.host.mocksModules)) return undefined
     if (shape.exports.has(name)) return true
     const stars = yield* this.#starsOffering(file, shape, name, seen.add(file))
     return stars && stars.length > 0
@@ -155,25 +183,28 @@ export class Tracer {
 
   /** A cycle may work only when it is entered in the barrel's order, even if it lies further down. */
   *#cycleFrom(start: string): Task<Reason | undefined> {
-    const edges = new Map<string, string[]>([[start, []]])
+    if (!this.#cycles) return undefined
+    const edges = new Map([[start, new Map<string, string>()]])
     for (const [file, targets] of edges) {
       this.consulted.add(file)
-      for (const request of this.#files.shapeOf(file)?.requests ?? []) {
-        const target = request.typeOnly ? undefined : yield* this.#ownTarget(request, file)
+      for (const specifier of this.files.specifiersIn(file)) {
+        const target = yield* this.#ownTarget(specifier, file)
         if (target === undefined) continue
-        targets.push(target)
-        if (!edges.has(target)) edges.set(target, [])
+        targets.set(specifier, target)
+        if (!edges.has(target)) edges.set(target, new Map())
       }
     }
-    const cycle = stronglyConnected([start], (file) => edges.get(file)!).find(
-      (group) => group.length > 1,
-    )
-    return cycle && `${cycle.map(display).join(' and ')} import each other`
+    const linksOf = (file: string) =>
+      this.files.linksIn(file, (specifier) => edges.get(file)!.get(specifier))
+    const cycle = stronglyConnected([start], (file) => edges.get(file)!.values())
+      .flatMap((group) => (group.length > 1 ? this.#cycles!.in(group, linksOf) : []))
+      .find(({ needsOrder }) => needsOrder)
+    return cycle && `${cycle.files.map(display).join(' and ')} import each other`
   }
 
   /** Another package is not expected to import this one back. */
-  *#ownTarget({ specifier }: Request, file: string): Task<string | undefined> {
-    if (isRelative(specifier)) return this.#files.guess(specifier, file)
+  *#ownTarget(specifier: string, file: string): Task<string | undefined> {
+    if (isRelative(specifier)) return this.files.guess(specifier, file)
     const target =
       isInstalled(file) && !specifier.startsWith('#')
         ? undefined

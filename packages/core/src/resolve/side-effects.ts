@@ -1,15 +1,27 @@
 import { dirname } from '../files/paths.js'
 import { Pattern } from '../files/pattern.js'
-import { enclosingPackage } from './packages.js'
+import { enclosingPackage, type PackageFolder } from './packages.js'
 
-/** What the `sideEffects` field of the package around a folder says: a test for the files that it calls free of effects. */
-export function effectFreeTest(folder: string): (file: string) => boolean {
+/** The package whose `sideEffects` field speaks for a folder. */
+function packageAround(folder: string): PackageFolder | undefined {
   let found = enclosingPackage(folder)
   // A `dist/package.json` that only sets the module type says nothing about it.
   while (found && found.manifest?.sideEffects === undefined && found.manifest?.name === undefined) {
     found =
       dirname(found.folder) === found.folder ? undefined : enclosingPackage(dirname(found.folder))
   }
+  return found
+}
+
+/** Whether its package says in so many words that a file has effects. */
+export function isDeclaredEffectful(file: string): boolean {
+  const folder = dirname(file)
+  return Boolean(packageAround(folder)?.manifest?.sideEffects) && !effectFreeTest(folder)(file)
+}
+
+/** What the `sideEffects` field of the package around a folder says: a test for the files that it calls free of effects. */
+export function effectFreeTest(folder: string): (file: string) => boolean {
+  const found = packageAround(folder)
   const field = found?.manifest?.sideEffects
   if (!found || !Array.isArray(field)) return () => field === false
 

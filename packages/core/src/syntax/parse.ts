@@ -55,6 +55,11 @@ function parseAnew(file: string, code: string, lang: Language, isStrict: boolean
   })
 }
 
+/** Throws for a syntax error. The tree is not brought into JavaScript. */
+export function checkSyntax(file: string, code: string, lang: Language): void {
+  parseAnew(file, code, lang, false)
+}
+
 export function childrenOf(node: Node): Node[] {
   const fields = node as unknown as Record<string, Node | (Node | null)[] | null | undefined>
   const children: Node[] = []

@@ -12,18 +12,18 @@ import type { SingleFileOptions } from '../single-file/api.js'
 import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM } from '../single-file/syntax.js'
 import type { Capability, Rewrite, VirtualModules } from './capability.js'
 import { codeOf, isLoaded } from './code.js'
-import { singleFileOptionsOf, type Options } from './options.js'
+import { directOptionsOf, singleFileOptionsOf, type Options } from './options.js'
 
 /** The features that these options turn on, in the order in which they edit a file. */
 export function capabilitiesFor(options: Options): Capability[] {
-  const { barrels, direct, singleFile, dynamicImports = singleFile } = options
+  const { barrels, singleFile, dynamicImports = singleFile } = options
   return [
     ...(barrels ? [barrelsIn(barrels === true ? ['.'] : barrels)] : []),
     folders,
     globs,
     instances,
     factories,
-    directImports(direct ? (direct === true ? [] : direct) : undefined),
+    directImports(directOptionsOf(options)?.trust),
     // What is not bundled cannot be inside a single file.
     ...(dynamicImports ? [variableImports] : []),
     ...(singleFile ? references(singleFileOptionsOf(options)) : []),

@@ -41,10 +41,11 @@ export interface Options {
   /**
    * Import names straight from the modules that define them, past barrels. `true` covers the barrels
    * whose package's `sideEffects` field allows it; a list of packages and folders trusts those too.
+   * With `tests`, it also works under Vitest.
    *
    * @default false
    */
-  direct?: boolean | readonly string[]
+  direct?: boolean | readonly string[] | { trust?: readonly string[]; tests?: boolean }
   /**
    * Make each entry one file that works alone. On Vite that covers every page; elsewhere `html`
    * names a page, from the root, whose scripts are entries.
@@ -61,13 +62,18 @@ const filePattern: is.Rule<FilePattern> = {
 }
 const filePatterns = is.either(filePattern, is.listOf(filePattern, 'an array of them'))
 
+const trust = is.listOf(is.string, 'an array of packages and folders')
+
 const RULES: is.Rules<Options> = {
   root: is.string,
   include: filePatterns,
   exclude: filePatterns,
   dynamicImports: is.boolean,
   types: is.boolean,
-  direct: is.either(is.boolean, is.listOf(is.string, 'an array of packages and folders')),
+  direct: is.either(is.either(is.boolean, trust), {
+    expected: 'an object such as { tests: true }',
+    accepts: is.isRecord,
+  }),
   singleFile: is.either(is.boolean, {
     expected: "an object such as { html: 'index.html' }",
     accepts: is.isRecord,
@@ -93,7 +99,18 @@ export function checkOptions(options: unknown = {}): Options {
   if (typeof checked.singleFile === 'object') {
     is.checkSettings(checked.singleFile, SINGLE_FILE_RULES, 'singleFile option')
   }
+  if (is.isRecord(checked.direct))
+    is.checkSettings(checked.direct, { trust, tests: is.boolean }, 'direct option')
   return checked
+}
+
+/** Nothing where the option is off. */
+export function directOptionsOf({
+  direct,
+}: Options): { trust: readonly string[]; tests?: boolean } | undefined {
+  if (!direct) return undefined
+  if (direct === true) return { trust: [] }
+  return 'length' in direct ? { trust: direct } : { ...direct, trust: direct.trust ?? [] }
 }
 
 export function singleFileOptionsOf({ singleFile }: Options): SingleFileOptions {

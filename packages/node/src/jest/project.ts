@@ -56,7 +56,14 @@ export class Project {
 
   private constructor(options: JestOptions, config: TransformContext['config'], key: string) {
     const { transformer: _, root = '.', ...common } = options
-    this.#options = { ...common, root: root.replace('<rootDir>', '.'), types: false }
+    // With `automock`, every barrel is mocked.
+    if (config.automock && common.direct) core.logOff('Jest has automock on')
+    this.#options = {
+      ...common,
+      ...(config.automock && { direct: false }),
+      root: root.replace('<rootDir>', '.'),
+      types: false,
+    }
     this.#config = config
     this.#stubs = new Stubs(config.cacheDirectory, key)
     this.#run = this.#newRun()

@@ -3,6 +3,7 @@
 export interface TransformContext {
   config: {
     rootDir: string
+    automock: boolean
     cacheDirectory: string
     moduleNameMapper: [pattern: string, replacement: string | string[]][]
     testEnvironment: string

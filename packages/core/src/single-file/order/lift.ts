@@ -3,7 +3,7 @@ import { boundNames, declaredNames, startOf } from '../../syntax/bindings.js'
 import { compile } from '../../syntax/compile.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import { dropAnnotation, isConstant, toAssignments } from '../lazy/hoist.js'
-import { isDecorated, partsRunBy, Purity } from './purity.js'
+import { isDecorated, partsRunBy, Purity } from '../../syntax/purity.js'
 
 /** What runs nothing, or is gone once the types are. */
 const STAYS =

@@ -1,7 +1,7 @@
 import type { Class, Node } from 'oxc-parser'
-import { declaredNames } from '../../syntax/bindings.js'
-import { withoutTypes } from '../../syntax/parse.js'
-import type { SourceModule } from '../../syntax/source-module.js'
+import { declaredNames } from './bindings.js'
+import { withoutTypes } from './parse.js'
+import type { SourceModule } from './source-module.js'
 
 const PURE_CONSTRUCTORS = new Set(['Map', 'Set', 'WeakMap', 'WeakSet', 'Date'])
 const PURE_GLOBALS = new Set(

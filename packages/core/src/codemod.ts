@@ -1,0 +1,5 @@
+// What `modweave direct` builds on. It is not a public interface.
+export { describePlace } from './base/errors.js'
+export { planCodemod, type Codemod } from './codemod/index.js'
+export { display } from './files/paths.js'
+export { applyEdits } from './files/write.js'

@@ -1,0 +1,229 @@
+import { MagicString } from 'magic-string'
+import { memo } from '../base/memo.js'
+import type { Taken } from '../direct/index.js'
+import { exportName } from '../syntax/codegen.js'
+import type { Move, Source, Statement } from './model.js'
+
+/** What one statement is to take from a module. */
+interface Group {
+  specifier: string
+  names: Taken[]
+  above: string[]
+  behind: string[]
+}
+
+const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g
+
+/** A source's text with its moves made, in the style of the statements that they replace. */
+export function editedText({ text, scripts }: Source): string {
+  const edits = new MagicString(text)
+  for (const statements of scripts) new ScriptEditor(text, edits).edit(statements)
+  return edits.toString()
+}
+
+class ScriptEditor {
+  readonly #text: string
+  readonly #edits: MagicString
+  readonly #lineEnd: string
+
+  constructor(text: string, edits: MagicString) {
+    this.#text = text
+    this.#edits = edits
+    this.#lineEnd = /\r\n?/.exec(text)?.[0] ?? '\n'
+  }
+
+  edit(statements: readonly Statement[]): void {
+    const open = statements.filter(
+      ({ moves, taken, hasAttributes }) =>
+        moves.length === 0 &&
+        !hasAttributes &&
+        taken.length > 0 &&
+        taken.every(({ imported }) => imported !== '*'),
+    )
+    const merged = new Map<Statement, Group>()
+    const made = new Map<string, Group>()
+    const replaced = new Map<Statement, Group[]>()
+    const newGroup = (specifier: string): Group => ({ specifier, names: [], above: [], behind: [] })
+
+    for (const statement of statements.filter(({ moves }) => moves.length > 0)) {
+      const { keyword, source, taken, moves } = statement
+      const isTypes = this.#isTypeStatement(statement)
+      const own: Group[] = []
+      const groupFor = ({ file, name, specifier, taken: { as, typeOnly } }: Move): Group => {
+        const fitting = open.filter(
+          (each) =>
+            each.target === file &&
+            each.keyword === keyword &&
+            (typeOnly || !this.#isTypeStatement(each)),
+        )
+        const existing =
+          name === '*'
+            ? undefined
+            : (fitting.find((each) => this.#isTypeStatement(each) === isTypes) ??
+              (isTypes ? undefined : fitting[0]))
+        if (existing) return memo(merged, existing, () => newGroup(specifier))
+        const key = JSON.stringify([keyword, file, isTypes, name === '*' && as])
+        return memo(made, key, () => own[own.push(newGroup(specifier)) - 1]!)
+      }
+
+      const staying = newGroup(source.value)
+      const homes = new Map(taken.map((each) => [each, staying]))
+      for (const move of moves) {
+        const group = groupFor(move)
+        group.names.push({ ...move.taken, imported: move.name })
+        homes.set(move.taken, group)
+      }
+      staying.names = taken.filter((each) => homes.get(each) === staying)
+      for (const [name, comment, isBehind] of this.#commentsIn(statement))
+        homes.get(name)![isBehind ? 'behind' : 'above'].push(comment)
+      replaced.set(statement, staying.names.length > 0 ? [staying, ...own] : own)
+    }
+
+    for (const [statement, groups] of replaced) this.#replace(statement, groups)
+    for (const [statement, group] of merged) this.#merge(statement, group)
+  }
+
+  #replace(statement: Statement, groups: readonly Group[]): void {
+    const { start, end, keyword, source } = statement
+    const indent = this.#indentOf(statement)
+    if (groups.length === 0) {
+      const rest = /[ \t]*(?:\r\n?|\n|$)|[ \t]*/y
+      rest.lastIndex = end
+      const [blank] = rest.exec(this.#text)!
+      const isAlone = /[\r\n]/.test(blank) && this.#startsLine(start - indent.length)
+      this.#edits.remove(
+        isAlone ? start - indent.length : start,
+        isAlone || !/[\r\n]/.test(blank) ? end + blank.length : end,
+      )
+      return
+    }
+    const quote = this.#text[source.start]!
+    const semicolon = this.#text[end - 1] === ';' ? ';' : ''
+    const padding = /\{[^\s}]/.test(this.#text.slice(start, source.start)) ? '' : ' '
+    const lines = groups.flatMap(({ specifier, names, above, behind }, at) => {
+      const line = `${keyword} ${clauseFor(keyword, names, padding)} from ${quote}${specifier.replaceAll(quote, `\\${quote}`)}${quote}${semicolon}`
+      // A line comment behind the last would swallow what follows the statement.
+      const isLast =
+        at === groups.length - 1 && !/^[ \t]*(?:[\r\n]|$)/.test(this.#text.slice(end, end + 80))
+      return isLast || behind.length > 1
+        ? [...above, ...behind, line]
+        : [...above, [line, ...behind].join(' ')]
+    })
+    this.#edits.overwrite(start, end, lines.join(this.#lineEnd + indent))
+  }
+
+  #merge(statement: Statement, { names, above, behind }: Group): void {
+    const { start, source, keyword, taken } = statement
+    const head = this.#text
+      .slice(start, source.start)
+      .replaceAll(COMMENT, (comment) => ' '.repeat(comment.length))
+    const isTypes = this.#isTypeStatement(statement)
+    const [open, close] = [head.indexOf('{'), head.lastIndexOf('}')]
+    const hasDefault = open === -1 || head.slice(0, open).includes(',')
+    const main =
+      keyword === 'import' && !hasDefault && !isTypes ? names.find(isDefaultValue) : undefined
+    const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
+    const indent = this.#indentOf(statement)
+    for (const comment of [...above, ...behind])
+      this.#edits.appendLeft(start, comment + this.#lineEnd + indent)
+    if (main) this.#edits.appendLeft(start + open, `${main.as}, `)
+    if (list.length === 0) return
+
+    if (open === -1) {
+      const from = head.search(/\s+from\s*$/)
+      // `import type A, { B }` is not allowed.
+      if (isTypes)
+        this.#edits.overwrite(
+          start,
+          start + from,
+          `import type { default as ${taken[0]!.as}, ${list.join(', ')} }`,
+        )
+      else this.#edits.appendLeft(start + from, `, { ${list.join(', ')} }`)
+      return
+    }
+    const last = head.slice(0, close).trimEnd().length
+    const [lineStart] = /[\r\n]+[ \t]*(?=\S)/.exec(head.slice(open, close)) ?? []
+    const hasComma = head[last - 1] === ','
+    if (lineStart === undefined) {
+      this.#edits.appendLeft(
+        start + last,
+        `${hasComma || last === open + 1 ? '' : ','} ${list.join(', ')}`,
+      )
+      return
+    }
+    // Behind the comment that the last name may have.
+    const end = this.#text.slice(start, start + close).trimEnd().length
+    const separator = this.#lineEnd + lineStart.replace(/^[\r\n]+/, '')
+    if (!hasComma) this.#edits.appendLeft(start + last, ',')
+    this.#edits.appendLeft(
+      start + end,
+      separator + list.join(`,${separator}`) + (hasComma ? ',' : ''),
+    )
+  }
+
+  /** Each comment inside a statement, with the name that it is about, and whether it follows that on its line. */
+  *#commentsIn({ start, source, taken }: Statement): Generator<[Taken, string, boolean]> {
+    const head = this.#text.slice(start, source.start)
+    const bare = head.replaceAll(COMMENT, (comment) => ' '.repeat(comment.length))
+    for (const { 0: comment, index } of head.matchAll(COMMENT)) {
+      const before = bare.slice(0, index)
+      const line = /[^\r\n]*$/.exec(before)![0]
+      const isBehind =
+        /\S/.test(line) &&
+        !/\{\s*$/.test(line) &&
+        (comment.startsWith('//') || !/,\s*$/.test(line) || /^\s*[\r\n]/.test(bare.slice(index)))
+      const commas = before.split(',').length - 1 - Number(isBehind && /,\s*$/.test(line))
+      yield [taken[Math.min(commas, taken.length - 1)]!, comment, isBehind]
+    }
+  }
+
+  #isTypeStatement({ start, taken }: Statement): boolean {
+    return (
+      taken.every(({ typeOnly }) => typeOnly) &&
+      /^\w+\s+type\b/.test(this.#text.slice(start, start + 20))
+    )
+  }
+
+  #indentOf({ start }: Statement): string {
+    return /[ \t]*$/.exec(this.#text.slice(Math.max(0, start - 80), start))![0]
+  }
+
+  #startsLine(offset: number): boolean {
+    return offset === 0 || /[\r\n\uFEFF]/.test(this.#text[offset - 1]!)
+  }
+}
+
+const isDefaultValue = ({ imported, typeOnly }: Taken): boolean =>
+  imported === 'default' && !typeOnly
+
+function nameIn({ imported, as, typeOnly }: Taken, isTypeStatement: boolean): string {
+  const modifier = typeOnly && !isTypeStatement ? 'type ' : ''
+  return modifier + exportName(imported) + (as === imported ? '' : ` as ${exportName(as)}`)
+}
+
+function clauseFor(
+  keyword: Statement['keyword'],
+  names: readonly Taken[],
+  padding: string,
+): string {
+  // With `type` on each name and not on the statement, the module could still be loaded.
+  const isTypes = names.every(({ typeOnly }) => typeOnly)
+  const type = isTypes ? 'type ' : ''
+  const [first, second] = names as [Taken, Taken?]
+  if (first.imported === '*') return `${type}* as ${exportName(first.as)}`
+  const main =
+    keyword === 'export'
+      ? undefined
+      : isTypes
+        ? !second && first.imported === 'default'
+          ? first
+          : undefined
+        : names.find(isDefaultValue)
+  const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
+  return (
+    type +
+    [main?.as ?? [], list.length > 0 ? `{${padding}${list.join(', ')}${padding}}` : []]
+      .flat()
+      .join(', ')
+  )
+}

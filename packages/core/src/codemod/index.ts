@@ -1,0 +1,1 @@
+export { planCodemod, type Codemod, type Left } from './plan.js'

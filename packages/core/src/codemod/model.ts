@@ -1,0 +1,24 @@
+import type { NamedImport, Taken } from '../direct/index.js'
+import type { Text } from '../files/text.js'
+
+/** One name that can be imported from somewhere else. */
+export interface Move {
+  taken: Taken
+  file: string
+  /** What it is called there. */
+  name: string
+  specifier: string
+}
+
+export interface Statement extends NamedImport {
+  /** The file that it leads to. */
+  target: string | undefined
+  /** In the barrel's order. */
+  moves: Move[]
+}
+
+export interface Source extends Text {
+  file: string
+  /** The imports and re-exports of each script. A component may have several. */
+  scripts: Statement[][]
+}

@@ -1,0 +1,106 @@
+import { stronglyConnected } from '../base/cycles.js'
+import { memo } from '../base/memo.js'
+import { Cycles, localsOf, type Cycle, type Files, type Link } from '../direct/index.js'
+import type { Source, Statement } from './model.js'
+
+/** The program's imports, before and after its moves, as far as they bear on the order in which modules run. */
+export class ProgramOrder {
+  readonly #sources: ReadonlyMap<string, Source>
+  readonly #cycles: Cycles
+
+  constructor(sources: ReadonlyMap<string, Source>, files: Files) {
+    this.#sources = sources
+    this.#cycles = new Cycles(files)
+  }
+
+  /** With the moves that are planned now, or without any. */
+  cycles(withMoves: boolean): Cycle[] {
+    const links = this.#links(withMoves)
+    const targetsOf = (file: string): string[] =>
+      (links.get(file) ?? []).map(({ target }) => target)
+    return stronglyConnected(links.keys(), targetsOf).flatMap((group) =>
+      group.length > 1 ? this.#cycles.in(group, (file) => links.get(file)!) : [],
+    )
+  }
+
+  /**
+   * Takes back each move that could enter a remaining cycle somewhere else. That may close larger
+   * cycles again, so it goes on until none is left to take back.
+   */
+  keepOrder(onKept: (source: Source, statement: Statement, cycle: Cycle) => void): Cycle[] {
+    for (;;) {
+      const cycles = this.cycles(true)
+      const ordered = cycles.filter(({ needsOrder }) => needsOrder)
+      if (ordered.length === 0) return cycles
+      const links = this.#links(true)
+      const leadsTo = leadingTo(ordered, links)
+      const leadsToExposed = leadingTo(
+        ordered.filter((cycle) => this.#isExposed(cycle, links)),
+        links,
+      )
+
+      let hasChanged = false
+      for (const source of this.#sources.values()) {
+        for (const statement of source.scripts.flat()) {
+          const values = statement.moves.filter(({ taken }) => !taken.typeOnly)
+          const cycle =
+            values.map(({ file }) => leadsTo.get(file)).find(Boolean) ??
+            (values.length > 0 ? leadsToExposed.get(statement.target!) : undefined)
+          if (!cycle) continue
+          onKept(source, statement, cycle)
+          statement.moves = []
+          hasChanged = true
+        }
+      }
+      if (!hasChanged) return cycles
+    }
+  }
+
+  /** Whether some module imports a member directly. It may count on a barrel having loaded the cycle before. */
+  #isExposed({ files }: Cycle, links: ReadonlyMap<string, Link[]>): boolean {
+    const members = new Set(files)
+    return [...links].some(
+      ([file, own]) =>
+        !members.has(file) &&
+        own.some(
+          ({ target, local }) =>
+            members.has(target) && (local !== undefined || !/\/index\.\w+$/.test(file)),
+        ),
+    )
+  }
+
+  #links(withMoves: boolean): Map<string, Link[]> {
+    const linksOf = (statement: Statement): Link[] => {
+      const { target, keyword, taken, moves } = statement
+      if (target === undefined) return []
+      if (!withMoves || moves.length === 0)
+        return localsOf(statement).map((local) => ({ target, local }))
+      return taken
+        .filter(({ typeOnly }) => !typeOnly)
+        .map((each) => ({
+          target: moves.find((move) => move.taken === each)?.file ?? target,
+          local: keyword === 'import' ? each.as : undefined,
+        }))
+    }
+    return new Map(
+      [...this.#sources].map(([file, { scripts }]) => [file, scripts.flat().flatMap(linksOf)]),
+    )
+  }
+}
+
+/** For each module that leads to one of the cycles, that cycle. */
+function leadingTo(
+  cycles: readonly Cycle[],
+  links: ReadonlyMap<string, Link[]>,
+): Map<string, Cycle> {
+  const importers = new Map<string, string[]>()
+  for (const [file, own] of links)
+    for (const { target } of own) memo(importers, target, () => []).push(file)
+  const reached = new Map(
+    cycles.flatMap((cycle) => cycle.files.map((file) => [file, cycle] as const)),
+  )
+  for (const [file, cycle] of reached)
+    for (const importer of importers.get(file) ?? [])
+      if (!reached.has(importer)) reached.set(importer, cycle)
+  return reached
+}

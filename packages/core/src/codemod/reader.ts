@@ -1,0 +1,160 @@
+import { createContext, standaloneHost, type Host } from '../base/host.js'
+import { memo } from '../base/memo.js'
+import { runSync } from '../base/task.js'
+import {
+  clausesOf,
+  Coverage,
+  Files,
+  isClientModule,
+  mockedModules,
+  reexports,
+  takesOnlyNames,
+  Tracer,
+  type Taken,
+  type Trace,
+} from '../direct/index.js'
+import { isComponent, isScript } from '../files/languages.js'
+import { display, isAbsolute } from '../files/paths.js'
+import { isAscii, readText } from '../files/text.js'
+import { isInstalled } from '../resolve/packages.js'
+import { Resolver } from '../resolve/resolver.js'
+import { scriptsOf } from '../syntax/component.js'
+import { checkSyntax } from '../syntax/parse.js'
+import { SourceModule } from '../syntax/source-module.js'
+import type { Move, Source, Statement } from './model.js'
+import { Speller } from './spelling.js'
+
+type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reason: string) => void
+
+/** What an instance or a factory shares or replaces is told by its specifier, as a mock is. */
+const NAMED_BY_INSTANCE =
+  /\breplace:([^'"]+)|\b(?:share|replaceable)['"]?\s*:\s*(\[[^\]]*\]|'[^']*'|"[^"]*")/g
+
+/** Reads sources, and finds where each name that they take from a barrel could come from. */
+export class Reader {
+  readonly files = new Files()
+  readonly #speller = new Speller(new Resolver())
+  readonly #tracer: Tracer
+  readonly #traces = new Map<string, Trace | string>()
+  readonly #leave: Leave
+
+  constructor(root: string, trust: readonly string[], sources: readonly string[], leave: Leave) {
+    this.#leave = leave
+    const host: Host = {
+      ...standaloneHost(() => {}),
+      resolve: (specifier, importer) => {
+        const id = this.#speller.resolve(specifier, importer)
+        return id === undefined ? undefined : { id, external: !isAbsolute(id) }
+      },
+    }
+    const texts = new Map(sources.map((file) => [file, this.files.textOf(file) ?? '']))
+    const mocked = new Set(
+      runSync(mockedModules(createContext(root, host), (file) => this.files.textOf(file))),
+    )
+    for (const [file, text] of texts) {
+      for (const [, one, several] of /\binstance\b|\bfactory\b/.test(text)
+        ? text.matchAll(NAMED_BY_INSTANCE)
+        : [])
+        for (const specifier of (one ?? several!).match(/[^'",[\]\s]+/g) ?? [])
+          mocked.add(this.#speller.resolve(specifier, file) ?? '')
+    }
+    const coverage = new Coverage(trust, root)
+    this.#tracer = new Tracer({
+      host,
+      files: this.files,
+      coverage,
+      mocked,
+      cycles: undefined,
+      withTypes: true,
+    })
+  }
+
+  /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
+  read(file: string, isChosen: boolean): Source {
+    const { text, encoding } = this.files.read(file) ?? readText(file)
+    const modules = isComponent(file)
+      ? scriptsOf(text).map(({ code, language }) => new SourceModule(file, code, language))
+      : [new SourceModule(file, text)]
+    const source: Source = { file, text, encoding, scripts: [] }
+    for (const module of modules) {
+      if (isChosen) checkSyntax(file, module.code, module.language)
+      const statements = clausesOf(module).map((clause): Statement => ({
+        ...clause,
+        target: this.#speller.resolve(clause.source.value, file),
+        moves: [],
+      }))
+      for (const statement of isChosen ? statements : []) this.#plan(statement, source)
+      source.scripts.push(statements)
+    }
+    return source
+  }
+
+  #plan(statement: Statement, source: Source): void {
+    const { target, keyword, taken, start } = statement
+    const { file, text } = source
+    // What an index re-exports is its public face, and its author's to arrange.
+    const isOwnLine = keyword === 'export' && /\/index\.\w+$/.test(file)
+    if (target === undefined || !isScript(target) || isOwnLine || !takesOnlyNames(statement)) return
+    const shape =
+      this.#tracer.coverage.covers(target) || !isInstalled(target)
+        ? this.files.shapeOf(target)
+        : undefined
+    if (!shape || !reexports(shape)) return
+
+    const reasons = new Set<string>()
+    const moves: [Move, number[]][] = []
+    for (const each of taken) {
+      const own = shape.exports.get(each.imported)
+      // A package's types are in its declarations, which are no barrel of ours to read.
+      if ((own && 'kind' in own) || (each.typeOnly && isInstalled(target))) continue
+      const trace = this.#trace(target, each.imported, !isClientModule(text) && !each.typeOnly)
+      const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
+      if (typeof move === 'string') reasons.add(move)
+      else moves.push([move, (trace as Trace).through.map(({ at }) => at)])
+    }
+    const lineAbove =
+      /(.*)[\r\n]+[ \t]*$/.exec(text.slice(Math.max(0, start - 200), start))?.[1] ?? ''
+    if (moves.length > 0 && /@ts-(?:ignore|expect-error)/.test(lineAbove))
+      reasons.add('a comment for TypeScript is about this very line')
+    // The modules that are used keep the order that the barrel gave them, which matters for their CSS.
+    else
+      statement.moves = moves
+        .sort(([, a], [, b]) => a.map((at, depth) => at - (b[depth] ?? at)).find(Boolean) ?? 0)
+        .map(([move]) => move)
+    for (const reason of reasons)
+      this.#leave(source, statement, reason.replace('the direct option', '--trust'))
+  }
+
+  /** Any file may become a server component, so a client boundary always counts. */
+  #trace(file: string, name: string, isOnServer: boolean): Trace | string {
+    return memo(this.#traces, `${isOnServer} ${name}\0${file}`, () =>
+      runSync(this.#tracer.trace({ file, name, through: [] }, isOnServer)),
+    )
+  }
+
+  /** The last module on the way that a person could import. */
+  #moveFor(
+    taken: Taken,
+    trace: Trace,
+    { source, target }: Statement,
+    { file: importer, encoding }: Source,
+  ): Move | string {
+    const [effect] = trace.through.flatMap(({ effects = [] }) => effects)
+    if (effect !== undefined) return `it loads ${display(effect)}, which has effects`
+    if (trace.file === importer) return `${taken.imported} comes from this very file`
+    const steps = [...trace.through, trace]
+    for (let at = steps.length - 1; at > 0; at--) {
+      const { file, name } = steps[at]!
+      const specifier = this.#speller.spell(file, name, {
+        specifier: source.value,
+        importer,
+        barrel: target!,
+      })
+      if (specifier === undefined) continue
+      if (encoding === 'latin1' && !isAscii(specifier + name))
+        return 'its encoding cannot hold the new specifier'
+      return { taken, file, name, specifier }
+    }
+    return `its package has no public subpath for ${taken.imported}`
+  }
+}

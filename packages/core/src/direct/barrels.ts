@@ -1,0 +1,102 @@
+import type { Host } from '../base/host.js'
+import type { Task } from '../base/task.js'
+import { isScript } from '../files/languages.js'
+import { dirname, display, isRelative } from '../files/paths.js'
+import { isInstalled, splitInstalledPath } from '../resolve/packages.js'
+import { isDeclaredEffectful } from '../resolve/side-effects.js'
+import type { Shape } from '../syntax/exports/shape.js'
+import type { Coverage } from './coverage.js'
+import { reexports, type Files } from './files.js'
+
+/** Why an import stays as it is written. */
+export type Reason = string
+
+/** A module that imports may go past. */
+export interface Barrel {
+  shape: Shape
+  /** It starts with `'use client'`. */
+  isClient: boolean
+  /** The other packages that it loads, and that say they have effects. */
+  effects: string[]
+}
+
+export interface Surroundings {
+  host: Host
+  files: Files
+  coverage: Coverage
+  /** The modules that a test mocks or spies on. */
+  mocked: ReadonlySet<string>
+  /** Gives nothing for an import that is external, or no plain file. */
+  resolve(specifier: string, importer: string): Task<string | undefined>
+  consult(file: string): void
+}
+
+/** Why a file cannot be skipped, or else what going past it takes. */
+export function* examine(file: string, around: Surroundings): Task<Barrel | Reason> {
+  const { host, files, coverage } = around
+  if (!coverage.covers(file))
+    return 'neither its sideEffects field nor the direct option says that it is free of effects'
+  if (around.mocked.has(file)) return `${display(file)} is mocked, spied on or replaced`
+  around.consult(file)
+  const plain = isScript(file) ? files.shapeOf(file) : undefined
+  const isCompiled = plain?.format === 'commonjs' && host.mocksModules
+  const shape = isCompiled ? files.compiledShapeOf(file) : plain
+  if (!shape || (shape.format !== 'module' && !isCompiled)) return 'it is not an ES module'
+  if (!reexports(shape)) return 'it has code of its own, and no re-exports'
+
+  const isFree = coverage.testFor(file)
+  const own = shape.hasOwnCode
+    ? files.ownCodeOf(file, isFree(file))
+    : { isInert: true, directives: [] }
+  if (!own.isInert) return 'it has code of its own that may have effects, or import attributes'
+  const directive = own.directives.find((each) => each !== 'use strict' && each !== 'use client')
+  if (directive) return `it has the directive '${directive}'`
+
+  const effects: string[] = []
+  for (const { specifier, names, typeOnly } of shape.requests) {
+    if (typeOnly) continue
+    if (names.length === 0) {
+      if (!(yield* isNeedless(specifier, file, around)))
+        return `it has a bare import of ${specifier}, which may have effects`
+    } else if (isRelative(specifier)) {
+      if (
+        !coverage.isTrusted(file) &&
+        !isFree(`${dirname(file)}/${specifier.replace(/^\.\//, '')}`)
+      )
+        return `its package lists ${specifier} as having effects`
+    } else if (isInstalled(file)) {
+      const target = yield* around.resolve(specifier, file)
+      const isOther =
+        target !== undefined && splitInstalledPath(target)?.[0] !== splitInstalledPath(file)?.[0]
+      if (isOther && !coverage.isTrusted(target) && isDeclaredEffectful(target))
+        effects.push(target)
+    }
+  }
+  return { shape, isClient: own.directives.includes('use client'), effects }
+}
+
+/** A bare import is there for its effects, so trust in its folder is not enough to drop it. */
+function* isNeedless(
+  specifier: string,
+  importer: string,
+  around: Surroundings,
+  seen = new Set<string>(),
+): Task<boolean> {
+  const { files, coverage } = around
+  const target = files.guess(specifier, importer) ?? (yield* around.resolve(specifier, importer))
+  if (target === undefined || !isScript(target)) return false
+  if (seen.has(target)) return true
+  around.consult(target)
+  const shape = files.shapeOf(target)
+  const isDeclaredFree = coverage.testFor(target)(target)
+  if (
+    !shape ||
+    (!isDeclaredFree && (shape.format === 'commonjs' || !files.ownCodeOf(target, false).isInert))
+  )
+    return false
+  for (const { specifier: next, names, typeOnly } of shape.requests) {
+    const counts = !typeOnly && (names.length === 0 || !isDeclaredFree)
+    if (counts && !(yield* isNeedless(next, target, around, seen.add(target)))) return false
+  }
+  return true
+}

@@ -1,0 +1,46 @@
+import type { Node, Program } from 'oxc-parser'
+import { declaredNames } from './bindings.js'
+import { childrenOf } from './parse.js'
+import { isUse } from './references.js'
+
+/** These keep a function for later, by their documented contracts. */
+const DEFERS = /^(?:forwardRef|memo|lazy|defineComponent|defineAsyncComponent|defineProperty)$/
+const HAS_NO_USES =
+  /^(?:ImportDeclaration|ExportAllDeclaration|ExportSpecifier|TS(?:Type(?!Assertion)|Interface|ClassImplements|Declare))/
+
+/** The names that a module may read while it loads. A function that is given to a call is taken to run. */
+export function namesUsedOnLoad(program: Program): Set<string> {
+  const own = new Map<string, Node>()
+  for (const statement of program.body) {
+    const declaration = ('declaration' in statement && statement.declaration) || statement
+    for (const name of declaredNames(declaration)) own.set(name, declaration)
+  }
+
+  const used = new Set<string>()
+  const pending: [node: Node, parent: Node, mayRun: boolean][] = [[program, program, false]]
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [node, parent, mayRun] = next
+    if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
+      if (!isUse(node, parent) || ('id' in parent && parent.id === node)) continue
+      used.add(node.name)
+      const declaration = mayRun ? own.get(node.name) : undefined
+      if (declaration && own.delete(node.name)) pending.push([declaration, program, true])
+      continue
+    }
+    const isLater =
+      node.type.includes('Function') ||
+      (node.type === 'PropertyDefinition' && !node.static && node.decorators.length === 0)
+    if (HAS_NO_USES.test(node.type) || (isLater && !mayRun)) continue
+    const isCall =
+      /^(?:Call|New|TaggedTemplate)Expression$|^Decorator$/.test(node.type) && !defers(node)
+    for (const child of childrenOf(node)) pending.push([child, node, mayRun || isCall])
+  }
+  return used
+}
+
+function defers(call: Node): boolean {
+  let callee = call.type === 'CallExpression' ? (call.callee as Node) : undefined
+  if (callee?.type === 'SequenceExpression') callee = callee.expressions.at(-1)
+  if (callee?.type === 'MemberExpression') callee = callee.property
+  return callee?.type === 'Identifier' && DEFERS.test(callee.name)
+}

@@ -1,0 +1,166 @@
+import { readFileSync } from 'node:fs'
+import { expect, test } from 'vitest'
+import { createProject, defaultExportOf, modweave } from '../support/project.js'
+
+const LIB = {
+  'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } },
+  'src/lib/a.ts': 'export const a = 1, a2 = 2; export interface A {}',
+  'src/lib/button/index.tsx': 'export default 1; export const size = 1',
+  'src/lib/Card.vue': '<template/>',
+  'src/lib/ns.ts': 'export const n = 1',
+  'src/lib/index.ts': `export * from './a'; export { default as Button, size } from './button'
+    export { default as Card } from './Card.vue'; export * as ns from './ns'; export const version = '1'`,
+}
+
+/** Rewrites a project, and checks that a second run has nothing to do. */
+async function rewritten(files, ...flags) {
+  const project = createProject({ ...LIB, ...files })
+  const result = await modweave(project, 'direct', '--trust', 'src', '--write', ...flags)
+  expect(result.status, result.stderr).toBe(0)
+  expect(await modweave(project, 'direct', '--trust', 'src', '--check', ...flags)).toMatchObject({
+    status: 0,
+    stdout: '',
+  })
+  return { ...result, project }
+}
+
+test.each([
+  [
+    `import { Button, a as b, version } from './lib'`,
+    `import { version } from './lib'\nimport { a as b } from './lib/a'\nimport Button from './lib/button'`,
+  ],
+  [
+    `import {size, Button, type A} from "@/lib";`,
+    `import type {A} from "@/lib/a";\nimport Button, {size} from "@/lib/button";`,
+  ],
+  [
+    `import { a, type A, Card, ns } from './lib/index.js'`,
+    `import { a, type A } from './lib/a.js'\nimport Card from './lib/Card.vue'\nimport * as ns from './lib/ns.js'`,
+  ],
+  [`import type { A } from './lib/index.ts'`, `import type { A } from './lib/a.ts'`],
+  [
+    `export { Button, ns } from './lib'`,
+    `export { default as Button } from './lib/button'\nexport * as ns from './lib/ns'`,
+  ],
+  [
+    `import { a2 } from './lib/a'\nimport { a } from './lib'\nuse()`,
+    `import { a2, a } from './lib/a'\nuse()`,
+  ],
+  [
+    `import {\n  a2, // two\n} from './lib/a'\nimport { a } from './lib' // one`,
+    `import {\n  a2, // two\n  a,\n} from './lib/a'\n// one`,
+  ],
+  [
+    `import Button from './lib/button'\nimport { size } from './lib'\n`,
+    `import Button, { size } from './lib/button'\n`,
+  ],
+  [`import { a } from './lib'\nimport { a2 } from '@/lib'\n`, `import { a, a2 } from './lib/a'\n`],
+  [
+    `import {\n  // the first\n  a,\n  size, // in px\n} from './lib'`,
+    `// the first\nimport { a } from './lib/a'\nimport { size } from './lib/button' // in px`,
+  ],
+  [`import * as all from './lib'`, `import * as all from './lib'`],
+])('%j', async (before, after) => {
+  expect((await rewritten({ 'src/main.ts': before })).project.read('src/main.ts')).toBe(after)
+})
+
+test('components, encodings and line ends are kept', async () => {
+  const vue = (lines) =>
+    `<script setup lang="ts">\n  ${lines.join('\n  ')}\n</script>\n<template>é</template>`
+  const wide = (lines) => Buffer.from(`\uFEFF${lines.join('\r\n')}\r\n// é\r\n`, 'utf16le')
+  const legacy = (lines) => Buffer.from(`${lines.join('\n')} // é`, 'latin1')
+  const forms = {
+    'src/A.vue': vue,
+    'src/B.svelte': vue,
+    'src/wide.ts': wide,
+    'src/legacy.js': legacy,
+  }
+  const filesWith = (...lines) =>
+    Object.fromEntries(Object.entries(forms).map(([name, form]) => [name, form(lines)]))
+  const { project } = await rewritten(filesWith(`import { a, size } from './lib'`))
+  for (const [name, content] of Object.entries(
+    filesWith(`import { a } from './lib/a'`, `import { size } from './lib/button'`),
+  ))
+    expect(readFileSync(project.path(name))).toEqual(Buffer.from(content))
+})
+
+test("a package's names move only to its public subpaths", async () => {
+  const { project, stderr } = await rewritten({
+    'node_modules/kit/package.json': {
+      name: 'kit',
+      type: 'module',
+      sideEffects: false,
+      exports: {
+        '.': './index.js',
+        './math/*': './dist/math/*.js',
+        './text': './dist/text/index.js',
+      },
+    },
+    'node_modules/kit/index.js': `export * from './dist/math/add.js'; export * from './dist/text/index.js'; export * from './dist/hidden.js'`,
+    'node_modules/kit/dist/math/add.js': 'export const add = 1',
+    'node_modules/kit/dist/text/index.js': `export * from './trim.js'`,
+    'node_modules/kit/dist/text/trim.js': 'export const trim = 1',
+    'node_modules/kit/dist/hidden.js': 'export const hidden = 1',
+    'src/main.js': `import { add, trim, hidden } from 'kit'`,
+  })
+  expect(project.read('src/main.js')).toBe(
+    `import { hidden } from 'kit'\nimport { add } from 'kit/math/add'\nimport { trim } from 'kit/text'`,
+  )
+  expect(stderr).toContain("src/main.js:1:1 'kit': its package has no public subpath for hidden")
+})
+
+test.each([
+  [{ 'src/a.test.ts': `vi.mock('@/lib')` }, /mocked/],
+  [
+    { 'src/other.ts': `import './main' with { instance: 'a', 'replace:./lib': './fake' }` },
+    /replaced/,
+  ],
+  [{ 'src/lib/index.ts': `'use client'; export * from './a'` }, /boundary/],
+  [{ 'src/lib/index.ts': `export * from './a'; register()` }, /may have effects/],
+])('what could change behaviour is left, with the reason (%#)', async (files, reason) => {
+  const { project, stderr } = await rewritten({
+    ...files,
+    'src/main.ts': `import { a } from './lib'`,
+  })
+  expect([project.read('src/main.ts'), stderr]).toEqual([
+    `import { a } from './lib'`,
+    expect.stringMatching(reason),
+  ])
+})
+
+test('it ends the cycles that a barrel makes, and keeps the order of one that remains', async () => {
+  const { project, stderr } = await rewritten({
+    'src/easy/base.js': 'export class Base {}',
+    'src/easy/child.js': `import { Base } from './index.js'; export class Child extends Base {}`,
+    'src/easy/index.js': `export * from './base.js'; export * from './child.js'`,
+    'src/hard/leaf.js': `import { Root } from './root.js'; export class Leaf extends Root {}`,
+    'src/hard/root.js': `import { Leaf } from './leaf.js'; export class Root { static make = () => new Leaf() }`,
+    'src/hard/index.js': `export * from './leaf.js'; export * from './root.js'`,
+    'src/main.js': `import { Child } from './easy/index.js'\nimport { Root } from './hard/index.js'\nexport default [Child.name, Root.make() instanceof Root]`,
+  })
+  expect(stderr).toMatch(/main\.js:2:1 .*order in which the cycle of[^]*ends 1 of 2 cycles/)
+  expect(project.read('src/easy/child.js')).toContain(`from './base.js'`)
+  expect(await defaultExportOf(project.path('src/main.js'))).toEqual(['Child', true])
+})
+
+test('it prints a diff, which --check fails on, and writes nothing beside a broken file', async () => {
+  const before = `import { a } from './lib'\n`
+  const project = createProject({ ...LIB, 'src/main.ts': before })
+  const stdout = `--- a/src/main.ts\n+++ b/src/main.ts\n@@ -1,1 +1,1 @@\n-${before}+import { a } from './lib/a'\n`
+  expect(await modweave(project, 'direct', 'src/main.ts', '--trust', 'src/lib')).toMatchObject({
+    status: 0,
+    stdout,
+  })
+  expect(await modweave(project, 'direct', '--trust', 'src/lib', '--check')).toMatchObject({
+    status: 1,
+    stdout,
+  })
+  expect((await modweave(project, 'direct')).stderr).toContain('nor --trust says')
+
+  project.write({ 'src/broken.js': 'let a = = 1' })
+  expect(await modweave(project, 'direct', '--trust', 'src', '--write')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('broken.js:1:9'),
+  })
+  expect(project.read('src/main.ts')).toBe(before)
+})
