@@ -48,3 +48,30 @@ test('under Vitest, a mock or a spy on $exports applies', async () => {
     { setupFiles: ['./set-up.js'] },
   )
 })
+
+test("Vitest's cache of modules does not outlive a change in another file", async () => {
+  const project = createProject({
+    ...installed('modweave', 'vitest'),
+    'vitest.config.js': `import modweave from 'modweave/vite'
+      export default { plugins: [modweave({ direct: { trust: ['lib'], tests: true } })], test: { experimental: { fsModuleCache: true } } }`,
+    'lib/a.js': `export const x = 'a'`,
+    'lib/b.js': `export const y = 'b'`,
+    'lib/index.js': `export * from './a.js'; export * from './b.js'`,
+    'folder.js': `export { x } from './lib/$exports'`,
+    'barrel.js': `export { x } from './lib/index.js'`,
+    'count.js': `let count = 0; export default () => ++count`,
+    'copy.js': `export { default } from './count.js' with { instance: 'own' }`,
+    'all.test.js': `import { test } from 'vitest'
+      test('all', async () => {
+        const [folder, barrel, copy, count] = await Promise.all([import('./folder.js'), import('./barrel.js'), import('./copy.js'), import('./count.js')])
+        process.stdout.write('<' + [folder.x, barrel.x, copy.default(), count.default()] + '>')
+      })`,
+  })
+  const run = async () => {
+    const { stdout } = await node(['node_modules/vitest/vitest.mjs', 'run'], { cwd: project.root })
+    return /<.*>/.exec(stdout)?.[0]
+  }
+  expect(await run()).toBe('<a,a,1,1>')
+  project.write({ 'lib/a.js': `export const y = 'a'`, 'lib/b.js': `export const x = 'b'` })
+  expect(await run()).toBe('<b,b,1,1>')
+})

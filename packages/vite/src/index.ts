@@ -52,7 +52,7 @@ function createPlugins(options: Options, vitePlugins = new VitePlugins()): Plugi
     sessions.plugin,
     dependencyScan(options),
     ...instances(options, sessions, vitePlugins),
-    vitestSupport(),
+    vitestSupport(options),
     ...[
       createVitePlugin(() => [
         ...virtualModuleHooks(options, sessions),

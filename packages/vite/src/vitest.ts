@@ -1,5 +1,6 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
-import { COPY } from '#core/adapter'
+import type { Options } from '#core'
+import { COPY, directOptionsOf, FOLDER_MODULE, syntaxFor } from '#core/adapter'
 import { unknownVersion } from './version.js'
 
 /** `process.env.VITEST` cannot tell: it is also set for a Vite server that a test starts. */
@@ -7,7 +8,26 @@ export function isVitest(config: Pick<ResolvedConfig, 'plugins'>): boolean {
   return config.plugins.some(({ name }) => name.startsWith('vitest'))
 }
 
-export function vitestSupport(): Plugin {
+/** Returns `false` for a module that is not to be cached. */
+type CacheKeyGenerator = (module: { id: string; sourceCode: string }) => false | undefined
+
+interface VitestContext {
+  project: { vite: { config: ResolvedConfig } }
+  defineCacheKeyGenerator?: (generator: CacheKeyGenerator) => void
+  /** Its name in Vitest 4. */
+  experimental_defineCacheKeyGenerator?: (generator: CacheKeyGenerator) => void
+}
+
+/** Vitest keeps a module's result between runs while its text stays the same. Ours depend on other files too. */
+function skipOurModules(options: Options): CacheKeyGenerator {
+  const syntax = syntaxFor(
+    directOptionsOf(options)?.tests ? options : { ...options, direct: false },
+  )
+  return ({ id, sourceCode }) =>
+    COPY.test(id) || FOLDER_MODULE.test(id) || syntax.test(sourceCode) ? false : undefined
+}
+
+export function vitestSupport(options: Options): Plugin {
   const plugin = {
     name: 'modweave:vitest',
     // Vitest would leave a package's copy to Node, which copies only the top file.
@@ -17,9 +37,11 @@ export function vitestSupport(): Plugin {
         ? ({ test: { server: { deps: { inline: [COPY] } } } } as UserConfig)
         : undefined,
     // Only Vitest calls this hook, and only after the server has started.
-    configureVitest({ project }: { project: { vite: { config: ResolvedConfig } } }) {
-      if (!isVitest(project.vite.config))
+    configureVitest(context: VitestContext) {
+      if (!isVitest(context.project.vite.config))
         throw unknownVersion('Vitest', 'it has no plugin whose name starts with "vitest"')
+      const define = context.defineCacheKeyGenerator ?? context.experimental_defineCacheKeyGenerator
+      define?.(skipOurModules(options))
     },
   }
   return plugin

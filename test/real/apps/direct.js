@@ -42,7 +42,10 @@ test.each(Object.keys(PROGRAMS))('%s gives the same from fewer modules', async (
   const app = create({ 'main.js': PROGRAMS[name], 'build.js': BUILD })
   const [control, ours] = JSON.parse(await app.run('node build.js'))
   console.log(`note: ${name}: ${control.modules} modules, and ${ours.modules} with direct`)
-  expect(ours.value).toBe(control.value)
+  // Node is the reference: Rolldown alone drops the effect by which d3 adds `transition` to selections.
+  expect(`${ours.value}\n`).toBe(
+    await app.run(`node -e "import('./main.js').then((it) => console.log(it.default))"`),
+  )
   expect(ours.modules).toBeLessThan(control.modules * 0.7)
 })
 

@@ -32,7 +32,7 @@ const NAMED_BY_INSTANCE =
 
 /** Reads sources, and finds where each name that they take from a barrel could come from. */
 export class Reader {
-  readonly files = new Files()
+  readonly files = new Files(true)
   readonly #speller = new Speller(new Resolver())
   readonly #tracer: Tracer
   readonly #traces = new Map<string, Trace | string>()

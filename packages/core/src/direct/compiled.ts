@@ -102,9 +102,9 @@ export function compiledBarrelShape(module: SourceModule): Shape | undefined {
     return node.declarations.every(({ id, init }) => {
       const specifier = sourceOf(id)
       if (specifier !== undefined) return request(specifier, ['*'])
-      // The compilers' helpers.
+      // Constants, functions and the compilers' helpers.
       return (
-        init?.type === 'Literal' ||
+        /^Literal$|FunctionExpression$/.test(init?.type ?? '') ||
         (id.type === 'Identifier' && /^(?:__[a-z]|_exportNames$)/.test(id.name))
       )
     })

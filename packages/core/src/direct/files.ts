@@ -1,13 +1,13 @@
 import { attempt, unlessError } from '../base/errors.js'
 import type { Listing } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { isComponent } from '../files/languages.js'
+import { isComponent, isScript } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { readText, type Text } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
-import { readShape, shapeOf } from '../syntax/exports/read.js'
+import { readShape, shapeOf, shapeOfText } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { SourceModule } from '../syntax/source-module.js'
 import { compiledBarrelShape, requiredNames } from './compiled.js'
@@ -24,6 +24,12 @@ export class Files {
   readonly #ownCode = new Map<string, ReturnType<Files['ownCodeOf']>>()
   readonly #compiled = new Map<string, Shape | undefined>()
   readonly #resolver = new Resolver()
+  readonly #isOnce: boolean
+
+  /** @param isOnce The process makes no later run, so shapes need not be cached by their files' times. */
+  constructor(isOnce = false) {
+    this.#isOnce = isOnce
+  }
 
   read(file: string): Text | undefined {
     return memo(this.#texts, file, () => read(file))
@@ -45,7 +51,10 @@ export class Files {
 
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
-    return memo(this.#shapes, file, () => unlessError(attempt(() => readShape(file))))
+    return memo(this.#shapes, file, () => {
+      const text = this.#isOnce && isScript(file) ? this.read(file) : undefined
+      return unlessError(attempt(() => (text ? shapeOfText(file, text) : readShape(file))))
+    })
   }
 
   /** A file's script, or those of a component. */

@@ -1,5 +1,6 @@
 import { stronglyConnected } from '../base/cycles.js'
 import { tryResolve, type Host } from '../base/host.js'
+import { memo } from '../base/memo.js'
 import type { Task } from '../base/task.js'
 import { display, isAbsolute, isRelative, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
@@ -8,6 +9,7 @@ import { examine, type Barrel, type Reason, type Surroundings } from './barrels.
 import type { Coverage } from './coverage.js'
 import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
+import { StarIndex } from './star-index.js'
 
 export type { Reason }
 
@@ -47,6 +49,7 @@ export class Tracer implements Surroundings {
   readonly #cycles: Cycles | undefined
   readonly #withTypes: boolean
   readonly #barrels = new Map<string, Barrel | Reason>()
+  readonly #stars = new Map<string, StarIndex>()
 
   constructor({ host, files, coverage, mocked, cycles, withTypes = false }: TracerSettings) {
     this.host = host
@@ -155,8 +158,13 @@ export class Tracer implements Surroundings {
     seen = new Set([file]),
   ): Task<string[] | undefined> {
     const offering: string[] = []
-    for (const star of name === 'default' ? [] : requests) {
-      if (!star.isStar || (star.typeOnly && !this.#withTypes)) continue
+    const stars = memo(this.#stars, file, () => {
+      const all = requests.filter(
+        ({ isStar, typeOnly }) => isStar && (!typeOnly || this.#withTypes),
+      )
+      return new StarIndex(file, all, this.files)
+    })
+    for (const star of name === 'default' ? [] : stars.candidatesFor(name)) {
       const target =
         this.files.guess(star.specifier, file) ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined

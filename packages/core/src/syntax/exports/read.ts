@@ -30,7 +30,7 @@ const ignored = new FileCache((_, bytes) => {
 /** Whether a file asks to be no module of its folder. It need not parse. */
 export const startsWithIgnore = (file: string): boolean => ignored.get(file)
 
-function shapeOfText(file: string, text: Text): Shape {
+export function shapeOfText(file: string, text: Text): Shape {
   const shape = shapeIn(file, text)
   return IGNORE.test(text.text) ? { ...shape, isIgnored: true } : shape
 }
