@@ -45,7 +45,7 @@ test('a CommonJS copy gives its exports so far to a cycle', () => {
 })
 
 test('a factory replaces only what it was told is replaceable', async () => {
-  const create = instantiate(async () => ({ default: { n: 1 } }), 2, [])
+  const create = instantiate(async () => ({ n: 1 }), 1, [])
   expect((await create()).n).toBe(1)
   await expect(create({ replace: { './db.js': {} } })).rejects.toThrow('not in replaceable')
 })

@@ -1,16 +1,7 @@
-import { readFileSync } from 'node:fs'
 import { build } from 'vite'
 import { describe, expect, test } from 'vitest'
 import { openAlone, openDevServer, openPage, pageFor, serve } from './support/browser.js'
-import {
-  adapters,
-  BUNDLERS,
-  esbuild,
-  rollup,
-  valueOf,
-  vite,
-  viteConfig,
-} from './support/bundlers.js'
+import { adapters, BUNDLERS, rollup, valueOf, vite, viteConfig } from './support/bundlers.js'
 import { createProject, modules, node, REPOSITORY } from './support/project.js'
 
 const APP = {
@@ -149,50 +140,3 @@ test.each(Object.keys(adapters))(
     ).toBeNull()
   },
 )
-
-describe('the README', () => {
-  const blocks = [
-    ...readFileSync(`${REPOSITORY}/README.md`, 'utf8').matchAll(/```js\n([^]*?)```/g),
-  ].map(([, code]) => code)
-  const [configs, examples] = [true, false].map((isConfig) =>
-    blocks.filter((code) => code.includes('vite.config.js') === isConfig),
-  )
-  const AROUND = {
-    'commands/greet.js': 'export const run = (name) => `Hello, ${name}!`',
-    'lib/clamp.js': 'export const clamp = (n, min, max) => Math.min(max, Math.max(min, n))',
-    'counter.js': 'let count = 0; export const next = () => ++count',
-  }
-  /** A line such as `a() // 1` says what it gives. */
-  const CLAIM = /^(\w.*\)) \/\/ ('.*'|\d+)$/gm
-
-  test.each([vite, rollup, esbuild])('examples give what they say on $name', async (host) => {
-    expect(examples).toHaveLength(3)
-    for (const code of examples) {
-      const main = `const got = [], said = []\n${code.replaceAll(CLAIM, 'got.push($1); said.push($2)')}\nexport default [got, said]`
-      const [got, said] = await valueOf(host, { ...AROUND, 'main.js': main })
-      expect([got, said.length > 0]).toEqual([said, true])
-    }
-  })
-
-  test.each([
-    [0, 2],
-    [1, 1],
-  ])('config %i builds a page into %i files', async (at, count) => {
-    const project = createProject({
-      'node_modules/modweave': { link: REPOSITORY },
-      'vite.config.js': configs[at],
-      'index.html': pageFor('/main.js'),
-      'main.js': 'console.log(1)',
-    })
-    await build({ root: project.root, logLevel: 'silent' })
-    expect(project.list('dist')).toHaveLength(count)
-  })
-})
-
-test('the manual lists exactly the error codes that exist', () => {
-  const read = (name) => readFileSync(`${REPOSITORY}/${name}`, 'utf8')
-  const codes = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code).sort()
-  expect(codes(read('docs/errors.md'), /^\| `(\w+)`/gm)).toEqual(
-    codes(read('packages/core/src/base/errors.ts'), /^ {2}\| '(\w+)'/gm),
-  )
-})

@@ -25,7 +25,6 @@ export function vitestArguments(
     ...extra.filter((argument, at) => !isPattern(argument) && !isPatternValue(at)),
     ...(options.reporter ? [] : ['--reporter=dot']),
     `--testNamePattern=^${patterns.map((each) => `(?=.*(?:${each}))`).join('')}`,
-    // Packing is not about versions.
-    ...['test/package.test.js', ...without].map((each) => `--exclude=${each}`),
+    ...without.map((each) => `--exclude=${each}`),
   ]
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { openPage } from '../support/browser.js'
+import { exampleIn } from '../support/manual.js'
 import { hintedOptions, TEXT, withModweave, withoutModweave } from './sources.js'
 
 /** Our error codes end each message. */
@@ -11,6 +12,7 @@ const PROBLEM = /\. \[[A-Z_]+\]|Failed to (?:run dependency scan|scan)/
  * @param create From `defineApp`.
  * @param app.files Makes the files from `script` (see `withModweave`), `imports` and `plugins` for
  *   the config file, and the `compilerOptions` that the user adds.
+ * @param app.recipe Its heading in the manual's recipes.
  * @param app.results How many such elements there are.
  * @param app.prepare The command that generates the framework's own types, if there is one.
  * @param app.settingsFile The file that the hint about types must name.
@@ -66,6 +68,20 @@ export function testFramework(create, app) {
     const project = await createAndFollowHints()
     expect(await project.run(build)).not.toMatch(PROBLEM)
     await expectTypesWritten(project)
+    await expectPage(await project.serve(start))
+  })
+
+  test.runIf(app.recipe)('the recipe in the manual', async () => {
+    const { files: recipe, text } = exampleIn('recipes.md', app.recipe)
+    const { 'tsconfig.json': tsconfig = '{}', ...configs } = recipe
+    const project = create({ ...woven(JSON.parse(tsconfig).compilerOptions), ...configs })
+    // The manual leaves the entry for an alias to this hint.
+    if (prepare) await project.run(prepare)
+    const { paths } = hintedOptions(await project.run('modweave types'))
+    const more = woven({ ...JSON.parse(tsconfig).compilerOptions, paths })
+    project.write({ ...more, ...configs })
+    expect(await project.run(/Check with `(.*?)`/.exec(text)[1])).not.toMatch(PROBLEM)
+    expect(await project.run(build)).not.toMatch(PROBLEM)
     await expectPage(await project.serve(start))
   })
 

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs'
 import { readFileSync } from 'node:fs'
 import type { BuildOptions, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
@@ -17,6 +18,9 @@ import { plainImportResolver } from './plain-imports.js'
 
 /** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
 export const OWN_REQUEST = Symbol('modweave')
+
+/** esbuild reads every watched file whole, even outside watch mode. No single file holds a larger one. */
+const MAX_WATCHED_BYTES = 256_000_000
 
 type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
 
@@ -97,7 +101,10 @@ function createHost(build: PluginBuild, report: Report): Host {
       return errors.length > 0 || external ? undefined : path
     },
     whyUnaddressable,
-    watchFile: (file) => void report.watchFiles.push(file),
+    watchFile(file) {
+      const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0
+      if (size <= MAX_WATCHED_BYTES) report.watchFiles.push(file)
+    },
     watchListing: watch,
     // A rebuild does that work again.
     keepUpdated: (_, watched) => watch(watched),

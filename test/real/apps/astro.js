@@ -14,6 +14,7 @@ const asMdx = (script) =>
   script.replace(/^(?:\/\/|void ).*\n/gm, '').replace(/^const/gm, 'export const')
 
 testFramework(create, {
+  recipe: 'Astro',
   files: ({ script, imports, plugins, compilerOptions }) => ({
     ...sourcesIn('src'),
     ...sourcesIn('src/notes'),

@@ -11,6 +11,7 @@ const component = (script, more = '') =>
   `<script setup lang="ts">${script}</script><template><p class="result">{{ text }}</p>${more}</template>`
 
 testFramework(create, {
+  recipe: 'Nuxt',
   files: ({ script, imports, plugins, compilerOptions }) => ({
     ...sourcesIn('app'),
     'tsconfig.json': { files: [], references },

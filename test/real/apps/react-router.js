@@ -17,6 +17,7 @@ const create = defineApp({
 })
 
 testFramework(create, {
+  recipe: 'React Router',
   files: ({ script, imports, plugins, compilerOptions }) => ({
     ...sourcesIn('app'),
     ...sourcesIn('app/.server'),

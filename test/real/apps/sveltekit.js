@@ -14,6 +14,7 @@ const create = defineApp({
 })
 
 testFramework(create, {
+  recipe: 'SvelteKit',
   files: ({ script, imports, plugins, compilerOptions }) => ({
     ...sourcesIn('src'),
     'package.json': { imports: { '#lib/*': './src/lib/*' } },

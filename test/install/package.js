@@ -1,7 +1,7 @@
 import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { createProject, exec, node, REPOSITORY, tsc } from './support/project.js'
+import { createProject, exec, node, REPOSITORY, tsc } from '../support/project.js'
 
 const manifestOf = (...path) => JSON.parse(readFileSync(join(...path, 'package.json'), 'utf8'))
 const root = manifestOf(REPOSITORY)

@@ -1,0 +1,4 @@
+// npm run test:install
+export default {
+  test: { include: ['test/install/package.js'] },
+}
