@@ -368,8 +368,22 @@ export const VERSION = 1;
     }
     const { status, stdout, stderr, project } = await adopt(files, '--recursive')
     expect([status, stdout]).toEqual([1, 'adopted lib/good/index.js\n'])
-    expect(stderr).toMatch(/code.*re-exports nothing[^]*lost.*gone\.js[^]*old.*not an ES module/)
+    expect(stderr).toMatch(/^error lib.lost.*gone\.js.*\n$/)
+    const named = await modweave(project, 'barrel', '--adopt', 'lib/code', 'lib/old')
+    expect(named.stderr).toMatch(/code.*re-exports nothing[^]*old.*not an ES module/)
     for (const name of ['code/index.js', 'old/index.cjs', 'lost/index.js'])
       expect(project.read(`lib/${name}`)).toBe(files[name])
   })
+})
+
+test('--adopt --recursive passes over an index that is an ordinary module', async () => {
+  const project = createProject({
+    'src/index.js': `export { Card } from './card/index.js'\n`,
+    'src/card/index.js': `export const Card = 1\n`,
+  })
+  const { status, stderr } = await modweave(project, 'barrel', '--adopt', '--recursive', 'src')
+  expect([status, stderr]).toEqual([0, ''])
+  expect(project.read('src/index.js')).toContain('modweave:barrel')
+  expect(project.read('src/card/index.js')).toBe('export const Card = 1\n')
+  expect((await modweave(project, 'barrel', '--adopt', 'src/card')).status).toBe(1)
 })

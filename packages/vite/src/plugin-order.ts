@@ -17,7 +17,8 @@ const PLACES = {
 export function placePlugins(config: ResolvedConfig, vitePlugins: VitePlugins): void {
   const plugins = config.plugins as Plugin[]
   for (const [ours, theirs] of Object.entries(PLACES)) {
-    const anchor = plugins.findIndex(({ name }) => name === theirs)
+    // Early versions of Vite 8 have another prefix for the plugins that run in Rust.
+    const anchor = plugins.findIndex(({ name }) => name.replace(/^native:/, 'vite:') === theirs)
     if (anchor === -1) throw unknownVersion('Vite', `it has no plugin "${theirs}"`)
     moveBefore(plugins, (name) => name === ours, anchor)
   }

@@ -31,6 +31,13 @@ interface Fit {
   moved: Map<Line, Member>
 }
 
+const isOwn = ({ facts, specifier = '' }: Line): boolean =>
+  Boolean(facts) && specifier.startsWith('./')
+
+/** Many an `index.tsx` is no barrel, but a component. */
+export const reexportsOwnFolder = (file: string): boolean =>
+  linesOf(file, readText(file).text).lines.some(isOwn)
+
 /** Puts markers into hand-written indexes. It reads them as they are on disk. */
 export class Adoption {
   readonly #run = new BarrelRun([], true)
@@ -42,8 +49,6 @@ export class Adoption {
     if (follower.shapeOf(file).format !== 'module') throw notAdopted(file, 'it is not an ES module')
     const { lines } = linesOf(file, text)
     const members = this.#run.membersOf({ file, settings: given })
-    const isOwn = ({ facts, specifier = '' }: Line): boolean =>
-      Boolean(facts) && specifier.startsWith('./')
     if (!lines.some(isOwn)) throw notAdopted(file, 'it re-exports nothing from its own folder')
 
     const flags = Object.fromEntries(

@@ -6,7 +6,7 @@ import { dirname, display, resolve } from '../files/paths.js'
 import { encode } from '../files/text.js'
 import type { Edit } from '../files/write.js'
 import { watchedMembers } from '../folder/index.js'
-import { Adoption } from './adopt.js'
+import { Adoption, reexportsOwnFolder } from './adopt.js'
 import type { BarrelOptions, BarrelResult, BarrelSettings } from './api.js'
 import {
   existingIndex,
@@ -93,6 +93,7 @@ export function planBarrels(
   function takeOver(file: string): IndexFile[] {
     const marked = readIndexFile(file)
     if (marked) return [marked]
+    if (!named.includes(dirname(file)) && !reexportsOwnFolder(file)) return []
     const index = adoption!.adopt(file, { ...flagsFor(file), recursive: undefined })
     adopted.add(index)
     return [index]
