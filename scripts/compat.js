@@ -43,14 +43,32 @@ const VITE_5 = {
     /^(?!.*(?:vite-dev.*(?:only real calls|every value by name)|scan expands)).*(?:[vV]ite|vue|svelte)/,
 }
 
+const VITE_6 = {
+  // Its own globs misread `[!a]`, and its HTML parser refuses an image in a head's `<noscript>`.
+  cases:
+    /^(?!.*(?:that plain Vite always has|reads groups|need no change|after a <noscript>)).*(?:[vV]ite|vue|svelte)/,
+}
+
+const VITE_8 = {
+  without: ['test/playground.test.js', 'test/single-file/**'],
+  // Its Rolldown is too old for single files, keeps our unused runtime, and breaks on a line break in a file's name.
+  cases:
+    /^(?!.*(?:single file: true|keeps the CSS of what is used|runtime is absent|loads "a\\nb)).*(?:[vV]ite|vue|svelte)/,
+}
+
 /** Each bundler's oldest supported version is here. A set answers whether it passed. */
 const SETS = {
   install: checkInstalls,
   'vite-5': vite('5.4.21', { svelte: 4, vue: 5 }, VITE_5),
-  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }),
+  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }, VITE_6),
   'vite-7': vite('7.0.0', { svelte: 6, vue: 6 }),
   'vite-7.1': vite('7.1', { svelte: 6, vue: 6 }),
-  'vite-8': vite('8.0.0', { svelte: 7, vue: 6 }),
+  'vite-8': vite('8.0.0', { svelte: 7, vue: 6 }, VITE_8),
+  'vite-8-single-file': vite(
+    '8.3.0',
+    { svelte: 7, vue: 6 },
+    { files: ['test/single-file/', 'test/together'] },
+  ),
   'rollup-4': versions(['rollup@4.24.0'], { cases: /[rR]ollup/ }),
   'rollup-5': versions(['rollup@5', 'node@24'], { cases: /[rR]ollup/ }),
   rolldown: versions(['rolldown@1.0.0'], {

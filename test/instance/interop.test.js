@@ -1,3 +1,4 @@
+import * as viteApi from 'vite'
 import { describe, expect, test } from 'vitest'
 import { openDevServer, pageFor } from '../support/browser.js'
 import {
@@ -17,6 +18,11 @@ import { IDENTITIES } from './support.js'
 const FACTORY = `import { factory } from 'modweave/runtime'`
 const options = { types: false }
 
+/** What Vite 7 and earlier need for CommonJS and `.cts` outside packages. */
+const viteSettings = viteApi.rolldownVersion
+  ? {}
+  : { build: { commonjsOptions: { include: [/\.c?js/] } }, esbuild: { include: /\.c?ts$/ } }
+
 /** Like lodash, Vue's build for Node, and a package compiled from an ES module. */
 const PACKAGES = {
   'node_modules/dash/package.json': { name: 'dash' },
@@ -24,6 +30,7 @@ const PACKAGES = {
   'node_modules/view/package.json': { name: 'view', exports: './index.mjs' },
   'node_modules/view/index.mjs': `export * from './index.js'`,
   'node_modules/view/index.js': `var core = require('core'); Object.keys(core).forEach(function (k) { if (k !== 'default') exports[k] = core[k] })`,
+  'node_modules/core/package.json': { name: 'core' },
   'node_modules/core/index.js': `exports.reactive = () => 'reactive'`,
 }
 
@@ -39,7 +46,7 @@ describe.each(BUNDLERS)('$name', (host) => {
           'main.js': `${plugin === false ? '' : FACTORY}
             export default Promise.all([${seeds.map((seed) => `${load(`'./g${seed}/entry.mjs'`)}.then((all) => all.result)`)}])`,
         },
-        { plugin, options, vite: { build: { commonjsOptions: { include: [/\.c?js/] } } } },
+        { plugin, options, vite: viteSettings },
       )
     const ordinary = await resultsBy((entry) => `import(${entry})`, false)
     const instances = await resultsBy((entry) => `import(${entry}, { with: { instance: 'a' } })`)

@@ -1,4 +1,5 @@
 import modweave from 'modweave/vite'
+import * as viteApi from 'vite'
 import { describe, expect, test } from 'vitest'
 import { errorOf, esbuild, rolldown, rollup, run, valueOf, vite } from '../support/bundlers.js'
 
@@ -25,7 +26,7 @@ test('vite: a CSS minifier that answers in another form is an error', async () =
   const change = {
     name: 'change',
     configResolved({ plugins }) {
-      plugins.find(({ name }) => name === 'vite:css-post').transform.handler = () => 'other'
+      plugins.find(({ name }) => name === 'vite:css-post').transform = { handler: () => 'other' }
     },
   }
   const files = { 'a.css': 'p { top: 0 }', 'main.js': `import './a.css'` }
@@ -45,7 +46,8 @@ describe.each([vite, rollup, rolldown])('$name', (host) => {
     'main.js': `import value from './m.js' with { instance: 'a' }; export default value`,
   }
   test.each([
-    ['commonjs', undefined],
+    // Before Vite 8, one of Vite's own plugins has that name.
+    ...(host !== vite || viteApi.rolldownVersion ? [['commonjs', undefined]] : []),
     ['vite:react-like', { id: /main\.js$/ }],
     ['globs', { id: '**/main.js' }],
   ])('attributes that a plugin named %s drops in load are noticed', async (name, filter) => {

@@ -258,3 +258,24 @@ test("vite: two pages that share a module, with Vite's own workers and wasm", as
     .toEqual([['shared', true, 42, 'data:image/svg'], 'shared'])
   for (const page of pages) page.expectAlone()
 })
+
+test('vite: a plugin may fill in a placeholder in CSS once the chunk is made', async () => {
+  const css = String.raw`p::after{content:"it's \"a\\b\""}`
+  const atomic = {
+    name: 'atomic',
+    renderChunk: {
+      order: 'pre',
+      handler: (code) =>
+        code.replace(/#fill\{top:0\}/, () =>
+          JSON.stringify(css).slice(1, -1).replaceAll("'", "\\'"),
+        ),
+    },
+  }
+  const files = {
+    'a.css': '#fill{top:0}',
+    'main.js': `import './a.css'
+      globalThis.result = getComputedStyle(document.body.appendChild(document.createElement('p')), '::after').content`,
+  }
+  const { result } = await resultOf(vite, files, { plugins: { vite: [atomic] } })
+  expect(result).toBe(String.raw`"it's \"a\\b\""`)
+})

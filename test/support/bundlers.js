@@ -21,7 +21,7 @@ import * as rolldownApi from 'rolldown'
 import * as rollupApi from 'rollup'
 import typescript, { minify } from 'rollup-plugin-esbuild'
 import * as viteApi from 'vite'
-import { getCurrentTest } from 'vitest/suite'
+import { TestRunner } from 'vitest'
 import { createProject, defaultExportOf, outcomeOf } from './project.js'
 
 export const adapters = {
@@ -273,7 +273,7 @@ export const register = {
   async run(project, given = {}) {
     const { types: _, ...options } = given.options ?? {}
     if (given.alias || given.external || Object.keys(options).length > 0)
-      getCurrentTest().context.skip('modweave/register takes no settings')
+      TestRunner.getCurrentTest().context.skip('modweave/register takes no settings')
     const { input } = complete('node', project, { ...given, plugin: false })
     const hasTypes = project.written.some((name) => /\.(?:[cm]?ts|[jt]sx)$/.test(name))
     const loaders = ['modweave/register', ...(hasTypes ? ['tsx'] : [])]

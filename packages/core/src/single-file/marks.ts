@@ -3,7 +3,7 @@ import { quote } from '../syntax/codegen.js'
 
 /**
  * While modules are bundled, whatever must go inside stands in their code as a mark: a call that
- * no minifier touches, with one string in it. Embedding replaces each mark once the whole output is
+ * no minifier touches, with a string of JSON in it. Embedding replaces each mark once the whole output is
  * known. Paths in marks start from the root, so that output is the same in any checkout.
  */
 export type Mark = { place?: Place } & (
@@ -50,10 +50,13 @@ export type LinkUse = 'fetch' | 'importScripts' | 'service-worker' | 'ignored' |
 export const MARK = '__modweave_mark__'
 
 export function mark(value: Mark): string {
+  if (value.kind === 'style') {
+    // Plugins such as UnoCSS fill in placeholders in a chunk's CSS, and escape for a plain string.
+    const { css, ...rest } = value
+    return `${MARK}(${quote(JSON.stringify(rest))}, ${quote(css)})`
+  }
   const call = `${MARK}(${quote(JSON.stringify(value))})`
-  return value.kind === 'style' || (value.kind === 'require' && value.file)
-    ? call
-    : `/* @__PURE__ */ ${call}`
+  return value.kind === 'require' && value.file ? call : `/* @__PURE__ */ ${call}`
 }
 
 /** Where a bundler is told that its emitted files are served from. */

@@ -1,3 +1,4 @@
+import type { ExpressionStatement } from 'oxc-parser'
 import { stringOf } from '../../syntax/literal.js'
 import { literalsAt } from '../../syntax/outline.js'
 import { parse } from '../../syntax/parse.js'
@@ -11,6 +12,16 @@ export type Found = { start: number; end: number } & (
 
 const START = new RegExp(`${MARK}\\(\\s*["'\`]|${BUILT_URLS.source}`, 'g')
 
+const QUOTE = /["'`]/g
+
+/** The value of the string literal that starts at an offset, and where it ends. */
+function stringAt(code: string, start: number): [value: string, end: number] {
+  let close = start + 1
+  while (close < code.length && code[close] !== code[start]) close += code[close] === '\\' ? 2 : 1
+  const [statement] = parse('mark.js', `(${code.slice(start, close + 1)})`).program.body
+  return [stringOf((statement as ExpressionStatement).expression)!, close + 1]
+}
+
 /** The marks in bundled code. Their names are ours alone, so a search finds them without parsing the whole. */
 export function findMarks(code: string): Found[] {
   const found: Found[] = []
@@ -23,13 +34,15 @@ export function findMarks(code: string): Found[] {
       found.push({ url: text, start, end })
       continue
     }
-    let close = end
-    while (code[close] !== code[end - 1]) close += code[close] === '\\' ? 2 : 1
-    const [statement] = parse('mark.js', `(${code.slice(end - 1, close + 1)})`).program.body
-    const json =
-      statement?.type === 'ExpressionStatement' ? stringOf(statement.expression) : undefined
-    search.lastIndex = code.indexOf(')', close) + 1
-    found.push({ mark: JSON.parse(json!) as Mark, start, end: search.lastIndex })
+    const [json, afterJson] = stringAt(code, end - 1)
+    const mark = JSON.parse(json) as Mark
+    let last = afterJson
+    if (mark.kind === 'style') {
+      QUOTE.lastIndex = last
+      ;[mark.css, last] = stringAt(code, QUOTE.exec(code)!.index)
+    }
+    search.lastIndex = code.indexOf(')', last) + 1
+    found.push({ mark, start, end: search.lastIndex })
   }
   return found
 }
