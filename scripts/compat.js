@@ -43,8 +43,8 @@ const VITE_5 = {
     /^(?!.*(?:vite-dev.*(?:only real calls|every value by name)|scan expands)).*(?:[vV]ite|vue|svelte)/,
 }
 
-const VITE_6 = {
-  // Its own globs misread `[!a]`, and its HTML parser refuses an image in a head's `<noscript>`.
+const BEFORE_VITE_8 = {
+  // Vite's own globs read `[!a]` in other ways, as the manual says, and its HTML parser refuses an image in a head's `<noscript>`.
   cases:
     /^(?!.*(?:that plain Vite always has|reads groups|need no change|after a <noscript>)).*(?:[vV]ite|vue|svelte)/,
 }
@@ -60,9 +60,9 @@ const VITE_8 = {
 const SETS = {
   install: checkInstalls,
   'vite-5': vite('5.4.21', { svelte: 4, vue: 5 }, VITE_5),
-  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }, VITE_6),
-  'vite-7': vite('7.0.0', { svelte: 6, vue: 6 }),
-  'vite-7.1': vite('7.1', { svelte: 6, vue: 6 }),
+  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }, BEFORE_VITE_8),
+  'vite-7': vite('7.0.0', { svelte: 6, vue: 6 }, BEFORE_VITE_8),
+  'vite-7.1': vite('7.1', { svelte: 6, vue: 6 }, BEFORE_VITE_8),
   'vite-8': vite('8.0.0', { svelte: 7, vue: 6 }, VITE_8),
   'vite-8-single-file': vite(
     '8.3.0',

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { build, context } from 'esbuild'
 import modweave from 'modweave/esbuild'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { createProject, defaultExportOf } from '../support/project.js'
+import { createProject, defaultExportOf, installed, node } from '../support/project.js'
 import { FORGETS_WARNING, forgetsLazyErrors, optionsFor } from './support.js'
 
 const FILES = {
@@ -143,3 +143,28 @@ describe('esbuild', () => {
     )
   })
 })
+
+test.each([
+  ['a plain build', 'await build(options)', undefined, 1],
+  [
+    'a context',
+    'await context(options).then((it) => it.rebuild().finally(it.dispose))',
+    undefined,
+    1,
+  ],
+  ['a silent build', 'await build(options)', 'silent', 0],
+])(
+  'in %s, a warning from the end is in the result, and printed as its level says',
+  async (_, call, logLevel, times) => {
+    const project = createProject({
+      ...installed('modweave', 'esbuild'),
+      'main.js': `export default new URL('./gone.png', import.meta.url)`,
+      'build.js': `import { build, context } from 'esbuild'; import modweave from 'modweave/esbuild'
+      const options = { entryPoints: ['main.js'], outdir: 'dist', format: 'esm', logLevel: ${JSON.stringify(logLevel)}, plugins: [modweave({ singleFile: true })] }
+      console.log((${call}).warnings.map(({ id }) => id).join())`,
+    })
+    const { stdout, stderr } = await node(['build.js'], { cwd: project.root })
+    expect(stdout).toBe('FILE_NOT_FOUND\n')
+    expect(stderr.match(/WARNING.*gone\.png/g) ?? []).toHaveLength(times)
+  },
+)

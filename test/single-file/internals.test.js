@@ -26,7 +26,8 @@ test('vite: a CSS minifier that answers in another form is an error', async () =
   const change = {
     name: 'change',
     configResolved({ plugins }) {
-      plugins.find(({ name }) => name === 'vite:css-post').transform = { handler: () => 'other' }
+      plugins.find(({ name }) => name === 'vite:css-post').transform = (_, id) =>
+        id.includes('.css') ? 'other' : null
     },
   }
   const files = { 'a.css': 'p { top: 0 }', 'main.js': `import './a.css'` }

@@ -222,6 +222,15 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     )
   })
 
+  test('a path is followed through `replace`', async () => {
+    const files = pack('dep', {
+      'index.js': `module.exports = require('./dist/read.js')`,
+      'dist/read.js': `${REQUIRES} module.exports = fs.readFileSync(path.join(__dirname.replace(/dist$/, ''), 'a.txt'), 'utf8')`,
+      'a.txt': 'text',
+    })
+    await (await program(host, files, { singleFile: { strict: true } })).expectSameOutput()
+  })
+
   test('what cannot be followed is reported, and `embed` of its package makes it work', async () => {
     const files = {
       'main.js': `import dep, { named } from 'dep'; import { esm } from 'modern'; import user from 'user'

@@ -9,6 +9,7 @@ import {
   unsupportedVersion,
 } from '#core/adapter'
 import { setUpAssets } from './assets.js'
+import { withLateWarnings } from './late-warnings.js'
 import { setUpLifeCycle } from './life-cycle.js'
 import { nestingOf, withOnEnd } from './nested.js'
 import { setUpRewrites } from './rewrites.js'
@@ -32,7 +33,7 @@ export default function modweave(options?: Options): Plugin {
   return {
     name: NAME,
     async setup(pluginBuild) {
-      const original = withOnEnd(pluginBuild)
+      const original = withLateWarnings(withOnEnd(pluginBuild), NAME)
       // A tool that only imitates esbuild's interface may not give a version.
       const version = original.esbuild?.version ?? OLDEST_ESBUILD
       if (!isAtLeast(version, OLDEST_ESBUILD))

@@ -260,11 +260,23 @@ export class Locations {
           : this.of(node.left)
       case 'CallExpression':
         if (this.#isResolve(node)) return this.#resolved(node)
+        if (isMember(node.callee, 'replace', () => true)) return this.#replaced(node)
     }
     const part = partOf(node)
     const start = this.of(part)
     const location = start && this.extend(node, part!, start)
     return location?.path.includes(UNKNOWN) ? undefined : location
+  }
+
+  /** As in `__dirname.replace(/dist$/, '')`. */
+  #replaced({ callee, arguments: [from, to] }: CallExpression): Location | undefined {
+    const start = callee.type === 'MemberExpression' ? this.of(callee.object) : undefined
+    const pattern = from?.type === 'Literal' ? from.value : undefined
+    const text = to && stringOf(to)
+    const isKnown = typeof pattern === 'string' || pattern instanceof RegExp
+    if (!start || start.form === 'url' || !isKnown || text === undefined) return undefined
+    const path = start.path.replace(pattern, text)
+    return isAbsolute(path) ? { ...start, path } : undefined
   }
 
   #isResolve({ callee }: CallExpression | NewExpression): boolean {
