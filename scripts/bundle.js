@@ -59,8 +59,8 @@ await build({
     },
     sourcemap: true,
     comments: false,
-    // Node compiles less text, and stack traces keep their names.
-    minify: { compress: false, mangle: false },
+    // Node prints the line of an uncaught error, which must not be a whole chunk.
+    minify: false,
     minifyInternalExports: false,
   },
 })

@@ -152,3 +152,12 @@ test('a program without our syntax loads no more than the hooks', async () => {
   })
   expect(await printed(project, [...OURS, 'main.js'])).toEqual([])
 })
+
+test('an error is not buried under a long line of our code', async () => {
+  const project = createProject({ 'main.js': `import.meta.glob('./*', { eagre: true })` })
+  const { stderr } = await node(['--import', import.meta.resolve('modweave/register'), 'main.js'], {
+    cwd: project.root,
+  })
+  expect(stderr).toContain('UNKNOWN_OPTION')
+  expect(stderr.length).toBeLessThan(5000)
+})

@@ -279,3 +279,19 @@ test('vite: a plugin may fill in a placeholder in CSS once the chunk is made', a
   const { result } = await resultOf(vite, files, { plugins: { vite: [atomic] } })
   expect(result).toBe(String.raw`"it's \"a\\b\""`)
 })
+
+test("vite: or in Vite's stylesheet", async () => {
+  const atomic = {
+    name: 'atomic',
+    enforce: 'post',
+    generateBundle(_, bundle) {
+      for (const file of Object.values(bundle).filter(({ fileName }) => fileName.endsWith('.css')))
+        file.source = file.source.replace('#--fill{top:0}', 'body{top:3px}')
+    },
+  }
+  const files = {
+    'a.css': '#--fill{top:0}',
+    'main.js': `import './a.css'; ${STYLE_OF}; globalThis.result = styleOf('body', 'top')`,
+  }
+  expect((await resultOf(vite, files, { plugins: { vite: [atomic] } })).result).toBe('3px')
+})

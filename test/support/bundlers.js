@@ -212,6 +212,8 @@ function viteBuild(name, ssr) {
     const settings = viteConfig(project, given)
     const { input, format, extension, external, sourcemap, minify: minified = false } = settings
     const output = { format, exports: 'named', entryFileNames: `[name]${extension}` }
+    // As for Rolldown, above.
+    if (format === 'iife' && viteApi.rolldownVersion) output.generatedCode = { symbols: false }
     const build = {
       ssr,
       ssrEmitAssets: true,

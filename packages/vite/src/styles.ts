@@ -9,6 +9,12 @@ const IMPORTED_STYLESHEET = {
 }
 
 /**
+ * One rule such as `#--name{layer:all}`, which a plugin replaces once it has seen all modules. Some
+ * look for it in the chunk and some in Vite's stylesheet, so it goes to both.
+ */
+const PLACEHOLDER = /^\s*#--[^{}]*\{[^{}]*\}\s*$/
+
+/**
  * Vite would gather all CSS of the one chunk into one sheet, the lazy modules' too. So each
  * stylesheet is taken away once it is compiled, and its module gets a statement that applies it.
  */
@@ -21,7 +27,7 @@ export function stylePlugins(sessions: Sessions): [take: Plugin, apply: Plugin] 
         filter: { id: IMPORTED_STYLESHEET },
         async handler(css, id) {
           taken.set(id, await minified(this, css, id))
-          return { code: '', map: { mappings: '' } }
+          return PLACEHOLDER.test(css) ? undefined : { code: '', map: { mappings: '' } }
         },
       },
     },
