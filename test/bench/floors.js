@@ -1,6 +1,6 @@
 // The least that any tool could do for a job. A target that is out of reach is held against these.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { readFileSync } from 'node:fs'
+import { dirname } from 'node:path'
 
 /** Plugins that know the benchmark's files, and so need not parse or resolve. */
 export const PLUGINS = {
@@ -37,14 +37,4 @@ export const PLUGINS = {
       },
     ]
   },
-}
-
-// floors.js <folder> [<file to write>]: lists and reads the folder.
-if (process.argv[1] === import.meta.filename) {
-  const [folder, output] = process.argv.slice(2)
-  const files = readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
-    .map(({ parentPath, name }) => join(parentPath, name))
-  const lines = files.map((file) => `${file} ${readFileSync(file, 'utf8').length}`).join('\n')
-  if (output) writeFileSync(output, lines, { flush: true })
 }

@@ -17,6 +17,20 @@ export function scratch(files) {
   return root
 }
 
+/** For `scratch`: a barrel in `lib` with 1,000 lines of `export *`. */
+export const STAR_BARREL = [
+  ...range(1000).map((at) => [
+    `lib/m${at}.js`,
+    `export function helper${at}(value) {\n  return [value, ${at}].join()\n}\n`,
+  ]),
+  [
+    'lib/index.js',
+    range(1000)
+      .map((at) => `export * from './m${at}.js'`)
+      .join('\n'),
+  ],
+]
+
 export const BUNDLERS = ['vite', 'rollup', 'rolldown', 'esbuild']
 export const CLI = join(import.meta.dirname, '../../packages/cli/dist/bin.js')
 

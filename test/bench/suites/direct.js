@@ -1,7 +1,7 @@
 import { cpSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { transformSync } from 'esbuild'
-import { build, BUNDLERS, compare, range, scratch } from '../measure.js'
+import { build, BUNDLERS, compare, scratch, STAR_BARREL } from '../measure.js'
 
 const CASES = {
   'lucide-react': `export { Home, Search, Star } from 'lucide-react'`,
@@ -13,16 +13,7 @@ const LIMITS = { 'esbuild: lucide-react': 1 / 3 }
 
 const root = scratch([
   ...Object.entries(CASES).map(([name, source]) => [`${name}.js`, source]),
-  ...range(1000).map((at) => [
-    `lib/m${at}.js`,
-    `export function helper${at}(value) {\n  return [value, ${at}].join()\n}\n`,
-  ]),
-  [
-    'lib/index.js',
-    range(1000)
-      .map((at) => `export * from './m${at}.js'`)
-      .join('\n'),
-  ],
+  ...STAR_BARREL,
   // React is not what is measured, and Rollup would need a plugin for it.
   [
     'node_modules/react/index.js',

@@ -31,4 +31,9 @@ for (const bundler of BUNDLERS) {
     peer: () => build(bundler, root, 'by-hand.js', { options: {} }),
     limit: 1.25,
   })
+  await compare(`${bundler}: ten instances, to the floor`, {
+    ours: () => build(bundler, root, 'instances.js', { options: {} }),
+    peer: () => build(bundler, root, 'instances.js', { floor: 'copies' }),
+    limit: 1.15,
+  })
 }

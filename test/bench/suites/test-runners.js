@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { compare, node, range, scratch } from '../measure.js'
+import { compare, node, range, scratch, STAR_BARREL } from '../measure.js'
 
 const REPOSITORY = join(import.meta.dirname, '../../..')
 const built = (path) => JSON.stringify(join(REPOSITORY, 'packages', path))
@@ -22,16 +22,7 @@ const jestConfig = (transformer) =>
 
 const root = scratch([
   ['package.json', '{"name":"bench"}'],
-  ...range(1000).map((at) => [
-    `lib/m${at}.js`,
-    `export function helper${at}(value) {\n  return [value, ${at}].join()\n}\n`,
-  ]),
-  [
-    'lib/index.js',
-    range(1000)
-      .map((at) => `export * from './m${at}.js'`)
-      .join('\n'),
-  ],
+  ...STAR_BARREL,
   ...range(10).map((at) => [`t${at}.test.js`, testFile(at)]),
   ['vitest.peer.mjs', 'export default { test: { globals: true } }'],
   ['vitest.ours.mjs', vitestConfig(`modweave({ direct: { trust: ['lib'], tests: true } })`)],
