@@ -94,8 +94,10 @@ export function testFramework(create, app) {
   })
 
   test('type check', async () => {
+    const unset = create(woven())
+    if (prepare) await unset.run(prepare)
+    await expect(unset.run(check)).rejects.toThrow(/Cannot find module '.*\$exports'/)
     const project = await createAndFollowHints()
-    await expect(project.run(check)).rejects.toThrow(/Cannot find module '.*\$exports'/)
     expect(await project.run('modweave types')).not.toMatch(PROBLEM)
     await project.run(check)
   })
