@@ -42,6 +42,8 @@ export function node(cwd, ...args) {
     ['-r', join(import.meta.dirname, 'usage.cjs'), ...args],
     {
       cwd,
+      // Reading extra certificates would add the same time to both sides, and so flatter a ratio.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
       maxBuffer: 2 ** 30,
     },

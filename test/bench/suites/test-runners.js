@@ -3,17 +3,20 @@ import { join } from 'node:path'
 import { compare, node, range, scratch, STAR_BARREL } from '../measure.js'
 
 const REPOSITORY = join(import.meta.dirname, '../../..')
-const built = (path) => JSON.stringify(join(REPOSITORY, 'packages', path))
+const OUR_JEST = join(REPOSITORY, 'packages/node/dist/jest.js')
 
-const testFile = (at) => {
+const testFile = (at, isByHand) => {
   const used = [at, 500 + at, 990 + at]
-  return `import { ${used.map((each) => `helper${each}`)} } from './lib/index.js'
+  const imports = isByHand
+    ? used.map((each) => `import { helper${each} } from './lib/m${each}.js'`)
+    : [`import { ${used.map((each) => `helper${each}`).join()} } from './lib/index.js'`]
+  return `${imports.join('\n')}
 test('helpers', () => {
 ${used.map((each) => `  expect(helper${each}('a')).toBe('a,${each}')`).join('\n')}
 })`
 }
 
-const vitestConfig = (plugins) => `import modweave from ${built('vite/dist/index.js')}
+const vitestConfig = (plugins) => `import modweave from '@modweave/vite'
 export default { plugins: [${plugins}], test: { globals: true } }`
 
 const BABEL = ['babel-jest', { plugins: ['@babel/plugin-transform-modules-commonjs'] }]
@@ -23,14 +26,12 @@ const jestConfig = (transformer) =>
 const root = scratch([
   ['package.json', '{"name":"bench"}'],
   ...STAR_BARREL,
-  ...range(10).map((at) => [`t${at}.test.js`, testFile(at)]),
+  ...range(10).map((at) => [`barrel${at}.test.js`, testFile(at)]),
+  ...range(10).map((at) => [`by-hand${at}.test.js`, testFile(at, true)]),
   ['vitest.peer.mjs', 'export default { test: { globals: true } }'],
   ['vitest.ours.mjs', vitestConfig(`modweave({ direct: { trust: ['lib'], tests: true } })`)],
   ['jest.peer.json', jestConfig(BABEL)],
-  [
-    'jest.ours.json',
-    jestConfig([JSON.parse(built('node/dist/jest.js')), { direct: ['lib'], transformer: BABEL }]),
-  ],
+  ['jest.ours.json', jestConfig([OUR_JEST, { direct: ['lib'], transformer: BABEL }])],
 ])
 symlinkSync(join(REPOSITORY, 'node_modules'), join(root, 'node_modules'))
 
@@ -45,6 +46,17 @@ const RUNS = {
   'Jest, full cache': (side) => ['node_modules/jest/bin/jest.js', '-c', `jest.${side}.json`],
 }
 for (const [name, argumentsFor] of Object.entries(RUNS)) {
-  const [ours, peer] = ['ours', 'peer'].map((side) => () => node(root, ...argumentsFor(side)))
-  await compare(`${name}: direct, to no modweave`, { ours, peer, limit: 1 / 3, pairs: 3 })
+  const run = (side, tests) => () => node(root, ...argumentsFor(side), tests)
+  const ours = run('ours', 'barrel')
+  await compare(`${name}: direct, to no modweave`, {
+    ours,
+    peer: run('peer', 'barrel'),
+    limit: 1 / 3,
+    pairs: 3,
+  })
+  await compare(`${name}: to direct imports by hand`, {
+    ours,
+    peer: run('peer', 'by-hand'),
+    pairs: 3,
+  })
 }
