@@ -51,9 +51,9 @@ const BEFORE_VITE_8 = {
 
 const VITE_8 = {
   without: ['test/playground.test.js', 'test/single-file/**'],
-  // Its Rolldown is too old for single files, keeps our unused runtime, and breaks on a line break in a file's name.
+  // Its Rolldown is too old for single files, and breaks on a line break in a file's name.
   cases:
-    /^(?!.*(?:single file: true|keeps the CSS of what is used|runtime is absent|loads "a\\nb)).*(?:[vV]ite|vue|svelte)/,
+    /^(?!.*(?:single file: true|keeps the CSS of what is used|loads "a\\nb)).*(?:[vV]ite|vue|svelte)/,
 }
 
 /** Each bundler's oldest supported version is here. A set answers whether it passed. */
@@ -72,7 +72,9 @@ const SETS = {
   'rollup-4': versions(['rollup@4.24.0'], { cases: /[rR]ollup/ }),
   'rollup-5': versions(['rollup@5', 'node@24'], { cases: /[rR]ollup/ }),
   rolldown: versions(['rolldown@1.0.0'], {
-    cases: /^(?!.*single file: true).*[rR]olldown/,
+    // Too old for single files, and its ordinary build gives a JSON module a `default` property.
+    cases:
+      /^(?!.*(?:single file: true|keeps the CSS of what is used|is like the ordinary build)).*[rR]olldown/,
     without: ['test/single-file/**'],
   }),
   'rolldown-single-file': versions(['rolldown@1.2.1'], {

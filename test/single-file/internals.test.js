@@ -1,4 +1,6 @@
 import modweave from 'modweave/vite'
+import { VERSION } from 'rollup'
+import { gte } from 'semver'
 import * as viteApi from 'vite'
 import { describe, expect, test } from 'vitest'
 import { errorOf, esbuild, rolldown, rollup, run, valueOf, vite } from '../support/bundlers.js'
@@ -57,9 +59,13 @@ describe.each([vite, rollup, rolldown])('$name', (host) => {
     expect(await errorOf(host, files, { plugins })).toMatch(/ATTRIBUTES_STRIPPED/)
   })
 
-  test.runIf(host === rollup)('a copy is loaded by a hook with a filter', async () => {
-    const load = { filter: { id: /m\.js$/ }, handler: () => `export default 'plugin'` }
-    const plugins = { rollup: [{ name: 'loader', load }] }
-    expect(await valueOf(host, files, { plugins })).toBe('plugin')
-  })
+  // Rollup reads a hook's filter from version 4.38.
+  test.runIf(host === rollup && gte(VERSION, '4.38.0'))(
+    'a copy is loaded by a hook with a filter',
+    async () => {
+      const load = { filter: { id: /m\.js$/ }, handler: () => `export default 'plugin'` }
+      const plugins = { rollup: [{ name: 'loader', load }] }
+      expect(await valueOf(host, files, { plugins })).toBe('plugin')
+    },
+  )
 })

@@ -8,6 +8,9 @@ import required from '../runtime/factory/required.js?minified'
 /** What a transformed file imports in the place of `modweave/runtime`. What it does not use is shaken out. */
 export function runtimeModule(): string {
   return Object.entries({ instantiate, commonJs, flagged, json, required, factory })
-    .map(([name, code]) => `export const ${name} = /* @__PURE__ */ (() => ${code})()\n`)
+    .map(
+      ([name, code]) =>
+        `export const ${name} = ${code.endsWith('()') ? '/* @__PURE__ */ ' : ''}${code}\n`,
+    )
     .join('')
 }
