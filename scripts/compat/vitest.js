@@ -21,6 +21,7 @@ export function vitestArguments(
   return [
     'node_modules/vitest/vitest.mjs',
     'run',
+    '--mode=all',
     ...(filter.length > 0 ? [] : files),
     ...extra.filter((argument, at) => !isPattern(argument) && !isPatternValue(at)),
     ...(options.reporter ? [] : ['--reporter=dot']),

@@ -8,6 +8,7 @@
 //   plugin     a modweave plugin to use instead of a new one, or false for none
 import { readdirSync } from 'node:fs'
 import { parse, sep } from 'node:path'
+import { stripVTControlCharacters } from 'node:util'
 import alias from '@rollup/plugin-alias'
 import commonjs from '@rollup/plugin-commonjs'
 import json from '@rollup/plugin-json'
@@ -33,7 +34,7 @@ export const adapters = {
 
 /** Keeps a warning, unless it is Rolldown's about a slow build, which depends on the machine's load. */
 function record(warnings, message) {
-  if (!/\[PLUGIN_TIMINGS\]/.test(message)) warnings.push(message)
+  if (!/\[PLUGIN_TIMINGS\]/.test(message)) warnings.push(stripVTControlCharacters(message))
 }
 
 function complete(family, project, settings) {
