@@ -1,7 +1,7 @@
 // Bundles the workspace in the working directory into its `dist`. Node takes about a millisecond for
 // each file that it imports and ten for each package, so every entry point loads a few chunks.
 import { readdirSync, readFileSync, rmSync } from 'node:fs'
-import { join, relative, sep } from 'node:path'
+import { join, relative, resolve, sep } from 'node:path'
 import { build } from 'rolldown'
 import { minified } from './minified.js'
 
@@ -21,7 +21,7 @@ const CHUNKS = {
   patterns: /^\w[\w-]*\/syntax\./,
   start: /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\./,
   pages: /^single-file\/page\//,
-  'single-file': /^hooks\/(?:bundle|embed|lazy|order|single-file)/,
+  'single-file': /^hooks\/(?:bundle|embed|entries|lazy|nested-builds|order|single-file)/,
   syntax: /^(?:linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {
@@ -32,6 +32,7 @@ const PACKAGE_CHUNKS = {
 
 function chunkOf(id, context) {
   if (!name.endsWith('/core')) return null
+  if (id === '\0picomatch') return 'hooks'
   const folder = packageFolderOf(id)
   if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'start'
   const path = relative('src', id).replaceAll(sep, '/')
@@ -41,15 +42,28 @@ function chunkOf(id, context) {
   return Object.keys(CHUNKS).find((chunk) => CHUNKS[chunk].test(path)) ?? path.split('/')[0]
 }
 
+/** unplugin imports picomatch for filters with globs. Ours have none, so it need not be loaded. */
+const lazyPicomatch = {
+  name: 'lazy-picomatch',
+  resolveId: (id) => (id === 'picomatch' ? '\0picomatch' : null),
+  load: (id) =>
+    id === '\0picomatch'
+      ? `import { picomatch } from ${JSON.stringify(resolve('src/files/glob-matcher.ts'))}
+        export default (...args) => picomatch()(...args)`
+      : null,
+}
+
 rmSync('dist', { recursive: true, force: true })
 await build({
   input: Object.fromEntries(entries.map((entry) => [entry, `src/${entry}.ts`])),
   platform: 'node',
   preserveEntrySignatures: 'allow-extension',
-  external: (id) => id.startsWith('#') || installed.some((each) => `${id}/`.startsWith(`${each}/`)),
+  external: (id) =>
+    id.startsWith('#') ||
+    (id !== 'picomatch' && installed.some((each) => `${id}/`.startsWith(`${each}/`))),
   // No module here does anything on import, so a chunk holds only those that it uses.
   treeshake: { moduleSideEffects: false },
-  plugins: [minified, { name: 'licences', generateBundle: emitLicences }],
+  plugins: [minified, lazyPicomatch, { name: 'licences', generateBundle: emitLicences }],
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',
@@ -60,7 +74,12 @@ await build({
     sourcemap: true,
     comments: false,
     // Node prints the line of an uncaught error, which must not be a whole chunk.
-    minify: false,
+    // One letter outside ASCII would double the size of its whole chunk in memory.
+    minify: {
+      compress: false,
+      mangle: false,
+      codegen: { removeWhitespace: false, asciiOnly: true },
+    },
     minifyInternalExports: false,
   },
 })

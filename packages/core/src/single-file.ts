@@ -1,7 +1,8 @@
 // What modweave's own adapters need for single files. It is not a public interface.
 export { embedHooks } from './hooks/embed.js'
 export { lazyHooks } from './hooks/lazy.js'
-export { SingleFileHooks, type NestedBuild, type NestedJob } from './hooks/single-file.js'
+export type { NestedBuild, NestedJob } from './hooks/nested-builds.js'
+export { SingleFileHooks } from './hooks/single-file.js'
 export {
   addonModule,
   assemble,

@@ -131,7 +131,8 @@ export class Sessions implements Adapter<ViteContext> {
         publicFolder: config.publicDir || undefined,
         restoresGlobExtension: config.experimental.importGlobRestoreExtension,
         skipsSourceMaps: !isServing && !wantsSourceMaps(config.build),
-        isForBrowser: config.consumer === 'client' && !config.build.lib,
+        // A worker is built as a library.
+        isForBrowser: job?.isForBrowser ?? (config.consumer === 'client' && !config.build.lib),
         // Before Vite 8, CommonJS is converted only in packages.
         bundlesRequire: (file) => usesRolldown(config) || isInstalled(file, config.root),
         defaultInterop: defaultInteropOf(environment),

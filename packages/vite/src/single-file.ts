@@ -3,6 +3,7 @@ import type { Options } from '#core'
 import { isFile, jobIn, readBytes, realPath, resolve, splitQuery } from '#core/adapter'
 import {
   createVitePlugin,
+  flattenPlugins,
   LAZY_BY_LINKER,
   NATIVELY_LAZY,
   resolveWithoutLoading,
@@ -43,7 +44,7 @@ export function singleFile(options: Options, sessions: Sessions): Plugin[] {
         const core = await loadCore()
         const config = environment.getTopLevelConfig()
         return [
-          chunkPlugins(core, config, environment, options, sessions),
+          await chunkPlugins(core, config, environment, options, sessions),
           withFilters(loadPlugin(core, config, sessions)),
           !usesRolldown(config) && createVitePlugin(core.lazyHooks)(),
         ]
@@ -89,7 +90,7 @@ function configure(config: UserConfig, { builtUrl, checkSize, splitUrl }: Core):
   }
 }
 
-function chunkPlugins(
+async function chunkPlugins(
   { SingleFileHooks, singleFileOptionsOf }: Core,
   config: ResolvedConfig,
   environment: {
@@ -98,7 +99,8 @@ function chunkPlugins(
   },
   options: Options,
   sessions: Sessions,
-): Plugin[] {
+): Promise<Plugin[]> {
+  const passed = await flattenPlugins(config.inlineConfig.plugins)
   const job = jobIn<NestedJob>(config.plugins)
   const { manifest } = environment.config.build
   const manifestName = typeof manifest === 'string' ? manifest : MANIFEST
@@ -114,6 +116,8 @@ function chunkPlugins(
     isForNode: environment.config.consumer === 'server' ? config.ssr.target === 'node' : undefined,
     ...laziness,
     printsSizes: true,
+    // A config file makes its plugins anew for each build. Those that a script passes are shared.
+    nestsInParallel: passed.every(({ name }) => name?.startsWith('modweave')),
     oneChunk: { ...laziness.oneChunk, ...(minifiesWhole && { minify: true }) },
     hostOf: (context) => sessions.hostOf(context as ViteContext, ''),
     async runNested(nested) {

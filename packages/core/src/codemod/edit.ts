@@ -1,6 +1,6 @@
 import { MagicString } from 'magic-string'
 import { memo } from '../base/memo.js'
-import type { Taken } from '../direct/index.js'
+import { takesOnlyNames, type Taken } from '../direct/index.js'
 import { exportName } from '../syntax/codegen.js'
 import type { Move, Source, Statement } from './model.js'
 
@@ -33,13 +33,7 @@ class ScriptEditor {
   }
 
   edit(statements: readonly Statement[]): void {
-    const open = statements.filter(
-      ({ moves, taken, hasAttributes }) =>
-        moves.length === 0 &&
-        !hasAttributes &&
-        taken.length > 0 &&
-        taken.every(({ imported }) => imported !== '*'),
-    )
+    const open = statements.filter((each) => each.moves.length === 0 && takesOnlyNames(each))
     const merged = new Map<Statement, Group>()
     const made = new Map<string, Group>()
     const replaced = new Map<Statement, Group[]>()
@@ -62,7 +56,7 @@ class ScriptEditor {
             : (fitting.find((each) => this.#isTypeStatement(each) === isTypes) ??
               (isTypes ? undefined : fitting[0]))
         if (existing) return memo(merged, existing, () => newGroup(specifier))
-        const key = JSON.stringify([keyword, file, isTypes, name === '*' && as])
+        const key = `${keyword} ${isTypes} ${name === '*' ? as : ''}\0${file}`
         return memo(made, key, () => own[own.push(newGroup(specifier)) - 1]!)
       }
 
@@ -164,6 +158,7 @@ class ScriptEditor {
   /** Each comment inside a statement, with the name that it is about, and whether it follows that on its line. */
   *#commentsIn({ start, source, taken }: Statement): Generator<[Taken, string, boolean]> {
     const head = this.#text.slice(start, source.start)
+    if (!head.includes('/')) return
     const bare = head.replaceAll(COMMENT, (comment) => ' '.repeat(comment.length))
     for (const { 0: comment, index } of head.matchAll(COMMENT)) {
       const before = bare.slice(0, index)

@@ -5,6 +5,7 @@ import {
   clausesOf,
   Coverage,
   Files,
+  inBarrelOrder,
   isClientModule,
   mockedModules,
   reexports,
@@ -13,14 +14,12 @@ import {
   type Taken,
   type Trace,
 } from '../direct/index.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isScript } from '../files/languages.js'
 import { display, isAbsolute } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
-import { scriptsOf } from '../syntax/component.js'
 import { checkSyntax } from '../syntax/parse.js'
-import { SourceModule } from '../syntax/source-module.js'
 import type { Move, Source, Statement } from './model.js'
 import { Speller } from './spelling.js'
 
@@ -72,11 +71,8 @@ export class Reader {
   /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
   read(file: string, isChosen: boolean): Source {
     const { text, encoding } = this.files.read(file) ?? readText(file)
-    const modules = isComponent(file)
-      ? scriptsOf(text).map(({ code, language }) => new SourceModule(file, code, language))
-      : [new SourceModule(file, text)]
     const source: Source = { file, text, encoding, scripts: [] }
-    for (const module of modules) {
+    for (const module of this.files.modulesOf(file)) {
       if (isChosen) checkSyntax(file, module.code, module.language)
       const statements = clausesOf(module).map((clause): Statement => ({
         ...clause,
@@ -102,7 +98,7 @@ export class Reader {
     if (!shape || !reexports(shape)) return
 
     const reasons = new Set<string>()
-    const moves: [Move, number[]][] = []
+    const moves: [Move, Trace][] = []
     for (const each of taken) {
       const own = shape.exports.get(each.imported)
       // A package's types are in its declarations, which are no barrel of ours to read.
@@ -110,17 +106,11 @@ export class Reader {
       const trace = this.#trace(target, each.imported, !isClientModule(text) && !each.typeOnly)
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
       if (typeof move === 'string') reasons.add(move)
-      else moves.push([move, (trace as Trace).through.map(({ at }) => at)])
+      else moves.push([move, trace as Trace])
     }
-    const lineAbove =
-      /(.*)[\r\n]+[ \t]*$/.exec(text.slice(Math.max(0, start - 200), start))?.[1] ?? ''
-    if (moves.length > 0 && /@ts-(?:ignore|expect-error)/.test(lineAbove))
+    if (moves.length > 0 && isSuppressed(text, start))
       reasons.add('a comment for TypeScript is about this very line')
-    // The modules that are used keep the order that the barrel gave them, which matters for their CSS.
-    else
-      statement.moves = moves
-        .sort(([, a], [, b]) => a.map((at, depth) => at - (b[depth] ?? at)).find(Boolean) ?? 0)
-        .map(([move]) => move)
+    else statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
     for (const reason of reasons)
       this.#leave(source, statement, reason.replace('the direct option', '--trust'))
   }
@@ -157,4 +147,10 @@ export class Reader {
     }
     return `its package has no public subpath for ${taken.imported}`
   }
+}
+
+/** Whether the line above an offset tells TypeScript to overlook an error. */
+function isSuppressed(text: string, start: number): boolean {
+  const above = text.slice(Math.max(0, start - 200), start)
+  return /@ts-(?:ignore|expect-error).*[\r\n]+[ \t]*$/.test(above)
 }

@@ -17,6 +17,7 @@ import {
   splitPackageName,
   type PackageFolder,
 } from '../resolve/packages.js'
+import { Listings } from '../resolve/listings.js'
 import type { Purpose, Resolver } from '../resolve/resolver.js'
 import { aliasesOf, tsconfigFor } from '../resolve/tsconfig.js'
 import { ExportFollower } from '../syntax/exports/follow.js'
@@ -31,6 +32,7 @@ export interface Written {
 /** Finds the specifiers that a person would write. Each is checked by resolving it. */
 export class Speller {
   readonly #resolver: Resolver
+  readonly #listings = new Listings()
   readonly #types = new ExportFollower({ entersPackages: true })
   readonly #known = new Map<string, string | undefined>()
   readonly #aliases = new Map<string, [name: string, target: string][]>()
@@ -41,6 +43,8 @@ export class Speller {
 
   /** Where a bundler takes an import, which for a package is its ES modules. */
   resolve(specifier: string, importer: string, purpose: Purpose = 'bundle'): string | undefined {
+    const listed = purpose === 'bundle' && this.#listings.fileFor(specifier, importer)
+    if (listed) return listed
     const key = `${purpose} ${extname(importer)} ${dirname(importer)}\0${specifier}`
     return memo(this.#known, key, () => this.#resolver.resolve(specifier, importer, purpose))
   }
@@ -57,18 +61,18 @@ export class Speller {
     if (file.includes('/node_modules/') && !importer.includes('/node_modules/')) return undefined
 
     const paths = endingsFor(file, specifier)
-    const candidates = isRelative(specifier)
-      ? paths.map((path) =>
-          relativeSpecifier(dirname(importer), path).replace(
-            /^\.\/?$|^(\.\.(?:\/\.\.)*)\/$/,
-            (_, up?: string) => up ?? '.',
-          ),
-        )
+    const leadsThere = (each: string): boolean =>
+      !/[#?%]/.test(each.slice(1)) && this.resolve(each, importer) === file
+    const aliased = isRelative(specifier)
+      ? []
       : paths.flatMap((path) => this.#aliased(path, written))
-    const fallback = paths.map((path) => relativeSpecifier(dirname(importer), path))
-    return [...candidates, ...fallback].find(
-      (each) => !/[#?%]/.test(each.slice(1)) && this.resolve(each, importer) === file,
-    )
+    return aliased.find(leadsThere) ?? this.#relative(paths, dirname(importer)).find(leadsThere)
+  }
+
+  #relative(paths: readonly string[], folder: string): string[] {
+    const plain = paths.map((path) => relativeSpecifier(folder, path))
+    // A folder is written as `.` or `..`, without a final slash.
+    return [...plain.map((each) => each.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1')), ...plain]
   }
 
   #packageOf({

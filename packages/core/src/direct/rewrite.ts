@@ -11,7 +11,7 @@ import { isLogging, log } from './log.js'
 import { mockedModules } from './mocks.js'
 import { pastFolder } from './past-folder.js'
 import { namedImportsOf, replaceImport, type NamedImport, type Taken } from './statements.js'
-import { isClientModule, Tracer, type Reason, type Trace } from './tracer.js'
+import { inBarrelOrder, isClientModule, Tracer, type Reason, type Trace } from './tracer.js'
 
 /** What a build keeps from one importer to the next. */
 class Shared {
@@ -159,20 +159,14 @@ function movesFor(
   importer: string,
   { host }: Context,
 ): Move[] {
-  return (
-    [...traces]
-      .flatMap(([taken, trace]) =>
-        typeof trace === 'string'
-          ? []
-          : { ...trace, taken, specifier: relativeSpecifier(dirname(importer), trace.file) },
-      )
-      .filter((move) => host.whyUnaddressable({ ...move, lazy: false }) === undefined)
-      // The modules that are used keep the order that the barrel gave them, which matters for their CSS.
-      .toSorted(
-        (a, b) =>
-          a.through.map(({ at }, depth) => at - (b.through[depth]?.at ?? at)).find(Boolean) ?? 0,
-      )
-  )
+  return [...traces]
+    .flatMap(([taken, trace]) =>
+      typeof trace === 'string'
+        ? []
+        : { ...trace, taken, specifier: relativeSpecifier(dirname(importer), trace.file) },
+    )
+    .filter((move) => host.whyUnaddressable({ ...move, lazy: false }) === undefined)
+    .toSorted(inBarrelOrder)
 }
 
 function report(

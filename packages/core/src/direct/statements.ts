@@ -14,10 +14,10 @@ export type NamedImport = Pick<Clause, 'keyword' | 'start' | 'end' | 'taken'> & 
 }
 
 export function clausesOf(module: SourceModule): NamedImport[] {
-  const clauses =
+  const clauses: (Clause | NamedImport)[] =
     readStatements(module.code, module.language)?.all.filter((each) => 'source' in each) ??
     module.program.body.flatMap((node) => clauseOf(node) ?? [])
-  return clauses.flatMap(({ source, ...clause }) => (source ? { ...clause, source } : []))
+  return clauses.filter((clause): clause is NamedImport => clause.source !== undefined)
 }
 
 export function takesOnlyNames({ taken, hasAttributes }: NamedImport): boolean {

@@ -33,6 +33,11 @@ export interface TracerSettings {
   withTypes?: boolean
 }
 
+/** Sorts names as their barrel loads their modules, which matters for the order of their CSS. */
+export function inBarrelOrder(a: Trace, b: Trace): number {
+  return a.through.map(({ at }, depth) => at - (b.through[depth]?.at ?? at)).find(Boolean) ?? 0
+}
+
 const USE_CLIENT = /^\uFEFF?(?:\s|\/\/.*|\/\*[^]*?\*\/|(['"])use strict\1;?)*(['"])use client\2/
 
 export const isClientModule = (code = ''): boolean =>
@@ -49,6 +54,7 @@ export class Tracer implements Surroundings {
   readonly #cycles: Cycles | undefined
   readonly #withTypes: boolean
   readonly #barrels = new Map<string, Barrel | Reason>()
+  readonly #places = new Map<Shape, Map<string, number>>()
   readonly #stars = new Map<string, StarIndex>()
 
   constructor({ host, files, coverage, mocked, cycles, withTypes = false }: TracerSettings) {
@@ -142,7 +148,7 @@ export class Tracer implements Surroundings {
         : `two of its stars offer ${name}`
     const target = yield* this.resolve(candidates[0]!, file)
     if (target === undefined) return `${candidates[0]} is external, or not a plain file`
-    const at = shape.requests.findIndex(({ specifier }) => specifier === candidates[0])
+    const at = memo(this.#places, shape, () => placesIn(shape)).get(candidates[0]!) ?? -1
     return {
       file: target,
       name: own?.from.imported ?? name,
@@ -221,4 +227,9 @@ export class Tracer implements Surroundings {
       ? undefined
       : target
   }
+}
+
+/** The place of each module among those that a barrel loads. */
+function placesIn({ requests }: Shape): Map<string, number> {
+  return new Map(requests.map(({ specifier }, at) => [specifier, at] as const).reverse())
 }

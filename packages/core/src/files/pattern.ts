@@ -1,6 +1,6 @@
-import picomatch from 'picomatch'
 import { posix } from 'node:path'
 import { isFolder } from './disk.js'
+import { picomatch } from './glob-matcher.js'
 import { child, contains, dirname, relative, resolve } from './paths.js'
 import {
   bracesSpanFolders,
@@ -200,7 +200,10 @@ function compileSegment(text: string, { exhaustive, caseSensitive }: MatchSettin
     .filter(Boolean)
     .map((glob) => {
       const seesHidden = exhaustive || NAMES_HIDDEN.test(glob)
-      const regExp = picomatch.makeRe(glob, {
+      // The commonest glob of all does not need the library loaded.
+      if (caseSensitive && /^\*(?:\.\w+)+$/.test(glob))
+        return (name: string) => (seesHidden || name[0] !== '.') && name.endsWith(glob.slice(1))
+      const regExp = picomatch().makeRe(glob, {
         dot: exhaustive,
         nocase: !caseSensitive,
         nobrace: !glob.includes('!('),

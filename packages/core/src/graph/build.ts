@@ -11,14 +11,14 @@ import {
   languageOf,
 } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../files/paths.js'
-import { plainFilesIn } from '../files/scan.js'
 import { readText } from '../files/text.js'
 import { FolderModule, folderModuleOf } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { anchorOf, fileNotFound, findEntry, findFile } from '../resolve/locate.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../resolve/packages.js'
 import { conditionsOfProcess } from '../resolve/conditions.js'
-import { prefersSources, Resolver } from '../resolve/resolver.js'
+import { Listings } from '../resolve/listings.js'
+import { Resolver } from '../resolve/resolver.js'
 import { sourcesIn } from '../resolve/project-files.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { scriptsOf } from '../syntax/component.js'
@@ -91,8 +91,7 @@ class Reader {
   readonly #follower = new ExportFollower({ isOnce: true })
   readonly #isStrict: boolean
   readonly #folders = new Map<string, ReturnType<FolderModule['planExports']>>()
-  readonly #steps = new Map<string, string>()
-  readonly #listings = new Map<string, Map<string, string>>()
+  readonly #listings = new Listings()
   readonly #root: string
 
   constructor(root: string, isStrict: boolean) {
@@ -158,18 +157,6 @@ class Reader {
     return edges
   }
 
-  /** Most imports name a file in full. One listing of its folder is much cheaper than asking about each. */
-  #plainFile(specifier: string, importer: string): string | undefined {
-    const cut = specifier.lastIndexOf('/') + 1
-    if (cut === 0 || !isRelative(specifier)) return undefined
-    const steps = importer.slice(0, importer.lastIndexOf('/') + 1) + specifier.slice(0, cut)
-    const folder = memo(this.#steps, steps, () => resolve(steps))
-    const files = memo(this.#listings, folder, () => plainFilesIn(folder))
-    const name = specifier.slice(cut)
-    if (!/\.[cm]?jsx?$/.test(name) || !prefersSources(importer)) return files.get(name)
-    return files.get(name.replace(/js(x?)$/, 'ts$1'))
-  }
-
   #elisionIn(file: string): Elision {
     if (isDeclaration(file)) return 'unused'
     // For JavaScript too, since the `paths` of a tsconfig that cannot be read are lost.
@@ -199,7 +186,7 @@ class Reader {
     const [path] = splitQuery(request)
     const kind = written.kind === 'require' ? 'require' : 'import'
     const id =
-      this.#plainFile(path, importer) ??
+      this.#listings.fileFor(path, importer) ??
       findFile(path, importer, this.#resolver, kind) ??
       folderModuleOf(path, importer) ??
       this.#resolver.resolve(path, importer, 'bundle') ??

@@ -17,7 +17,9 @@ import {
   virtualModuleHooks,
   type Adapter,
 } from './pipeline.js'
-import type { Input, NestedJob, SingleFileBuild } from './single-file.js'
+import type { Input } from './entries.js'
+import type { NestedJob } from './nested-builds.js'
+import type { SingleFileBuild } from './single-file.js'
 
 /** What modweave reads from the input options of Rollup and Rolldown. */
 export interface BuildInput extends Input {
@@ -66,6 +68,8 @@ export function pluginsPerBuild(given: Options) {
       () => new BuildWatcher(watch),
     )
 
+    /** Rolldown tells of its outputs before it builds, and Rollup afterwards. */
+    let skipsSourceMaps: boolean | undefined
     const hasPage = singleFileOptionsOf(options).html !== undefined
     const adapter: Adapter<HookContext> = {
       pipelineOf: () => pipeline,
@@ -79,12 +83,19 @@ export function pluginsPerBuild(given: Options) {
           quirks.host?.(host),
           job && { watchListing: job.watchListing },
           hasPage && { isForBrowser: true },
+          { skipsSourceMaps },
         )
         return withRealConditions(host, context, id)
       },
     }
     const lifeCycle = {
       name: 'modweave:life-cycle',
+      outputOptions: {
+        order: 'post',
+        handler({ sourcemap }: { sourcemap?: unknown }) {
+          skipsSourceMaps = !sourcemap && skipsSourceMaps !== false
+        },
+      },
       buildStart(this: unknown) {
         watcher.buildStarted()
         return runInHook(adapter, this, '', (_, host) => pipeline.start(host))

@@ -1,51 +1,33 @@
 import type { UnpluginOptions } from 'unplugin'
 import { ModweaveError } from '../base/errors.js'
-import type { Host } from '../base/host.js'
-import { isFile } from '../files/disk.js'
 import { dirname, resolve } from '../files/paths.js'
 import {
   addonModule,
   refuseToReplaceInputs,
-  GENERATED,
   type Assembly,
   type Chunk,
   type Job,
   assemble,
   buildEntry,
   checkEntry,
-  type NestedBuilder,
 } from '../single-file/index.js'
 import {
   addEntry,
   describeChunk,
   entryChunkOf,
   readBundle,
-  readNestedBundle,
   replaceBundle,
   replaceChunk,
   type Bundle,
   type NestedBuilt,
   type OutputContext,
 } from './bundle.js'
+import { entriesOf, externalFor, type Input } from './entries.js'
 import { NO_MAP, type HookContext } from './host.js'
-import { jobIn, jobPlugin } from './nested.js'
+import { NestedBuilds, type NestedJob, type NestingSettings } from './nested-builds.js'
 import { orderHooks } from './order.js'
-import {
-  beforeOutputHooks,
-  flattenPlugins,
-  withoutEndHooks,
-  type OtherPlugin,
-} from './other-plugins.js'
+import { beforeOutputHooks, flattenPlugins } from './other-plugins.js'
 import { report } from './report.js'
-
-type Matcher = string | RegExp | ((id: string, ...rest: never[]) => unknown)
-
-export interface Input {
-  input?: string | string[] | Record<string, string> | undefined
-  plugins?: unknown
-  experimental?: object | undefined
-  external?: Matcher | Matcher[] | undefined
-}
 
 interface Output {
   format?: string
@@ -57,35 +39,15 @@ interface Output {
 
 /** One of a build's outputs, from `outputOptions` to `writeBundle`. */
 interface OutputState {
-  /** The options as the user gave them. */
-  given: Output
+  nested: NestedBuilds
   /** The entries after the first. */
   others: NestedBuilt[]
   /** The first entry's. */
   chunk?: Chunk | undefined
 }
 
-export interface NestedJob extends Job {
-  format: string
-  /** The outer build's, since only that one is watching. */
-  watchListing: Host['watchListing']
-}
-
-export interface NestedBuild {
-  job: NestedJob
-  /** The options of its one output. */
-  output: object
-  /**
-   * Makes the plugin to add to the user's. It holds the job, takes the result, and removes the other
-   * plugins' end-of-build hooks.
-   *
-   * @param adapt Replaces that removal, for a bundler that needs some of those hooks.
-   */
-  plugin(adapt?: (plugins: OtherPlugin[]) => OtherPlugin[]): { name: string }
-}
-
 /** What one build of a single file needs from its adapter. */
-export interface SingleFileBuild extends Omit<Assembly, 'buildNested' | 'warn'> {
+export interface SingleFileBuild extends Omit<Assembly, 'buildNested' | 'warn'>, NestingSettings {
   /** Set in a nested build. */
   job: NestedJob | undefined
   /** Lazy modules run by our linker, and not by the bundler's own wrappers. */
@@ -96,11 +58,8 @@ export interface SingleFileBuild extends Omit<Assembly, 'buildNested' | 'warn'> 
   experimental?: object
   /** The bundler prints the size of each file by itself. */
   printsSizes?: boolean
-  /** Where relative entries and the names of emitted files' sources start. */
-  cwd: string
-  hostOf(context: HookContext): Host
-  /** Runs the bundler in memory, with the user's options. */
-  runNested(nested: NestedBuild): Promise<unknown>
+  /** No nested build shares a plugin's state with another build, so several may run at once. */
+  nestsInParallel?: boolean
 }
 
 /**
@@ -121,12 +80,7 @@ export class SingleFileHooks {
   /** The input options for this build's one entry. */
   async firstEntryOnly<Options extends Input>(options: Options): Promise<Options> {
     const { job } = this.#build
-    const { input = [], external } = options
-    const entries =
-      typeof input === 'string' || Array.isArray(input)
-        ? [input].flat().map((entry): Job => ({ entry }))
-        : Object.entries(input).map(([name, entry]): Job => ({ name, entry }))
-    this.#entries = job ? [job] : nameTwins(entries)
+    this.#entries = job ? [job] : entriesOf(options)
     const [first] = this.#entries
     if (!first) return options
 
@@ -144,21 +98,7 @@ export class SingleFileHooks {
       )
       return { ...own, plugins }
     }
-    if (!job?.plan) return own
-    // The bundler asks this before any plugin.
-    const isExternal = (id: string, ...rest: never[]): boolean =>
-      !job.plan!.externals.includes(id) &&
-      !id.includes(GENERATED) &&
-      [external ?? []]
-        .flat()
-        .some((each) =>
-          typeof each === 'function'
-            ? each(id, ...rest)
-            : typeof each === 'string'
-              ? each === id
-              : id.search(each) !== -1,
-        )
-    return { ...own, external: isExternal }
+    return job?.plan ? { ...own, external: externalFor(job.plan, options) } : own
   }
 
   get plugins(): UnpluginOptions[] {
@@ -212,7 +152,8 @@ export class SingleFileHooks {
         handler: (output: Output) => {
           const sourcemapPathTransform = (source: string, map: string): string =>
             output.sourcemapPathTransform?.(source, map) ?? source
-          this.#outputs.set(sourcemapPathTransform, { given, others: [] })
+          const nested = new NestedBuilds(this.#build, given, formatOf(output))
+          this.#outputs.set(sourcemapPathTransform, { nested, others: [] })
           formats.add(job?.isScript ? 'es' : formatOf(output))
           const forScript = job?.isScript && {
             format: 'es',
@@ -232,7 +173,20 @@ export class SingleFileHooks {
       },
       generateBundle: generateBundle('post', this.#finish.bind(this)),
     }
-    return [entries, descriptions, order, { name: 'modweave:single-file', ...hooks }]
+    const ahead = this.#build.nestsInParallel && !job ? [this.#scriptsAhead()] : []
+    return [entries, descriptions, order, ...ahead, { name: 'modweave:single-file', ...hooks }]
+  }
+
+  #scriptsAhead(): UnpluginOptions {
+    const nestedOf = (output: Output): NestedBuilds => this.#stateOf(output).nested
+    const renderChunk = {
+      order: 'pre',
+      filter: { code: /kind\\?":\\?"script/ },
+      handler(this: HookContext, code: string, _: unknown, output: Output) {
+        nestedOf(output).startScripts(code, this)
+      },
+    }
+    return { name: 'modweave:scripts-ahead', ...{ renderChunk } }
   }
 
   #stateOf({ sourcemapPathTransform }: Output): OutputState {
@@ -246,44 +200,10 @@ export class SingleFileHooks {
     })
   }
 
-  #builderFor(context: OutputContext, output: Output): NestedBuilder<NestedBuilt> {
-    const { cwd } = this.#build
-    const host = this.#build.hostOf(context)
-    const buildNested = async (request: Job): Promise<NestedBuilt> => {
-      const { given } = this.#stateOf(output)
-      const format = request.isScript ? 'es' : formatOf(output)
-      const job: NestedJob = { ...request, format, watchListing: (each) => host.watchListing(each) }
-      let built: NestedBuilt | undefined
-      const generateBundle = {
-        order: 'post',
-        handler(this: OutputContext, _: Output, bundle: Bundle) {
-          built = readNestedBundle(this, bundle, format, cwd, !request.isScript)
-        },
-      }
-      const plugins = (await flattenPlugins(given.plugins)).map(withoutEndHooks)
-      await this.#build.runNested({
-        job,
-        output: { ...given, format, plugins },
-        plugin: (adapt = (all) => all.map(withoutEndHooks)) => {
-          const handler = async (input: Input): Promise<Input> => {
-            const all = await flattenPlugins(input.plugins)
-            const own = all.filter((each) => jobIn(each))
-            return { ...input, plugins: [...adapt(all.filter((each) => !jobIn(each))), ...own] }
-          }
-          return jobPlugin(job, { options: { order: 'post', handler }, generateBundle })
-        },
-      })
-      const ids = context.meta.watchMode ? built!.inputs : []
-      for (const id of ids.filter(isFile)) context.addWatchFile(id)
-      return built!
-    }
-    return { buildNested }
-  }
-
   async #addOtherEntries(context: OutputContext, output: Output, bundle: Bundle): Promise<void> {
     const { cwd } = this.#build
     const state = this.#stateOf(output)
-    const builder = this.#builderFor(context, output)
+    const builder = state.nested.builderFor(context)
     const [first = { entry: '' }, ...others] = this.#entries
     const own = { chunk: entryChunkOf(context, bundle, formatOf(output)) }
     const rebuilt = await checkEntry(first, own, builder)
@@ -320,15 +240,15 @@ export class SingleFileHooks {
     isWrite: boolean,
   ): Promise<void> {
     const build = this.#build
-    const { others, chunk } = this.#stateOf(output)
+    const { nested, others, chunk } = this.#stateOf(output)
     const first = readBundle(context, bundle, formatOf(output), build.cwd, others, chunk)
     const host = build.hostOf(context)
     const result = await assemble([first, ...others], {
       ...build,
-      ...this.#builderFor(context, output),
+      ...nested.builderFor(context),
       outputFolder: resolve(build.cwd, folderOf(output)),
       warn: (warning) => host.warn(warning),
-    })
+    }).finally(() => nested.settle())
     for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
     if (isWrite) refuseToReplaceInputs(result, resolve(build.cwd, folderOf(output)))
     replaceBundle(context, bundle, result)
@@ -344,15 +264,4 @@ function folderOf({ dir, file }: Output): string {
 
 function formatOf({ format = 'es' }: { format?: string }): string {
   return { esm: 'es', module: 'es', commonjs: 'cjs' }[format] ?? format
-}
-
-/** Entries of one name would overwrite each other, since each is built alone. The bundler would number them. */
-function nameTwins(entries: Job[]): Job[] {
-  const counts = new Map<string, number>()
-  return entries.map((job) => {
-    const name = job.name ?? /([^\\/]*?)(?:\.\w+)?$/.exec(job.entry)![1]!
-    const count = (counts.get(name) ?? 0) + 1
-    counts.set(name, count)
-    return count > 1 ? { ...job, name: name + count } : job
-  })
 }

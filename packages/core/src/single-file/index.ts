@@ -9,6 +9,7 @@ export {
   type NestedBuilder,
 } from './embed/built.js'
 export { readCss } from './embed/css.js'
+export { findMarks } from './embed/find-marks.js'
 export { graphFrom, type ModuleGraph, type Waiting } from './lazy/graph.js'
 export { LAZY_IMPORT, tagImports } from './lazy/tag-imports.js'
 export { wrapLazyModules } from './lazy/wrap.js'

@@ -1,8 +1,8 @@
-import picomatch from 'picomatch'
 import { ModweaveError } from '../base/errors.js'
 import { relative } from '../files/paths.js'
 import type { SingleFileOptions } from './api.js'
 import { splitUrl } from './marks.js'
+import { picomatch } from '../files/glob-matcher.js'
 
 /** What stays outside the single files of one build. */
 export class Report {
@@ -18,7 +18,7 @@ export class Report {
         ? (text) => text.search(pattern) !== -1
         : (text) =>
             text === pattern ||
-            picomatch.isMatch(text.replace(/^\.\//, ''), pattern, { dot: true }),
+            picomatch().isMatch(text.replace(/^\.\//, ''), pattern, { dot: true }),
     )
   }
 

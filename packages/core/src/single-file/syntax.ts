@@ -1,9 +1,10 @@
-/** Text that every module has which points at another file in a way that bundlers do not follow. */
+/** Text that every module has which points at another file by a URL that bundlers do not follow. */
+export const URL_SYNTAX =
+  /meta\.(?:url|resolve)|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
+
+/** The same, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  [
-    String.raw`meta\.(?:url|dirname|filename|resolve)|__dirname|__filename`,
-    String.raw`(?:fetch|Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"\x60/]`,
-  ].join('|'),
+  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */

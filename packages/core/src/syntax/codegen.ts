@@ -1,7 +1,7 @@
 /** A string literal that stays text in a script, and in a page around that script. */
 export function quote(text: string): string {
   const literal = JSON.stringify(text)
-  return text.includes('<') ? literal.replaceAll('<', '\\u003c') : literal
+  return text.includes('<') ? literal.replaceAll(/<(?=[!/]|script)/gi, '\\u003c') : literal
 }
 
 export function isIdentifierName(text: string): boolean {

@@ -9,8 +9,8 @@ import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
 import type { SingleFileOptions } from '../single-file/api.js'
-import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM } from '../single-file/syntax.js'
-import type { Capability, Rewrite, VirtualModules } from './capability.js'
+import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM, URL_SYNTAX } from '../single-file/syntax.js'
+import { syntaxOf, type Capability, type Rewrite, type VirtualModules } from './capability.js'
 import { codeOf, isLoaded } from './code.js'
 import { directOptionsOf, singleFileOptionsOf, type Options } from './options.js'
 
@@ -217,13 +217,10 @@ function references(options: SingleFileOptions): Capability[] {
   const rewrite: Rewrite = {
     syntax: new RegExp([REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, ...imports].join('|')),
     readsPackages: true,
+    browserSyntax: URL_SYNTAX,
     *wants(code, file, { host }) {
       const { hasInCode } = yield* codeOf('syntax')
-      return hasInCode(
-        code,
-        host.isForBrowser ? REFERENCE_SYNTAX : rewrite.syntax,
-        languageOf(file),
-      )
+      return hasInCode(code, syntaxOf(rewrite, host), languageOf(file))
     },
     *apply(module, context) {
       yield* (yield* codeOf('singleFile')).markReferences(module, context, options)

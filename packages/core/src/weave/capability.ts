@@ -1,4 +1,4 @@
-import type { Context } from '../base/host.js'
+import type { Context, Host } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import type { Edited, SourceModule } from '../syntax/source-module.js'
 import type { FileFilter } from './filter.js'
@@ -25,6 +25,8 @@ export interface BuildContext extends Context {
 export interface Rewrite {
   /** Text that every file with this syntax has. Other files are never parsed. */
   syntax: RegExp
+  /** The part of that which means something in a browser. */
+  browserSyntax?: RegExp
   /** It edits code that is not near a match, so no function may be left out of the tree. */
   needsWholeTree?: boolean
   /** It also reads the files that `include` leaves out, though not those that `exclude` names. */
@@ -37,6 +39,10 @@ export interface Rewrite {
   /** A closer look at a file that has the text, where that is cheaper than parsing it. */
   wants?(code: string, file: string, context: Context): Task<boolean>
   apply(module: SourceModule, context: Context, id: string): Task<void>
+}
+
+export function syntaxOf({ syntax, browserSyntax = syntax }: Rewrite, host: Host): RegExp {
+  return host.isForBrowser ? browserSyntax : syntax
 }
 
 /** Modules that are no file. An id is a path, or starts with `\0`. */

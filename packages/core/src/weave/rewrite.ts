@@ -6,7 +6,7 @@ import { isScript, type Language } from '../files/languages.js'
 import { isAbsolute, slash, splitQuery } from '../files/paths.js'
 import type { Script } from '../syntax/component.js'
 import type { Edited } from '../syntax/source-module.js'
-import type { BuildContext, Rewrite } from './capability.js'
+import { syntaxOf, type BuildContext, type Rewrite } from './capability.js'
 import { codeOf } from './code.js'
 
 /**
@@ -103,11 +103,11 @@ function* edit(
   rewrites: readonly Rewrite[],
   context: BuildContext,
 ): Task<Edited | undefined> {
-  const { filter } = context
+  const { filter, host } = context
   const needed: Rewrite[] = []
   for (const rewrite of rewrites) {
     const isSearched =
-      rewrite.syntax.test(code) &&
+      syntaxOf(rewrite, host).test(code) &&
       (rewrite.readsPackages ? !filter.excludes(file) : filter.accepts(file))
     if (isSearched && (!rewrite.wants || (yield* rewrite.wants(code, file, context))))
       needed.push(rewrite)
@@ -117,10 +117,10 @@ function* edit(
   const { SourceModule } = yield* codeOf('syntax')
   const focus = needed.some(({ needsWholeTree }) => needsWholeTree)
     ? undefined
-    : new RegExp(needed.map(({ syntax }) => syntax.source).join('|'))
+    : new RegExp(needed.map((rewrite) => syntaxOf(rewrite, host).source).join('|'))
   const module = new SourceModule(file, code, language, focus)
   for (const rewrite of needed) yield* rewrite.apply(module, context, id)
-  return module.finish(!context.host.skipsSourceMaps)
+  return module.finish(!host.skipsSourceMaps)
 }
 
 /** Positions in compiled code mean nothing to the user, so the file's own text is searched for the same problems. */

@@ -1,6 +1,5 @@
 import type { ExpressionStatement } from 'oxc-parser'
 import { stringOf } from '../../syntax/literal.js'
-import { literalsAt } from '../../syntax/outline.js'
 import { parse } from '../../syntax/parse.js'
 import { BUILT_URL, BUILT_URLS, MARK, type Mark } from '../marks.js'
 
@@ -45,26 +44,4 @@ export function findMarks(code: string): Found[] {
     found.push({ mark, start, end: search.lastIndex })
   }
   return found
-}
-
-/**
- * For each offset that lies in a string, the text that ends the string there and the text that
- * goes on with it, so that an expression can stand between.
- */
-export function splicesAt(code: string, offsets: readonly number[]): Map<number, Splice> {
-  const splices = new Map<number, Splice>()
-  for (const [offset, literal] of literalsAt(code, offsets) ?? []) {
-    const quote = code[literal.start]
-    if (literal.kind.endsWith('template')) splices.set(offset, { before: '${', after: '}' })
-    if (literal.kind === 'string')
-      splices.set(offset, { before: `${quote}+`, after: `+${quote}`, string: literal })
-  }
-  return splices
-}
-
-export interface Splice {
-  before: string
-  after: string
-  /** The string that becomes a sum, and so needs parentheses. */
-  string?: { start: number; end: number }
 }

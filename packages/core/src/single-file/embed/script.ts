@@ -3,7 +3,6 @@ import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
 import { quote } from '../../syntax/codegen.js'
-import type { SingleFileOptions } from '../api.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
@@ -12,41 +11,18 @@ import { NodeFiles } from '../node/files.js'
 import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
 import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
-import { digest, kindOfType, type Asset, type Assets } from './assets.js'
+import { kindOfType } from './assets.js'
 import type { Chunk } from './built.js'
-import { addAsset, embedCss, type Embedding as CssEmbedding } from './css.js'
-import { findMarks, splicesAt } from './find-marks.js'
+import { addAsset, embedCss } from './css.js'
+import { Definitions } from './definitions.js'
+import type { Embedding } from './embedding.js'
+import { findMarks } from './find-marks.js'
 import { HELPERS } from './helpers.js'
 import { looksLikeNode, nodeAdditions, REAL_REQUIRE } from './node-script.js'
+import { replaceUrls } from './replace-urls.js'
 import type { Located } from './site.js'
 import { isOnlyForUse } from './sprites.js'
 import { asClassicWorker } from './worker.js'
-
-export interface Embedding extends CssEmbedding {
-  options: SingleFileOptions
-  /** The page that the scripts go into, where they do. */
-  page: string | undefined
-  /** Nothing where the bundler does not know. */
-  isForNode: boolean | undefined
-  /** What the scripts load at run time, for a page's content security policy. */
-  loads: Loads
-  /** In a page: the texts that may name files which scripts ask for at run time. */
-  texts: { text: string; file: string }[]
-  /** In a page: the URLs that scripts are known to ask for at run time. */
-  requested: string[]
-  /** In a page: the files that a computed URL can mean. */
-  guessed: { name: string; place: Place | undefined }[]
-  bundleScript(file: string): Promise<Chunk>
-  warn: (warning: ModweaveError) => void
-}
-
-export interface Loads {
-  styles: string[]
-  /** Pairs such as `['worker', 'blob:']`. */
-  sources: [kind: string, scheme: string][]
-  /** A script has an image that it might also give to `<use>`. */
-  hasSymbols?: boolean
-}
 
 export interface EmbeddedScript {
   edits: MagicString
@@ -59,29 +35,12 @@ export interface EmbeddedScript {
 /** Stands where a worker's code is to start with the page's files, if the page turns out to have any. */
 export const WORKER_PRELUDE = '/*modweave-prelude*/'
 
-/** Stores each repeated asset in one function. `finish` makes definitions call it. */
-export function shareRepeated(
-  assets: Assets,
-  repeated: ReadonlySet<Asset>,
-): { declarations: string; finish: (definitions: string) => string } {
-  const nameOf = ({ id }: Asset): string => `__modweave_data_${id}__`
-  return {
-    declarations: [...repeated]
-      .map((asset) => `function ${nameOf(asset)}(){return"${asset.token}"}\n`)
-      .join(''),
-    finish: (definitions) =>
-      assets.fill(definitions, (asset) =>
-        repeated.has(asset) ? `"+${nameOf(asset)}()+"` : asset.token,
-      ),
-  }
-}
-
 /** Replaces the marks in one script. */
 export class ScriptEmbedder {
+  readonly definitions = new Definitions()
   readonly #embedding: Embedding
   /** The workers that lead to this script, itself last. None for the main script. */
   readonly #trail: readonly string[]
-  readonly #definitions = new Map<string, string>()
   #format: string | undefined
   /** Set in a script for Node. */
   #files: NodeFiles | undefined
@@ -127,15 +86,15 @@ export class ScriptEmbedder {
       if (isMoved) styles.set(mark.module, this.#embedStyle(mark))
       edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark))
     }
-    this.#embedUrls(
-      chunk.code,
-      found.filter((each) => 'url' in each),
+    replaceUrls(
       edits,
+      found.filter((each) => 'url' in each),
+      (url) => this.#builtUrl(url, undefined),
     )
 
-    const called = shareErrorsInCycles(edits, chunk, this.#embedding.warn)
-      ? HELPERS.cycles.name
-      : ''
+    this.definitions.addHelpersOf(chunk.code)
+    if (shareErrorsInCycles(edits, chunk, this.#embedding.warn))
+      this.definitions.addHelpersOf(HELPERS.cycles.name)
     awaitEntry(edits, chunk.format)
     const forNode = isForNode
       ? nodeAdditions(edits, chunk, this.#files, this.#usesRequire)
@@ -151,18 +110,9 @@ export class ScriptEmbedder {
       edits.appendLeft(/^(?:#!.*\n)?(?:\s*(["'])use \w+\1;)*/.exec(chunk.code)![0].length, prelude)
     return {
       edits,
-      definitions: this.definitionsFor(chunk.code, called) + (forNode?.definitions ?? ''),
+      definitions: this.definitions.toString() + (forNode?.definitions ?? ''),
       styles: [...styles.values()].filter((css) => css !== undefined),
     }
-  }
-
-  /** The definitions so far, and the helpers that they and the code call. */
-  definitionsFor(...code: string[]): string {
-    let text = [...this.#definitions.values()].join('\n')
-    for (const helper of Object.values(HELPERS)) {
-      if ([...code, text].some((each) => each.includes(helper.name))) text += `\n${helper.code}`
-    }
-    return text
   }
 
   /** An expression for the URL of a file. */
@@ -178,40 +128,12 @@ export class ScriptEmbedder {
     const kind = use === 'fetch' ? 'connect' : kindOfType(type)
     loads.sources.push([kind, isSprite ? 'blob:' : 'data:'])
     const url = isSprite
-      ? this.#define(`${HELPERS.blob.name}(${HELPERS.bytes.name}("${token}"),"${type}")`, true)
-      : this.#define(`"${token}"`)
+      ? this.definitions.define(
+          `${HELPERS.blob.name}(${HELPERS.bytes.name}("${token}"),"${type}")`,
+          true,
+        )
+      : this.definitions.define(`"${token}"`)
     return fragment ? `(${url}${fragment})` : url
-  }
-
-  /** A URL that is a whole string is simply swapped. One that a minifier has joined with other text needs the code parsed. */
-  #embedUrls(
-    code: string,
-    urls: { url: string; start: number; end: number }[],
-    edits: MagicString,
-  ): void {
-    const isPlain = ({ start, end }: (typeof urls)[number]): boolean =>
-      /^[ =(,:](["'`])\1[;,)}\n]$/.test(code.slice(start - 2, start) + code.slice(end, end + 2)) &&
-      // In CSS or markup within a string, the quotes are not JavaScript's.
-      !/url\(.$/.test(code.slice(start - 5, start))
-    const hard = urls.filter((each) => !isPlain(each))
-    const splices =
-      hard.length > 0
-        ? splicesAt(
-            code,
-            hard.map(({ start }) => start),
-          )
-        : undefined
-    for (const { url, start, end } of urls) {
-      const splice = splices?.get(start)
-      const expression = this.#builtUrl(url, undefined)
-      if (!splice) {
-        edits.overwrite(start - 1, end + 1, ` ${expression}`)
-        continue
-      }
-      edits.overwrite(start, end, splice.before + expression + splice.after)
-      if (splice.string)
-        edits.prependRight(splice.string.start, '(').appendLeft(splice.string.end, ')')
-    }
   }
 
   #builtUrl(url: string, place: Place | undefined): string {
@@ -241,7 +163,7 @@ export class ScriptEmbedder {
       case 'file': {
         const source = { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' }
         if (mark.isJson)
-          return this.#define(
+          return this.definitions.define(
             `${HELPERS.readJson.name}("${this.#embedding.assets.add(source, place).token}")`,
             true,
           )
@@ -378,12 +300,15 @@ export class ScriptEmbedder {
         page !== undefined && /fetch|XMLHttpRequest|importScripts|Worker/.test(code)
           ? WORKER_PRELUDE
           : ''
-      return this.#define(`${HELPERS.blob.name}(${prelude}${quote(code)},"text/javascript")`, true)
+      return this.definitions.define(
+        `${HELPERS.blob.name}(${prelude}${quote(code)},"text/javascript")`,
+        true,
+      )
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
     embedding.loads.sources.push(['script', 'data:'])
     const url = `"data:text/javascript;charset=utf-8,"+encodeURIComponent(${quote(`${edits.toString()}\n${definitions}`)})`
-    return this.#define(role === 'thread' ? `new URL(${url})` : url)
+    return this.definitions.define(role === 'thread' ? `new URL(${url})` : url)
   }
 
   #embedStyle({ css, module }: Mark & { kind: 'style' }): string {
@@ -392,15 +317,7 @@ export class ScriptEmbedder {
 
   #applyStyle(css: string): string {
     this.#embedding.loads.styles.push(css)
-    return this.#define(`${HELPERS.style.name}(${quote(css)})`)
-  }
-
-  /** Names come from the content, so two single files that share a global scope cannot disagree. */
-  #define(expression: string, once = false): string {
-    const name = `__modweave_${digest(expression).slice(0, 10)}__`
-    const value = once ? `${name}.url||(${name}.url=${expression})` : expression
-    this.#definitions.set(name, `function ${name}(){return ${value}}`)
-    return `${name}()`
+    return this.definitions.define(`${HELPERS.style.name}(${quote(css)})`)
   }
 }
 

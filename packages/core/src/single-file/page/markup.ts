@@ -1,7 +1,7 @@
 import { parseSrcset, stringifySrcset } from 'srcset'
 import { isRecord } from '../../base/settings.js'
 import { addAsset, embedCss, embedCssUrls, readCss } from '../embed/css.js'
-import type { Embedding } from '../embed/script.js'
+import type { Embedding } from '../embed/embedding.js'
 import { bytesOf, placeOfText, type Located } from '../embed/site.js'
 import { BUILT_URL, BUILT_URLS, isLocalUrl, isTemplate } from '../marks.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'

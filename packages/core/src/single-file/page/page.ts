@@ -3,7 +3,9 @@ import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import { kindOfType, type Asset } from '../embed/assets.js'
 import type { Chunk } from '../embed/built.js'
-import { ScriptEmbedder, shareRepeated, WORKER_PRELUDE, type Embedding } from '../embed/script.js'
+import { shareRepeated } from '../embed/definitions.js'
+import type { Embedding } from '../embed/embedding.js'
+import { ScriptEmbedder, WORKER_PRELUDE } from '../embed/script.js'
 import { isLocalUrl } from '../marks.js'
 import { Packer, shrinks } from './compress.js'
 import { Page, type Element } from './document.js'
@@ -109,7 +111,7 @@ class PageEmbedder {
       ...attributes,
       ...allCss,
       served,
-      this.#boot.definitionsFor(),
+      this.#boot.definitions.toString(),
       ...scripts.map(({ definitions }) => definitions),
     ])
     const { finish, declarations } = shareRepeated(assets, shared)
@@ -153,7 +155,7 @@ class PageEmbedder {
 
     const start = this.#declareCharset()
     const bootCode =
-      declarations + withFiles(this.#boot.definitionsFor() + this.#late.script() + served)
+      declarations + withFiles(this.#boot.definitions.toString() + this.#late.script() + served)
     if (bootCode !== '') page.insert(start, writer.bootScript(bootCode))
     const { headEnd } = page
     const writeHeadSheets = (): void =>
