@@ -1,5 +1,5 @@
 // What modweave's own adapters build on. It is not a public interface.
-export { ASSET_QUERY, dataUrl, rawModule } from './asset/index.js'
+export { ASSET_QUERY, dataUrl, MAX_EMBEDDED_BYTES, rawModule } from './asset/index.js'
 export { attemptTask } from './base/errors.js'
 export {
   applyAliases,
@@ -14,7 +14,7 @@ export {
 export { memo } from './base/memo.js'
 export { runAsync, type Task } from './base/task.js'
 export { isAtLeast, unsupportedVersion } from './base/version.js'
-export { isFile, isPlainFile, readBytes, realPath } from './files/disk.js'
+export { isFile, isPlainFile, readBytes, realPath, stat } from './files/disk.js'
 export { globMatcher } from './files/glob-matcher.js'
 export {
   isComponent,

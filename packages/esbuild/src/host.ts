@@ -1,13 +1,14 @@
-import { statSync } from 'node:fs'
-import { readFileSync } from 'node:fs'
 import type { BuildOptions, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import { ModweaveError } from '#core'
 import {
   applyAliases,
   dirname,
   isFile,
+  MAX_EMBEDDED_BYTES,
+  readBytes,
   resolve,
   slash,
+  stat,
   type Host,
   type ImportKind,
   type JsxSettings,
@@ -18,9 +19,6 @@ import { plainImportResolver } from './plain-imports.js'
 
 /** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
 export const OWN_REQUEST = Symbol('modweave')
-
-/** esbuild reads every watched file whole, even outside watch mode. No single file holds a larger one. */
-const MAX_WATCHED_BYTES = 256_000_000
 
 type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
 
@@ -102,8 +100,8 @@ function createHost(build: PluginBuild, report: Report): Host {
     },
     whyUnaddressable,
     watchFile(file) {
-      const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0
-      if (size <= MAX_WATCHED_BYTES) report.watchFiles.push(file)
+      // esbuild reads every watched file whole, even outside watch mode. A larger one is refused.
+      if ((stat(file)?.size ?? 0) <= MAX_EMBEDDED_BYTES) report.watchFiles.push(file)
     },
     watchListing: watch,
     // A rebuild does that work again.
@@ -130,7 +128,7 @@ export function toMessage(error: ModweaveError): PartialMessage {
   if (file === undefined || line === undefined || !isFile(file)) {
     return { ...message, text: error.message }
   }
-  const text = new TextDecoder().decode(readFileSync(file))
+  const text = new TextDecoder().decode(readBytes(file))
   const lineText = text.split(/\r\n?|\n/)[line - 1] ?? ''
   // esbuild counts columns in bytes.
   const bytes = Buffer.byteLength(lineText.slice(0, column - 1))

@@ -1,4 +1,5 @@
 import type { Message, PartialMessage, PluginBuild } from 'esbuild'
+import { withHooks } from './with-hooks.js'
 
 /**
  * esbuild prints the warnings that `onEnd` returns in a context, but not in a plain `build()`. So
@@ -18,10 +19,7 @@ export function withLateWarnings(build: PluginBuild, pluginName: string): Plugin
       }
       return undefined
     })
-  return Object.defineProperties(
-    {},
-    { ...Object.getOwnPropertyDescriptors(build), onEnd: { value: onEnd, enumerable: true } },
-  ) as PluginBuild
+  return withHooks(build, { onEnd })
 }
 
 function complete({ location, ...message }: PartialMessage, pluginName: string): Message {

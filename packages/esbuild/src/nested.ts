@@ -8,6 +8,7 @@ import type {
 } from 'esbuild'
 import { jobIn, jobPlugin } from '#core/adapter'
 import type { OrderPlan } from '#core/single-file'
+import { withHooks } from './with-hooks.js'
 
 type Loaded = OnLoadResult | null | undefined
 /** Without `loaded`, the module is its file. */
@@ -64,10 +65,7 @@ export function withAfterLoad(
         ? loaded.then((each) => finish(args, each))
         : finish(args, loaded)
     })
-  return Object.defineProperties(
-    {},
-    { ...Object.getOwnPropertyDescriptors(build), onLoad: { value: onLoad, enumerable: true } },
-  ) as PluginBuild
+  return withHooks(build, { onLoad })
 }
 
 export function buildNested(

@@ -25,3 +25,6 @@ export function rawModule(file: string, host: Pick<Host, 'warn'>): string {
 export function dataUrl(file: string, bytes: Buffer): string {
   return `data:${mediaTypeOf(file) ?? 'application/octet-stream'};base64,${bytes.toString('base64')}`
 }
+
+/** As base64 this is well below the 536 million characters that V8 allows in a string. */
+export const MAX_EMBEDDED_BYTES = 256_000_000

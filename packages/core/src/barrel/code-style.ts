@@ -12,6 +12,8 @@ import { handWritten, type IndexFile } from './index-file.js'
 const SAMPLE = 9
 /** No one writes a larger file by hand. */
 const GENERATED_SIZE = 500_000
+/** A line that is no comment. A new index has only its markers. */
+const HAS_CODE = /^[ \t]*(?!\/\/)\S/m
 /** The statements that a formatter ends with a semicolon, where it writes any. */
 const SIMPLE = /^(?:ImportDecl|ExportAll|VariableDeclaration|TSTypeAlias|ExpressionSt|Return|Throw)/
 
@@ -26,22 +28,43 @@ interface Habits {
   semicolons: number
 }
 
+const SIGNS: Record<keyof Habits, string> = { doubleQuotes: '"', semicolons: ';' }
+
+/** Some code, which is parsed only if its habits are asked for. */
+class Sample {
+  readonly file: string
+  readonly code: string
+  #habits: Habits | undefined
+
+  constructor(file: string, code: string) {
+    this.file = file
+    this.code = code
+  }
+
+  get habits(): Habits {
+    return (this.#habits ??= habitsOf(this.file, this.code))
+  }
+}
+
 /** Quotes and semicolons as the index has them already, or else as most of the folder's code does. */
 export function detectStyle(index: IndexFile): CodeStyle {
   // The block's first lines are enough, and a bare `export {}` there shows nothing.
   const own = [handWritten(index), /^[^]*?\bfrom\s*['"].*/.exec(index.block)?.[0] ?? '']
-  const shown = own.map((code) => habitsOf(index.file, code))
-  let sampled: Habits[] | undefined
+  let sample: Sample[] | undefined
+  const shown = own.map((code) => new Sample(index.file, code))
 
   function has(habit: keyof Habits): boolean {
-    const settled = shown.find((each) => each[habit] !== 0)
-    if (settled) return settled[habit] > 0
-    sampled ??= firstModules(
+    const settled = shown.find((each) => each.habits[habit] !== 0)
+    if (settled) return settled.habits[habit] > 0
+    sample ??= firstModules(
       dirname(index.file),
       SAMPLE,
       (file) => isScript(file) && file !== index.file,
-    ).map((file) => habitsOf(file, readText(file).text))
-    return sampled.reduce((sum, each) => sum + Math.sign(each[habit]), 0) > 0
+    ).map((file) => new Sample(file, readText(file).text))
+    return (
+      sample.some(({ code }) => code.includes(SIGNS[habit])) &&
+      sample.reduce((sum, each) => sum + Math.sign(each.habits[habit]), 0) > 0
+    )
   }
 
   return {
@@ -57,7 +80,7 @@ function singleQuote(text: string): string {
 
 function habitsOf(file: string, code: string): Habits {
   const habits = { doubleQuotes: 0, semicolons: 0 }
-  if (code.replaceAll(/ {2,}/g, '').length > GENERATED_SIZE) return habits
+  if (!HAS_CODE.test(code) || code.replaceAll(/ {2,}/g, '').length > GENERATED_SIZE) return habits
   /** JSX attributes and the heads of loops follow rules of their own. */
   const exempt = new Set<Node | null>()
   function count(node: Node): void {

@@ -30,6 +30,7 @@ const NOT_SOURCE: [glob: string, matches: RegExp][] = [
     new RegExp(`/${each}/`),
   ]),
 ]
+const ANY_NOT_SOURCE = new RegExp(NOT_SOURCE.map(([, { source }]) => source).join('|'))
 
 /** Writes onto a new barrel's marker what its folder needs. A marker that exists keeps its meaning. */
 export function withNeededSettings(index: IndexFile): IndexFile {
@@ -39,11 +40,12 @@ export function withNeededSettings(index: IndexFile): IndexFile {
   const flat = Boolean(settings.recursive)
   const members = listMembers(folder, { flat, isIgnored: (file) => !isWanted(file) }).members
 
-  const globs = NOT_SOURCE.filter(([, matches]) =>
-    members.some(
-      ({ file }) => !file.includes('/index.') && matches.test(file.slice(folder.length)),
-    ),
-  ).map(([glob]) => glob)
+  const paths = members
+    .map(({ file }) => file.slice(folder.length))
+    .filter((path) => !path.includes('/index.') && ANY_NOT_SOURCE.test(path))
+  const globs = NOT_SOURCE.filter(([, matches]) => paths.some((path) => matches.test(path))).map(
+    ([glob]) => glob,
+  )
   const isSource = moduleFilter(folder, { exclude: globs })
   const isNamed = (settings.style ?? 'named') === 'named'
   const needed: BarrelSettings = {

@@ -53,16 +53,14 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
   if (directive) return `it has the directive '${directive}'`
 
   const effects: string[] = []
+  const [folder, isTrusted] = [dirname(file), coverage.isTrusted(file)]
   for (const { specifier, names, typeOnly } of shape.requests) {
     if (typeOnly) continue
     if (names.length === 0) {
       if (!(yield* isNeedless(specifier, file, around)))
         return `it has a bare import of ${specifier}, which may have effects`
     } else if (isRelative(specifier)) {
-      if (
-        !coverage.isTrusted(file) &&
-        !isFree(`${dirname(file)}/${specifier.replace(/^\.\//, '')}`)
-      )
+      if (!isTrusted && !isFree(`${folder}/${specifier.replace(/^\.\//, '')}`))
         return `its package lists ${specifier} as having effects`
     } else if (isInstalled(file)) {
       const target = yield* around.resolve(specifier, file)

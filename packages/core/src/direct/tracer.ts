@@ -102,6 +102,10 @@ export class Tracer implements Surroundings {
     let current = start
     let reason: Reason | undefined
     while (current.name !== '*') {
+      // Most names end at a file that defines them, which then needs no closer look.
+      const own =
+        current === start ? undefined : this.files.shapeOf(current.file)?.exports.get(current.name)
+      if (own && 'kind' in own) break
       const barrel = yield* this.barrelAt(current.file)
       let next = typeof barrel === 'string' ? barrel : yield* this.#step(current, barrel)
       const isBoundary = isOnServer && typeof barrel !== 'string' && barrel.isClient

@@ -1,7 +1,7 @@
 import { attempt, ModweaveError } from '../base/errors.js'
 import type { Changes, Context } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { FolderModule } from './folder-module.js'
+import { FolderModule, followerWithFolders } from './folder-module.js'
 
 /** The folder modules of one build or dev server, so that fifty importers share one plan. */
 export class FolderCache {
@@ -16,8 +16,11 @@ export class FolderCache {
 
   /** The module as it is after some changes; without any, as it is on disk now. */
   refresh(id: string, changes: Changes = new Set()): FolderModule | undefined {
-    if (this.#checked.get(id) !== changes && this.#modules.get(id)?.isOutdatedBy(changes) !== false)
-      this.#modules.delete(id)
+    const old = this.#modules.get(id)
+    if (this.#checked.get(id) !== changes && old?.isOutdatedBy(changes) !== false) {
+      const known = changes.size > 0 ? old?.follower.shapesApartFrom(changes) : undefined
+      this.#modules.set(id, FolderModule.at(id, followerWithFolders({ known }), true))
+    }
     this.#checked.set(id, changes)
     return this.get(id)
   }

@@ -186,7 +186,8 @@ export class SingleFileHooks {
         nestedOf(output).startScripts(code, this)
       },
     }
-    return { name: 'modweave:scripts-ahead', ...{ renderChunk } }
+    const hooks = { renderChunk }
+    return { name: 'modweave:scripts-ahead', ...hooks }
   }
 
   #stateOf({ sourcemapPathTransform }: Output): OutputState {

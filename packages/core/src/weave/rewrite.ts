@@ -44,6 +44,7 @@ export function* rewriteModule(
   context: BuildContext,
   { pass, language }: RewriteSettings,
 ): Task<Edited | undefined> {
+  if (pass === undefined && !all.some(({ syntax }) => syntax.test(code))) return undefined
   const file = fileOf(id)
   if (file === undefined) return undefined
   if (pass === undefined) return yield* edit({ code, file, id, language }, all, context)

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { MAX_EMBEDDED_BYTES } from '../../asset/index.js'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { readBytes, stat } from '../../files/disk.js'
 import { display } from '../../files/paths.js'
@@ -7,8 +8,6 @@ import { mediaTypeOf } from '../../files/media-types.js'
 const MB = 1_000_000
 /** A larger file gets a warning where it is named, and is left out where it is only guessed at. */
 const LARGE_BYTES = 5 * MB
-/** As base64 this is well below the 536 million characters that V8 allows in a string. */
-const MAX_BYTES = 256 * MB
 
 const TOKEN = /modweave-data-([\da-f]{16})/g
 
@@ -53,7 +52,7 @@ export class Assets {
 
   /** Whether a file that is only guessed at may go in. */
   hasRoomFor(size: number): boolean {
-    return size <= LARGE_BYTES && this.#total + size <= MAX_BYTES / 2
+    return size <= LARGE_BYTES && this.#total + size <= MAX_EMBEDDED_BYTES / 2
   }
 
   add(source: Source, place: Place | undefined): Asset {
@@ -111,9 +110,9 @@ export class Assets {
 }
 
 export function checkSize(name: string, total: number, place?: Place): void {
-  if (total <= MAX_BYTES) return
+  if (total <= MAX_EMBEDDED_BYTES) return
   throw new ModweaveError('LIMIT_EXCEEDED', {
-    reason: `With ${display(name)}, the single file would hold ${formatSize(total)} of assets, and the limit is ${MAX_BYTES / MB} MB.`,
+    reason: `With ${display(name)}, the single file would hold ${formatSize(total)} of assets, and the limit is ${MAX_EMBEDDED_BYTES / MB} MB.`,
     hint: 'Load the largest ones from a server by their full URL.',
     value: name,
     place,

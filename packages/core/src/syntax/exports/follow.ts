@@ -4,7 +4,7 @@ import { memo } from '../../base/memo.js'
 import { show } from '../../base/settings.js'
 import { isFile } from '../../files/disk.js'
 import { isComponent, isDeclaration, isTypeScript } from '../../files/languages.js'
-import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
+import { dirname, isAbsolute, isRelative, resolve, selfAndParents } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
@@ -43,6 +43,8 @@ export interface FollowerSettings {
   entersPackages?: boolean
   /** The process ends after this run. */
   isOnce?: boolean
+  /** The shapes of files that are known not to have changed. */
+  known?: ReadonlyMap<string, Shape> | undefined
 }
 
 /** Follows re-exports from file to file, as the specification's ResolveExport does. Good for one run. */
@@ -53,14 +55,15 @@ export class ExportFollower {
   readonly folders = new Set<string>()
   readonly overlays: Overlay[] = []
   readonly #resolver = new Resolver()
-  readonly #shapes = new Map<string, Shape>()
+  readonly #shapes: Map<string, Shape>
   readonly #targets = new Map<string, string | undefined>()
   /** For each shape, the stars that offer each name. */
   readonly #starIndexes = new Map<Shape, Map<string, Request[]>>()
   readonly #entersPackages: boolean
   readonly #isOnce: boolean
 
-  constructor({ entersPackages = false, isOnce = false }: FollowerSettings = {}) {
+  constructor({ entersPackages = false, isOnce = false, known }: FollowerSettings = {}) {
+    this.#shapes = new Map(known)
     this.#isOnce = isOnce
     this.#entersPackages = entersPackages
   }
@@ -97,6 +100,17 @@ export class ExportFollower {
       ])
     const [before, now] = [this.#shapes.get(file), unlessError(attempt(() => readShape(file)))]
     return !before || !now || outline(before) !== outline(now)
+  }
+
+  /** What a later run need not read again, after changes to these files and folders. */
+  shapesApartFrom(changes: ReadonlySet<string>): Map<string, Shape> {
+    const isInChanged = new Map<string, boolean>()
+    const isKept = ([file]: [string, Shape]): boolean => {
+      const folder = file.slice(0, file.lastIndexOf('/'))
+      const isMoved = () => [...selfAndParents(folder)].some((each) => changes.has(each))
+      return this.files.has(file) && !changes.has(file) && !memo(isInChanged, folder, isMoved)
+    }
+    return new Map([...this.#shapes].filter(isKept))
   }
 
   /** The file that an import leads to. */
