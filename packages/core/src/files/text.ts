@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { readFileSync } from 'node:fs'
+import { closeSync, openSync, readSync } from 'node:fs'
 import { ModweaveError } from '../base/errors.js'
 import { readBytes } from './disk.js'
 
@@ -13,15 +13,25 @@ export interface Text {
 }
 
 export function readText(file: string): Text {
-  // Reading straight to a string is twice as fast, and shows whether the bytes need a closer look.
-  let text = '\0'
-  try {
-    text = readFileSync(file, 'utf8')
-  } catch {
-    // Reported below.
-  }
+  const text = readSmall(file) ?? '\0'
   const isPlain = !text.includes('\0') && !text.includes('\uFFFD')
   return isPlain ? { text, encoding: 'utf8' } : decode(readBytes(file), file)
+}
+
+const buffer = Buffer.allocUnsafeSlow(64 * 1024)
+
+/** As UTF-8, with the fewest system calls. Nothing for a file that is large or cannot be read. */
+function readSmall(file: string): string | undefined {
+  let descriptor: number | undefined
+  try {
+    descriptor = openSync(file, 'r')
+    const size = readSync(descriptor, buffer, 0, buffer.length, 0)
+    return size < buffer.length ? buffer.toString('utf8', 0, size) : undefined
+  } catch {
+    return undefined
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor)
+  }
 }
 
 export function decode(bytes: Buffer, file: string): Text {
