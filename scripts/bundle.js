@@ -26,6 +26,9 @@ const CHUNKS = {
 }
 const PACKAGE_CHUNKS = {
   unplugin: 'hooks',
+  parse5: 'pages',
+  entities: 'pages',
+  srcset: 'pages',
   'magic-string': 'syntax',
   '@jridgewell/sourcemap-codec': 'syntax',
 }

@@ -1,11 +1,9 @@
 import type { Host, JsxSettings } from '../base/host.js'
-import { lazy } from '../base/lazy.js'
 import type { Language } from '../files/languages.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { compile, transformOptionsFrom, type CompilerOptions } from '../syntax/compile.js'
+import { remapping } from '../syntax/remapping.js'
 import type { Edited } from '../syntax/source-module.js'
-
-const remapping = lazy<typeof import('@jridgewell/remapping').default>('@jridgewell/remapping')
 
 export interface Compiled {
   code: string

@@ -1,6 +1,6 @@
-import remapping from '@jridgewell/remapping'
 import type { MagicString } from 'magic-string'
 import { BUILT_URL } from '../marks.js'
+import { remapping } from '../../syntax/remapping.js'
 
 const COMMENT = '\n//# sourceMappingURL='
 
@@ -22,7 +22,7 @@ export function mapComment(url: string | undefined, map: string | undefined): st
 export function mapAfter(edits: MagicString, map: string | undefined): string | undefined {
   if (map === undefined || !edits.hasChanged()) return map
   const own = edits.generateMap({ hires: 'boundary', source: 'chunk' }).toString()
-  const joined = remapping([own, map], () => null)
+  const joined = remapping()([own, map], () => null)
   return JSON.stringify({
     ...JSON.parse(joined.toString()),
     file: (JSON.parse(map) as { file?: string }).file,
