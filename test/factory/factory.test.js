@@ -6,6 +6,7 @@ import { IDENTITIES, PACKAGES, STATE } from '../instance/support.js'
 import { openDevServer, pageFor } from '../support/browser.js'
 import { BUNDLERS, errorOf, esbuild, EVERY_HOST, run, valueOf } from '../support/bundlers.js'
 import { PROGRAMS } from '../support/es-semantics.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { inFolder, logsOf, randomGraph } from '../support/module-graphs.js'
 import { createProject, defaultExportOf, installed, tsc } from '../support/project.js'
 
@@ -88,7 +89,7 @@ describe.each(EVERY_HOST)('$name', (host) => {
 
 describe.each(BUNDLERS)('$name', (host) => {
   test('random graphs run as in Node, from one bundle', async () => {
-    const seeds = Array.from({ length: 30 }, (_, seed) => seed)
+    const seeds = seedsUpTo(30)
     const project = createProject({
       ...Object.assign(
         {},

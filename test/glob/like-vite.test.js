@@ -1,6 +1,7 @@
 import { version } from 'vite'
 import { expect, test } from 'vitest'
 import { BUNDLERS, valueOf, rolldown, vite, viteDev } from '../support/bundlers.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { createProject, modules } from '../support/project.js'
 import { random } from '../support/random.js'
 import { ALIASES, randomGlobs } from './random-globs.js'
@@ -31,7 +32,7 @@ function randomCase(seed) {
   }
 }
 
-test.each([1, 2, 3, 4])(
+test.each(seedsUpTo(4).map((seed) => seed + 1))(
   'agrees with plain Vite where its dev server and build agree (seed %i)',
   async (seed) => {
     const { calls, project } = randomCase(seed)

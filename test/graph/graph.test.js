@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { instance } from '@viz-js/viz'
 import { describe, expect, test } from 'vitest'
 import { openPage } from '../support/browser.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { inFolder, logsOf } from '../support/module-graphs.js'
 import { CLI, createProject, exec, modweave, REPOSITORY } from '../support/project.js'
 import { random } from '../support/random.js'
@@ -123,7 +124,7 @@ test('--cycles gives one shortest cycle for each group, and exits with 1', async
 })
 
 test("--order is Node's own, on random graphs with cycles, CommonJS and top-level await", async () => {
-  const seeds = Array.from({ length: 80 }, (_, seed) => seed)
+  const seeds = seedsUpTo(80)
   const filesOf = (seed) => {
     const { times, below, chance } = random(seed)
     const name = (at) => (at < 6 ? `m${at}.js` : `m${at}.cjs`)

@@ -10,6 +10,7 @@ import {
   run,
   valueOf,
 } from '../support/bundlers.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { mixedGraph } from '../support/mixed-graphs.js'
 import { inFolder } from '../support/module-graphs.js'
 import { createProject } from '../support/project.js'
@@ -36,7 +37,7 @@ const PACKAGES = {
 
 describe.each(BUNDLERS)('$name', (host) => {
   test('one instance, or one call of a factory, is like the ordinary build', async () => {
-    const seeds = Array.from({ length: Number(process.env.GRAPHS ?? 40) }, (_, seed) => seed)
+    const seeds = seedsUpTo(40)
     const files = Object.assign({}, ...seeds.map((seed) => inFolder(`g${seed}`, mixedGraph(seed))))
     const resultsBy = (load, plugin) =>
       valueOf(

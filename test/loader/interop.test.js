@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url'
 import { listExports, load, locate } from 'modweave/node'
 import { describe, expect, test } from 'vitest'
+import { seedsUpTo } from '../support/everyday.js'
 import { mixedGraph } from '../support/mixed-graphs.js'
 import { inFolder, logsOf } from '../support/module-graphs.js'
 import { createProject, defaultExportOf, installed, link, modweave } from '../support/project.js'
@@ -25,7 +26,7 @@ test.each([
     ['ts', 'ts', 'cts', 'cjs', 'flagged.cjs', 'json'],
   ],
 ])('random mixed graphs run as in %s', async (_, flags, kinds) => {
-  const seeds = Array.from({ length: Number(process.env.GRAPHS ?? 80) }, (__, seed) => seed)
+  const seeds = seedsUpTo(80)
   const graphs = seeds.map((seed) =>
     inFolder(`g${seed}`, mixedGraph(seed, { forNode: true, kinds })),
   )

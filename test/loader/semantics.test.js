@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { load } from 'modweave/node'
 import { expect, test } from 'vitest'
 import { PROGRAMS } from '../support/es-semantics.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { inFolder, logsOf, randomGraph } from '../support/module-graphs.js'
 import { createProject, defaultExportOf, REPOSITORY } from '../support/project.js'
 
@@ -15,7 +16,7 @@ test.each(Object.keys(PROGRAMS))('%s', async (name) => {
 })
 
 test.each([false, true])('random graphs run as in Node (top-level await: %s)', async (awaits) => {
-  const seeds = Array.from({ length: Number(process.env.GRAPHS ?? 200) }, (_, seed) => seed)
+  const seeds = seedsUpTo(200)
   const project = createProject(
     Object.assign(
       {},

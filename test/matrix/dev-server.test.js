@@ -3,6 +3,7 @@
 import { describe, expect, test } from 'vitest'
 import { openDevServer, pageFor } from '../support/browser.js'
 import { valueOf, viteDev } from '../support/bundlers.js'
+import { isEveryday } from '../support/everyday.js'
 import { createProject, modules } from '../support/project.js'
 import { BY_HAND, EXPECTED, WITH_SYNTAX } from './program.js'
 
@@ -17,7 +18,7 @@ const CONFIGS = {
 }
 
 describe("Vite's dev server", () => {
-  test.each(Object.entries(CONFIGS))('%s', async (_, vite) => {
+  test.each(Object.entries(CONFIGS).slice(0, isEveryday ? 2 : undefined))('%s', async (_, vite) => {
     for (const [files, plugin] of [[BY_HAND, false], [WITH_SYNTAX]]) {
       const project = createProject({ ...files, 'index.html': pageFor('/main.js') })
       const page = await openDevServer(project, { plugin, vite })

@@ -1,4 +1,5 @@
 import { copyFileSync } from 'node:fs'
+import { pathToFileURL } from 'node:url'
 import * as esbuildApi from 'esbuild'
 import modweave from 'modweave/vite'
 import { rolldown as rolldownBuild } from 'rolldown'
@@ -180,6 +181,54 @@ describe('vite', () => {
     for (const each of Object.values(listed)) expect(each.isEntry).toBe(true)
     const files = Object.values(listed).flatMap(({ file, assets = [] }) => [file, ...assets])
     expect([name, ...files].sort()).toEqual(project.list('dist'))
+  })
+
+  const TWO_WORKERS = {
+    'index.html': pageFor('./main.js'),
+    'one.worker.js': 'postMessage(1)',
+    'two.worker.js': 'postMessage(2)',
+    'main.js': `const answer = (worker) => new Promise((resolve) => (worker.onmessage = ({ data }) => resolve(data)))
+      Promise.all([
+        answer(new Worker(new URL('./one.worker.js', import.meta.url))),
+        answer(new Worker(new URL('./two.worker.js', import.meta.url))),
+      ]).then((all) => (globalThis.result = all))`,
+  }
+  /** Holds each worker's build until the other has come too, or for a while. Counts how many met. */
+  const MEETING = `(met) => ({
+    name: 'meeting',
+    async transform(_, id) {
+      if (!id.endsWith('.worker.js')) return
+      met.most = Math.max(met.most, ++met.now)
+      for (let left = met.patience; left > 0 && met.most < 2; left -= 20)
+        await new Promise((resolve) => setTimeout(resolve, 20))
+      met.now--
+    },
+  })`
+
+  test('workers are built at once where a config file makes the plugins for each', async () => {
+    const met = (globalThis.workersMet = { now: 0, most: 0, patience: 20_000 })
+    onTestFinished(() => delete globalThis.workersMet)
+    const project = createProject({
+      ...TWO_WORKERS,
+      'vite.config.js': `export default { plugins: [(${MEETING})(globalThis.workersMet)] }`,
+    })
+    await viteIn(project, { configFile: project.path('vite.config.js') })
+    expect(met.most).toBe(2)
+    const page = await openAlone(project.read('dist/index.html'))
+    await expect.poll(page.result).toEqual([1, 2])
+  })
+
+  test('and one after the other where they share a plugin', async () => {
+    const met = { now: 0, most: 0, patience: 500 }
+    const project = createProject({ ...TWO_WORKERS, 'plugin.js': `export default ${MEETING}` })
+    const { default: meeting } = await import(pathToFileURL(project.path('plugin.js')))
+    await viteIn(project, {}, [meeting(met)])
+    expect(met.most).toBe(1)
+  })
+
+  test('a worker that fails while the page is still being built fails the build', async () => {
+    const project = createProject({ ...TWO_WORKERS, 'two.worker.js': `import './absent.js'` })
+    await expect(viteIn(project, {})).rejects.toThrow(/absent\.js/)
   })
 
   test('worker.plugins apply, in place of main plugins of the same name', async () => {

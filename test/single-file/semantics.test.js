@@ -2,11 +2,11 @@ import { renameSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { FORGETS_WARNING, forgetsLazyErrors } from '../esbuild/support.js'
 import { BUNDLERS, esbuild } from '../support/bundlers.js'
+import { seedsUpTo } from '../support/everyday.js'
 import { inFolder, logsOf, randomGraph } from '../support/module-graphs.js'
 import { createProject } from '../support/project.js'
 
-const COUNT = Number(process.env.GRAPHS ?? 40)
-const FIRST = Number(process.env.FIRST_GRAPH ?? 0)
+const COUNT = 40
 
 /** In the other formats nobody can wait for the entry, so it says when it is through. */
 const START_SCRIPT = `(file) => new Promise((resolve, reject) => {
@@ -17,7 +17,7 @@ const START_SCRIPT = `(file) => new Promise((resolve, reject) => {
 
 async function expectSameAsNode(host, features, settings = {}, count = COUNT) {
   const isModule = (settings.format ?? 'es') === 'es'
-  const seeds = Array.from({ length: count }, (_, at) => FIRST + at)
+  const seeds = seedsUpTo(count)
   const graphs = seeds.map((seed) =>
     inFolder(`g${seed}`, {
       ...randomGraph(seed, features),
@@ -53,7 +53,7 @@ async function expectSameAsNode(host, features, settings = {}, count = COUNT) {
       expect(warnings[at]).toContainEqual(expect.stringMatching(FORGETS_WARNING))
     else if (expected[at]) expect.soft(actual[at], `seed ${seed}`).toEqual(expected[at])
   }
-  expect(expected.filter(rejections).length).toBeGreaterThan(count / 10)
+  expect(expected.filter(rejections).length).toBeGreaterThan(seeds.length / 10)
 }
 
 describe.each(BUNDLERS)('$name: random graphs run as in Node', { timeout: 300_000 }, (host) => {

@@ -203,6 +203,8 @@ export function viteConfig(project, given = {}) {
     cacheDir: project.path('node_modules/.vite'),
     plugins: settings.plugins,
     resolve: { alias: settings.alias },
+    // Vite 6.0 searches for this config without waiting, and fails once the project is removed.
+    css: { postcss: {} },
     build: { target: 'es2022' },
   }
   return { ...settings, config: viteApi.mergeConfig(config, settings.vite ?? {}) }

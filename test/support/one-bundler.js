@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto'
 import { beforeEach } from 'vitest'
 
-/** How `describe.each` and `test.each` write a host's name. */
-const HOST = /'(?:vite(?:-ssr|-dev)?|rollup|rolldown|esbuild|register)'/g
+const NAME = '(?:vite(?:-ssr|-dev)?|rollup|rolldown|esbuild|register)'
+/** A host's name as `test.each` writes it, or at the start of a title. */
+const HOST = new RegExp(`'${NAME}'|^${NAME}(?=[ ,:])`, 'g')
 
 const caseOf = (test) => test.fullTestName.replaceAll(HOST, 'host')
 const testsIn = (task) => (task.tasks ? task.tasks.flatMap(testsIn) : [task])

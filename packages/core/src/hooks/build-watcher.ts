@@ -27,7 +27,7 @@ export class BuildWatcher {
   readonly #watcher: Watcher
   /** The user's `watch.include` would hide the temporary file. */
   readonly #watchesFolders: boolean
-  #signal: { file: string; remove(): void } | undefined
+  #signal: { file: string; isLost?: boolean; remove(): void } | undefined
   #repeat: NodeJS.Timeout | undefined
 
   constructor(options: WatchOptions | false | null | undefined) {
@@ -69,7 +69,9 @@ export class BuildWatcher {
     if (!this.#signal) return
     const { file } = this.#signal
     try {
-      // Whoever cleans the temporary folder may have removed ours.
+      // Whoever cleans the temporary folder may have removed ours. Rolldown does not watch a path
+      // twice, so the next build takes another.
+      this.#signal.isLost ||= !isFile(file)
       mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
       writeFileSync(file, String(performance.now()), { flag: isFile(file) ? 'r+' : 'wx' })
     } catch {
@@ -81,7 +83,7 @@ export class BuildWatcher {
   }
 
   #signalFile(): string {
-    if (this.#signal && isFile(this.#signal.file)) return this.#signal.file
+    if (this.#signal && !this.#signal.isLost && isFile(this.#signal.file)) return this.#signal.file
     this.#signal?.remove()
     const folder = realPath(mkdtempSync(child(tmpdir(), 'modweave-')))
     const file = child(folder, 'folders-changed')

@@ -183,7 +183,8 @@ export class SingleFileHooks {
       order: 'pre',
       filter: { code: /kind\\?":\\?"script/ },
       handler(this: HookContext, code: string, _: unknown, output: Output) {
-        nestedOf(output).startScripts(code, this)
+        // A watch mode needs the files to watch while a hook is still running.
+        if (!this.meta.watchMode) nestedOf(output).startScripts(code, this)
       },
     }
     const hooks = { renderChunk }
