@@ -1,14 +1,36 @@
 // The least that any tool could do for a job. A target that is out of reach is held against these.
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { dirname } from 'node:path'
+
+const GLOB = /meta\s*\.\s*glob\b/
 
 /** Plugins that know the benchmark's files, and so need not parse or resolve. */
 export const PLUGINS = {
   /** One hook whose filter looks at each module's text, and matches none. */
   hook: () => ({
     name: 'floor',
-    transform: { filter: { code: /meta\s*\.\s*glob\b/ }, handler() {} },
+    transform: { filter: { code: GLOB }, handler() {} },
   }),
+
+  /** The one glob is found by its text, and its folder is listed without a pattern. */
+  glob(bundler) {
+    const expand = (code) =>
+      code.replace(/export default import\.meta\.glob.*/, () => {
+        const names = readdirSync('src', { recursive: true })
+          .filter((name) => name.endsWith('.js'))
+          .map((name) => `./src/${name}`)
+          .sort()
+        const imports = names.map((name, at) => `import * as m${at} from '${name}'\n`)
+        return `${imports.join('')}export default { ${names.map((name, at) => `'${name}': m${at}`)} }`
+      })
+    const load = ({ path }) => {
+      const code = readFileSync(path, 'utf8')
+      return GLOB.test(code) ? { contents: expand(code) } : undefined
+    }
+    return bundler === 'esbuild'
+      ? { name: 'floor', setup: (build) => build.onLoad({ filter: /\.js$/ }, load) }
+      : { name: 'floor', enforce: 'pre', transform: { filter: { code: GLOB }, handler: expand } }
+  },
 
   /** Each copy is loaded from a cache, and has the query added to its imports after other plugins. */
   copies(bundler) {

@@ -1,6 +1,12 @@
 // Builds the page in the working directory with Vite, as a whole process, and prints its size:
-//   page.js modweave | peer [react]
+//   page.js modweave | peer | floor [react]
+// The floor is the peer with the bundler's settings without which lazy modules run out of order.
 import { build } from 'vite'
+
+const IN_ORDER = {
+  experimental: { onDemandWrapping: true },
+  output: { strictExecutionOrder: true },
+}
 
 const [which, framework] = process.argv.slice(2)
 const plugins = [
@@ -13,6 +19,6 @@ const { output } = await build({
   configFile: false,
   logLevel: 'silent',
   plugins,
-  build: { write: false },
+  build: { write: false, rolldownOptions: which === 'floor' ? IN_ORDER : {} },
 })
 console.log(Buffer.byteLength(output.find(({ fileName }) => fileName === 'index.html').source))

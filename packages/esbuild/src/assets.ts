@@ -11,7 +11,7 @@ import {
   slash,
   splitQuery,
 } from '#core/adapter'
-import { formatOf } from './format.js'
+import { formatOf } from './options.js'
 import { OWN_REQUEST, withHost } from './host.js'
 
 const ASSET = 'modweave-asset'

@@ -3,6 +3,7 @@ import type { BuildOptions, OnResolveResult, PluginBuild } from 'esbuild'
 import { runAsync, type Pipeline } from '#core/adapter'
 import { forgetDisk, withHost } from './host.js'
 import { escapeRegExp } from './native-filter.js'
+import { entriesOf } from './options.js'
 
 export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
   let watched: OnResolveResult | undefined
@@ -33,10 +34,8 @@ export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
 }
 
 /** Matches the entries and little else, since each call from esbuild takes time. */
-function entryFilter({ entryPoints = [] }: BuildOptions): RegExp {
-  const paths = Object.values<string | { in: string }>(entryPoints as Record<string, string>).map(
-    (entry) => (typeof entry === 'string' ? entry : entry.in),
-  )
+function entryFilter(options: BuildOptions): RegExp {
+  const paths = entriesOf(options)
   const isPlain = paths.length > 0 && !paths.some((path) => path.includes('*'))
   return isPlain
     ? new RegExp(paths.map((path) => `${escapeRegExp(basename(path))}$`).join('|'))

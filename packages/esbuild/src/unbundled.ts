@@ -9,6 +9,7 @@ import {
   type Host,
   type Pipeline,
 } from '#core/adapter'
+import { entriesOf } from './options.js'
 
 /** esbuild gives the output of these files another extension. */
 const COMPILED = /\.(?:[cm]?ts|[jt]sx)$/
@@ -66,9 +67,9 @@ function isWrittenIn(source: string, specifier: string): boolean {
 }
 
 /** The folder modules that are entry points, and so become real files. */
-function folderEntries({ entryPoints = [], absWorkingDir = '.' }: BuildOptions): string[] {
-  return Object.values<string | { in: string }>(entryPoints as Record<string, string>)
-    .map((entry) => (typeof entry === 'string' ? entry : entry.in))
+function folderEntries(options: BuildOptions): string[] {
+  const { absWorkingDir = '.' } = options
+  return entriesOf(options)
     .filter((entry) => FOLDER_MODULE.test(entry))
     .map((entry) => resolve(absWorkingDir, entry.replace(/(?:\.js)?$/, '.js')))
 }

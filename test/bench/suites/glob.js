@@ -40,6 +40,11 @@ for (const bundler of BUNDLERS) {
     {},
     bundler === 'vite' ? 1.1 : 1.25,
   )
+  await compare(`${bundler}: 50 modules, to the floor`, {
+    ours: () => build(bundler, small, 'glob.js', { options: {} }),
+    peer: () => build(bundler, small, 'glob.js', { floor: 'glob' }),
+    limit: 1.15,
+  })
   await toPlain('5,000 modules through a glob', bundler, own, 'glob.js', {})
   await toPlain(
     'unused, 5,000 modules',

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { createJiti } from 'jiti'
@@ -60,6 +60,12 @@ await compare('10 factory calls, to 10 loads', {
   ours: tenTimes(create),
   peer: tenTimes(() => load(js)),
   limit: 0.2,
+  seconds,
+})
+
+await compare('10 loads, to reading the files', {
+  ours: tenTimes(() => load(js)),
+  peer: tenTimes(() => range(20).map((at) => readFileSync(join(root, `m${at}.js`), 'utf8'))),
   seconds,
 })
 

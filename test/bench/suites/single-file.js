@@ -37,12 +37,13 @@ symlinkSync(join(REPOSITORY, 'node_modules'), join(app, 'node_modules'))
 
 async function comparePages(label, root, settings = {}, ...args) {
   const sizes = []
-  const [ours, peer] = ['modweave', 'peer'].map((which, side) => () => {
+  const [ours, peer, floor] = ['modweave', 'peer', 'floor'].map((which, side) => () => {
     const run = node(root, join(import.meta.dirname, '../page.js'), which, ...args)
     sizes[side] = Number(run.stdout)
     return run
   })
-  const more = () => `size ${(sizes[0] / sizes[1]).toFixed(3)}×, ${sizes.join(' / ')} bytes`
+  const more = () =>
+    `size ${(sizes[0] / sizes[1]).toFixed(3)}×, ${sizes.slice(0, 2).join(' / ')} bytes`
   await compare(`${label}, to vite-plugin-singlefile`, {
     ours,
     peer,
@@ -50,6 +51,7 @@ async function comparePages(label, root, settings = {}, ...args) {
     more,
     ...settings,
   })
+  await compare(`${label}, to the floor`, { ours, peer: floor, limit: 1.15, ...settings })
 }
 
 function pageWith(main) {

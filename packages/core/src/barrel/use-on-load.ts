@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
 import { readText } from '../files/text.js'
-import { declaredNames } from '../syntax/bindings.js'
+import { declarationIn, declaredNames } from '../syntax/bindings.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
 import { childrenOf, parse, withoutTypes } from '../syntax/parse.js'
 
@@ -26,9 +26,7 @@ export function useOnLoad(file: string, isBarrel: (specifier: string) => boolean
       .filter(([, { specifier }]) => isBarrel(specifier))
       .map(([local, { imported }]) => [local, imported]),
   )
-  const own = new Set(
-    body.flatMap((node) => declaredNames(('declaration' in node && node.declaration) || node)),
-  )
+  const own = new Set(body.flatMap((node) => declaredNames(declarationIn(node))))
 
   const pending: Node[] = body.filter(({ type }) => type !== 'ImportDeclaration')
   for (let next = pending.pop(); next; next = pending.pop()) {

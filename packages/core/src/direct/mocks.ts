@@ -98,14 +98,18 @@ export function* mockedModules(
       const key = `${dirname(importer)}\0${specifier}`
       if (asked.has(key)) continue
       asked.add(key)
-      // A mock of something that does not exist is the test runner's to report.
-      if (FOLDER_MODULE.test(specifier))
-        all.add(
-          unlessError(yield* attemptTask(resolveFolderImport(specifier, importer, context))) ?? '',
-        )
-      else all.add(slash((yield* tryResolve(context.host, specifier, importer))?.id ?? ''))
+      const id = yield* idOf(specifier, importer, context)
+      if (id !== undefined) all.add(id)
     }
   }
   state.ids = { version, all }
   return all
+}
+
+/** A mock of something that does not exist is the test runner's to report. */
+function* idOf(specifier: string, importer: string, context: Context): Task<string | undefined> {
+  if (FOLDER_MODULE.test(specifier))
+    return unlessError(yield* attemptTask(resolveFolderImport(specifier, importer, context)))
+  const resolved = yield* tryResolve(context.host, specifier, importer)
+  return resolved && slash(resolved.id)
 }

@@ -9,6 +9,6 @@ const MORE: Record<string, string> = {
 }
 
 export function mediaTypeOf(name: string): string | undefined {
-  const extension = name.slice(name.lastIndexOf('.') + 1)
+  const extension = name.slice(name.lastIndexOf('.') + 1).toLowerCase()
   return mrmime().lookup(name) ?? (Object.hasOwn(MORE, extension) ? MORE[extension] : undefined)
 }

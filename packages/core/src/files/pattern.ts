@@ -179,11 +179,6 @@ export class Pattern {
   }
 }
 
-/** A glob that matches this text alone. */
-export function escapeGlob(text: string): string {
-  return text.replaceAll(/[\\*?[\]{}()!|+@]/g, '\\$&')
-}
-
 /** The folder that a glob names before its first wildcard, whatever is on disk. */
 export function searchRootOf(folder: string, glob: string): string {
   const folders = splitSegments(posix.normalize(glob)).slice(0, -1)

@@ -22,6 +22,7 @@ import {
   type Tsconfig,
 } from '../resolve/tsconfig.js'
 import type { Mirror } from './mirror.js'
+import { memo } from '../base/memo.js'
 
 export interface ResolvedImport {
   specifier: string
@@ -37,8 +38,7 @@ export function checkSetUp(imports: ResolvedImport[], mirror: Mirror, { host }: 
     const tsconfig = tsconfigFor(each.importer)
     if (!tsconfig || !covers(tsconfig, each.importer) || !contains(mirror.source, each.id)) continue
     if (isTyped(each, tsconfig, mirror)) continue
-    if (!byTsconfig.has(tsconfig.path)) byTsconfig.set(tsconfig.path, { tsconfig, untyped: [] })
-    byTsconfig.get(tsconfig.path)!.untyped.push(each)
+    memo(byTsconfig, tsconfig.path, () => ({ tsconfig, untyped: [] })).untyped.push(each)
   }
 
   for (const { tsconfig, untyped } of byTsconfig.values()) {

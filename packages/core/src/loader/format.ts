@@ -1,6 +1,11 @@
 import type { Node } from 'oxc-parser'
 import { isTypeScript } from '../files/languages.js'
-import { declaredNames, hasTopLevelAwait } from '../syntax/bindings.js'
+import {
+  declarationIn,
+  declaredNames,
+  hasTopLevelAwait,
+  isImportOrExport,
+} from '../syntax/bindings.js'
 import { isImportMeta, isMember, walk } from '../syntax/parse.js'
 import { referencesTo } from '../syntax/references.js'
 import type { SourceModule } from '../syntax/source-module.js'
@@ -27,7 +32,7 @@ export function formatOf(module: SourceModule, prefersModule: boolean): Format {
   let hasMeta = false
   if (code.includes('meta')) walk(program, (node) => void (hasMeta ||= isImportMeta(node)))
   const awaits = code.includes('await') && hasTopLevelAwait(program)
-  const hasStatements = program.body.some(({ type }) => /^(?:Import|Export)/.test(type))
+  const hasStatements = program.body.some(isImportOrExport)
   if (!prefersModule && !hasMeta && !awaits && !hasStatements)
     return { kind: 'commonjs', provided: [] }
   if (!MENTION.test(code)) return { kind: 'module', provided: [] }
@@ -55,7 +60,7 @@ const isTypeof = (node: Node): boolean =>
 function namesIn(statement: Node): string[] {
   if (statement.type === 'ImportDeclaration')
     return statement.specifiers.map(({ local }) => local.name)
-  return declaredNames(('declaration' in statement && statement.declaration) || statement)
+  return declaredNames(declarationIn(statement))
 }
 
 /** The compiler leaves `export {}` where it has removed every import. */

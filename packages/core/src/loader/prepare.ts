@@ -14,6 +14,7 @@ import { isImportMeta, languageFor, parse, walk } from '../syntax/parse.js'
 import { SourceModule } from '../syntax/source-module.js'
 import { COMMONJS_NAMES, compilesToCommonJs, formatOf } from './format.js'
 import { realign } from './realign.js'
+import { isImportOrExport } from '../syntax/bindings.js'
 
 const linker = createLinker()
 
@@ -184,7 +185,7 @@ function requiringImports(wrapper: Wrapper, { requests, imports }: FunctionForm)
 
 /** The lexer for CommonJS refuses a text that has any. */
 function withoutModuleSyntax({ code, program }: SourceModule): string {
-  const statements = program.body.filter(({ type }) => /^(?:Import|Export)/.test(type))
+  const statements = program.body.filter(isImportOrExport)
   const rest = [0, ...statements.map(({ end }) => end)].map((start, at) =>
     code.slice(start, statements[at]?.start),
   )

@@ -15,13 +15,16 @@ function packageAround(folder: string): PackageFolder | undefined {
 
 /** Whether its package says in so many words that a file has effects. */
 export function isDeclaredEffectful(file: string): boolean {
-  const folder = dirname(file)
-  return Boolean(packageAround(folder)?.manifest?.sideEffects) && !effectFreeTest(folder)(file)
+  const found = packageAround(dirname(file))
+  return Boolean(found?.manifest?.sideEffects) && !testOf(found)(file)
 }
 
 /** What the `sideEffects` field of the package around a folder says: a test for the files that it calls free of effects. */
 export function effectFreeTest(folder: string): (file: string) => boolean {
-  const found = packageAround(folder)
+  return testOf(packageAround(folder))
+}
+
+function testOf(found: PackageFolder | undefined): (file: string) => boolean {
   const field = found?.manifest?.sideEffects
   if (!found || !Array.isArray(field)) return () => field === false
 

@@ -23,6 +23,15 @@ export function boundNames(pattern: Node | null): string[] {
   }
 }
 
+/** What an `export` statement declares, or any other statement itself. */
+export function declarationIn(statement: Node): Node {
+  return ('declaration' in statement && statement.declaration) || statement
+}
+
+export function isImportOrExport({ type }: Node): boolean {
+  return type.startsWith('Import') || type.startsWith('Export')
+}
+
 /** The names that a statement declares in its scope. Imports are not among them. */
 export function declaredNames(statement: Node): string[] {
   if (statement.type === 'VariableDeclaration') {
@@ -41,7 +50,7 @@ export function nameOf(name: ModuleExportName): string {
 
 /** Where a statement's text starts. The span of `@decorator export class` leaves the decorator out. */
 export function startOf(statement: Node): number {
-  const declared: Node = ('declaration' in statement && statement.declaration) || statement
+  const declared = declarationIn(statement)
   const decorator = 'decorators' in declared ? declared.decorators?.[0] : undefined
   return Math.min(statement.start, decorator?.start ?? Infinity)
 }

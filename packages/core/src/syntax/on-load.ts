@@ -1,5 +1,5 @@
 import type { Node, Program } from 'oxc-parser'
-import { declaredNames } from './bindings.js'
+import { declarationIn, declaredNames } from './bindings.js'
 import { childrenOf } from './parse.js'
 import { isUse } from './references.js'
 
@@ -12,7 +12,7 @@ const HAS_NO_USES =
 export function namesUsedOnLoad(program: Program): Set<string> {
   const own = new Map<string, Node>()
   for (const statement of program.body) {
-    const declaration = ('declaration' in statement && statement.declaration) || statement
+    const declaration = declarationIn(statement)
     for (const name of declaredNames(declaration)) own.set(name, declaration)
   }
 

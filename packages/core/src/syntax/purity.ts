@@ -1,5 +1,5 @@
 import type { Class, Node } from 'oxc-parser'
-import { declaredNames } from './bindings.js'
+import { declarationIn, declaredNames } from './bindings.js'
 import { withoutTypes } from './parse.js'
 import type { SourceModule } from './source-module.js'
 
@@ -18,7 +18,7 @@ export class Purity {
 
   constructor({ program, comments, code }: SourceModule) {
     for (const statement of program.body) {
-      const declaration = ('declaration' in statement && statement.declaration) || statement
+      const declaration = declarationIn(statement)
       const imported = statement.type === 'ImportDeclaration' ? statement.specifiers : []
       for (const name of declaredNames(declaration)) this.#declared.add(name)
       for (const { local } of imported) this.#declared.add(local.name)

@@ -1,6 +1,6 @@
 import type { Node, Program } from 'oxc-parser'
 import { memo } from '../base/memo.js'
-import { boundNames, declaredNames } from './bindings.js'
+import { boundNames, declarationIn, declaredNames } from './bindings.js'
 import { importedBy } from './exports/from-syntax.js'
 import { keyOf } from './literal.js'
 import { walk } from './parse.js'
@@ -128,9 +128,7 @@ export class Scopes {
   #namesIn(node: Node): Set<string> {
     return memo(this.#declared, node, () => {
       if (node.type !== 'Program') return new Set(declaredIn(node, this.#parents.get(node)!))
-      const declarations = node.body.map(
-        (each): Node => ('declaration' in each && each.declaration) || each,
-      )
+      const declarations = node.body.map(declarationIn)
       const values = declarations.filter((each) => !('declare' in each && each.declare))
       return new Set([
         ...values.flatMap(declaredNames),

@@ -4,9 +4,8 @@ import { FACTORY_SYNTAX, RUNTIME_SPECIFIER } from '../factory/syntax.js'
 import type { Language } from '../files/languages.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { COPY, INSTANCE_SYNTAX } from '../instance/syntax.js'
-import { stringOf } from '../syntax/literal.js'
-import { walk } from '../syntax/parse.js'
-import { SourceModule } from '../syntax/source-module.js'
+import { importSitesOf } from '../syntax/import-sites.js'
+import { parse } from '../syntax/parse.js'
 
 /** An import of a module that is no file, so that only a bundle can hold it. */
 export interface VirtualImport {
@@ -19,22 +18,10 @@ export interface VirtualImport {
 
 /** What a module imports when it runs, so without its imports of types. */
 export function specifiersIn(file: string, code: string, language?: Language): string[] {
-  const specifiers = new Set<string>()
-  walk(new SourceModule(file, code, language).program, (node) => {
-    if (!('source' in node) || !node.source || node.type === 'TSImportType') return
-    const names = 'specifiers' in node ? node.specifiers : []
-    if (isType(node) || (names.length > 0 && names.every(isType))) return
-    const specifier = stringOf(node.source)
-    if (specifier !== undefined) specifiers.add(specifier)
-  })
-  return [...specifiers]
-}
-
-function isType(node: object): boolean {
-  return (
-    ('importKind' in node && node.importKind === 'type') ||
-    ('exportKind' in node && node.exportKind === 'type')
+  const specifiers = importSitesOf(parse(file, code, language).program, code).flatMap(
+    ({ kind, specifier, typeOnly }) => (typeOnly || kind === 'require' ? [] : (specifier ?? [])),
   )
+  return [...new Set(specifiers)]
 }
 
 /** @param specifiers Those of the rewritten module. Places are looked up in its `source`. */

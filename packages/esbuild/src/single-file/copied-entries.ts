@@ -1,15 +1,16 @@
 import type { BuildOptions, PluginBuild } from 'esbuild'
 import { readBytes, relative, resolve, slash } from '#core/adapter'
 import { escapeRegExp } from '../native-filter.js'
+import { entriesOf } from '../options.js'
 
 const NAMESPACE = 'modweave-file'
 
 /** Tells whether a file is an entry that has the `copy` loader. */
 export function copiedEntryTest(options: BuildOptions): (file: string) => boolean {
-  const { entryPoints = [], loader = {}, absWorkingDir = '.' } = options
+  const { loader = {}, absWorkingDir = '.' } = options
   const extensions = Object.keys(loader).filter((each) => loader[each] === 'copy')
-  const patterns = Object.values<string | { in: string }>(entryPoints as Record<string, string>)
-    .map((entry) => resolve(absWorkingDir, typeof entry === 'string' ? entry : entry.in))
+  const patterns = entriesOf(options)
+    .map((entry) => resolve(absWorkingDir, entry))
     .map((path) => path.split(/\*\*\/?/).map((part) => part.split('*').map(escapeRegExp)))
     .map((parts) => new RegExp(`^${parts.map((part) => part.join('[^/]*')).join('.*')}$`))
   return (file) =>

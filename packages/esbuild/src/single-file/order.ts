@@ -16,7 +16,7 @@ import {
   type OrderPlan,
   type Waiting,
 } from '#core/single-file'
-import { formatOf } from '../format.js'
+import { formatOf } from '../options.js'
 import type { AfterLoad } from '../nested.js'
 import { loaderOf, readSource } from '../sources.js'
 

@@ -1,7 +1,7 @@
 import type { BuildOptions, Metafile, OutputFile } from 'esbuild'
 import { dirname, isAtLeast, isFile, relative, resolve, slash } from '#core/adapter'
 import { digest, graphFrom, type Built, type ModuleGraph } from '#core/single-file'
-import { formatOf } from '../format.js'
+import { formatOf } from '../options.js'
 import type { InMemory } from '../nested.js'
 import type { WaitingModules } from './order.js'
 import { NAMESPACE } from './styles.js'

@@ -30,7 +30,7 @@ export function shareErrorsInCycles(edits: MagicString, chunk: Chunk, warn: Host
   }
   for (const { 0: head, index } of wrappers) {
     let end = index + head.length
-    for (let depth = 1; depth > 0; end++)
+    for (let depth = 1; depth > 0 && end < code.length; end++)
       depth += Number(code[end] === '{') - Number(code[end] === '}')
     edits.prependRight(index, `${HELPERS.cycles.name}(`).appendLeft(end, ')')
   }

@@ -1,5 +1,5 @@
 import type { Class, Node, Span, TSEnumDeclaration, VariableDeclaration } from 'oxc-parser'
-import { boundNames, declaredNames, startOf } from '../../syntax/bindings.js'
+import { boundNames, declarationIn, declaredNames, startOf } from '../../syntax/bindings.js'
 import { compile } from '../../syntax/compile.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import { dropAnnotation, isConstant, toAssignments } from '../lazy/hoist.js'
@@ -64,7 +64,7 @@ class Lifter {
   }
 
   #statement(statement: Node): void {
-    const node: Node = ('declaration' in statement && statement.declaration) || statement
+    const node = declarationIn(statement)
     const isPassive =
       node.type === 'ExportNamedDeclaration' || ('directive' in node && node.directive)
     if (isPassive || STAYS.test(node.type) || ('declare' in node && node.declare)) return
@@ -163,7 +163,7 @@ class Lifter {
     const run = /\(function[^]*\);/.exec(code)?.[0]
     if (run === undefined) return
     const isFirst = !program.body.some((each) => {
-      const other: Node = ('declaration' in each && each.declaration) || each
+      const other = declarationIn(each)
       return (
         other.end < node.start &&
         !other.type.startsWith('TSInterface') &&

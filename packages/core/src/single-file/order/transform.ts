@@ -2,7 +2,7 @@ import type { ImportExpression, Node } from 'oxc-parser'
 import { attempt } from '../../base/errors.js'
 import { wait, type MaybePromise, type Task } from '../../base/task.js'
 import type { Language } from '../../files/languages.js'
-import { hasTopLevelAwait } from '../../syntax/bindings.js'
+import { hasTopLevelAwait, isImportOrExport } from '../../syntax/bindings.js'
 import { quote } from '../../syntax/codegen.js'
 import { shapeFromSyntax } from '../../syntax/exports/from-syntax.js'
 import { stringOf } from '../../syntax/literal.js'
@@ -67,8 +67,7 @@ export function* orderModule(
   const usesRuntime = (yield* wrapDynamicImports(module, plan, input)) || index !== undefined
   const runtime = quote(generatedId('runtime'))
   const isCommonJs =
-    plan.graph.modules.get(id)!.isCommonJs &&
-    !module.program.body.some(({ type }) => /^(?:Im|Ex)port/.test(type))
+    plan.graph.modules.get(id)!.isCommonJs && !module.program.body.some(isImportOrExport)
   if (usesRuntime)
     module.addImport(
       isCommonJs

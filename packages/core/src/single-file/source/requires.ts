@@ -25,6 +25,7 @@ import { filesMatching, homeOf, patternOf } from '../node/select.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
+import { isImportOrExport } from '../../syntax/bindings.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
 const REAL: Mark = { kind: 'require' }
@@ -140,7 +141,7 @@ class Requires {
     const shim = memo(this.#shims, specifier, () => {
       const name = module.newName()
       module.addImport(
-        isModule(module.program.body)
+        module.program.body.some(isImportOrExport)
           ? `import ${name} from ${quote(shimSpecifier('require', specifier))}`
           : `var ${name} = require(${quote(shimSpecifier('require', specifier))})`,
       )
@@ -268,9 +269,6 @@ class Requires {
     return found !== undefined && (orBuiltIn || isAbsolute(found)) ? found : undefined
   }
 }
-
-const isModule = (body: readonly Node[]): boolean =>
-  body.some(({ type }) => /^(?:Im|Ex)port/.test(type))
 
 function computed(code: string): ModweaveError {
   return new ModweaveError('PATH_NOT_FOLLOWED', {

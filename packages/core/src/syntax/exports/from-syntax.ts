@@ -1,5 +1,5 @@
 import type { Comment, ImportDeclaration, Node, Program } from 'oxc-parser'
-import { declaredNames, nameOf, startOf } from '../bindings.js'
+import { declarationIn, declaredNames, isImportOrExport, nameOf, startOf } from '../bindings.js'
 import type { Export, Kind, Reference, Request, Shape } from './shape.js'
 
 interface Local {
@@ -90,7 +90,7 @@ export function shapeFromSyntax(
 
   let format: Shape['format'] = 'script'
   for (const statement of body) {
-    if (/^(?:Import|Export)/.test(statement.type)) format = 'module'
+    if (isImportOrExport(statement)) format = 'module'
     const internal = isInternal(statement)
     const request = requestOf(statement)
     if (request) requests.push(request)
@@ -184,10 +184,6 @@ export function requestOf(statement: Node): Request | undefined {
 /** It says nothing in a module, though some build tools write it there. */
 function isUseStrict(node: Node): boolean {
   return 'directive' in node && node.directive === 'use strict'
-}
-
-function declarationIn(statement: Node): Node {
-  return ('declaration' in statement && statement.declaration) || statement
 }
 
 function declarationsOf(name: string, statements: readonly Node[]): Node[] {
