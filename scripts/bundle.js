@@ -21,7 +21,7 @@ const CHUNKS = {
   patterns: /^\w[\w-]*\/syntax\./,
   start: /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\./,
   pages: /^single-file\/page\//,
-  'single-file': /^hooks\/(?:bundle|embed|entries|lazy|nested-builds|order|single-file)/,
+  'single-file': /^hooks\/(?:absent|bundle|embed|entries|lazy|nested-builds|order|single-file)/,
   syntax: /^(?:linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {

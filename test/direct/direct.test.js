@@ -77,6 +77,17 @@ describe.each(EVERY_HOST)('$name', (host) => {
     expect(await valueOf(host, files, { options })).toBe(true)
   })
 
+  test("a cycle keeps its order where the project's own memo runs its function at once", async () => {
+    const files = {
+      'lib/memo.js': 'export const memo = (make) => make()',
+      'lib/leaf.js': `import { memo } from './memo.js'; import { root } from './root.js'; export const leaf = memo(() => root.name)`,
+      'lib/root.js': `import { leaf } from './leaf.js'; export const root = { name: String('root'), leaf: () => leaf }`,
+      'lib/index.js': `export * from './leaf.js'; export * from './root.js'`,
+      'main.js': `import { root } from './lib/index.js'; export default root.leaf()`,
+    }
+    expect(await valueOf(host, files, { options })).toBe('root')
+  })
+
   test.each([
     ['a directive', `'use server'; export * from './a.js'; export * from './other.js'`],
     ['a bare import', `import './other.js'; export * from './a.js'`],

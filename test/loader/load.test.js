@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
+import { inspect } from 'node:util'
 import { listExports, listModules, load, locate } from 'modweave/node'
 import { describe, expect, test } from 'vitest'
 import { IDENTITIES, PACKAGES } from '../instance/support.js'
@@ -106,6 +107,10 @@ test("copy, share and replace, where what is shared is the caller's own", async 
     '!',
     'the real one ran',
   ])
+})
+
+test('console.log shows the values of what is loaded', async () => {
+  expect(inspect(await loadIn({ 'app.js': 'export const a = 1' }))).toContain('a: 1')
 })
 
 test('import.meta is real', async () => {

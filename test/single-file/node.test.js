@@ -51,6 +51,29 @@ async function program(host, files, { singleFile = {}, ...settings } = {}) {
 }
 
 describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  test('a package that is absent fails only the branch that loads it', async () => {
+    const files = pack('dep', {
+      'index.js': `const drivers = { a: () => require('absent'), b: () => import('@absent/too/part.js') }
+        module.exports = Promise.allSettled(Object.values(drivers).map(async (load) => load()))
+          .then((all) => all.map(({ reason }) => reason.code))`,
+    })
+    await (await program(host, files)).expectSameOutput()
+  })
+
+  test("one of a package's own dependencies is not passed over in silence", async () => {
+    const files = pack(
+      'dep',
+      { 'index.js': `require('needed')` },
+      { dependencies: { needed: '1' } },
+    )
+    const project = createProject({ 'main.js': PRINT, ...files })
+    const told = await host.build(project, { options: { singleFile: true } }).then(
+      ({ warnings }) => warnings.join(),
+      ({ message }) => message,
+    )
+    expect(told).toContain('needed')
+  })
+
   const READS = pack('dep', {
     'index.js': `${REQUIRES}
       let fast; try { fast = require('./build/fast.node') } catch { fast = 'fallback' }

@@ -14,6 +14,7 @@ provideCode({ syntax, glob, folder, barrel, direct, instance, factory })
 export { rawModule } from './asset/index.js'
 export { attempt, placeIn } from './base/errors.js'
 export { standaloneHost, type Host, type ImportKind, type Watched } from './base/host.js'
+export { preloadForPlugAndPlay } from './base/lazy.js'
 export { memo } from './base/memo.js'
 export { runSync } from './base/task.js'
 export { logOff } from './direct/index.js'

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import { preloadForPlugAndPlay } from '#core/synchronous'
 import { innerTransformer } from './jest/inner.js'
 import { checkJestOptions, type JestOptions } from './jest/options.js'
 import { Project } from './jest/project.js'
@@ -51,6 +52,11 @@ function createTransformer(given?: JestOptions): Transformer {
  * // jest.config.js
  * export default { transform: { '\\.[jt]sx?$': ['modweave/jest', { transformer: 'ts-jest' }] } }
  */
-const transformer = { createTransformer }
+const transformer = {
+  createTransformer: (given?: JestOptions): Transformer | Promise<Transformer> =>
+    process.versions.pnp
+      ? preloadForPlugAndPlay().then(() => createTransformer(given))
+      : createTransformer(given),
+}
 
 export { transformer as default, transformer as 'module.exports' }

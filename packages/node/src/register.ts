@@ -4,7 +4,10 @@ import { hookIntoRequire } from './register/commonjs.js'
 import { load, resolve } from './register/hooks.js'
 
 const REGISTERED = Symbol.for('modweave.register')
-const { registerHooks } = Module as { registerHooks?: (hooks: object) => unknown }
+// Yarn's Plug'n'Play has its hooks in a thread, and ours must join them there.
+const { registerHooks } = (process.versions.pnp ? {} : Module) as {
+  registerHooks?: (hooks: object) => unknown
+}
 
 if (!(REGISTERED in globalThis)) {
   Object.defineProperty(globalThis, REGISTERED, { value: true })

@@ -11,6 +11,7 @@ import {
   buildEntry,
   checkEntry,
 } from '../single-file/index.js'
+import { absentPackageHooks } from './absent-packages.js'
 import {
   addEntry,
   describeChunk,
@@ -174,7 +175,15 @@ export class SingleFileHooks {
       generateBundle: generateBundle('post', this.#finish.bind(this)),
     }
     const ahead = this.#build.nestsInParallel && !job ? [this.#scriptsAhead()] : []
-    return [entries, descriptions, order, ...ahead, { name: 'modweave:single-file', ...hooks }]
+    const absent = absentPackageHooks(this.#build)
+    return [
+      entries,
+      descriptions,
+      order,
+      absent,
+      ...ahead,
+      { name: 'modweave:single-file', ...hooks },
+    ]
   }
 
   #scriptsAhead(): UnpluginOptions {

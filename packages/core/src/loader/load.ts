@@ -83,7 +83,10 @@ export async function load(specifier: PathLike, options: LoadOptions = {}): Prom
     ),
   }
   try {
-    return await new Instance(settings, globals).import({ kind: 'copy', id })
+    const namespace = await new Instance(settings, globals).import({ kind: 'copy', id })
+    // `console.log` shows the values that a namespace last gave, without asking it.
+    Object.values(namespace)
+    return namespace
   } catch (error) {
     throw unwrapMissing(error)
   }

@@ -9,6 +9,7 @@ import { decode } from '../files/text.js'
 export interface Manifest extends Package {
   version?: string
   type?: string
+  dependencies?: Record<string, string>
   sideEffects?: boolean | string[]
 }
 

@@ -16,7 +16,7 @@ export const REQUIRE_SYNTAX = new RegExp(
 )
 
 /** The name of a module that stands between an importer and what it loads. */
-export const SHIM = /([\da-f]+)\.modweave-(require|package)\.[cm]js$/
+export const SHIM = /([\da-f]+)\.modweave-(require|absent|package)\.[cm]js$/
 
 /** What esbuild is told to write for `import.meta`, in a format that has none. */
 export const IMPORT_META = '__modweave_meta__'

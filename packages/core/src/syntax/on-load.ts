@@ -1,9 +1,10 @@
 import type { Node, Program } from 'oxc-parser'
+import { isRelative } from '../files/paths.js'
 import { declarationIn, declaredNames } from './bindings.js'
 import { childrenOf } from './parse.js'
 import { isUse } from './references.js'
 
-/** These keep a function for later, by their documented contracts. */
+/** These keep a function for later, where they come from a package or are global. */
 const DEFERS = /^(?:forwardRef|memo|lazy|defineComponent|defineAsyncComponent|defineProperty)$/
 const HAS_NO_USES =
   /^(?:ImportDeclaration|ExportAllDeclaration|ExportSpecifier|TS(?:Type(?!Assertion)|Interface|ClassImplements|Declare))/
@@ -16,6 +17,7 @@ export function namesUsedOnLoad(program: Program): Set<string> {
     for (const name of declaredNames(declaration)) own.set(name, declaration)
   }
 
+  const ofProject = new Set([...own.keys(), ...program.body.flatMap(importedFromProject)])
   const used = new Set<string>()
   const pending: [node: Node, parent: Node, mayRun: boolean][] = [[program, program, false]]
   for (let next = pending.pop(); next; next = pending.pop()) {
@@ -32,15 +34,23 @@ export function namesUsedOnLoad(program: Program): Set<string> {
       (node.type === 'PropertyDefinition' && !node.static && node.decorators.length === 0)
     if (HAS_NO_USES.test(node.type) || (isLater && !mayRun)) continue
     const isCall =
-      /^(?:Call|New|TaggedTemplate)Expression$|^Decorator$/.test(node.type) && !defers(node)
+      /^(?:Call|New|TaggedTemplate)Expression$|^Decorator$/.test(node.type) &&
+      !defers(node, ofProject)
     for (const child of childrenOf(node)) pending.push([child, node, mayRun || isCall])
   }
   return used
 }
 
-function defers(call: Node): boolean {
+function importedFromProject(statement: Node): string[] {
+  const isOwn = statement.type === 'ImportDeclaration' && isRelative(statement.source.value)
+  return isOwn ? statement.specifiers.map(({ local }) => local.name) : []
+}
+
+/** @param ofProject The names of the project's own functions, which may do anything. */
+function defers(call: Node, ofProject: ReadonlySet<string>): boolean {
   let callee = call.type === 'CallExpression' ? (call.callee as Node) : undefined
   if (callee?.type === 'SequenceExpression') callee = callee.expressions.at(-1)
+  if (callee?.type === 'Identifier' && ofProject.has(callee.name)) return false
   if (callee?.type === 'MemberExpression') callee = callee.property
   return callee?.type === 'Identifier' && DEFERS.test(callee.name)
 }

@@ -4,6 +4,7 @@ import { jobIn, type Pipeline } from '#core/adapter'
 import * as core from '#core/single-file'
 import { formatOf } from '../options.js'
 import { nestingOf, withAfterLoad, type NestedJob } from '../nested.js'
+import { setUpAbsentPackages } from './absent-packages.js'
 import { setUpCopiedEntries } from './copied-entries.js'
 import { orderModules, setUpGenerated, type WaitingModules } from './order.js'
 import { setUpOutput } from './output.js'
@@ -38,6 +39,7 @@ export function setUpSingleFile(
     })
   }
   if (!nesting?.isStyle) setUpStyles(build, pipeline.root, stylesheets)
+  if (build.initialOptions.platform === 'node') setUpAbsentPackages(build, pipeline.root)
   if (nesting?.plan) setUpGenerated(build, nesting.plan, pipeline.root)
 
   build.onLoad({ filter: /\.node$/, namespace: 'file' }, ({ path }) => ({

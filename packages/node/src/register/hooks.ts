@@ -29,6 +29,7 @@ let isLoadingOwnCode = false
 /** A program that uses none of our syntax never loads this. */
 export function ourModules(): Modules {
   if (!modules) {
+    if (process.versions.pnp) throw needsImport()
     isLoadingOwnCode = true
     try {
       const own = createRequire(import.meta.url)('#node-modules') as { Modules: typeof Modules }
@@ -38,6 +39,21 @@ export function ourModules(): Modules {
     }
   }
   return modules
+}
+
+/** Under Yarn's Plug'n'Play, `require` cannot load an ES module, so the hooks' thread imports it first. */
+export async function initialize(): Promise<void> {
+  if (!process.versions.pnp) return
+  const own = await import('../node-modules.js')
+  await own.preloadForPlugAndPlay()
+  modules = new own.Modules()
+}
+
+/** A plain error, since modweave's own class is among what cannot be loaded. */
+function needsImport(): Error {
+  const code = 'UNSUPPORTED_SET_UP'
+  const message = `Under Yarn's Plug'n'Play, modweave/register edits only ES modules that are imported, and one with its syntax is required. Use import, or Yarn's nodeLinker: node-modules. [${code}]`
+  return Object.assign(new Error(message), { code })
 }
 
 export const isSearched = (file: string): boolean =>

@@ -1,6 +1,6 @@
 import { isFolder, realPath } from '../../files/disk.js'
 import { child, selfAndParents } from '../../files/paths.js'
-import { readManifest } from '../../resolve/packages.js'
+import { findPackage, readManifest } from '../../resolve/packages.js'
 
 /** Where Node finds a package from a folder. With pnpm and in workspaces, that is a link. */
 export function locatePackage(
@@ -10,7 +10,10 @@ export function locatePackage(
   const path = [...selfAndParents(from)]
     .map((folder) => child(folder, `node_modules/${name}`))
     .find(isFolder)
-  return path === undefined ? undefined : { path, real: realPath(path) }
+  if (path !== undefined) return { path, real: realPath(path) }
+  // Yarn's Plug'n'Play has no such folder, so the unpacked program gets a link in its place.
+  const real = process.versions.pnp ? findPackage(name, from)?.folder : undefined
+  return real === undefined ? undefined : { path: child(from, `node_modules/${name}`), real }
 }
 
 export function dependenciesOf(folder: string): string[] {

@@ -8,8 +8,11 @@ import { ExportFollower } from '../../syntax/exports/follow.js'
 import { mark } from '../marks.js'
 import { SHIM } from '../syntax.js'
 
-export function shimSpecifier(kind: 'require' | 'package', specifier: string): string {
-  return `./${Buffer.from(specifier).toString('hex')}.modweave-${kind}.${kind === 'require' ? 'cjs' : 'mjs'}`
+/** No bundler follows it. Outside Node it throws, as the `require` that it stands for would. */
+const REQUIRE_FROM_PROGRAM = `process.getBuiltinModule('module').createRequire(process.argv[1] ?? process.execPath)`
+
+export function shimSpecifier(kind: 'require' | 'absent' | 'package', specifier: string): string {
+  return `./${Buffer.from(specifier).toString('hex')}.modweave-${kind}.${kind === 'package' ? 'mjs' : 'cjs'}`
 }
 
 export function resolveShim(specifier: string, importer = ''): string {
@@ -22,6 +25,7 @@ export function loadShim(id: string, { root, state }: Context): string {
   // No bundler follows `createRequire`, and all follow this.
   if (kind === 'require') return `module.exports = () => require(${quote(specifier)})`
 
+  if (kind === 'absent') return `module.exports = ${REQUIRE_FROM_PROGRAM}(${quote(specifier)})`
   const file = state(Resolver).resolve(specifier, slash(id), 'import')!
   const follower = new ExportFollower({ entersPackages: true })
   const isModule = follower.shapeOf(file).format === 'module'
