@@ -137,7 +137,7 @@ test("--order is Node's own, on random graphs with cycles, CommonJS and top-leve
   const project = createProject(Object.assign({}, ...seeds.map(filesOf)))
   const entries = seeds.map((seed) => `g${seed}/m0.js`)
   const expected = (await logsOf(entries.map((entry) => project.path(entry)))).flat()
-  expect(expected.length).toBeGreaterThan(300)
+  expect(expected.length).toBeGreaterThan(seeds.length * 3.75)
   expect((await graph(project, ...entries, '--order')).stdout.trim().split('\n')).toEqual(expected)
 })
 
