@@ -49,6 +49,11 @@ const BEFORE_VITE_8 = {
     /^(?!.*(?:that plain Vite always has|reads groups|need no change|after a <noscript>)).*(?:[vV]ite|vue|svelte)/,
 }
 
+const VITE_6 = {
+  // Its CommonJS plugin also leaves a missing dependency outside without a word.
+  cases: new RegExp(`^(?!.*passed over in silence)${BEFORE_VITE_8.cases.source}`),
+}
+
 const VITE_8 = {
   without: ['test/playground.test.js', 'test/single-file/**'],
   // Its Rolldown is too old for single files, and breaks on a line break in a file's name.
@@ -60,7 +65,7 @@ const VITE_8 = {
 const SETS = {
   install: checkInstalls,
   'vite-5': vite('5.4.21', { svelte: 4, vue: 5 }, VITE_5),
-  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }, BEFORE_VITE_8),
+  'vite-6': vite('6.0.0', { svelte: 5, vue: 5 }, VITE_6),
   'vite-7': vite('7.0.0', { svelte: 6, vue: 6 }, BEFORE_VITE_8),
   'vite-7.1': vite('7.1', { svelte: 6, vue: 6 }, BEFORE_VITE_8),
   'vite-8': vite('8.0.0', { svelte: 7, vue: 6 }, VITE_8),

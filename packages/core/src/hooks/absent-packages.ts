@@ -24,22 +24,39 @@ interface ResolveOptions {
 /** Leaves a package's `require` or `import()` of an absent package to run time. */
 export function absentPackageHooks(settings: Settings): UnpluginOptions {
   const { root, hasLinker } = settings
-  const resolveId = {
-    order: 'post',
-    filter: { id: PACKAGE_SPECIFIER },
-    handler(this: unknown, specifier: string, importer = '', options: object) {
-      const context = this as HookContext
-      const { kind, custom } = options as ResolveOptions
-      const isRequire = kind === 'require-call' || custom?.['node-resolve']?.isRequire
-      const isOnBranch = isRequire || kind === 'dynamic-import'
-      if (!isOnBranch || !isAbsentPackage(specifier, importer, root)) return undefined
-      if (settings.hostOf(context).isForBrowser) return undefined
-      if (hasLinker) return resolveShim(shimSpecifier('absent', specifier), importer)
-      // Rolldown's own aliases come after every plugin.
-      return resolveWithoutLoading(context, specifier, importer).then((found) =>
-        found ? undefined : { id: specifier, external: true },
-      )
+  const isAbsent = (context: HookContext, specifier: string, importer: string): boolean =>
+    isAbsentPackage(specifier, importer, root) && !settings.hostOf(context).isForBrowser
+
+  /** An alias may yet know it. */
+  async function asExternal(context: HookContext, specifier: string, importer: string) {
+    const found = await resolveWithoutLoading(context, specifier, importer)
+    return found ? undefined : { id: specifier, external: true }
+  }
+
+  const hooks = {
+    resolveId: {
+      order: 'post',
+      filter: { id: PACKAGE_SPECIFIER },
+      handler(this: unknown, specifier: string, importer = '', options: object) {
+        const context = this as HookContext
+        const { kind, custom } = options as ResolveOptions
+        const isRequire = kind === 'require-call' || custom?.['node-resolve']?.isRequire
+        const isOnBranch = isRequire || kind === 'dynamic-import'
+        if (!isOnBranch || !isAbsent(context, specifier, importer)) return undefined
+        return hasLinker
+          ? resolveShim(shimSpecifier('absent', specifier), importer)
+          : asExternal(context, specifier, importer)
+      },
     },
   }
-  return { name: 'modweave:absent-packages', resolveId }
+  // Rollup does not tell `resolveId` the kind of an import.
+  const onRollup = hasLinker && {
+    resolveDynamicImport(this: HookContext, specifier: unknown, importer: string) {
+      const isPackage = typeof specifier === 'string' && PACKAGE_SPECIFIER.test(specifier)
+      return isPackage && isAbsent(this, specifier, importer)
+        ? asExternal(this, specifier, importer)
+        : undefined
+    },
+  }
+  return { name: 'modweave:absent-packages', ...hooks, ...onRollup }
 }
