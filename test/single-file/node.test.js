@@ -63,7 +63,7 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
   test("one of a package's own dependencies is not passed over in silence", async () => {
     const files = pack(
       'dep',
-      { 'index.js': `require('needed')` },
+      { 'index.js': `module.exports = require('needed')` },
       { dependencies: { needed: '1' } },
     )
     const project = createProject({ 'main.js': PRINT, ...files })
