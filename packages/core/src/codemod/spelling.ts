@@ -11,13 +11,13 @@ import {
   resolve,
   withoutExtension,
 } from '../files/paths.js'
+import { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
   splitPackageName,
   type PackageFolder,
 } from '../resolve/packages.js'
-import { Listings } from '../resolve/listings.js'
 import type { Purpose, Resolver } from '../resolve/resolver.js'
 import { aliasesOf, tsconfigFor } from '../resolve/tsconfig.js'
 import { ExportFollower } from '../syntax/exports/follow.js'

@@ -1,5 +1,6 @@
 import { ModweaveError } from '../base/errors.js'
 import type { Context } from '../base/host.js'
+import { memo } from '../base/memo.js'
 import { isFile } from '../files/disk.js'
 import { SCRIPT_EXTENSIONS } from '../files/languages.js'
 import {
@@ -22,7 +23,6 @@ import {
   type Tsconfig,
 } from '../resolve/tsconfig.js'
 import type { Mirror } from './mirror.js'
-import { memo } from '../base/memo.js'
 
 export interface ResolvedImport {
   specifier: string

@@ -1,3 +1,4 @@
+import { lazy } from '../base/lazy.js'
 import { isRecord } from '../base/settings.js'
 import { isFile } from '../files/disk.js'
 import { relativeSpecifier, resolve } from '../files/paths.js'
@@ -5,7 +6,6 @@ import { Pattern } from '../files/pattern.js'
 import { escapeGlob } from '../files/pattern-syntax.js'
 import { targetsOrNone } from '../resolve/alias.js'
 import type { Manifest } from '../resolve/packages.js'
-import { lazy } from '../base/lazy.js'
 
 const maps = lazy<typeof import('resolve.exports')>('resolve.exports')
 

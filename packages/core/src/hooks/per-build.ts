@@ -7,8 +7,10 @@ import { assetHooks } from './assets.js'
 import { BuildWatcher, type WatchOptions } from './build-watcher.js'
 import { withRealConditions } from './conditions.js'
 import { copyLoader, realSources } from './copies.js'
+import type { Input } from './entries.js'
 import { createHookHost, type HookContext } from './host.js'
 import { jobIn, optionsForJob } from './nested.js'
+import type { NestedJob } from './nested-builds.js'
 import { flattenPlugins, forIdsLoadedBy } from './other-plugins.js'
 import {
   rewriteHooks,
@@ -17,8 +19,6 @@ import {
   virtualModuleHooks,
   type Adapter,
 } from './pipeline.js'
-import type { Input } from './entries.js'
-import type { NestedJob } from './nested-builds.js'
 import type { SingleFileBuild } from './single-file.js'
 
 /** What modweave reads from the input options of Rollup and Rolldown. */

@@ -8,13 +8,13 @@ import { INSTANCE_SYNTAX } from '../instance/syntax.js'
 import { interopModule } from '../linker/commonjs.js'
 import { createLinker, type Definition } from '../linker/link.js'
 import { HOST, toFunction, type FunctionForm } from '../linker/to-function.js'
+import { isImportOrExport } from '../syntax/bindings.js'
 import { compile } from '../syntax/compile.js'
 import { lexCommonJs } from '../syntax/exports/commonjs.js'
 import { isImportMeta, languageFor, parse, walk } from '../syntax/parse.js'
 import { SourceModule } from '../syntax/source-module.js'
 import { COMMONJS_NAMES, compilesToCommonJs, formatOf } from './format.js'
 import { realign } from './realign.js'
-import { isImportOrExport } from '../syntax/bindings.js'
 
 const linker = createLinker()
 

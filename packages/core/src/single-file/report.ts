@@ -1,8 +1,8 @@
 import { ModweaveError } from '../base/errors.js'
+import { picomatch } from '../files/glob-matcher.js'
 import { relative } from '../files/paths.js'
 import type { SingleFileOptions } from './api.js'
 import { splitUrl } from './marks.js'
-import { picomatch } from '../files/glob-matcher.js'
 
 /** What stays outside the single files of one build. */
 export class Report {

@@ -1,6 +1,6 @@
 import type { MagicString } from 'magic-string'
-import { BUILT_URL } from '../marks.js'
 import { remapping } from '../../syntax/remapping.js'
+import { BUILT_URL } from '../marks.js'
 
 const COMMENT = '\n//# sourceMappingURL='
 

@@ -3,7 +3,6 @@ import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
 import { tryResolve } from '../../base/host.js'
 import { memo } from '../../base/memo.js'
 import type { Task } from '../../base/task.js'
-import { readText } from '../../files/text.js'
 import {
   dirname,
   isAbsolute,
@@ -12,8 +11,10 @@ import {
   resolve,
   withoutExtension,
 } from '../../files/paths.js'
+import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import { Resolver, type Purpose } from '../../resolve/resolver.js'
+import { isImportOrExport } from '../../syntax/bindings.js'
 import { quote } from '../../syntax/codegen.js'
 import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
@@ -25,7 +26,6 @@ import { filesMatching, homeOf, patternOf } from '../node/select.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
-import { isImportOrExport } from '../../syntax/bindings.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
 const REAL: Mark = { kind: 'require' }
