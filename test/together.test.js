@@ -135,7 +135,7 @@ test.each(Object.keys(adapters))(
     expect([stderr, loaded.includes('/core/dist/adapter.js')]).toEqual(['', true])
     expect(
       loaded.match(
-        /node_modules\/(?:@?oxc-|htmlparser2|postcss|chokidar|acorn).*|dist\/chunks\/(?:syntax|pages)\.js/g,
+        /node_modules\/(?:@?oxc-|parse5|htmlparser2|postcss|chokidar|magic-string|acorn).*|dist\/chunks\/(?:syntax|pages)\.js/g,
       ),
     ).toBeNull()
   },

@@ -54,17 +54,7 @@ function save(edits: Codemod['edits']): void {
 function diffOf({ file, before, after }: Codemod['changes'][number]): string {
   const name = display(file)
   const options = { context: 3, headerOptions: FILE_HEADERS_ONLY }
-  const patch = createTwoFilesPatch(
-    `a/${name}`,
-    `b/${name}`,
-    before,
-    after,
-    undefined,
-    undefined,
-    options,
-  ).replace(/\n$/, '')
-  if (!process.stdout.isTTY) return patch
-  return patch.replaceAll(/^[-+].*/gm, (line) =>
-    paint(line.startsWith('-') ? 'red' : 'green', line),
-  )
+  return createTwoFilesPatch(`a/${name}`, `b/${name}`, before, after, undefined, undefined, options)
+    .replace(/\n$/, '')
+    .replaceAll(/^[-+].*/gm, (line) => paint(line.startsWith('-') ? 'red' : 'green', line))
 }

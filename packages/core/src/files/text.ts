@@ -13,8 +13,8 @@ export interface Text {
 }
 
 export function readText(file: string): Text {
-  const text = readSmall(file) ?? '\0'
-  const isPlain = !text.includes('\0') && !text.includes('\uFFFD')
+  const text = readSmall(file)
+  const isPlain = text !== undefined && !text.includes('\0') && !text.includes('\uFFFD')
   return isPlain ? { text, encoding: 'utf8' } : decode(readBytes(file), file)
 }
 

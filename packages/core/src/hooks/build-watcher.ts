@@ -71,9 +71,10 @@ export class BuildWatcher {
     try {
       // Whoever cleans the temporary folder may have removed ours. Rolldown does not watch a path
       // twice, so the next build takes another.
-      this.#signal.isLost ||= !isFile(file)
+      const exists = isFile(file)
+      this.#signal.isLost ||= !exists
       mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
-      writeFileSync(file, String(performance.now()), { flag: isFile(file) ? 'r+' : 'wx' })
+      writeFileSync(file, String(performance.now()), { flag: exists ? 'r+' : 'wx' })
     } catch {
       // It is tried again below.
     }

@@ -106,7 +106,7 @@ export class ExportFollower {
   shapesApartFrom(changes: ReadonlySet<string>): Map<string, Shape> {
     const isInChanged = new Map<string, boolean>()
     const isKept = ([file]: [string, Shape]): boolean => {
-      const folder = file.slice(0, file.lastIndexOf('/'))
+      const folder = dirname(file)
       const isMoved = () => [...selfAndParents(folder)].some((each) => changes.has(each))
       return this.files.has(file) && !changes.has(file) && !memo(isInChanged, folder, isMoved)
     }
