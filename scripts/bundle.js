@@ -17,12 +17,14 @@ const installed = Object.keys({ ...dependencies, ...peerDependencies })
 
 /** Core's chunks, by the first pattern that matches a module. Every other folder is a chunk of its own. */
 const CHUNKS = {
-  errors: /^base\/(?:errors|display|lazy)\./,
-  patterns: /^\w[\w-]*\/syntax\./,
-  start: /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^syntax\/codegen\./,
+  adapter:
+    /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^(?:adapter|[\w-]+\/syntax|syntax\/codegen|hooks\/nested)\./,
   pages: /^single-file\/page\//,
   'single-file': /^hooks\/(?:absent|bundle|embed|entries|lazy|nested-builds|order|single-file)/,
-  syntax: /^(?:linker|weave)\//,
+  hooks: /^hooks\./,
+  syntax:
+    /^syntax\/(?:index|bindings|changes|literal|outline|parse|scanner|source-module|unchanged-map)\./,
+  modules: /^(?:syntax|linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {
   unplugin: 'hooks',
@@ -37,12 +39,13 @@ function chunkOf(id, context) {
   if (!name.endsWith('/core')) return null
   if (id === '\0picomatch') return 'hooks'
   const folder = packageFolderOf(id)
-  if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'start'
+  if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'adapter'
   const path = relative('src', id).replaceAll(sep, '/')
   // Shipped code goes with the feature that ships it.
   if (id.endsWith('?minified')) return chunkOf(context.getModuleInfo(id).importers[0], context)
-  if (!path.includes('/') || entries.includes(path.replace(/\.ts$/, ''))) return null
-  return Object.keys(CHUNKS).find((chunk) => CHUNKS[chunk].test(path)) ?? path.split('/')[0]
+  const chunk = Object.keys(CHUNKS).find((each) => CHUNKS[each].test(path))
+  const isEntry = entries.includes(path.replace(/\.ts$/, ''))
+  return chunk ?? (isEntry || !path.includes('/') ? null : path.split('/')[0])
 }
 
 /** unplugin imports picomatch for filters with globs. Ours have none, so it need not be loaded. */
@@ -56,9 +59,8 @@ const lazyPicomatch = {
       : null,
 }
 
-rmSync('dist', { recursive: true, force: true })
-await build({
-  input: Object.fromEntries(entries.map((entry) => [entry, `src/${entry}.ts`])),
+const optionsFor = (names, codeSplitting) => ({
+  input: Object.fromEntries(names.map((entry) => [entry, `src/${entry}.ts`])),
   platform: 'node',
   preserveEntrySignatures: 'allow-extension',
   external: (id) =>
@@ -70,10 +72,7 @@ await build({
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',
-    codeSplitting: {
-      includeDependenciesRecursively: false,
-      groups: [{ name: chunkOf, debugName: 'features' }],
-    },
+    codeSplitting,
     sourcemap: true,
     comments: false,
     // Node prints the line of an uncaught error, which must not be a whole chunk.
@@ -86,6 +85,18 @@ await build({
     minifyInternalExports: false,
   },
 })
+
+// `modweave/register` starts with the patterns alone. They have no state, so it gets a copy.
+const isStandalone = (entry) => entry === 'patterns'
+
+rmSync('dist', { recursive: true, force: true })
+await build([
+  optionsFor(
+    entries.filter((entry) => !isStandalone(entry)),
+    { includeDependenciesRecursively: false, groups: [{ name: chunkOf, debugName: 'features' }] },
+  ),
+  ...entries.filter(isStandalone).map((entry) => optionsFor([entry])),
+])
 
 function emitLicences(_, bundle) {
   const ids = Object.values(bundle).flatMap(({ moduleIds = [] }) => moduleIds)

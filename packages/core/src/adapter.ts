@@ -1,6 +1,6 @@
 // What modweave's own adapters build on. It is not a public interface.
 export { ASSET_QUERY, dataUrl, MAX_EMBEDDED_BYTES, rawModule } from './asset/index.js'
-export { attemptTask } from './base/errors.js'
+export { attemptTask, ModweaveError } from './base/errors.js'
 export {
   applyAliases,
   standaloneHost,

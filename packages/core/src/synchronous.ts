@@ -6,10 +6,11 @@ import * as factory from './factory/index.js'
 import * as folder from './folder/index.js'
 import * as glob from './glob/index.js'
 import * as instance from './instance/index.js'
+import * as exports from './syntax/exports/index.js'
 import * as syntax from './syntax/index.js'
 import { provideCode } from './weave/code.js'
 
-provideCode({ syntax, glob, folder, barrel, direct, instance, factory })
+provideCode({ syntax, exports, glob, folder, barrel, direct, instance, factory })
 
 export { rawModule } from './asset/index.js'
 export { attempt, placeIn } from './base/errors.js'

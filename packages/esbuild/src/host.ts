@@ -1,10 +1,10 @@
 import type { BuildOptions, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
-import { ModweaveError } from '#core'
 import {
   applyAliases,
   dirname,
   isFile,
   MAX_EMBEDDED_BYTES,
+  ModweaveError,
   readBytes,
   resolve,
   slash,

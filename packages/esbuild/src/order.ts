@@ -1,8 +1,9 @@
 import type { Metafile, PluginBuild } from 'esbuild'
-import { ModweaveError, type Options } from '#core'
+import type { Options } from '#core'
 import {
   attemptTask,
   isFile,
+  ModweaveError,
   Pipeline,
   readBytes,
   resolve,

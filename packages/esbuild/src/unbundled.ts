@@ -1,9 +1,9 @@
 import type { BuildOptions } from 'esbuild'
-import { ModweaveError } from '#core'
 import {
   ASSET_QUERY,
   FOLDER_MODULE,
   loadUnbundled,
+  ModweaveError,
   resolve,
   runAsync,
   type Host,

@@ -1,10 +1,11 @@
 import type { Environment } from 'vite'
-import { ModweaveError, type Options } from '#core'
+import type { Options } from '#core'
 import {
   applyAliases,
   attemptTask,
   FOLDER_MODULE,
   isScript,
+  ModweaveError,
   Pipeline,
   quote,
   readBytes,

@@ -1,6 +1,6 @@
 import type { ResolvedConfig } from 'vite'
-import { ModweaveError, type Options } from '#core'
-import { isAtLeast, unsupportedVersion } from '#core/adapter'
+import type { Options } from '#core'
+import { isAtLeast, ModweaveError, unsupportedVersion } from '#core/adapter'
 import { NATIVELY_LAZY } from '#core/hooks'
 import { isVite5 } from './vite-5.js'
 

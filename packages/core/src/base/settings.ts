@@ -25,7 +25,7 @@ export const string: Rule<string> = {
 
 export function oneOf<const T extends string>(...choices: T[]): Rule<T> {
   return {
-    expected: choices.map(show).join(' or '),
+    expected: choices.map((choice) => `'${choice}'`).join(' or '),
     accepts: (value): value is T => choices.some((choice) => choice === value),
   }
 }

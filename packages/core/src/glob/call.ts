@@ -1,4 +1,4 @@
-import type { CallExpression, Node } from 'oxc-parser'
+import type { CallExpression, Node, Span } from 'oxc-parser'
 import { ModweaveError } from '../base/errors.js'
 import { show } from '../base/settings.js'
 import { readLiteral } from '../syntax/literal.js'
@@ -8,11 +8,11 @@ import { readGlobOptions, type GlobOptions } from './options.js'
 
 export interface WrittenPattern {
   text: string
-  node: Node
+  node: Pick<Span, 'start'>
 }
 
-export interface GlobCall {
-  node: CallExpression
+export interface GlobCall<Call = Span> {
+  node: Call
   patterns: WrittenPattern[]
   options: GlobOptions
   /** The call is the whole argument of `Object.keys`, so nothing need be imported. */
@@ -25,8 +25,8 @@ const PATTERN_HINT =
 export function findGlobCalls(
   module: SourceModule,
   warn: (warning: ModweaveError) => void,
-): GlobCall[] {
-  const calls: GlobCall[] = []
+): GlobCall<CallExpression>[] {
+  const calls: GlobCall<CallExpression>[] = []
   const keysArguments = new Set<Node>()
 
   walk(module.program, (node) => {

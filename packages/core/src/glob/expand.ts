@@ -7,12 +7,13 @@ import type { SourceModule } from '../syntax/source-module.js'
 import { anchorGlob, type AnchoredGlob } from './anchor.js'
 import { findGlobCalls, type GlobCall, type WrittenPattern } from './call.js'
 import { keyMatches } from './keys.js'
+import { plainGlobCalls } from './plain-calls.js'
 import { renderImports, renderKeys } from './render.js'
 import { search } from './search.js'
 
 /** Replaces every `import.meta.glob(…)` with the object that it stands for. */
 export function* expandGlobs(module: SourceModule, context: Context): Task<void> {
-  for (const call of findGlobCalls(module, (warning) => context.host.warn(warning))) {
+  for (const call of plainGlobCalls(module) ?? findGlobCalls(module, context.host.warn)) {
     try {
       module.replaceExpression(call.node, yield* expand(call, module, context))
     } catch (error) {

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { ModweaveError } from '../base/errors.js'
+import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import * as is from '../base/settings.js'
 import { isRelative } from '../files/paths.js'
 import type { MatchSettings } from '../files/pattern.js'
@@ -91,6 +91,16 @@ export function readGlobOptions(
     if (isText) name ||= 'default'
   }
 
+  return withDefaults({ ...written, query, import: name })
+}
+
+/** Nothing for options that deserve an error or a warning, since that needs their place. */
+export function plainGlobOptions(given: object): GlobOptions | undefined {
+  const written = unlessError(attempt(() => is.checkSettings(given, RULES, 'glob option')))
+  return written && !written.as ? withDefaults(written) : undefined
+}
+
+function withDefaults({ query, import: name, ...written }: WrittenOptions): GlobOptions {
   return {
     eager: written.eager ?? DEFAULT_OPTIONS.eager,
     export: name && name !== '*' ? name : undefined,

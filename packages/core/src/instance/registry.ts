@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import { isBuiltin } from 'node:module'
 import { describePlace, ModweaveError, type Place } from '../base/errors.js'
+import { sha256 } from '../base/hash.js'
 import type { Host, ImportKind, Resolved } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { show } from '../base/settings.js'
@@ -55,9 +55,7 @@ export class Registry {
     const settings = [
       ...new Set(named.map(({ ids, standIn }) => `${portable(ids[0])}>${portable(standIn?.id)}`)),
     ].sort()
-    const hash = createHash('sha256')
-      .update(JSON.stringify([name, copy, settings]))
-      .digest('hex')
+    const hash = sha256([JSON.stringify([name, copy, settings])], 'hex')
     const key = `${given.isFactory ? '_' : name.replaceAll(/[^a-z\d]/gi, '').slice(0, 24)}-${hash.slice(0, 10)}`
 
     // What a file said before its last edit no longer counts.

@@ -1,5 +1,3 @@
-export { scriptsOf } from './component.js'
-export { shapeOf } from './exports/read.js'
 export { hasInCode } from './outline.js'
 export { SourceModule } from './source-module.js'
 export { unchangedMap } from './unchanged-map.js'

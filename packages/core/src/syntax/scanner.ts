@@ -69,6 +69,11 @@ export class Scanner {
     return this.#open.length
   }
 
+  /** The offset of the last character of code before the last word. */
+  get previous(): number {
+    return this.#before(this.start)
+  }
+
   /** It is false in a function that the scanner cannot tell, such as one with a return type. */
   get isInFunction(): boolean {
     return this.#functions > 0

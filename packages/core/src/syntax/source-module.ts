@@ -29,6 +29,9 @@ export function editedFrom(edits: MagicString, file: string, withMap = true): Ed
   }
 }
 
+const AWAITS_OPERAND = /(?:[=(,[]|=>|\b(?:default|return) ) ?$/
+const LEADING_COMMENTS = /^\uFEFF?(?:#!.*)?(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/
+
 /** One file, parsed at the first look, with the edits that all capabilities make to it. */
 export class SourceModule {
   readonly file: string
@@ -140,6 +143,7 @@ export class SourceModule {
   }
 
   startsStatement(offset: number): boolean {
+    if (AWAITS_OPERAND.test(this.code.slice(Math.max(0, offset - 9), offset))) return false
     if (!this.#statementStarts) {
       const starts = (this.#statementStarts = new Set())
       walk(this.program, (node) => {
@@ -151,6 +155,8 @@ export class SourceModule {
 
   /** After the shebang, directives and pragma comments, all of which must stay on top. */
   #startOfBody(): number {
+    const { length } = LEADING_COMMENTS.exec(this.code)![0]
+    if (/^[a-z]/.test(this.code.slice(length, length + 1))) return length
     const first = this.program.body.find((node) => !('directive' in node && node.directive))
     return first ? startOf(first) : this.code.length
   }

@@ -3,6 +3,7 @@ import { wait, type Task } from '../base/task.js'
 
 const ON_DEMAND = {
   syntax: () => import('../syntax/index.js'),
+  exports: () => import('../syntax/exports/index.js'),
   glob: () => import('../glob/index.js'),
   folder: () => import('../folder/index.js'),
   barrel: () => import('../barrel/index.js'),

@@ -82,7 +82,7 @@ export function* rewriteScripts(
   rewrites: readonly Rewrite[],
   context: BuildContext,
 ): Task<RewrittenScript[]> {
-  const { scriptsOf, shapeOf } = yield* codeOf('syntax')
+  const { scriptsOf, shapeOf } = yield* codeOf('exports')
   const scripts: RewrittenScript[] = []
   for (const script of scriptsOf(markup)) {
     const { code } = (yield* edit({ ...script, file, id: file }, rewrites, context)) ?? script

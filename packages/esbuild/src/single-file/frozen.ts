@@ -1,7 +1,6 @@
 import { rmSync } from 'node:fs'
 import type { BuildFailure, Plugin, PluginBuild } from 'esbuild'
-import { ModweaveError } from '#core'
-import { dirname, isFile, readBytes, resolve, writeFiles } from '#core/adapter'
+import { dirname, isFile, ModweaveError, readBytes, resolve, writeFiles } from '#core/adapter'
 import { withHost } from '../host.js'
 import { buildNested, type InMemory } from '../nested.js'
 import { writeOutputs } from './output.js'

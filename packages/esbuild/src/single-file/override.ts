@@ -1,5 +1,5 @@
 import type { BuildOptions, PluginBuild } from 'esbuild'
-import { ModweaveError } from '#core'
+import { ModweaveError } from '#core/adapter'
 import { toMessage } from '../host.js'
 
 /** A build that waits for esbuild to read its options. */

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import { MAX_EMBEDDED_BYTES } from '../../asset/index.js'
 import { ModweaveError, type Place } from '../../base/errors.js'
+import { sha256 } from '../../base/hash.js'
 import { readBytes, stat } from '../../files/disk.js'
 import { display } from '../../files/paths.js'
 import { mediaTypeOf } from '../../files/media-types.js'
@@ -32,7 +32,7 @@ export interface Asset {
 }
 
 export function digest(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex').slice(0, 16)
+  return sha256([content], 'hex').slice(0, 16)
 }
 
 export function formatSize(bytes: number): string {
@@ -65,7 +65,7 @@ export class Assets {
     const given = source.bytes ?? readBytes(name)
     const bytes = Buffer.from(given.buffer, given.byteOffset, given.length)
     const type = source.type ?? mediaTypeOf(name) ?? 'application/octet-stream'
-    const id = createHash('sha256').update(type).update(bytes).digest('hex').slice(0, 16)
+    const id = sha256([type, bytes], 'hex').slice(0, 16)
     const asset = this.#byId.get(id) ?? { id, name, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
       checkSize(name, (this.#total += size), place)

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { sha256 } from '../../base/hash.js'
 
 /** For each kind of load, the directives that can govern it before `default-src`, its own first. */
 const CHAINS: Record<string, string[]> = {
@@ -18,7 +18,7 @@ const CHAINS: Record<string, string[]> = {
 export type Need = readonly [kind: string, source: string, besideInline?: string]
 
 export function hashOf(text: string): string {
-  return `sha256-${createHash('sha256').update(text).digest('base64')}`
+  return `sha256-${sha256([text], 'base64')}`
 }
 
 /**

@@ -1,0 +1,2 @@
+export { scriptsOf } from '../component.js'
+export { shapeOf } from './read.js'
