@@ -127,17 +127,13 @@ export interface Context {
   state: <State extends object>(type: new () => State) => State
 }
 
-export function createContext(
-  root: string,
-  host: Host,
-  states = new Map<object, object>(),
-): Context {
-  return {
-    root,
-    host,
-    state: <State extends object>(type: new () => State) =>
-      memo(states, type, () => new type()) as State,
-  }
+export function stateIn(states: Map<object, object>): Context['state'] {
+  return <State extends object>(type: new () => State) =>
+    memo(states, type, () => new type()) as State
+}
+
+export function createContext(root: string, host: Host): Context {
+  return { root, host, state: stateIn(new Map()) }
 }
 
 /** For an import that may lead nowhere: some resolvers throw for that, and others give nothing. */

@@ -11,6 +11,14 @@ export function* wait<Value>(value: MaybePromise<Value>): Task<Value> {
   return (isPromise ? yield value as Promise<Value> : value) as Value
 }
 
+/** As `then`, without a promise for a value that is there already. */
+export function andThen<Value, Result>(
+  value: MaybePromise<Value>,
+  next: (value: Value) => MaybePromise<Result>,
+): MaybePromise<Result> {
+  return value instanceof Promise ? value.then(next) : next(value)
+}
+
 /** Gives a promise only where the task has to wait. A bundler's hook is much cheaper without one. */
 export function run<Result>(task: Task<Result>): MaybePromise<Result> {
   const step = task.next()

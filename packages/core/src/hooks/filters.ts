@@ -34,7 +34,8 @@ export function withFilters<Plugin extends object>(plugin: Plugin): Plugin {
 function passes(filter: Filter | undefined, text: string): boolean {
   if (filter === undefined) return true
   // Unlike `test`, `search` keeps no position between calls.
-  const matches = (patterns: Patterns) => [patterns].flat().some((each) => text.search(each) !== -1)
+  const matches = (patterns: Patterns): boolean =>
+    patterns instanceof RegExp ? text.search(patterns) !== -1 : patterns.some(matches)
   if (filter instanceof RegExp || 'length' in filter) return matches(filter)
   return !matches(filter.exclude ?? []) && (!filter.include || matches(filter.include))
 }

@@ -1,6 +1,6 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../base/host.js'
-import { run, type MaybePromise, type Task } from '../base/task.js'
+import { andThen, run, type MaybePromise, type Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
 import { COPY } from '../instance/syntax.js'
 import type { Edited } from '../syntax/source-module.js'
@@ -138,13 +138,20 @@ export function stageHooks<Context extends HookContext>(
   return capabilitiesFor(options)
     .flatMap(({ transforms = [] }) => transforms)
     .filter((transform) => transform.stage === stage)
-    .map(({ name, filter }) => ({
-      name: `modweave:${stage}:${name}`,
-      enforce: stage === 'final' || stage === 'served' ? 'post' : 'pre',
-      transform: transformHook(adapter, order, filter, (pipeline, code, id, host) =>
+    .map((transform) => {
+      const hook = transformHook(adapter, order, transform.filter, (pipeline, code, id, host) =>
         pipeline.transform(stage, code, id, host),
-      ),
-    }))
+      )
+      function handler(this: unknown, code: string, id: string) {
+        const known = transform.recall?.(code, id, adapter.pipelineOf(this as Context).state)
+        return andThen(known, (found) => (found ? found.edited : hook.handler.call(this, code, id)))
+      }
+      return {
+        name: `modweave:${stage}:${transform.name}`,
+        enforce: stage === 'final' || stage === 'served' ? 'post' : 'pre',
+        transform: { ...hook, handler },
+      }
+    })
 }
 
 function transformHook<Context extends HookContext, Filter>(

@@ -1,7 +1,7 @@
 import { ModweaveError, placeIn } from '../base/errors.js'
 import type { Context, ImportKind, Resolved } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { run, wait, type MaybePromise, type Task } from '../base/task.js'
+import type { Task } from '../base/task.js'
 import { languageOf, type Language } from '../files/languages.js'
 import { display, slash, splitQuery } from '../files/paths.js'
 import { applyChanges, type Change } from '../syntax/changes.js'
@@ -33,10 +33,6 @@ export interface Route {
 /** The copies of a file have one text, which is parsed once. */
 class Parsed {
   readonly sites = new Map<string, { code: string; sites: Site[] }>()
-  readonly firsts = new Map<
-    string,
-    { code: string; key: string; edited: MaybePromise<Edited | undefined> }
-  >()
 }
 
 /** One copy of one module, on its way through the bundler. */
@@ -63,25 +59,6 @@ export class Copy {
 
   /** Makes the module's imports stay inside its instance. */
   *redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
-    const { key, copy, named } = this.instance
-    if (named.length > 0 || this.#context.host.isServing) return yield* this.#redirect(code, only)
-
-    // Without settings of their own, the copies of a file differ only in their instance's key.
-    const { firsts } = this.#context.state(Parsed)
-    const first = memo(firsts, `${copy} ${only} ${this.file}`, () => ({
-      code,
-      key,
-      edited: run(this.#redirect(code, only)),
-    }))
-    const edited = (first.edited = yield* wait(first.edited))
-    if (first.code === code && (!edited || first.key === key)) return edited
-    const isAlike = first.code === code && edited?.map === null && !code.includes(first.key)
-    return isAlike
-      ? { code: edited.code.replaceAll(first.key, key), map: null }
-      : yield* this.#redirect(code, only)
-  }
-
-  *#redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
     const changes: Change[] = []
     for (const site of this.sitesIn(code)) {
       const { specifier } = only && site.kind !== only ? {} : yield* this.route(site)

@@ -1,10 +1,11 @@
 import type { Context } from '../base/host.js'
-import type { Task } from '../base/task.js'
+import { run, wait, type Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
 import type { Edited } from '../syntax/source-module.js'
 import { asEsModule, isCommonJs } from './commonjs.js'
 import { Copy } from './copy.js'
 import { afterCompiling, compileCopy, mayHaveJsx } from './compile.js'
+import { FirstCopies } from './first-copies.js'
 
 /**
  * Makes the imports of a copy stay inside its instance.
@@ -19,14 +20,17 @@ export function* redirectCopy(
 ): Task<Edited | undefined> {
   const copy = new Copy(id, context)
   if (only && !isScript(copy.file)) return undefined
-  const { runsModulesIn, jsxSettings } = context.host
+  const { runsModulesIn, jsxSettings, isServing } = context.host
   if (runsModulesIn && isCommonJs(copy.file))
     return yield* asEsModule(copy, code, id, runsModulesIn === 'node')
   const withRuntime =
     jsxSettings && !only && mayHaveJsx(code, copy.language)
       ? yield* redirectJsxRuntime(copy, code, context)
       : undefined
-  return withRuntime ?? (yield* copy.redirect(code, only))
+  if (withRuntime) return withRuntime
+  const edited = run(copy.redirect(code, only))
+  if (!only && !isServing) context.state(FirstCopies).add(id, copy.instance, code, edited)
+  return yield* wait(edited)
 }
 
 /** Nothing where the JSX imports no runtime, or one that is shared. The bundler then compiles it. */

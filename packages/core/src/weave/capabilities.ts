@@ -11,7 +11,7 @@ import { tsconfigFolderOf } from '../resolve/tsconfig.js'
 import type { SingleFileOptions } from '../single-file/api.js'
 import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM, URL_SYNTAX } from '../single-file/syntax.js'
 import { syntaxOf, type Capability, type Rewrite, type VirtualModules } from './capability.js'
-import { codeOf, isLoaded } from './code.js'
+import { codeIfLoaded, codeOf } from './code.js'
 import { directOptionsOf, singleFileOptionsOf, type Options } from './options.js'
 
 /** The features that these options turn on, in the order in which they edit a file. */
@@ -130,6 +130,7 @@ const instances: Capability = {
       name: 'redirect',
       stage: 'final',
       filter: { id: INSTANCE_COPY_ID },
+      recall: (...args) => codeIfLoaded('instance')?.recallCopy(...args),
       *apply(code, id, context) {
         return yield* (yield* codeOf('instance')).redirectCopy(code, id, context)
       },
@@ -144,7 +145,7 @@ const instances: Capability = {
     },
   ],
   *finish(context) {
-    if (isLoaded('instance') && !context.host.isServing)
+    if (codeIfLoaded('instance') && !context.host.isServing)
       context.state((yield* codeOf('instance')).Registry).warnOfUnusedSettings(context.host)
   },
 }

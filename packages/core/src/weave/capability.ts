@@ -1,5 +1,5 @@
 import type { Context, Host } from '../base/host.js'
-import type { Task } from '../base/task.js'
+import type { MaybePromise, Task } from '../base/task.js'
 import type { Edited, SourceModule } from '../syntax/source-module.js'
 import type { FileFilter } from './filter.js'
 
@@ -73,5 +73,11 @@ export interface Transform {
   name: string
   stage: Stage
   filter: { id: { include: RegExp; exclude: RegExp }; code?: RegExp }
+  /** Gives a result that is known already, which is cheaper than making a host for `apply`. */
+  recall?(
+    code: string,
+    id: string,
+    state: Context['state'],
+  ): MaybePromise<{ edited: Edited | undefined } | undefined>
   apply(code: string, id: string, context: BuildContext): Task<Edited | undefined>
 }

@@ -29,7 +29,8 @@ export function* codeOf<Name extends keyof Code>(name: Name): Task<Code[Name]> {
   return loaded[name] as Code[Name]
 }
 
-export const isLoaded = (name: keyof Code): boolean => name in loaded
+export const codeIfLoaded = <Name extends keyof Code>(name: Name): Code[Name] | undefined =>
+  loaded[name]
 
 /** For a synchronous host, which cannot wait for an import. */
 export function provideCode(code: Partial<Code>): void {

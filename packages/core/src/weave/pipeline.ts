@@ -1,6 +1,6 @@
 import type { ModweaveError } from '../base/errors.js'
-import { createContext, type Host } from '../base/host.js'
-import type { Task } from '../base/task.js'
+import { stateIn, type Host } from '../base/host.js'
+import { wait, type Task } from '../base/task.js'
 import { realPath } from '../files/disk.js'
 import { resolve } from '../files/paths.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
@@ -36,6 +36,7 @@ export class Pipeline {
   readonly #writesTypes: boolean
   readonly #warned = new Set<string>()
   readonly #states = new Map<object, object>()
+  readonly state = stateIn(this.#states)
 
   constructor(
     options: Options,
@@ -105,8 +106,9 @@ export class Pipeline {
     for (const { transforms = [] } of this.capabilities) {
       for (const transform of transforms) {
         const { include, exclude } = transform.filter.id
-        if (transform.stage === stage && include.test(id) && !exclude.test(id))
-          return yield* transform.apply(code, id, this.#context(host))
+        if (transform.stage !== stage || !include.test(id) || exclude.test(id)) continue
+        const known = yield* wait(transform.recall?.(code, id, this.state))
+        return known ? known.edited : yield* transform.apply(code, id, this.#context(host))
       }
     }
     return undefined
@@ -119,10 +121,8 @@ export class Pipeline {
       if (!this.#warned.has(key)) host.warn(warning)
       this.#warned.add(key)
     }
-    const own = { filter: this.filter, writesTypes: this.#writesTypes }
-    return Object.assign(
-      createContext(host.root ?? this.root, { ...host, warn }, this.#states),
-      own,
-    )
+    const { root, state, filter } = this
+    const writesTypes = this.#writesTypes
+    return { root: host.root ?? root, host: { ...host, warn }, state, filter, writesTypes }
   }
 }
