@@ -65,13 +65,16 @@ export function enclosingPackage(from: string): PackageFolder | undefined {
 export function findPackage(name: string, from: string): PackageFolder | undefined {
   const own = enclosingPackage(from)
   if (own?.manifest?.name === name && own.manifest.exports) return own
-  const mapped = plugAndPlayFolder(name, from)
-  if (mapped) return { folder: mapped, manifest: readManifest(mapped) }
-  for (const parent of selfAndParents(from)) {
-    const folder = child(parent, `node_modules/${name}`)
-    if (isFolder(folder)) return { folder: realPath(folder), manifest: readManifest(folder) }
-  }
-  return undefined
+  const folder = installedFolder(name, from)
+  return folder === undefined
+    ? undefined
+    : { folder: realPath(folder), manifest: readManifest(folder) }
+}
+
+/** Where another package of this name is installed, as seen from a folder. It may be a link. */
+export function installedFolder(name: string, from: string): string | undefined {
+  const candidates = Array.from(selfAndParents(from), (each) => child(each, `node_modules/${name}`))
+  return plugAndPlayFolder(name, from) ?? candidates.find(isFolder)
 }
 
 /** What Yarn's Plug'n'Play adds to `node:module`. */
@@ -91,7 +94,7 @@ function plugAndPlayFolder(name: string, from: string): string | undefined {
   const api = (Module as PlugAndPlay).findPnpApi?.(issuer)
   try {
     const folder = api?.resolveToUnqualified(name, issuer, { considerBuiltins: false })
-    return folder ? realPath(resolve(folder)) : undefined
+    return folder ? resolve(folder) : undefined
   } catch {
     // Yarn throws for a package that is not a dependency.
     return undefined

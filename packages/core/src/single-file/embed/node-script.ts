@@ -20,6 +20,8 @@ const GLOBALS: Record<string, string> = {
   __dirname: `var __dirname=${OWN_FILE}.replace(/[\\\\/][^\\\\/]*$/,"");`,
 }
 const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)\b`)
+const MAY_DECLARE =
+  /\b(?:var|let|const|function|as|import) (?:require|__filename|__dirname)\b|,\s*(?:require|__filename|__dirname) ?=[^=]/g
 
 export function looksLikeNode({ code, graph }: Chunk): boolean {
   return code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
@@ -68,12 +70,11 @@ function missingGlobals(code: string): string[] {
   const used = Object.keys(GLOBALS).filter((name) =>
     new RegExp(`(?<![\\w$.])${name}\\s*[^\\w\\s$]`).test(code),
   )
-  const mayBeDeclared =
-    /\b(?:var|let|const|function|as|import) (?:require|__filename|__dirname)\b|,\s*(?:require|__filename|__dirname) ?=[^=]/
-  if (used.length === 0 || !mayBeDeclared.test(code)) return used
+  const last = used.length > 0 ? [...code.matchAll(MAY_DECLARE)].at(-1) : undefined
+  if (!last) return used
   const declared = new Set<string>()
   const scanner = new Scanner(code, 'js', NAMES)
-  for (let name; (name = scanner.next()) !== undefined;) {
+  for (let name; scanner.end <= last.index + last[0].length && (name = scanner.next());) {
     const { start, end, depth } = scanner
     const before = code.slice(Math.max(0, start - 12), start)
     const isDeclarator = /,\s*$/.test(before) && /^\s*=[^=]/.test(code.slice(end, end + 4))

@@ -1,6 +1,12 @@
 import { isBuiltin } from 'node:module'
 import { dirname, slash, splitQuery } from '../../files/paths.js'
-import { findPackage, isInstalled, readManifest, splitPackageName } from '../../resolve/packages.js'
+import {
+  findPackage,
+  installedFolder,
+  isInstalled,
+  readManifest,
+  splitPackageName,
+} from '../../resolve/packages.js'
 import { homeOf } from './select.js'
 
 /** Matches the specifiers that can name a package. It is also valid as a Go regexp. */
@@ -13,8 +19,9 @@ export const PACKAGE_SPECIFIER = /^[\w@][^:]*$/
 export function isAbsentPackage(specifier: string, importer: string, root: string): boolean {
   const [file] = splitQuery(slash(importer))
   const [name] = splitPackageName(specifier)
-  if (!isInstalled(file, root) || isBuiltin(specifier) || findPackage(name, dirname(file)))
-    return false
+  if (!isInstalled(file, root) || isBuiltin(specifier)) return false
+  const folder = dirname(file)
+  if (installedFolder(name, folder) ?? findPackage(name, folder)) return false
   // One of its own dependencies is missing from a broken install, which the bundler is to report.
   const { dependencies = {} } = readManifest(homeOf(file, root)) ?? {}
   return !(name in dependencies)
