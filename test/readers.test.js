@@ -1,8 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { findGlobCalls } from '../packages/core/src/glob/call.ts'
+import { plainGlobCalls } from '../packages/core/src/glob/plain-calls.ts'
 import { parseAround } from '../packages/core/src/syntax/outline.ts'
 import { walk } from '../packages/core/src/syntax/parse.ts'
+import { SourceModule } from '../packages/core/src/syntax/source-module.ts'
 import { REPOSITORY } from './support/project.js'
 import { random } from './support/random.js'
 import { compareReaders } from './support/readers.js'
@@ -69,6 +72,7 @@ export type N = 1; export const N = 1
 const N = 1; export type N = typeof N; export const M = 1
 export const N: Map<string, number> = f<A, B>(a! / 2)
 export enum N { a, b }
+export const N = [1] as const
 export const enum N { a }
 export abstract class N {}
 export declare const N: 1
@@ -110,6 +114,79 @@ test('on random modules, the quick readers agree with the parser or give way to 
   }
   expect(counts.valid).toBeGreaterThan(3000)
   expect(counts.quick).toBeGreaterThan(800)
+})
+
+/** `G` becomes a call. */
+const AROUND_GLOBS = String.raw`
+export default G
+const N = G
+const N =\n  G
+x = { a: G, b: [G] }
+x = Object.keys(G)
+x = Object.keys((G))
+x = Object.keys(/* ( */ G, 1)
+x = Object . keys (G)
+x = Object.keys<A>(G)
+x = Object.keys(<A>G)
+x = Object.keys(G as A)
+x = Object.keys(G.a)
+x = Object.values(G)
+x = () => G
+x = new G
+x = a.G
+x = (import.meta as A).glob('./b')
+x = a.glob(1)
+x = ${'`G ${G}`'}
+x = /G/
+// G
+// x =\nG
+f()\nG
+if (a) G
+label: G
+'use strict'`
+  .trim()
+  .split('\n')
+const GLOB_PATTERNS = String.raw`'./*.js' ¦ "./a b/*" ¦ ['./a', "!./b",] ¦ [] ¦ './\\[a]' ¦ './a' as A ¦ './a' + b ¦ './)",]' ¦ ['./a',,'./b']`
+const GLOB_OPTIONS = String.raw` ¦ , ¦ ,{} ¦ , { eager: true, import: "default", }, ¦ , { query: '?a, eager: true' } ¦ , { eager: false, eager: true } ¦ , { keys: 'name', base: './b' } ¦ , { as: 'raw' } ¦ , { eager: 'yes' } ¦ , { eagre: true } ¦ , { eager: !0 } ¦ , { eager: truer } ¦ , { query: { a: 1 } } ¦ , {}, 1`
+
+test('on random modules, the quick reader of globs agrees with the parser or gives way to it', () => {
+  const describe = ({ node, patterns, options, onlyKeys }) => ({
+    span: [node.start, node.end],
+    patterns: patterns.map(({ text, node }) => [text, node.start]),
+    options,
+    onlyKeys,
+  })
+  let quick = 0
+  for (let seed = 0; seed < 6000; seed++) {
+    const { times, pick } = random(seed)
+    const call = () =>
+      `import.meta.glob(${pick(['', '\n  '])}${pick(GLOB_PATTERNS.split(' ¦ '))}${pick(GLOB_OPTIONS.split(' ¦ '))})`
+    const lines = times(1, 2, (at) =>
+      pick(AROUND_GLOBS).replace('N', `n${at}`).replace('\\n', '\n').replaceAll('G', call),
+    )
+    const start = pick(['', '\uFEFF', '#!/bin/node\n', '/* @jsx h */ '])
+    const module = new SourceModule('a.ts', start + lines.join(pick([';', '\r\n'])))
+    const calls = plainGlobCalls(module)
+    if (!calls) continue
+    let parsed
+    try {
+      parsed = findGlobCalls(module, (warning) => expect.fail(warning.message))
+    } catch (error) {
+      // The bundler reports that.
+      if (error.code === 'SYNTAX_ERROR') continue
+      throw error
+    }
+    expect(calls.map(describe), module.code).toEqual(parsed.map(describe))
+    const starts = new Set()
+    walk(
+      module.program,
+      ({ type, start }) => void (type === 'ExpressionStatement' && starts.add(start)),
+    )
+    for (const { node } of calls)
+      expect(module.startsStatement(node.start), module.code).toBe(starts.has(node.start))
+    quick++
+  }
+  expect(quick).toBeGreaterThan(300)
 })
 
 // SWEEP=<folder> runs this on any other folder of packages.

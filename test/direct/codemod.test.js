@@ -1,6 +1,8 @@
+import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { createProject, defaultExportOf, modweave } from '../support/project.js'
+import { random } from '../support/random.js'
 
 const LIB = {
   'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./src/*'] } } },
@@ -58,6 +60,10 @@ test.each([
   [
     `import {\n  // the first\n  a,\n  size, // in px\n} from './lib'`,
     `// the first\nimport { a } from './lib/a'\nimport { size } from './lib/button' // in px`,
+  ],
+  [
+    `import {\n  a2, // two\n  a,\n} from './lib'`,
+    `import {\n  a2, // two\n  a,\n} from './lib/a'`,
   ],
   [`import * as all from './lib'`, `import * as all from './lib'`],
 ])('%j', async (before, after) => {
@@ -163,4 +169,45 @@ test('it prints a diff, which --check fails on, and writes nothing beside a brok
     stderr: expect.stringContaining('broken.js:1:9'),
   })
   expect(project.read('src/main.ts')).toBe(before)
+})
+
+test('git apply makes of the diff what --write does, on random files', async () => {
+  const statements = [
+    `import { a } from './lib'`,
+    `import {\n  a2,\n  size,\n} from './lib'`,
+    `  import { Button } from './lib'`,
+    `import { type A } from './lib'; use()`,
+    `import {\n  a as again,\n} from './lib/a'`,
+    `export { ns } from './lib'`,
+  ]
+  const oddNames = process.platform === 'win32' ? ['ä b'] : ['ä b', 'a"b\tc']
+  const files = Array.from({ length: 150 }, (_, seed) => {
+    const { chance, pick, times } = random(seed)
+    const filler = () => (chance(0.5) ? [] : times(0, 8, (at) => pick(['', `use(${at})`])))
+    const lines = statements.flatMap((each) => [...filler(), ...(chance(0.6) ? [each] : [])])
+    const text = pick(['', '\uFEFF']) + [...lines, ...filler()].join('\n') + pick(['', '\n'])
+    return [`src/${oddNames[seed] ?? seed}.ts`, text.replaceAll('\n', pick(['\n', '\r\n']))]
+  })
+  const patched = createProject({ ...LIB, ...Object.fromEntries(files) })
+  const { stdout } = await modweave(patched, 'direct', '--trust', 'src')
+  execFileSync('git', ['-c', 'core.autocrlf=false', 'apply', '--whitespace=nowarn'], {
+    cwd: patched.root,
+    input: stdout,
+  })
+
+  const { project } = await rewritten(Object.fromEntries(files))
+  expect(files.filter(([name, text]) => project.read(name) !== text).length).toBeGreaterThan(140)
+  for (const [name] of files) expect(patched.read(name), name).toBe(project.read(name))
+})
+
+test("a folder is searched under the project's .gitignore, unless that leaves out all of it", async () => {
+  const before = `import { a } from '../lib'`
+  const files = { '.gitignore': 'made', 'src/made/b.ts': before, 'src/own/c.ts': before }
+  const textsAfter = async (folder) => {
+    const { project } = await rewritten(files, folder)
+    return ['src/made/b.ts', 'src/own/c.ts'].map((name) => project.read(name))
+  }
+  const after = `import { a } from '../lib/a'`
+  expect(await textsAfter('src')).toEqual([before, after])
+  expect(await textsAfter('src/made')).toEqual([after, before])
 })

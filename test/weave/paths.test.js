@@ -1,6 +1,7 @@
-import { win32 } from 'node:path'
+import { posix, win32 } from 'node:path'
 import { expect, test } from 'vitest'
 import { pathsFor } from '../../packages/core/src/files/paths.ts'
+import { random } from '../support/random.js'
 
 const paths = pathsFor(win32)
 
@@ -21,4 +22,17 @@ test.each([
   ['commonFolder', [['C:/app', 'D:/app']], 'C:/'],
 ])('on Windows, %s of %j is %j', (name, args, expected) => {
   expect(paths[name](...args)).toBe(expected)
+})
+
+test("on POSIX, relative is Node's own", () => {
+  for (let seed = 0; seed < 2000; seed++) {
+    const { times, pick } = random(seed)
+    const names = seed % 4 === 0 ? ['a', 'b', '', '.', '..'] : ['a', 'ab', 'b', '.a', '...']
+    const [folder, path] = times(2, 2, () => `/${times(0, 4, () => pick(names)).join('/')}`)
+    // What lies below the folder is taken as it is written.
+    if (path.startsWith(`${folder}/`) && posix.normalize(`${path}/`) !== `${path}/`) continue
+    expect(pathsFor(posix).relative(folder, path), `${folder} ${path}`).toBe(
+      posix.relative(folder, path),
+    )
+  }
 })

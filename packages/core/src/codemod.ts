@@ -1,5 +1,11 @@
 // What `modweave direct` builds on. It is not a public interface.
 export { describePlace } from './base/errors.js'
-export { planCodemod, type Codemod } from './codemod/index.js'
+export {
+  editOf,
+  planCodemod,
+  unifiedDiff,
+  type ChangedFile,
+  type Codemod,
+} from './codemod/index.js'
 export { display } from './files/paths.js'
 export { applyEdits } from './files/write.js'

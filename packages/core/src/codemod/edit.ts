@@ -1,6 +1,6 @@
-import { MagicString } from 'magic-string'
 import { memo } from '../base/memo.js'
 import { takesOnlyNames, type Taken } from '../direct/index.js'
+import type { Change } from '../syntax/changes.js'
 import { exportName } from '../syntax/codegen.js'
 import type { Move, Source, Statement } from './model.js'
 
@@ -14,32 +14,47 @@ interface Group {
 
 const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g
 
-/** A source's text with its moves made, in the style of the statements that they replace. */
-export function editedText({ text, scripts }: Source): string {
-  const edits = new MagicString(text)
-  for (const statements of scripts) new ScriptEditor(text, edits).edit(statements)
-  return edits.toString()
+/** The changes that make a source's moves, in the style of the statements that they replace. */
+export function changesTo({ text, scripts }: Source): Change[] {
+  const editor = new Editor(text)
+  for (const statements of scripts) editor.edit(statements)
+  return editor.changes.sort((a, b) => a.start - b.start || a.end - b.end)
 }
 
-class ScriptEditor {
+class Editor {
+  readonly changes: Change[] = []
   readonly #text: string
-  readonly #edits: MagicString
   readonly #lineEnd: string
 
-  constructor(text: string, edits: MagicString) {
+  constructor(text: string) {
     this.#text = text
-    this.#edits = edits
     this.#lineEnd = /\r\n?/.exec(text)?.[0] ?? '\n'
   }
 
   edit(statements: readonly Statement[]): void {
+    const toSplit: Statement[] = []
+    for (const statement of statements) {
+      if (statement.moves.length === 0) continue
+      if (movesAsOne(statement, statements)) this.#redirect(statement)
+      else toSplit.push(statement)
+    }
+    if (toSplit.length > 0) this.#split(toSplit, statements)
+  }
+
+  /** Only the specifier changes, so the statement keeps its layout. */
+  #redirect({ source, moves }: Statement): void {
+    this.#overwrite(source.start, source.end, this.#quoteLike(source, moves[0]!.specifier))
+  }
+
+  /** Sorts the names into one statement for each module, which may be one that the script has. */
+  #split(moving: readonly Statement[], statements: readonly Statement[]): void {
     const open = statements.filter((each) => each.moves.length === 0 && takesOnlyNames(each))
     const merged = new Map<Statement, Group>()
     const made = new Map<string, Group>()
     const replaced = new Map<Statement, Group[]>()
     const newGroup = (specifier: string): Group => ({ specifier, names: [], above: [], behind: [] })
 
-    for (const statement of statements.filter(({ moves }) => moves.length > 0)) {
+    for (const statement of moving) {
       const { keyword, source, taken, moves } = statement
       const isTypes = this.#isTypeStatement(statement)
       const own: Group[] = []
@@ -61,15 +76,15 @@ class ScriptEditor {
       }
 
       const staying = newGroup(source.value)
-      const homes = new Map(taken.map((each) => [each, staying]))
+      const homes = new Map<Taken, Group>()
       for (const move of moves) {
         const group = groupFor(move)
-        group.names.push({ ...move.taken, imported: move.name })
+        group.names.push({ imported: move.name, as: move.taken.as, typeOnly: move.taken.typeOnly })
         homes.set(move.taken, group)
       }
-      staying.names = taken.filter((each) => homes.get(each) === staying)
+      staying.names = taken.filter((each) => !homes.has(each))
       for (const [name, comment, isBehind] of this.#commentsIn(statement))
-        homes.get(name)![isBehind ? 'behind' : 'above'].push(comment)
+        (homes.get(name) ?? staying)[isBehind ? 'behind' : 'above'].push(comment)
       replaced.set(statement, staying.names.length > 0 ? [staying, ...own] : own)
     }
 
@@ -85,25 +100,26 @@ class ScriptEditor {
       rest.lastIndex = end
       const [blank] = rest.exec(this.#text)!
       const isAlone = /[\r\n]/.test(blank) && this.#startsLine(start - indent.length)
-      this.#edits.remove(
+      this.#overwrite(
         isAlone ? start - indent.length : start,
         isAlone || !/[\r\n]/.test(blank) ? end + blank.length : end,
+        '',
       )
       return
     }
-    const quote = this.#text[source.start]!
     const semicolon = this.#text[end - 1] === ';' ? ';' : ''
     const padding = /\{[^\s}]/.test(this.#text.slice(start, source.start)) ? '' : ' '
-    const lines = groups.flatMap(({ specifier, names, above, behind }, at) => {
-      const line = `${keyword} ${clauseFor(keyword, names, padding)} from ${quote}${specifier.replaceAll(quote, `\\${quote}`)}${quote}${semicolon}`
+    const lines: string[] = []
+    for (const group of groups) {
+      const { specifier, names, above, behind } = group
+      const line = `${keyword} ${clauseFor(keyword, names, padding)} from ${this.#quoteLike(source, specifier)}${semicolon}`
       // A line comment behind the last would swallow what follows the statement.
-      const isLast =
-        at === groups.length - 1 && !/^[ \t]*(?:[\r\n]|$)/.test(this.#text.slice(end, end + 80))
-      return isLast || behind.length > 1
-        ? [...above, ...behind, line]
-        : [...above, [line, ...behind].join(' ')]
-    })
-    this.#edits.overwrite(start, end, lines.join(this.#lineEnd + indent))
+      const fitsBehind =
+        behind.length === 1 &&
+        (group !== groups.at(-1) || /^[ \t]*(?:[\r\n]|$)/.test(this.#text.slice(end, end + 80)))
+      lines.push(...above, ...(fitsBehind ? [`${line} ${behind[0]}`] : [...behind, line]))
+    }
+    this.#overwrite(start, end, lines.join(this.#lineEnd + indent))
   }
 
   #merge(statement: Statement, { names, above, behind }: Group): void {
@@ -119,40 +135,34 @@ class ScriptEditor {
     const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
     const indent = this.#indentOf(statement)
     for (const comment of [...above, ...behind])
-      this.#edits.appendLeft(start, comment + this.#lineEnd + indent)
-    if (main) this.#edits.appendLeft(start + open, `${main.as}, `)
+      this.#insert(start, comment + this.#lineEnd + indent)
+    if (main) this.#insert(start + open, `${main.as}, `)
     if (list.length === 0) return
 
     if (open === -1) {
       const from = head.search(/\s+from\s*$/)
       // `import type A, { B }` is not allowed.
       if (isTypes)
-        this.#edits.overwrite(
+        this.#overwrite(
           start,
           start + from,
           `import type { default as ${taken[0]!.as}, ${list.join(', ')} }`,
         )
-      else this.#edits.appendLeft(start + from, `, { ${list.join(', ')} }`)
+      else this.#insert(start + from, `, { ${list.join(', ')} }`)
       return
     }
     const last = head.slice(0, close).trimEnd().length
     const [lineStart] = /[\r\n]+[ \t]*(?=\S)/.exec(head.slice(open, close)) ?? []
     const hasComma = head[last - 1] === ','
     if (lineStart === undefined) {
-      this.#edits.appendLeft(
-        start + last,
-        `${hasComma || last === open + 1 ? '' : ','} ${list.join(', ')}`,
-      )
+      this.#insert(start + last, `${hasComma || last === open + 1 ? '' : ','} ${list.join(', ')}`)
       return
     }
     // Behind the comment that the last name may have.
     const end = this.#text.slice(start, start + close).trimEnd().length
     const separator = this.#lineEnd + lineStart.replace(/^[\r\n]+/, '')
-    if (!hasComma) this.#edits.appendLeft(start + last, ',')
-    this.#edits.appendLeft(
-      start + end,
-      separator + list.join(`,${separator}`) + (hasComma ? ',' : ''),
-    )
+    if (!hasComma) this.#insert(start + last, ',')
+    this.#insert(start + end, separator + list.join(`,${separator}`) + (hasComma ? ',' : ''))
   }
 
   /** Each comment inside a statement, with the name that it is about, and whether it follows that on its line. */
@@ -172,6 +182,19 @@ class ScriptEditor {
     }
   }
 
+  #quoteLike({ start }: Statement['source'], specifier: string): string {
+    const quote = this.#text[start]!
+    return quote + specifier.replaceAll(quote, `\\${quote}`) + quote
+  }
+
+  #overwrite(start: number, end: number, text: string): void {
+    this.changes.push({ start, end, text })
+  }
+
+  #insert(offset: number, text: string): void {
+    this.#overwrite(offset, offset, text)
+  }
+
   #isTypeStatement({ start, taken }: Statement): boolean {
     return (
       taken.every(({ typeOnly }) => typeOnly) &&
@@ -180,12 +203,28 @@ class ScriptEditor {
   }
 
   #indentOf({ start }: Statement): string {
-    return /[ \t]*$/.exec(this.#text.slice(Math.max(0, start - 80), start))![0]
+    let from = start
+    while (this.#text[from - 1] === ' ' || this.#text[from - 1] === '\t') from--
+    return this.#text.slice(from, start)
   }
 
   #startsLine(offset: number): boolean {
     return offset === 0 || /[\r\n\uFEFF]/.test(this.#text[offset - 1]!)
   }
+}
+
+/** Whether all its names go, as they are, to one module that no other statement takes from. */
+function movesAsOne(statement: Statement, all: readonly Statement[]): boolean {
+  const { moves, taken } = statement
+  const { file } = moves[0]!
+  const leadsThere = (other: Statement): boolean =>
+    other !== statement && (other.target === file || other.moves.some((move) => move.file === file))
+  return (
+    moves.length === taken.length &&
+    moves.every((move) => move.file === file && move.name === move.taken.imported) &&
+    taken.some(({ typeOnly }) => !typeOnly) &&
+    !all.some(leadsThere)
+  )
 }
 
 const isDefaultValue = ({ imported, typeOnly }: Taken): boolean =>
@@ -215,10 +254,6 @@ function clauseFor(
           : undefined
         : names.find(isDefaultValue)
   const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
-  return (
-    type +
-    [main?.as ?? [], list.length > 0 ? `{${padding}${list.join(', ')}${padding}}` : []]
-      .flat()
-      .join(', ')
-  )
+  const braces = `{${padding}${list.join(', ')}${padding}}`
+  return type + (main ? (list.length > 0 ? `${main.as}, ${braces}` : main.as) : braces)
 }

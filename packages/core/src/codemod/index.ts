@@ -1,1 +1,2 @@
-export { planCodemod, type Codemod, type Left } from './plan.js'
+export { unifiedDiff } from './diff.js'
+export { editOf, planCodemod, type ChangedFile, type Codemod, type Left } from './plan.js'

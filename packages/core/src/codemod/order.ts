@@ -1,6 +1,6 @@
 import { stronglyConnected } from '../base/cycles.js'
 import { memo } from '../base/memo.js'
-import { Cycles, localsOf, type Cycle, type Files, type Link } from '../direct/index.js'
+import { Cycles, type Cycle, type Files, type Link } from '../direct/index.js'
 import type { Source, Statement } from './model.js'
 
 /** The program's imports, before and after its moves, as far as they bear on the order in which modules run. */
@@ -15,12 +15,12 @@ export class ProgramOrder {
 
   /** With the moves that are planned now, or without any. */
   cycles(withMoves: boolean): Cycle[] {
-    const links = this.#links(withMoves)
-    const targetsOf = (file: string): string[] =>
-      (links.get(file) ?? []).map(({ target }) => target)
-    return stronglyConnected(links.keys(), targetsOf).flatMap((group) =>
-      group.length > 1 ? this.#cycles.in(group, (file) => links.get(file)!) : [],
+    const linksOf = (file: string): Link[] => this.#linksOf(file, withMoves)
+    return stronglyConnected(this.#sources.keys(), (file) =>
+      linksOf(file).map(({ target }) => target),
     )
+      .filter(({ length }) => length > 1)
+      .flatMap((group) => this.#cycles.in(group, linksOf))
   }
 
   /**
@@ -32,7 +32,9 @@ export class ProgramOrder {
       const cycles = this.cycles(true)
       const ordered = cycles.filter(({ needsOrder }) => needsOrder)
       if (ordered.length === 0) return cycles
-      const links = this.#links(true)
+      const links = new Map(
+        Array.from(this.#sources.keys(), (file) => [file, this.#linksOf(file, true)]),
+      )
       const leadsTo = leadingTo(ordered, links)
       const leadsToExposed = leadingTo(
         ordered.filter((cycle) => this.#isExposed(cycle, links)),
@@ -69,22 +71,23 @@ export class ProgramOrder {
     )
   }
 
-  #links(withMoves: boolean): Map<string, Link[]> {
-    const linksOf = (statement: Statement): Link[] => {
-      const { target, keyword, taken, moves } = statement
-      if (target === undefined) return []
-      if (!withMoves || moves.length === 0)
-        return localsOf(statement).map((local) => ({ target, local }))
-      return taken
-        .filter(({ typeOnly }) => !typeOnly)
-        .map((each) => ({
-          target: moves.find((move) => move.taken === each)?.file ?? target,
-          local: keyword === 'import' ? each.as : undefined,
-        }))
+  #linksOf(file: string, withMoves: boolean): Link[] {
+    const links: Link[] = []
+    for (const statements of this.#sources.get(file)?.scripts ?? []) {
+      for (const { target, keyword, taken, moves } of statements) {
+        if (target === undefined) continue
+        if (taken.length === 0) links.push({ target, local: undefined })
+        for (const each of taken) {
+          if (each.typeOnly) continue
+          const move = withMoves ? moves.find((one) => one.taken === each) : undefined
+          links.push({
+            target: move?.file ?? target,
+            local: keyword === 'import' ? each.as : undefined,
+          })
+        }
+      }
     }
-    return new Map(
-      [...this.#sources].map(([file, { scripts }]) => [file, scripts.flat().flatMap(linksOf)]),
-    )
+    return links
   }
 }
 

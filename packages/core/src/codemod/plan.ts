@@ -1,13 +1,15 @@
 import { attempt, ModweaveError, placeIn, type Place } from '../base/errors.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
 import { isComponent, isScript } from '../files/languages.js'
-import { display, resolve } from '../files/paths.js'
-import { encode } from '../files/text.js'
+import { child, display, resolve } from '../files/paths.js'
+import { encode, type Text } from '../files/text.js'
 import type { Edit } from '../files/write.js'
 import { anchorOf, fileNotFound } from '../resolve/locate.js'
 import { isInstalled } from '../resolve/packages.js'
 import { sourcesIn } from '../resolve/project-files.js'
-import { editedText } from './edit.js'
+import { textAfter, type Change } from '../syntax/changes.js'
+import { parse } from '../syntax/parse.js'
+import { changesTo } from './edit.js'
 import type { Source, Statement } from './model.js'
 import { ProgramOrder } from './order.js'
 import { Reader } from './reader.js'
@@ -19,9 +21,13 @@ export interface Left {
   reason: string
 }
 
+export interface ChangedFile extends Text {
+  file: string
+  changes: Change[]
+}
+
 export interface Codemod {
-  changes: { file: string; before: string; after: string }[]
-  edits: Map<string, Edit>
+  changed: ChangedFile[]
   left: Left[]
   /** With any of these, nothing is to be written. */
   errors: ModweaveError[]
@@ -32,7 +38,10 @@ export interface Codemod {
 /** Works out how the sources below some paths would import past barrels. It writes nothing. */
 export function planCodemod(paths: readonly string[], trust: readonly string[]): Codemod {
   const root = realPath(resolve('.'))
-  const chosen = new Set((paths.length > 0 ? paths : ['.']).flatMap((path) => filesAt(path)))
+  const project = sourcesIn(root)
+  const chosen = new Set(
+    paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project,
+  )
   const left: Left[] = []
   const leave = (
     { file, text }: Pick<Source, 'file' | 'text'>,
@@ -41,10 +50,17 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
   ): void => void left.push({ place: placeIn(file, text, start), specifier: source.value, reason })
 
   // Cycles are a matter of the whole program, whichever files are to change.
-  const all = new Set([...chosen, ...(paths.length > 0 ? sourcesIn(root) : [])])
+  const all = new Set([...chosen, ...project])
   const reader = new Reader(root, trust, [...all], leave)
   const sources = new Map<string, Source>()
   const errors = new Map<string, ModweaveError>()
+  // Imports are read without the parser, which alone finds every syntax error.
+  for (const file of chosen) {
+    const error = attempt(() => {
+      for (const { code, language } of reader.files.modulesOf(file)) parse(file, code, language)
+    })
+    if (error) errors.set(error.message, error)
+  }
   for (const file of all) {
     const source = attempt(() => reader.read(file, chosen.has(file)))
     if (source instanceof ModweaveError) {
@@ -52,8 +68,9 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
       continue
     }
     sources.set(file, source)
-    for (const { target = '' } of source.scripts.flat())
-      if ((isScript(target) || isComponent(target)) && !isInstalled(target, root)) all.add(target)
+    for (const statements of source.scripts)
+      for (const { target = '' } of statements)
+        if (!all.has(target) && isSource(target) && !isInstalled(target, root)) all.add(target)
   }
 
   const order = new ProgramOrder(sources, reader.files)
@@ -64,37 +81,30 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
     leave(source, statement, `that could change the order in which the cycle of ${named} is loaded`)
   })
 
-  const changed = [...sources.values()].filter(({ scripts }) =>
-    scripts.flat().some(({ moves }) => moves.length > 0),
-  )
-  const changes = changed.map((source) => ({
-    file: source.file,
-    before: source.text,
-    after: editedText(source),
-  }))
-  const edits = changed.map(({ file, text, encoding }, at): [string, Edit] => [
-    file,
-    {
-      get original() {
-        return encode({ text, encoding })
-      },
-      get content() {
-        return encode({ text: changes[at]!.after, encoding })
-      },
-    },
-  ])
-  return {
-    changes,
-    edits: new Map(edits),
-    left,
-    errors: [...errors.values()],
-    cycles: { before, after },
+  const changed: ChangedFile[] = []
+  for (const source of sources.values()) {
+    const { file, text, encoding } = source
+    const changes = changesTo(source)
+    if (changes.length > 0) changed.push({ file, text, encoding, changes })
   }
+  return { changed, left, errors: [...errors.values()], cycles: { before, after } }
 }
 
-function filesAt(given: string): string[] {
-  const path = realPath(resolve(given))
-  if (isFolder(path)) return sourcesIn(path)
-  if (!isFile(path)) throw fileNotFound(given, anchorOf(), 'Name a file or a folder that exists.')
-  return isScript(path) || isComponent(path) ? [path] : []
+export function editOf({ text, encoding, changes }: ChangedFile): Edit {
+  const content = encode({ text: textAfter(text, changes), encoding })
+  return { original: encode({ text, encoding }), content }
 }
+
+/** @param project Its sources. A folder that has none of them is ignored or lies outside, and is searched by itself. */
+function filesAt(given: string, project: readonly string[]): string[] {
+  const path = realPath(resolve(given))
+  if (isFolder(path)) {
+    const start = child(path, '')
+    const inside = project.filter((file) => file.startsWith(start))
+    return inside.length > 0 ? inside : sourcesIn(path)
+  }
+  if (!isFile(path)) throw fileNotFound(given, anchorOf(), 'Name a file or a folder that exists.')
+  return isSource(path) ? [path] : []
+}
+
+const isSource = (path: string): boolean => isScript(path) || isComponent(path)

@@ -2,7 +2,6 @@ import { createContext, standaloneHost, type Host } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { runSync } from '../base/task.js'
 import {
-  clausesOf,
   Coverage,
   Files,
   inBarrelOrder,
@@ -19,7 +18,6 @@ import { display, isAbsolute } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
-import { checkSyntax } from '../syntax/parse.js'
 import type { Move, Source, Statement } from './model.js'
 import { Speller } from './spelling.js'
 
@@ -34,7 +32,7 @@ export class Reader {
   readonly files = new Files(true)
   readonly #speller = new Speller(new Resolver())
   readonly #tracer: Tracer
-  readonly #traces = new Map<string, Trace | string>()
+  readonly #traces = new Map<string, Map<string, Trace | string>>()
   readonly #leave: Leave
 
   constructor(root: string, trust: readonly string[], sources: readonly string[], leave: Leave) {
@@ -46,11 +44,11 @@ export class Reader {
         return id === undefined ? undefined : { id, external: !isAbsolute(id) }
       },
     }
-    const texts = new Map(sources.map((file) => [file, this.files.textOf(file) ?? '']))
     const mocked = new Set(
       runSync(mockedModules(createContext(root, host), (file) => this.files.textOf(file))),
     )
-    for (const [file, text] of texts) {
+    for (const file of sources) {
+      const text = this.files.textOf(file) ?? ''
       for (const [, one, several] of /\binstance\b|\bfactory\b/.test(text)
         ? text.matchAll(NAMED_BY_INSTANCE)
         : [])
@@ -72,27 +70,28 @@ export class Reader {
   read(file: string, isChosen: boolean): Source {
     const { text, encoding } = this.files.read(file) ?? readText(file)
     const source: Source = { file, text, encoding, scripts: [] }
+    const isClient = isClientModule(text)
     for (const module of this.files.modulesOf(file)) {
-      if (isChosen) checkSyntax(file, module.code, module.language)
-      const statements = clausesOf(module).map((clause): Statement => ({
-        ...clause,
-        target: this.#speller.resolve(clause.source.value, file),
-        moves: [],
-      }))
-      for (const statement of isChosen ? statements : []) this.#plan(statement, source)
+      const statements = this.files
+        .clausesOf(module)
+        .map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
+          const target = this.#speller.resolve(source.value, file)
+          return { keyword, start, end, source, taken, hasAttributes, target, moves: [] }
+        })
+      for (const statement of isChosen ? statements : []) this.#plan(statement, source, isClient)
       source.scripts.push(statements)
     }
     return source
   }
 
-  #plan(statement: Statement, source: Source): void {
+  #plan(statement: Statement, source: Source, isClient: boolean): void {
     const { target, keyword, taken, start } = statement
     const { file, text } = source
     // What an index re-exports is its public face, and its author's to arrange.
     const isOwnLine = keyword === 'export' && /\/index\.\w+$/.test(file)
     if (target === undefined || !isScript(target) || isOwnLine || !takesOnlyNames(statement)) return
     const shape =
-      this.#tracer.coverage.covers(target) || !isInstalled(target)
+      !isInstalled(target) || this.#tracer.coverage.covers(target)
         ? this.files.shapeOf(target)
         : undefined
     if (!shape || !reexports(shape)) return
@@ -103,7 +102,7 @@ export class Reader {
       const own = shape.exports.get(each.imported)
       // A package's types are in its declarations, which are no barrel of ours to read.
       if ((own && 'kind' in own) || (each.typeOnly && isInstalled(target))) continue
-      const trace = this.#trace(target, each.imported, !isClientModule(text) && !each.typeOnly)
+      const trace = this.#trace(target, each.imported, !isClient && !each.typeOnly)
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
       if (typeof move === 'string') reasons.add(move)
       else moves.push([move, trace as Trace])
@@ -117,7 +116,8 @@ export class Reader {
 
   /** Any file may become a server component, so a client boundary always counts. */
   #trace(file: string, name: string, isOnServer: boolean): Trace | string {
-    return memo(this.#traces, `${isOnServer} ${name}\0${file}`, () =>
+    const traces = memo(this.#traces, file, () => new Map())
+    return memo(traces, isOnServer ? name : `client ${name}`, () =>
       runSync(this.#tracer.trace({ file, name, through: [] }, isOnServer)),
     )
   }
@@ -129,12 +129,11 @@ export class Reader {
     { source, target }: Statement,
     { file: importer, encoding }: Source,
   ): Move | string {
-    const [effect] = trace.through.flatMap(({ effects = [] }) => effects)
+    const effect = trace.through.find(({ effects }) => effects?.length)?.effects?.[0]
     if (effect !== undefined) return `it loads ${display(effect)}, which has effects`
     if (trace.file === importer) return `${taken.imported} comes from this very file`
-    const steps = [...trace.through, trace]
-    for (let at = steps.length - 1; at > 0; at--) {
-      const { file, name } = steps[at]!
+    for (let at = trace.through.length; at > 0; at--) {
+      const { file, name } = trace.through[at] ?? trace
       const specifier = this.#speller.spell(file, name, {
         specifier: source.value,
         importer,

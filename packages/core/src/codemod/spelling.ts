@@ -19,7 +19,7 @@ import {
   type PackageFolder,
 } from '../resolve/packages.js'
 import type { Purpose, Resolver } from '../resolve/resolver.js'
-import { aliasesOf, tsconfigFor } from '../resolve/tsconfig.js'
+import { aliasesOf } from '../resolve/tsconfig.js'
 import { ExportFollower } from '../syntax/exports/follow.js'
 
 /** One import of a barrel, as it is written. */
@@ -64,15 +64,16 @@ export class Speller {
     const leadsThere = (each: string): boolean =>
       !/[#?%]/.test(each.slice(1)) && this.resolve(each, importer) === file
     const aliased = isRelative(specifier)
-      ? []
-      : paths.flatMap((path) => this.#aliased(path, written))
-    return aliased.find(leadsThere) ?? this.#relative(paths, dirname(importer)).find(leadsThere)
-  }
-
-  #relative(paths: readonly string[], folder: string): string[] {
-    const plain = paths.map((path) => relativeSpecifier(folder, path))
-    // A folder is written as `.` or `..`, without a final slash.
-    return [...plain.map((each) => each.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1')), ...plain]
+      ? undefined
+      : paths.flatMap((path) => this.#aliased(path, written)).find(leadsThere)
+    if (aliased !== undefined) return aliased
+    for (const path of paths) {
+      // A folder is written as `.` or `..`, without a final slash.
+      const plain = relativeSpecifier(dirname(importer), path)
+      const found = [plain.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1'), plain].find(leadsThere)
+      if (found !== undefined) return found
+    }
+    return undefined
   }
 
   #packageOf({
@@ -95,7 +96,7 @@ export class Speller {
       ? [`${folder}/${relative(dirname(barrel), path)}`]
       : []
     const aliases = memo(this.#aliases, dirname(importer), () => {
-      const tsconfig = tsconfigFor(importer, { skipsMissingBases: true })
+      const tsconfig = this.#resolver.tsconfigs.of(importer)
       const own = enclosingPackage(dirname(importer))
       const imports = targetsIn(own?.manifest?.imports).map(([key, target]): [string, string] => [
         key,

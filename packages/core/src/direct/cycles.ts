@@ -3,7 +3,7 @@ import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
 import { isTypeScript } from '../files/languages.js'
 import { dirname } from '../files/paths.js'
-import { tsconfigFor } from '../resolve/tsconfig.js'
+import { Tsconfigs } from '../resolve/tsconfig.js'
 import { elisionUnder, namesInMetadata, namesUsedAsValues } from '../syntax/elision.js'
 import { namesUsedOnLoad } from '../syntax/on-load.js'
 import type { SourceModule } from '../syntax/source-module.js'
@@ -23,6 +23,7 @@ export class Cycles {
     string,
     { isKept(local: string): boolean; onLoad: Set<string> } | undefined
   >()
+  readonly #tsconfigs = new Tsconfigs({ skipsMissingBases: true })
   readonly #elisions = new Map<string, ReturnType<typeof elisionUnder>>()
 
   constructor(files: Files) {
@@ -75,8 +76,7 @@ export class Cycles {
   #valuesIn(module: SourceModule): Set<string> | undefined {
     const elision = memo(this.#elisions, dirname(module.file), () =>
       elisionUnder(
-        unlessError(attempt(() => tsconfigFor(module.file, { skipsMissingBases: true })))?.config
-          .compilerOptions,
+        unlessError(attempt(() => this.#tsconfigs.of(module.file)))?.config.compilerOptions,
       ),
     )
     if (!elision.startsWith('un')) return undefined

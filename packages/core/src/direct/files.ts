@@ -1,7 +1,7 @@
 import { attempt, unlessError } from '../base/errors.js'
 import type { Listing } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { readText, type Text } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
@@ -9,18 +9,20 @@ import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
 import { readShape, shapeOf, shapeOfText } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
+import { readStatements, type Statements } from '../syntax/exports/statements.js'
 import { SourceModule } from '../syntax/source-module.js'
 import { compiledBarrelShape, requiredNames } from './compiled.js'
 import { ANY, type Link } from './links.js'
 import { directivesOf, isInert } from './own-code.js'
-import { clausesOf, localsOf } from './statements.js'
+import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
 /** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
 export class Files {
   readonly #texts = new Map<string, Text | undefined>()
   readonly #shapes = new Map<string, Shape | undefined>()
+  readonly #statements = new Map<string, Statements | undefined>()
   readonly #passesOn = new Map<string, boolean>()
-  readonly #guesses = new Map<string, string | undefined>()
+  readonly #guesses = new Map<string, Map<string, string | undefined>>()
   readonly #ownCode = new Map<string, ReturnType<Files['ownCodeOf']>>()
   readonly #compiled = new Map<string, Shape | undefined>()
   readonly #resolver = new Resolver()
@@ -53,8 +55,21 @@ export class Files {
   shapeOf(file: string): Shape | undefined {
     return memo(this.#shapes, file, () => {
       const text = this.#isOnce && isScript(file) ? this.read(file) : undefined
-      return unlessError(attempt(() => (text ? shapeOfText(file, text) : readShape(file))))
+      const read = (): Shape =>
+        text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
+      return unlessError(attempt(read))
     })
+  }
+
+  /** The imports and re-exports of one of `modulesOf`. */
+  clausesOf(module: SourceModule): NamedImport[] {
+    return clausesOf(module, isScript(module.file) ? this.#statementsIn(module.file) : undefined)
+  }
+
+  #statementsIn(file: string): Statements | undefined {
+    return memo(this.#statements, file, () =>
+      readStatements(this.textOf(file) ?? '', languageOf(file)),
+    )
   }
 
   /** A file's script, or those of a component. */
@@ -88,7 +103,7 @@ export class Files {
       })
     }
     return modules
-      .flatMap(clausesOf)
+      .flatMap((module) => this.clausesOf(module))
       .flatMap((clause) => localsOf(clause).flatMap((local) => link(clause.source.value, local)))
   }
 
@@ -117,10 +132,16 @@ export class Files {
    */
   guess(specifier: string, importer: string): string | undefined {
     if (!isRelative(specifier)) return undefined
-    return memo(this.#guesses, `${importer}\0${specifier}`, () => {
-      const exact = resolve(dirname(importer), specifier)
-      return this.textOf(exact) === undefined ? this.#resolver.resolve(specifier, importer) : exact
-    })
+    return memo(
+      memo(this.#guesses, importer, () => new Map()),
+      specifier,
+      () => {
+        const exact = resolve(dirname(importer), specifier)
+        return this.textOf(exact) === undefined
+          ? this.#resolver.resolve(specifier, importer)
+          : exact
+      },
+    )
   }
 
   /** Stale once any of these files imports or exports something else. */

@@ -5,33 +5,39 @@ import type { Files } from './files.js'
 /** Up to this many names, searching each file's text is cheaper than reading all their exports. */
 const FEW_NAMES = 8
 
+export interface Star {
+  specifier: string
+  /** Nothing where only the bundler can tell. */
+  target: string | undefined
+}
+
 /** Narrows a barrel's `export *` lines to those that could offer a name. */
 export class StarIndex {
-  readonly #barrel: string
-  readonly #stars: readonly Request[]
   readonly #files: Files
-  readonly #byName = new Map<string, Request[]>()
-  /** Those whose names are not all in their own text. */
-  readonly #open: Request[] = []
+  readonly #byName = new Map<string, string[]>()
+  /** Those whose names are not in the index. */
+  #open: Star[]
   #asked = 0
 
   constructor(barrel: string, stars: readonly Request[], files: Files) {
-    this.#barrel = barrel
-    this.#stars = stars
     this.#files = files
+    this.#open = stars.map(({ specifier }) => ({
+      specifier,
+      target: files.guess(specifier, barrel),
+    }))
   }
 
-  candidatesFor(name: string): readonly Request[] {
-    if (++this.#asked < FEW_NAMES) return this.#stars
-    if (this.#asked === FEW_NAMES) for (const star of this.#stars) this.#add(star)
-    return [...(this.#byName.get(name) ?? []), ...this.#open]
+  /** The specifiers that are known to offer a name, and the stars that need a closer look. */
+  lookUp(name: string): { known: readonly string[]; open: readonly Star[] } {
+    if (++this.#asked === FEW_NAMES) this.#open = this.#open.filter((star) => !this.#index(star))
+    return { known: this.#byName.get(name) ?? [], open: this.#open }
   }
 
-  #add(star: Request): void {
-    const target = this.#files.guess(star.specifier, this.#barrel)
+  /** False for a star whose names are not all in its own text. */
+  #index({ specifier, target }: Star): boolean {
     const shape = target === undefined ? undefined : this.#files.shapeOf(target)
-    if (shape?.format !== 'module' || shape.requests.some(({ isStar }) => isStar))
-      this.#open.push(star)
-    else for (const name of shape.exports.keys()) memo(this.#byName, name, () => []).push(star)
+    if (shape?.format !== 'module' || shape.requests.some(({ isStar }) => isStar)) return false
+    for (const name of shape.exports.keys()) memo(this.#byName, name, () => []).push(specifier)
+    return true
   }
 }

@@ -13,11 +13,16 @@ export type NamedImport = Pick<Clause, 'keyword' | 'start' | 'end' | 'taken'> & 
   hasAttributes?: boolean
 }
 
-export function clausesOf(module: SourceModule): NamedImport[] {
-  const clauses: (Clause | NamedImport)[] =
-    readStatements(module.code, module.language)?.all.filter((each) => 'source' in each) ??
-    module.program.body.flatMap((node) => clauseOf(node) ?? [])
-  return clauses.filter((clause): clause is NamedImport => clause.source !== undefined)
+/** @param statements What the quick reader gave for the module. */
+export function clausesOf(
+  module: SourceModule,
+  statements = readStatements(module.code, module.language),
+): NamedImport[] {
+  return statements
+    ? statements.all.filter(
+        (each): each is Clause & NamedImport => 'source' in each && !!each.source,
+      )
+    : module.program.body.flatMap((node) => clauseOf(node) ?? [])
 }
 
 export function takesOnlyNames({ taken, hasAttributes }: NamedImport): boolean {

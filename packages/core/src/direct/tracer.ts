@@ -102,11 +102,7 @@ export class Tracer implements Surroundings {
     let current = start
     let reason: Reason | undefined
     while (current.name !== '*') {
-      // Most names end at a file that defines them, which then needs no closer look.
-      const own =
-        current === start ? undefined : this.files.shapeOf(current.file)?.exports.get(current.name)
-      if (own && 'kind' in own) break
-      const barrel = yield* this.barrelAt(current.file)
+      const barrel = this.#barrels.get(current.file) ?? (yield* this.barrelAt(current.file))
       let next = typeof barrel === 'string' ? barrel : yield* this.#step(current, barrel)
       const isBoundary = isOnServer && typeof barrel !== 'string' && barrel.isClient
       if (isBoundary && typeof next !== 'string' && !isClientModule(this.files.textOf(next.file)))
@@ -119,13 +115,18 @@ export class Tracer implements Surroundings {
       if (current.through.some(({ file }) => file === reached))
         return 'its re-exports go round in a circle'
       current = next
+      // Most names end at a file that defines them, which then needs no closer look.
+      const own = this.files.shapeOf(reached)?.exports.get(current.name)
+      if (own && 'kind' in own) break
     }
     if (current === start) return reason ?? 'it is a namespace'
 
     // The bundler's own error, or its own way with CommonJS, is kept by leaving the import alone.
     const { file, name, through } = current
-    const [shape, last] = [file, through.at(-1)!.file].map((each) => this.files.shapeOf(each))
-    const isCompiled = shape?.format === 'commonjs' && last?.format === 'commonjs'
+    const shape = this.files.shapeOf(file)
+    const isCompiled =
+      shape?.format === 'commonjs' &&
+      this.files.shapeOf(through.at(-1)!.file)?.format === 'commonjs'
     if (
       isCompiled
         ? name === 'default' && !this.files.textOf(file)?.includes('__esModule')
@@ -156,7 +157,7 @@ export class Tracer implements Surroundings {
     return {
       file: target,
       name: own?.from.imported ?? name,
-      through: [...through, { file, name, at, others: shape.requests.length - 1, effects }],
+      through: through.concat({ file, name, at, others: shape.requests.length - 1, effects }),
     }
   }
 
@@ -167,16 +168,17 @@ export class Tracer implements Surroundings {
     name: string,
     seen = new Set([file]),
   ): Task<string[] | undefined> {
-    const offering: string[] = []
+    if (name === 'default') return []
     const stars = memo(this.#stars, file, () => {
       const all = requests.filter(
         ({ isStar, typeOnly }) => isStar && (!typeOnly || this.#withTypes),
       )
       return new StarIndex(file, all, this.files)
     })
-    for (const star of name === 'default' ? [] : stars.candidatesFor(name)) {
-      const target =
-        this.files.guess(star.specifier, file) ?? (yield* this.resolve(star.specifier, file))
+    const { known, open } = stars.lookUp(name)
+    const offering = [...known]
+    for (const star of open) {
+      const target = star.target ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined
       this.consulted.add(target)
       // Most of a large barrel's files need not be parsed to know that they lack a name.

@@ -1,5 +1,11 @@
 import nodePath from 'node:path'
 
+/** A POSIX path that is relative, or has an empty, `.` or `..` segment. */
+const NOT_NORMAL = /^(?!\/)|\/\.{0,2}(?:\/|$)/
+
+const isBelow = (folder: string, path: string): boolean =>
+  path[folder.length] === '/' && path.startsWith(folder)
+
 /**
  * Path logic for one platform. Inside modweave every path has forward slashes, on Windows too,
  * so that it can become a key or a specifier as it is.
@@ -17,8 +23,13 @@ export function pathsFor(platform: nodePath.PlatformPath) {
     folder.endsWith('/') ? folder + name : `${folder}/${name}`
 
   function relative(folder: string, path: string): string {
-    const isBelow = path[folder.length] === '/' && path.startsWith(folder)
-    return isBelow ? path.slice(folder.length + 1) : slash(platform.relative(folder, path))
+    if (isBelow(folder, path)) return path.slice(folder.length + 1)
+    if (platform.sep !== '/' || NOT_NORMAL.test(folder) || NOT_NORMAL.test(path))
+      return slash(platform.relative(folder, path))
+    // Node would normalize both first, which takes most of its time.
+    const parent = folder.slice(0, folder.lastIndexOf('/'))
+    if (path === folder || path === parent) return path === folder ? '' : '..'
+    return `../${relative(parent, path)}`
   }
 
   const leaves = (step: string): boolean =>

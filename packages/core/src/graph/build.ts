@@ -20,7 +20,7 @@ import { conditionsOfProcess } from '../resolve/conditions.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
 import { sourcesIn } from '../resolve/project-files.js'
-import { tsconfigFor } from '../resolve/tsconfig.js'
+import { Tsconfigs } from '../resolve/tsconfig.js'
 import { scriptsOf } from '../syntax/component.js'
 import { elisionUnder, type Elision } from '../syntax/elision.js'
 import { ExportFollower } from '../syntax/exports/follow.js'
@@ -87,6 +87,7 @@ class Reader {
   readonly #resolver = new Resolver(conditionsOfProcess())
   readonly #context
   readonly #packages = new Map<string, string>()
+  readonly #tsconfigs = new Tsconfigs()
   readonly #elisions = new Map<string, Elision>()
   readonly #follower = new ExportFollower({ isOnce: true })
   readonly #isStrict: boolean
@@ -164,7 +165,7 @@ class Reader {
     const elision =
       wanted &&
       memo(this.#elisions, dirname(file), () =>
-        elisionUnder(tsconfigFor(file)?.config.compilerOptions),
+        elisionUnder(this.#tsconfigs.of(file)?.config.compilerOptions),
       )
     return elision && isTypeScript(file) ? elision : 'marked'
   }

@@ -5,7 +5,7 @@ import { memo } from '../base/memo.js'
 import { isComponent, isDeclaration, isTypeScript } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, slash } from '../files/paths.js'
 import { enclosingPackage, isInstalled, readManifest } from './packages.js'
-import { pathsMatcherOf, tsconfigFor, type Tsconfig } from './tsconfig.js'
+import { pathsMatcherOf, Tsconfigs, type Tsconfig } from './tsconfig.js'
 
 const oxc = lazy<typeof import('oxc-resolver')>('oxc-resolver')
 
@@ -51,6 +51,7 @@ export function prefersSources(importer: string): boolean {
 /** Resolves without a bundler. It remembers what it sees of the disk, so each run takes a new one. */
 export class Resolver {
   readonly conditions: readonly string[]
+  readonly tsconfigs = new Tsconfigs({ skipsMissingBases: true })
   readonly #factories = new Map<string, ResolverFactory>()
   readonly #projects = new Map<string, Project>()
 
@@ -131,7 +132,7 @@ export class Resolver {
 
   #projectOf(importer: string): Project {
     return memo(this.#projects, dirname(importer), () => {
-      const tsconfig = tsconfigFor(importer, { skipsMissingBases: true })
+      const tsconfig = this.tsconfigs.of(importer)
       return { tsconfig, paths: pathsMatcherOf(tsconfig) }
     })
   }

@@ -1,6 +1,7 @@
 import type { TsConfigResult } from 'get-tsconfig'
 import { ModweaveError } from '../base/errors.js'
 import { lazy } from '../base/lazy.js'
+import { memo } from '../base/memo.js'
 import { isFile, isFolder } from '../files/disk.js'
 import { child, dirname, resolve, selfAndParents, slash } from '../files/paths.js'
 import { readText } from '../files/text.js'
@@ -14,22 +15,43 @@ export interface ReadSettings {
   skipsMissingBases?: boolean
 }
 
-/**
- * The tsconfig that covers a file: the nearest one or, where that only lists references as in
- * Vite's templates, the referenced one that includes the file.
- */
-export function tsconfigFor(file: string, settings: ReadSettings = {}): Tsconfig | undefined {
-  const path = [...selfAndParents(dirname(file))]
-    .flatMap((folder) => [child(folder, 'tsconfig.json'), child(folder, 'jsconfig.json')])
-    .find(isFile)
-  if (!path) return undefined
-  const nearest = read(path, settings)
-  const references = referencesOf(nearest)
-  if (references.length === 0 || covers(nearest, file)) return nearest
-  return (
-    references.map((each) => read(each, settings)).find((tsconfig) => covers(tsconfig, file)) ??
-    nearest
-  )
+/** Finds the tsconfigs of files. It remembers what it reads, so it is good for one run. */
+export class Tsconfigs {
+  readonly #settings: ReadSettings
+  readonly #nearest = new Map<string, string | undefined>()
+  readonly #byPath = new Map<string, Tsconfig>()
+
+  constructor(settings: ReadSettings = {}) {
+    this.#settings = settings
+  }
+
+  /**
+   * The tsconfig that covers a file: the nearest one or, where that only lists references as in
+   * Vite's templates, the referenced one that includes the file.
+   */
+  of(file: string): Tsconfig | undefined {
+    const path = this.#nearestTo(dirname(file))
+    if (!path) return undefined
+    const nearest = this.#read(path)
+    const references = referencesOf(nearest)
+    if (references.length === 0 || covers(nearest, file)) return nearest
+    return references.map((each) => this.#read(each)).find((each) => covers(each, file)) ?? nearest
+  }
+
+  #nearestTo(folder: string): string | undefined {
+    return memo(this.#nearest, folder, () => {
+      const own = [child(folder, 'tsconfig.json'), child(folder, 'jsconfig.json')].find(isFile)
+      return own ?? (dirname(folder) === folder ? undefined : this.#nearestTo(dirname(folder)))
+    })
+  }
+
+  #read(path: string): Tsconfig {
+    return memo(this.#byPath, path, () => read(path, this.#settings))
+  }
+}
+
+export function tsconfigFor(file: string, settings?: ReadSettings): Tsconfig | undefined {
+  return new Tsconfigs(settings).of(file)
 }
 
 /** A tsconfig, and those that it lists as references. */

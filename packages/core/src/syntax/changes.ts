@@ -22,8 +22,20 @@ export function applyChanges(
     for (const { start, end, text } of changes) edits.update(start, end, text)
     return editedFrom(edits, file)
   }
-  const parts = changes.map(
-    ({ start, text }, at) => code.slice(changes[at - 1]?.end ?? 0, start) + text,
-  )
-  return { code: parts.join('') + code.slice(changes.at(-1)!.end), map: null }
+  return { code: textAfter(code, changes), map: null }
+}
+
+/** A part of a text, with changes that lie in it and are in source order. */
+export function textAfter(
+  code: string,
+  changes: readonly Change[],
+  from = 0,
+  to = code.length,
+): string {
+  let result = ''
+  for (const { start, end, text } of changes) {
+    result += code.slice(from, start) + text
+    from = end
+  }
+  return result + code.slice(from, to)
 }

@@ -5,9 +5,6 @@ import { isScript, isTypeScript, languageOf, type Language } from '../files/lang
 
 const oxc = lazy<typeof import('oxc-parser')>('oxc-parser')
 
-/** The parser without its wrapper, which costs more than the parsing of a small file. */
-const bare = lazy<Pick<typeof import('oxc-parser'), 'parseSync'>>('oxc-parser/src-js/bindings')
-
 /** Callers often ask about one text twice in a row: for its language, and then for its tree. */
 let last: { code: string; key: string; result: ParseResult } | undefined
 
@@ -56,12 +53,6 @@ function parseAnew(file: string, code: string, lang: Language, isStrict: boolean
     hint: 'Correct the syntax, or exclude the file.',
     place: placeIn(file, code, error.labels[0]?.start ?? 0),
   })
-}
-
-/** Throws for a syntax error. The tree is not brought into JavaScript. */
-export function checkSyntax(file: string, code: string, lang: Language): void {
-  const { errors } = bare().parseSync(file, code, { lang, sourceType: 'module' })
-  if (errors.length > 0) parseAnew(file, code, lang, false)
 }
 
 export function childrenOf(node: Node): Node[] {

@@ -16,7 +16,7 @@ import { shapeFromCommonJs } from './commonjs.js'
 import { shapeFromStatements } from './from-statements.js'
 import { shapeFromSyntax } from './from-syntax.js'
 import type { Shape } from './shape.js'
-import { readStatements } from './statements.js'
+import { readStatements, type Statements } from './statements.js'
 
 const shapes = new FileCache((file, bytes) => shapeOfText(file, decode(bytes, file)))
 
@@ -30,13 +30,14 @@ const ignored = new FileCache((_, bytes) => {
 /** Whether a file asks to be no module of its folder. It need not parse. */
 export const startsWithIgnore = (file: string): boolean => ignored.get(file)
 
-export function shapeOfText(file: string, text: Text): Shape {
-  const shape = shapeIn(file, text)
+/** @param statements What the quick reader gave, for a caller that has asked it already. */
+export function shapeOfText(file: string, text: Text, statements?: Statements): Shape {
+  const shape = shapeIn(file, text, statements)
   return IGNORE.test(text.text) ? { ...shape, isIgnored: true } : shape
 }
 
-function shapeIn(file: string, { text, encoding }: Text): Shape {
-  if (encoding !== 'latin1') return shapeOf(file, text)
+function shapeIn(file: string, { text, encoding }: Text, statements?: Statements): Shape {
+  if (encoding !== 'latin1') return shapeOf(file, text, undefined, statements)
   try {
     const shape = shapeOf(file, text)
     if (isAscii([...shape.exports.keys()].join())) return shape
@@ -58,10 +59,15 @@ export function readShape(file: string, isOnce = false): Shape {
   return isOnce ? shapeOfText(file, readText(file)) : shapes.get(file)
 }
 
-export function shapeOf(file: string, code: string, language?: Language): Shape {
+export function shapeOf(
+  file: string,
+  code: string,
+  language?: Language,
+  known?: Statements,
+): Shape {
   if (language === undefined && isComponent(file)) return shapeOfComponent(file, code)
   const lang = language ?? languageOf(file)
-  const statements = lang === 'dts' ? undefined : readStatements(code, lang)
+  const statements = lang === 'dts' ? undefined : (known ?? readStatements(code, lang))
   return (
     (statements && shapeFromStatements(statements, code, lang.startsWith('ts'))) ??
     parseShape(file, code, lang)

@@ -62,7 +62,7 @@ const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/m
 const TRIVIA = /(?:[\s;]+|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|^\uFEFF?#!.*)*/y
 const USE_STRICT = /(['"])use strict\1(?:;|(?=\s*(?:import|export)\b))/y
 /** What a half-written file often has. The parser then says where the error is. */
-const UNFINISHED = /[=.,]\s*;|=\s*(?:[)}\]]|$)|\b(?:const|let|var)\s*[=;]/
+const UNFINISHED = /[=.,]\s*;|=\s*(?:[)}\]]|$)|\b(?:const(?<!\bas const)|let|var)\s*[=;]/
 const STOPS = stopAt(String.raw`\b(?:import|export|require|await)\b|,`)
 
 /**
