@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { findGlobCalls } from '../packages/core/src/glob/call.ts'
 import { plainGlobCalls } from '../packages/core/src/glob/plain-calls.ts'
+import { unescapeString } from '../packages/core/src/syntax/literal.ts'
 import { parseAround } from '../packages/core/src/syntax/outline.ts'
 import { walk } from '../packages/core/src/syntax/parse.ts'
 import { SourceModule } from '../packages/core/src/syntax/source-module.ts'
@@ -178,15 +180,26 @@ test('on random modules, the quick reader of globs agrees with the parser or giv
     }
     expect(calls.map(describe), module.code).toEqual(parsed.map(describe))
     const starts = new Set()
-    walk(
-      module.program,
-      ({ type, start }) => void (type === 'ExpressionStatement' && starts.add(start)),
-    )
+    walk(module.program, ({ type, start }) => {
+      if (type === 'ExpressionStatement') starts.add(start)
+    })
     for (const { node } of calls)
       expect(module.startsStatement(node.start), module.code).toBe(starts.has(node.start))
     quick++
   }
   expect(quick).toBeGreaterThan(300)
+})
+
+test('a string has the value that JavaScript gives it', () => {
+  const parts =
+    String.raw`a é 😀 \n \r \t \b \f \v \0. \\ \' \" \$ \q \x41 \u00e9 \ud83d \u{1F600} \😀`.split(
+      ' ',
+    )
+  for (let seed = 0; seed < 500; seed++) {
+    const { times, pick } = random(seed)
+    const text = times(0, 6, () => pick([...parts, '\n', '\r\n', '\\\n', '\\\r\n', '\\`'])).join('')
+    expect(unescapeString(text), text).toBe(runInNewContext(`\`${text}\``))
+  }
 })
 
 // SWEEP=<folder> runs this on any other folder of packages.

@@ -5,7 +5,7 @@ const [bundler, entry, json] = process.argv.slice(2)
 const { options, floor, input = {}, output = {} } = JSON.parse(json)
 const [api, adapter] = await Promise.all([
   import(bundler),
-  options && import(`../../packages/${bundler}/dist/index.js`),
+  options && import(`modweave/${bundler}`),
 ])
 const plugins = options ? [adapter.default(options)] : []
 if (floor) plugins.push((await import('./floors.js')).PLUGINS[floor](bundler))

@@ -32,7 +32,7 @@ export const STAR_BARREL = [
 ]
 
 export const BUNDLERS = ['vite', 'rollup', 'rolldown', 'esbuild']
-export const CLI = join(import.meta.dirname, '../../packages/cli/dist/bin.js')
+export const CLI = join(import.meta.dirname, 'node_modules/modweave/packages/cli/dist/bin.js')
 
 /** Runs Node to its end. A child of that process, such as esbuild's, counts in the time but not in the memory. */
 export function node(cwd, ...args) {

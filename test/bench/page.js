@@ -11,7 +11,7 @@ const IN_ORDER = {
 const [which, framework] = process.argv.slice(2)
 const plugins = [
   which === 'modweave'
-    ? (await import('../../packages/vite/dist/index.js')).default({ singleFile: true })
+    ? (await import('modweave/vite')).default({ singleFile: true })
     : (await import('vite-plugin-singlefile')).viteSingleFile(),
   framework && (await import('@vitejs/plugin-react')).default(),
 ]

@@ -1,7 +1,7 @@
 // [ONLY=<RegExp for labels>] [SECONDS_EACH=<n>] [CLOCK=cpu] npm run bench [-- <suite>…]
 // CLOCK=cpu takes a process's processor time, which is steadier for tuning on a busy machine.
 import { execFileSync, execSync } from 'node:child_process'
-import { readdirSync } from 'node:fs'
+import { readdirSync, rmSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { join } from 'node:path'
 
@@ -12,10 +12,14 @@ const unknown = wanted.find((name) => !suites.includes(name))
 if (unknown)
   throw new Error(`There is no suite "${unknown}". The suites are: ${suites.join(', ')}.`)
 
-execSync('npm install --silent --no-package-lock --no-engine-strict', {
-  cwd: here,
-  stdio: 'inherit',
-})
+// Installed as a user has it. From the workspace it would load its own copies of Vite and PostCSS.
+const npm = (command) => execSync(`npm ${command} --silent`, { cwd: here, encoding: 'utf8' })
+const [{ filename }] = JSON.parse(npm('pack ../.. --ignore-scripts --json'))
+try {
+  npm(`install ./${filename} --no-save --no-package-lock --no-engine-strict`)
+} finally {
+  rmSync(join(here, filename))
+}
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`)
 for (const name of wanted) {
   console.log(`\n${name}`)

@@ -3,8 +3,8 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import modweave from 'modweave/vite'
 import { createServer } from 'vite'
-import modweave from '../../../packages/vite/dist/index.js'
 import { compare, range, scratch } from '../measure.js'
 
 const source = (at, value = at) => `export const name${at} = ${value}\n`

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { createJiti } from 'jiti'
-import { load } from '../../../packages/node/dist/index.js'
+import { load } from 'modweave/node'
 import { build, compare, range, report, scratch } from '../measure.js'
 
 // import-fresh needs Node 22 or later, so on an older one this suite runs on the `node` package.

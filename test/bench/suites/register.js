@@ -24,7 +24,7 @@ const root = scratch([
   ],
   ['glob.js', `import.meta.glob('./m/*.js', { eager: true })`],
 ])
-const register = ['--import', join(import.meta.dirname, '../../../packages/node/dist/register.js')]
+const register = ['--import', import.meta.resolve('modweave/register')]
 
 for (const [label, ours, peer, limit] of [
   ['an empty program, to bare Node', 'empty.js', 'empty.js', 1.4],

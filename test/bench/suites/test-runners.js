@@ -1,9 +1,10 @@
 import { symlinkSync } from 'node:fs'
 import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { compare, node, range, scratch, STAR_BARREL } from '../measure.js'
 
 const REPOSITORY = join(import.meta.dirname, '../../..')
-const OUR_JEST = join(REPOSITORY, 'packages/node/dist/jest.js')
+const OUR_JEST = fileURLToPath(import.meta.resolve('modweave/jest'))
 
 const testFile = (at, isByHand) => {
   const used = [at, 500 + at, 990 + at]
@@ -16,7 +17,7 @@ ${used.map((each) => `  expect(helper${each}('a')).toBe('a,${each}')`).join('\n'
 })`
 }
 
-const vitestConfig = (plugins) => `import modweave from '@modweave/vite'
+const vitestConfig = (plugins) => `import modweave from '${import.meta.resolve('modweave/vite')}'
 export default { plugins: [${plugins}], test: { globals: true } }`
 
 const BABEL = ['babel-jest', { plugins: ['@babel/plugin-transform-modules-commonjs'] }]

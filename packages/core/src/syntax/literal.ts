@@ -14,6 +14,29 @@ export function stringOf(node: Node): string | undefined {
   return undefined
 }
 
+const ESCAPE = /\\(?:x(\w{2})|u\{(\w+)\}|u(\w{4})|(?:\r\n?|[\n\u2028\u2029])|([^]))|\r\n?/g
+const CONTROLS: Record<string, string> = {
+  0: '\0',
+  b: '\b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  v: '\v',
+}
+
+/** The value of what stands between the quotes of a valid string, or of a template without variables. */
+export function unescapeString(text: string): string {
+  return text.replaceAll(
+    ESCAPE,
+    (all, byte?: string, point?: string, unit?: string, other: string = '') => {
+      const hex = byte ?? point ?? unit
+      if (hex) return String.fromCodePoint(Number.parseInt(hex, 16))
+      return all.startsWith('\r') ? '\n' : (CONTROLS[other] ?? other)
+    },
+  )
+}
+
 export function keyOf({
   key,
   computed,

@@ -1,6 +1,4 @@
-import type { ExpressionStatement } from 'oxc-parser'
-import { stringOf } from '../../syntax/literal.js'
-import { parse } from '../../syntax/parse.js'
+import { unescapeString } from '../../syntax/literal.js'
 import { BUILT_URL, BUILT_URLS, MARK, type Mark } from '../marks.js'
 
 export type Found = { start: number; end: number } & (
@@ -17,8 +15,7 @@ const QUOTE = /["'`]/g
 function stringAt(code: string, start: number): [value: string, end: number] {
   let close = start + 1
   while (close < code.length && code[close] !== code[start]) close += code[close] === '\\' ? 2 : 1
-  const [statement] = parse('mark.js', `(${code.slice(start, close + 1)})`).program.body
-  return [stringOf((statement as ExpressionStatement).expression)!, close + 1]
+  return [unescapeString(code.slice(start + 1, close)), close + 1]
 }
 
 /** The marks in bundled code. Their names are ours alone, so a search finds them without parsing the whole. */
