@@ -67,10 +67,11 @@ export class BarrelRun {
     const isWanted = moduleFilter(folder, settings)
     const { members, folders } = listMembers(folder, {
       plannedIndex: (each) => this.#byFolder.get(realPath(each))?.file,
-      isIgnored: (each) => !isWanted(each) || this.follower.isIgnored(each),
+      isIgnored: (each) => !isWanted(each),
     })
     for (const each of folders) this.follower.folders.add(each)
-    return members
+    this.follower.readAhead(members.map((each) => each.file))
+    return members.filter((each) => !this.follower.isIgnored(each.file))
   }
 
   #seeOnly(index: IndexFile, kept: readonly string[]): void {

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { closeSync, openSync, readSync } from 'node:fs'
-import { ModweaveError } from '../base/errors.js'
+import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { readBytes } from './disk.js'
 
 /** `latin1` stands for any legacy code page: it keeps each byte, though not its meaning. */
@@ -16,6 +16,28 @@ export function readText(file: string): Text {
   const text = readSmall(file)
   const isPlain = text !== undefined && !text.includes('\0') && !text.includes('\uFFFD')
   return isPlain ? { text, encoding: 'utf8' } : decode(readBytes(file), file)
+}
+
+const BATCH = 256
+
+/**
+ * Each file with its text, where that is wanted and can be read. Reads that follow each other take
+ * half the time of reads with other work between them, so they are made in batches.
+ *
+ * @param files It may grow meanwhile.
+ */
+export function* withTexts(
+  files: readonly string[],
+  wants: (file: string) => boolean,
+): Generator<{ file: string; text: Text | undefined }> {
+  for (let at = 0; at < files.length;) {
+    const batch = files.slice(at, at + BATCH)
+    at += batch.length
+    yield* batch.map((file) => ({
+      file,
+      text: wants(file) ? unlessError(attempt(() => readText(file))) : undefined,
+    }))
+  }
 }
 
 const buffer = Buffer.allocUnsafeSlow(64 * 1024)

@@ -11,7 +11,7 @@ import {
   languageOf,
 } from '../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve, splitQuery } from '../files/paths.js'
-import { readText } from '../files/text.js'
+import { readText, withTexts } from '../files/text.js'
 import { FolderModule, folderModuleOf } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { anchorOf, fileNotFound, findEntry, findFile } from '../resolve/locate.js'
@@ -62,22 +62,24 @@ export function buildGraph(
   for (const id of entries) nodes.set(id, reader.nodeFor(id))
   // An entry's own package is what the user asks about.
   const homes = new Set(entries.map((id) => nodes.get(id)!.package))
-  for (const id of followed) {
-    const node = nodes.get(id)!
-    const isEntry = entrySet.has(id)
-    if (
-      node.kind !== 'own' &&
-      !(node.kind === 'package' && (entersPackages || homes.has(node.package)))
-    )
-      continue
-    for (const { edge, isCode } of reader.edgesOf(node, isEntry)) {
+  const isEntered = (id: string): boolean => {
+    const { kind, package: name } = nodes.get(id)!
+    return kind === 'own' || (kind === 'package' && (entersPackages || homes.has(name)))
+  }
+  const queue = [...followed]
+  for (const { file, text } of withTexts(queue, (id) => isEntered(id) && isScript(id))) {
+    if (!isEntered(file)) continue
+    const node = nodes.get(file)!
+    for (const { edge, isCode } of reader.edgesOf(node, entrySet.has(file), text?.text)) {
       node.imports.push(edge)
       memo(nodes, edge.id, () =>
         edge.position
           ? { id: edge.id, kind: 'missing' as const, imports: [] }
           : reader.nodeFor(edge.id),
       )
-      if (isCode) followed.add(edge.id)
+      if (!isCode || followed.has(edge.id)) continue
+      followed.add(edge.id)
+      queue.push(edge.id)
     }
   }
   return { entries: [...entrySet], nodes }
@@ -116,12 +118,13 @@ class Reader {
     return { id, kind: 'package', imports: [], package: label }
   }
 
-  edgesOf(node: GraphNode, isEntry: boolean): { edge: Edge; isCode: boolean }[] {
+  /** @param known The file's text, where it has been read. */
+  edgesOf(node: GraphNode, isEntry: boolean, known?: string): { edge: Edge; isCode: boolean }[] {
     const { id: file } = node
     const edges: { edge: Edge; isCode: boolean }[] = []
     if (!isScript(file) && !isComponent(file) && !(isEntry && !file.endsWith('.json'))) return edges
     try {
-      const text = FolderModule.at(file)?.render() ?? readText(file).text
+      const text = known ?? FolderModule.at(file)?.render() ?? readText(file).text
       const isMarkup = isComponent(file) || file.endsWith('.html')
       const scripts = isMarkup
         ? scriptsOf(text)

@@ -3,12 +3,12 @@ import { attempt, ModweaveError, placeIn, unlessError } from '../../base/errors.
 import { memo } from '../../base/memo.js'
 import { show } from '../../base/settings.js'
 import { isFile } from '../../files/disk.js'
-import { isComponent, isDeclaration, isTypeScript } from '../../files/languages.js'
+import { isComponent, isDeclaration, isScript, isTypeScript } from '../../files/languages.js'
 import { dirname, isAbsolute, isRelative, resolve, selfAndParents } from '../../files/paths.js'
-import { readText } from '../../files/text.js'
+import { readText, withTexts } from '../../files/text.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
-import { readShape, startsWithIgnore } from './read.js'
+import { readShape, shapeOfText, startsWithIgnore } from './read.js'
 import type { Kind, Reference, Request, Shape } from './shape.js'
 
 const MAX_DEPTH = 500
@@ -79,6 +79,16 @@ export class ExportFollower {
   #shapeOnDisk(file: string): Shape {
     this.files.add(file)
     return memo(this.#shapes, file, () => readShape(file, this.#isOnce))
+  }
+
+  /** Reads many files at once, which is faster than on demand. A file's problem is thrown on demand. */
+  readAhead(files: readonly string[]): void {
+    const isUnread = (file: string): boolean => isScript(file) && !this.#shapes.has(file)
+    // What is kept for later runs is read with its time stamp.
+    for (const { file, text } of this.#isOnce ? withTexts(files, isUnread) : []) {
+      const shape = text && unlessError(attempt(() => shapeOfText(file, text)))
+      if (shape) this.#shapes.set(file, shape)
+    }
   }
 
   /** As `startsWithIgnore`, from the one reading of a file whose exports will be wanted too. */
