@@ -110,7 +110,15 @@ test("copy, share and replace, where what is shared is the caller's own", async 
 })
 
 test('console.log shows the values of what is loaded', async () => {
-  expect(inspect(await loadIn({ 'app.js': 'export const a = 1' }))).toContain('a: 1')
+  const shown = inspect(
+    await loadIn({
+      'app.js': `export const a = 1; export * as b from './b.js'; export * as c from './c.js'`,
+      'b.js': 'export const inB = 2',
+      'c.js': 'export const inC = await 3',
+    }),
+  )
+  expect(shown.match(/\w+: (?:\d|undefined)/g)).toEqual(['a: 1', 'inB: 2', 'inC: 3'])
+  expect(inspect(await loadIn({ 'a.cjs': 'exports.a = 1' }, './a.cjs'))).toMatch(/^[^{]*\{\s+a: 1/)
 })
 
 test('import.meta is real', async () => {

@@ -6,11 +6,11 @@ import * as factory from './factory/index.js'
 import * as folder from './folder/index.js'
 import * as glob from './glob/index.js'
 import * as instance from './instance/index.js'
-import * as exports from './syntax/exports/index.js'
+import * as exportReader from './syntax/exports/index.js'
 import * as syntax from './syntax/index.js'
 import { provideCode } from './weave/code.js'
 
-provideCode({ syntax, exports, glob, folder, barrel, direct, instance, factory })
+provideCode({ syntax, exports: exportReader, glob, folder, barrel, direct, instance, factory })
 
 export { rawModule } from './asset/index.js'
 export { attempt, placeIn } from './base/errors.js'
@@ -31,6 +31,7 @@ export { hostWithoutBundler } from './resolve/host.js'
 export { enclosingPackage, isInstalled } from './resolve/packages.js'
 export { Resolver } from './resolve/resolver.js'
 export { findReserved } from './resolve/specifier.js'
+export { isImportOrExport } from './syntax/bindings.js'
 export { exportName, quote } from './syntax/codegen.js'
 export { importSitesOf } from './syntax/import-sites.js'
 export { mockedSpecifierIn } from './syntax/mock-calls.js'

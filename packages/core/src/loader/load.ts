@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import { ModweaveError } from '../base/errors.js'
 import { preloadForPlugAndPlay } from '../base/lazy.js'
 import * as is from '../base/settings.js'
@@ -84,11 +85,20 @@ export async function load(specifier: PathLike, options: LoadOptions = {}): Prom
   }
   try {
     const namespace = await new Instance(settings, globals).import({ kind: 'copy', id })
-    // `console.log` shows the values that a namespace last gave, without asking it.
-    Object.values(namespace)
+    showValues(namespace)
     return namespace
   } catch (error) {
     throw unwrapMissing(error)
+  }
+}
+
+/** `console.log` shows the values that a namespace last gave, without asking it. So each is read once. */
+function showValues(namespace: object): void {
+  const namespaces = new Set([namespace])
+  for (const each of namespaces) {
+    for (const value of Object.values(each) as object[])
+      if (types.isProxy(value) && Reflect.get(value, Symbol.toStringTag) === 'Module')
+        namespaces.add(value)
   }
 }
 

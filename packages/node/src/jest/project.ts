@@ -126,8 +126,7 @@ export class Project {
 
   #replaceGlobs(module: core.SourceModule, isEsm: boolean): void {
     const { file } = module
-    const hasImports =
-      isEsm || module.program.body.some(({ type }) => /^(?:Import|Export)/.test(type))
+    const hasImports = isEsm || module.program.body.some(core.isImportOrExport)
     for (const { node, onlyKeys } of core.findGlobCalls(module, () => {})) {
       const call = `import.meta.glob(${node.arguments.map((each) => module.textOf(each)).join()})`
       const value = onlyKeys
