@@ -1,6 +1,9 @@
-import { afterEach, describe, expect, test, vi } from 'vitest'
+import { setTimeout } from 'node:timers/promises'
+import { createServer } from 'vite'
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDevServer, pageFor } from '../support/browser.js'
 import {
+  adapters,
   BUNDLERS,
   errorOf,
   esbuild,
@@ -228,6 +231,29 @@ describe.each(BUNDLERS)('$name', (host) => {
     expect(await valueOf(host, files, { options })).toBe(1)
   })
 
+  test('a name is traced once, however many modules import it', async () => {
+    const names = Array.from({ length: 20 }, (_, at) => `page${at}`)
+    const project = createProject({
+      ...MOVING(''),
+      ...Object.fromEntries(
+        names.map((name) => [`${name}.js`, `export { name as ${name} } from './lib/index.js'`]),
+      ),
+      'main.js': `${names.map((name) => `import { ${name} } from './${name}.js'\n`).join('')}export default ${names.join('+')}`,
+    })
+    let asked = 0
+    const count = (specifier) => void (asked += specifier === './a.js')
+    const counter = { name: 'counter', enforce: 'pre', resolveId: count }
+    const setup = (build) => build.onResolve({ filter: /./ }, ({ path }) => count(path))
+    const plugins = {
+      vite: [counter],
+      rollup: [counter],
+      rolldown: [counter],
+      esbuild: [{ name: 'counter', setup }],
+    }
+    expect(await valueOf(host, project, { options, plugins })).toBe('a'.repeat(20))
+    expect(asked).toBe(1)
+  })
+
   test('importers follow a name that moves, in watch mode', async () => {
     const project = createProject(MOVING('export default'))
     await exerciseMoves(project, (await watching(host, project, { options })).expectValue)
@@ -239,7 +265,9 @@ const MOVING = (result) => ({
   'lib/b.js': 'export const other = 1',
   'lib/c.js': `export const name = 'c'`,
   'lib/index.js': `export * from './a.js'; export * from './b.js'`,
-  'main.js': `import { name } from './lib/index.js'; ${result} name`,
+  'twin.js': `export { name as twin } from './lib/index.js'`,
+  'main.js': `import { name } from './lib/index.js'; import { twin } from './twin.js'
+    ${result} name === twin ? name : 'they differ'`,
 })
 
 async function exerciseMoves(project, expectValue) {
@@ -261,6 +289,25 @@ test("Vite's dev server fetches only the files that are used, and follows a name
     expect.stringMatching(/\/lib\/a\.js$/),
   ])
   await exerciseMoves(project, (value) => expect.poll(page.result).toBe(value))
+})
+
+test("Vite's dev server follows a name for importers that were asked for at different times", async () => {
+  const project = createProject(MOVING('export default'))
+  const server = await createServer({
+    root: project.root,
+    configFile: false,
+    logLevel: 'silent',
+    plugins: [adapters.vite(options)],
+    server: { middlewareMode: true, ws: false, preTransformRequests: false },
+  })
+  onTestFinished(() => server.close())
+  const sourceIn = async (file) =>
+    /lib\/(\w+)/.exec((await server.environments.client.transformRequest(file)).code)[1]
+  expect(await sourceIn('/twin.js')).toBe('a')
+  await setTimeout(1100)
+  expect(await sourceIn('/main.js')).toBe('a')
+  project.write({ 'lib/index.js': `export * from './c.js'` })
+  await expect.poll(() => Promise.all(['/twin.js', '/main.js'].map(sourceIn))).toEqual(['c', 'c'])
 })
 
 test('a package that Vite pre-bundles stays whole', async () => {

@@ -1,19 +1,27 @@
 import { cpSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { transformSync } from 'esbuild'
-import { build, BUNDLERS, compare, scratch, STAR_BARREL } from '../measure.js'
+import { build, BUNDLERS, compare, range, scratch, STAR_BARREL } from '../measure.js'
 
 const CASES = {
   'lucide-react': `export { Home, Search, Star } from 'lucide-react'`,
   'date-fns': `export { addDays, format, parseISO } from 'date-fns'`,
   'lodash-es': `export { chunk, debounce, groupBy } from 'lodash-es'`,
   'star barrel': `export { helper7, helper500, helper993 } from './lib/index.js'`,
+  'many importers': range(500)
+    .map((at) => `export * from './app/a${at}.js'`)
+    .join('\n'),
 }
 const LIMITS = { 'esbuild: lucide-react': 1 / 3 }
 
 const root = scratch([
   ...Object.entries(CASES).map(([name, source]) => [`${name}.js`, source]),
   ...STAR_BARREL,
+  ...range(500).map((at) => [
+    `app/a${at}.js`,
+    `import { helper${at % 50} as first, helper${50 + (at % 47)} as second } from '../lib/index.js'
+    export const a${at} = () => [first(), second()]`,
+  ]),
   // React is not what is measured, and Rollup would need a plugin for it.
   [
     'node_modules/react/index.js',

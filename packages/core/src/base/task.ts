@@ -1,3 +1,5 @@
+import { memo } from './memo.js'
+
 export type MaybePromise<Value> = Value | Promise<Value>
 
 /**
@@ -23,6 +25,20 @@ export function andThen<Value, Result>(
 export function run<Result>(task: Task<Result>): MaybePromise<Result> {
   const step = task.next()
   return step.done ? step.value : resume(task, step)
+}
+
+/** As `memo`, for a task. Whoever asks while it is under way waits for the same result. */
+export function* memoTask<Key, Value>(
+  map: Map<Key, MaybePromise<Value>>,
+  key: Key,
+  make: () => Task<Value>,
+): Task<Value> {
+  const known = memo(map, key, () => run(make()))
+  if (!(known instanceof Promise)) return known
+  const value = yield* wait(known)
+  // Whoever asks next need not wait.
+  map.set(key, value)
+  return value
 }
 
 export async function runAsync<Result>(task: Task<Result>): Promise<Result> {

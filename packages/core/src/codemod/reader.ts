@@ -1,5 +1,4 @@
 import { createContext, standaloneHost, type Host } from '../base/host.js'
-import { memo } from '../base/memo.js'
 import { runSync } from '../base/task.js'
 import {
   Coverage,
@@ -8,6 +7,7 @@ import {
   isClientModule,
   mockedModules,
   reexports,
+  Survey,
   takesOnlyNames,
   Tracer,
   type Taken,
@@ -32,7 +32,6 @@ export class Reader {
   readonly files = new Files(true)
   readonly #speller = new Speller(new Resolver())
   readonly #tracer: Tracer
-  readonly #traces = new Map<string, Map<string, Trace | string>>()
   readonly #leave: Leave
 
   constructor(root: string, trust: readonly string[], sources: readonly string[], leave: Leave) {
@@ -56,14 +55,14 @@ export class Reader {
           mocked.add(this.#speller.resolve(specifier, file) ?? '')
     }
     const coverage = new Coverage(trust, root)
-    this.#tracer = new Tracer({
-      host,
+    const survey = new Survey({
       files: this.files,
       coverage,
       mocked,
       cycles: undefined,
       withTypes: true,
     })
+    this.#tracer = new Tracer(host, survey)
   }
 
   /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
@@ -102,7 +101,8 @@ export class Reader {
       const own = shape.exports.get(each.imported)
       // A package's types are in its declarations, which are no barrel of ours to read.
       if ((own && 'kind' in own) || (each.typeOnly && isInstalled(target))) continue
-      const trace = this.#trace(target, each.imported, !isClient && !each.typeOnly)
+      // Any file may become a server component, so a client boundary always counts.
+      const trace = runSync(this.#tracer.trace(target, each.imported, !isClient && !each.typeOnly))
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
       if (typeof move === 'string') reasons.add(move)
       else moves.push([move, trace as Trace])
@@ -112,14 +112,6 @@ export class Reader {
     else statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
     for (const reason of reasons)
       this.#leave(source, statement, reason.replace('the direct option', '--trust'))
-  }
-
-  /** Any file may become a server component, so a client boundary always counts. */
-  #trace(file: string, name: string, isOnServer: boolean): Trace | string {
-    const traces = memo(this.#traces, file, () => new Map())
-    return memo(traces, isOnServer ? name : `client ${name}`, () =>
-      runSync(this.#tracer.trace({ file, name, through: [] }, isOnServer)),
-    )
   }
 
   /** The last module on the way that a person could import. */

@@ -1,6 +1,6 @@
 import { memo } from '../base/memo.js'
-import { isFolder, realPath } from '../files/disk.js'
-import { contains, dirname, resolve } from '../files/paths.js'
+import { isFile, isFolder, realPath } from '../files/disk.js'
+import { child, contains, dirname, resolve } from '../files/paths.js'
 import { findPackage, isInstalled, splitInstalledPath } from '../resolve/packages.js'
 import { effectFreeTest } from '../resolve/side-effects.js'
 
@@ -34,6 +34,11 @@ export class Coverage {
 
   /** The test of the package that a file is in. */
   testFor(file: string): (file: string) => boolean {
-    return memo(this.#tests, dirname(file), () => effectFreeTest(dirname(file)))
+    const folder = dirname(file)
+    return memo(this.#tests, folder, () =>
+      folder === file || isFile(child(folder, 'package.json'))
+        ? effectFreeTest(folder)
+        : this.testFor(folder),
+    )
   }
 }

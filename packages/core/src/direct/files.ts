@@ -1,13 +1,11 @@
 import { attempt, unlessError } from '../base/errors.js'
-import type { Listing } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { readText, type Text } from '../files/text.js'
-import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
-import { readShape, shapeOf, shapeOfText } from '../syntax/exports/read.js'
+import { readShape, shapeOfText } from '../syntax/exports/read.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { readStatements, type Statements } from '../syntax/exports/statements.js'
 import { SourceModule } from '../syntax/source-module.js'
@@ -16,7 +14,7 @@ import { ANY, type Link } from './links.js'
 import { directivesOf, isInert } from './own-code.js'
 import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
-/** What tracing has read. In a build it reads each file once; a dev server takes a new one for each importer. */
+/** What tracing has read. It reads each file once, and never looks for changes. */
 export class Files {
   readonly #texts = new Map<string, Text | undefined>()
   readonly #shapes = new Map<string, Shape | undefined>()
@@ -54,7 +52,8 @@ export class Files {
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
     return memo(this.#shapes, file, () => {
-      const text = this.#isOnce && isScript(file) ? this.read(file) : undefined
+      const usesText = isScript(file) && (this.#isOnce || this.#texts.has(file))
+      const text = usesText ? this.read(file) : undefined
       const read = (): Shape =>
         text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
       return unlessError(attempt(read))
@@ -142,35 +141,6 @@ export class Files {
           : exact
       },
     )
-  }
-
-  /** Stale once any of these files imports or exports something else. */
-  listing(key: string, files: ReadonlySet<string>): Listing & { isStale(): boolean } {
-    const own = [...files].filter((file) => !isInstalled(file))
-    const before = own.map((file) => this.textOf(file))
-    const folders = new Set(own.map(dirname))
-    const outline = (file: string, text: string | undefined): string => {
-      const shape = text === undefined ? undefined : unlessError(attempt(() => shapeOf(file, text)))
-      return JSON.stringify(
-        shape && [
-          [...shape.exports],
-          shape.requests.map(({ specifier }) => specifier),
-          // Which barrel may be skipped depends on what its own code is.
-          shape.hasOwnCode && reexports(shape) ? text : shape.hasOwnCode,
-        ],
-      )
-    }
-    return {
-      key,
-      folders: [...folders],
-      files: own,
-      concerns: (path) => files.has(path) || folders.has(path),
-      isStale: () =>
-        own.some((file, at) => {
-          const now = read(file)?.text
-          return now !== before[at] && outline(file, now) !== outline(file, before[at])
-        }),
-    }
   }
 }
 

@@ -1,26 +1,14 @@
 import { describePlace } from '../base/errors.js'
-import type { Context } from '../base/host.js'
-import { runAsync, type Task } from '../base/task.js'
+import type { Changes, Context } from '../base/host.js'
+import { memoTask, runAsync, type Task } from '../base/task.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import type { SourceModule } from '../syntax/source-module.js'
-import { Coverage } from './coverage.js'
-import { Cycles } from './cycles.js'
-import { Files } from './files.js'
 import { isLogging, log } from './log.js'
-import { mockedModules } from './mocks.js'
 import { pastFolder } from './past-folder.js'
 import { namedImportsOf, replaceImport, type NamedImport, type Taken } from './statements.js'
 import { inBarrelOrder, isClientModule, Tracer, type Reason, type Trace } from './tracer.js'
-
-/** What a build keeps from one importer to the next. */
-class Shared {
-  readonly files = new Files()
-  readonly cycles = new Cycles(this.files)
-  /** For each folder and specifier, whether it names a barrel that may be skipped. */
-  readonly barrels = new Map<string, boolean>()
-  coverage: Coverage | undefined
-}
+import { currentSurvey, noteChanges } from './watched-survey.js'
 
 /** One name, with the import that is to take it from its own module. */
 interface Move extends Trace {
@@ -28,40 +16,41 @@ interface Move extends Trace {
   specifier: string
 }
 
+interface Importer {
+  file: string
+  /** It may be a server component. */
+  isOnServer: boolean
+}
+
 /** The packages and folders that the user calls free of side effects. Nothing where `direct` is off. */
 type Trusted = readonly string[] | undefined
 
-function* tracerFor(context: Context, trusted: Trusted) {
-  const { host, root, state } = context
-  const shared = host.isServing ? new Shared() : state(Shared)
-  const coverage = (shared.coverage ??= new Coverage(trusted ?? [], root))
-  const { files, barrels, cycles } = shared
-  const mocked = trusted && host.mocksModules ? yield* mockedModules(context) : new Set<string>()
-  return { files, barrels, coverage, tracer: new Tracer({ host, files, coverage, cycles, mocked }) }
-}
+/** The specifier of any import or re-export but a star or a namespace. */
+const NAMED_SOURCE = /\bfrom(?<!\*\s*(?:as\s+\w+\s+)?from)\s*(['"])(.*?)\1/g
 
 /** Whether a file is worth parsing: its text names some barrel that may be skipped. Most files do not. */
 export function* importsBarrel(
   code: string,
   file: string,
   context: Context,
-  trusted: Trusted,
+  trusted: readonly string[],
 ): Task<boolean> {
   if (isLogging() || context.host.isServing) return true
-  const { tracer, coverage, barrels } = yield* tracerFor(context, trusted)
+  const survey = yield* currentSurvey(context, trusted)
+  const tracer = new Tracer(context.host, survey)
+  const { coverage } = tracer
 
   function* isBarrel(specifier: string): Task<boolean> {
     if (FOLDER_MODULE.test(specifier)) return true
     if (isRelative(specifier) && !coverage.covers(`${resolve(dirname(file), specifier)}/index.js`))
       return false
-    const target = yield* tracer.resolve(specifier, file)
+    const target = yield* tracer.targetOf(specifier, file)
     // An edit can make a barrel of it, but the import is right as it is until this file is made again.
     return target !== undefined && typeof (yield* tracer.barrelAt(target)) !== 'string'
   }
-  for (const [, , specifier] of code.matchAll(/\bfrom\s*(['"])(.*?)\1/g)) {
+  for (const [, , specifier] of code.matchAll(NAMED_SOURCE)) {
     const key = `${dirname(file)}\0${specifier}`
-    if (!barrels.has(key)) barrels.set(key, yield* isBarrel(specifier!))
-    if (barrels.get(key)) return true
+    if (yield* memoTask(survey.namesBarrel, key, () => isBarrel(specifier!))) return true
   }
   return false
 }
@@ -79,7 +68,10 @@ export function* importDirectly(
   const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)
   }
-  const plans = yield* planMoves(imports, module.file, context, trusted, onTraced)
+  const isOnServer =
+    context.host.conditions.includes('react-server') && !isClientModule(module.code)
+  const importer = { file: module.file, isOnServer }
+  const plans = yield* planMoves(imports, importer, context, trusted, onTraced)
   for (const [at, moves] of plans.entries()) {
     const targets = moves.map(
       ({ taken, specifier, name }) => [taken, { specifier, imported: name }] as const,
@@ -95,32 +87,37 @@ export function* importDirectly(
 /** For each import, the names that can come from their own modules. It watches what that depends on. */
 function* planMoves(
   imports: readonly NamedImport[],
-  importer: string,
+  importer: Importer,
   context: Context,
   trusted: Trusted,
   onTraced?: (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>) => void,
 ): Task<Move[][]> {
   const { host } = context
-  const { tracer, files } = yield* tracerFor(context, trusted)
+  const survey = trusted && (yield* currentSurvey(context, trusted))
   const plans: Move[][] = []
   for (const named of imports) {
-    const traces = yield* traceImport(named, importer, context, trusted && tracer)
+    const traces = yield* traceImport(named, importer, context, survey && new Tracer(host, survey))
     if (traces) onTraced?.(named, traces)
-    plans.push(movesFor(traces ?? new Map(), importer, context))
+    plans.push(movesFor(traces ?? new Map(), importer.file, context))
   }
-  if (tracer.consulted.size === 0) return plans
+  const isEdited = plans.some(({ length }) => length > 0)
+  const listing = survey?.listingFor(importer.file, host, isEdited)
+  if (!listing) return plans
 
-  const listing = files.listing('direct', tracer.consulted)
   const describe = (all: Move[][]): string =>
     JSON.stringify(
       all.map((moves) => moves.map(({ taken, specifier, name }) => [taken.as, specifier, name])),
     )
   // In a dev server, an importer that is made again may lose the page's state. So it is traced first.
-  const haveMoved = async (): Promise<boolean> =>
-    describe(await runAsync(planMoves(imports, importer, context, trusted))) !== describe(plans)
+  async function haveMoved(changes: Changes): Promise<boolean> {
+    noteChanges(context, changes)
+    return (
+      describe(await runAsync(planMoves(imports, importer, context, trusted))) !== describe(plans)
+    )
+  }
   host.watchListing({
     ...listing,
-    isStale: () => listing.isStale() && (!host.isServing || haveMoved()),
+    isStale: (changes) => listing.isStale(changes) && (!host.isServing || haveMoved(changes)),
   })
   return plans
 }
@@ -128,7 +125,7 @@ function* planMoves(
 /** @param tracer Nothing where only `$exports` is gone past. */
 function* traceImport(
   { source: { value: specifier }, taken }: NamedImport,
-  importer: string,
+  { file: importer, isOnServer }: Importer,
   context: Context,
   tracer: Tracer | undefined,
 ): Task<Map<Taken, Trace | Reason> | undefined> {
@@ -137,19 +134,18 @@ function* traceImport(
   const starts = isFolder ? yield* pastFolder(specifier, values, importer, context) : undefined
   if (!tracer) return starts
 
-  const file = starts ? undefined : yield* tracer.resolve(specifier, importer)
+  const file = starts ? undefined : yield* tracer.targetOf(specifier, importer)
   const traces = new Map<Taken, Trace | Reason>()
-  const isOnServer =
-    context.host.conditions.includes('react-server') &&
-    !isClientModule(tracer.files.textOf(importer))
   for (const each of values) {
-    const start =
-      starts?.get(each) ??
-      (file === undefined ? undefined : { file, name: each.imported, through: [] })
-    const end = start
-      ? yield* tracer.trace(start, isOnServer)
-      : 'it is external, pre-bundled, or not a plain file'
-    traces.set(each, typeof end === 'string' ? (starts?.get(each) ?? end) : end)
+    const start = starts?.get(each)
+    const from = start?.file ?? file
+    const end =
+      from === undefined
+        ? 'it is external, pre-bundled, or not a plain file'
+        : yield* tracer.trace(from, start?.name ?? each.imported, isOnServer)
+    if (!start) traces.set(each, end)
+    else if (typeof end === 'string') traces.set(each, start)
+    else traces.set(each, { ...end, through: [...start.through, ...end.through] })
   }
   return traces
 }

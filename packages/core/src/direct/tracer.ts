@@ -1,37 +1,17 @@
 import { stronglyConnected } from '../base/cycles.js'
-import { tryResolve, type Host } from '../base/host.js'
+import { tryResolve, type Host, type ImportKind } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import type { Task } from '../base/task.js'
+import { memoTask, type Task } from '../base/task.js'
 import { display, isAbsolute, isRelative, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
 import type { Coverage } from './coverage.js'
-import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
 import { StarIndex } from './star-index.js'
+import type { Survey, Trace } from './survey.js'
 
-export type { Reason }
-
-/** Where a name can be imported from instead. */
-export interface Trace {
-  file: string
-  /** `*` for the file's namespace. */
-  name: string
-  /** The barrels that are skipped, with the name and its place in each. */
-  through: { file: string; name: string; at: number; others: number; effects?: string[] }[]
-}
-
-export interface TracerSettings {
-  host: Host
-  files: Files
-  coverage: Coverage
-  /** Nothing for a caller that judges cycles by itself. */
-  cycles: Cycles | undefined
-  mocked: ReadonlySet<string>
-  /** It follows types too. */
-  withTypes?: boolean
-}
+export type { Reason, Trace }
 
 /** Sorts names as their barrel loads their modules, which matters for the order of their CSS. */
 export function inBarrelOrder(a: Trace, b: Trace): number {
@@ -43,39 +23,42 @@ const USE_CLIENT = /^\uFEFF?(?:\s|\/\/.*|\/\*[^]*?\*\/|(['"])use strict\1;?)*(['
 export const isClientModule = (code = ''): boolean =>
   code.includes('use client') && USE_CLIENT.test(code)
 
-/** Follows names through barrels. */
+/** Follows names through barrels, for one importer. */
 export class Tracer implements Surroundings {
-  /** Every file that an answer depends on. */
-  readonly consulted = new Set<string>()
   readonly host: Host
   readonly files: Files
   readonly coverage: Coverage
   readonly mocked: ReadonlySet<string>
-  readonly #cycles: Cycles | undefined
-  readonly #withTypes: boolean
-  readonly #barrels = new Map<string, Barrel | Reason>()
-  readonly #places = new Map<Shape, Map<string, number>>()
-  readonly #stars = new Map<string, StarIndex>()
+  readonly #survey: Survey
 
-  constructor({ host, files, coverage, mocked, cycles, withTypes = false }: TracerSettings) {
+  constructor(host: Host, survey: Survey) {
     this.host = host
-    this.files = files
-    this.coverage = coverage
-    this.mocked = mocked
-    this.#cycles = cycles
-    this.#withTypes = withTypes
+    this.files = survey.settings.files
+    this.coverage = survey.settings.coverage
+    this.mocked = survey.settings.mocked
+    this.#survey = survey
   }
 
   consult(file: string): void {
-    this.consulted.add(file)
+    this.#survey.consult(file)
+  }
+
+  /** As `targetOf`, for an import in a barrel or in a file behind one. */
+  resolve(specifier: string, importer: string): Task<string | undefined> {
+    return memoTask(
+      memo(this.#survey.targets, importer, () => new Map()),
+      specifier,
+      () =>
+        this.targetOf(
+          specifier,
+          importer,
+          this.files.shapeOf(importer)?.format === 'commonjs' ? 'require' : undefined,
+        ),
+    )
   }
 
   /** The file that the bundler gives an import, where it bundles that file as it is on disk. */
-  *resolve(specifier: string, importer: string): Task<string | undefined> {
-    const kind =
-      this.#barrels.has(importer) && this.files.shapeOf(importer)?.format === 'commonjs'
-        ? 'require'
-        : undefined
+  *targetOf(specifier: string, importer: string, kind?: ImportKind): Task<string | undefined> {
     const resolved = yield* tryResolve(this.host, specifier, importer, kind)
     const isPlain =
       resolved &&
@@ -88,9 +71,8 @@ export class Tracer implements Surroundings {
     return isPlain ? slash(resolved.id) : undefined
   }
 
-  *barrelAt(file: string): Task<Barrel | Reason> {
-    if (!this.#barrels.has(file)) this.#barrels.set(file, yield* examine(file, this))
-    return this.#barrels.get(file)!
+  barrelAt(file: string): Task<Barrel | Reason> {
+    return memoTask(this.#survey.barrels, file, () => examine(file, this))
   }
 
   /**
@@ -98,11 +80,19 @@ export class Tracer implements Surroundings {
    *
    * @param isOnServer The importer may be a server component, to which `'use client'` is a boundary.
    */
-  *trace(start: Trace, isOnServer: boolean): Task<Trace | Reason> {
+  trace(file: string, name: string, isOnServer: boolean): Task<Trace | Reason> {
+    return memoTask(
+      memo(this.#survey.traces, file, () => new Map()),
+      isOnServer ? `${name}\0server` : name,
+      () => this.#follow({ file, name, through: [] }, isOnServer),
+    )
+  }
+
+  *#follow(start: Trace, isOnServer: boolean): Task<Trace | Reason> {
     let current = start
     let reason: Reason | undefined
     while (current.name !== '*') {
-      const barrel = this.#barrels.get(current.file) ?? (yield* this.barrelAt(current.file))
+      const barrel = yield* this.barrelAt(current.file)
       let next = typeof barrel === 'string' ? barrel : yield* this.#step(current, barrel)
       const isBoundary = isOnServer && typeof barrel !== 'string' && barrel.isClient
       if (isBoundary && typeof next !== 'string' && !isClientModule(this.files.textOf(next.file)))
@@ -142,7 +132,7 @@ export class Tracer implements Surroundings {
     const own = shape.exports.get(name)
     if (own && 'kind' in own)
       return own.kind === 'type' ? `${name} is a type` : `it has code that defines ${name}`
-    if (own?.from.typeOnly && !this.#withTypes) return `${name} is a type`
+    if (own?.from.typeOnly && !this.#survey.settings.withTypes) return `${name} is a type`
 
     const candidates = own ? [own.from.specifier] : yield* this.#starsOffering(file, shape, name)
     if (candidates === undefined)
@@ -153,7 +143,7 @@ export class Tracer implements Surroundings {
         : `two of its stars offer ${name}`
     const target = yield* this.resolve(candidates[0]!, file)
     if (target === undefined) return `${candidates[0]} is external, or not a plain file`
-    const at = memo(this.#places, shape, () => placesIn(shape)).get(candidates[0]!) ?? -1
+    const at = memo(this.#survey.places, shape, () => placesIn(shape)).get(candidates[0]!) ?? -1
     return {
       file: target,
       name: own?.from.imported ?? name,
@@ -169,9 +159,9 @@ export class Tracer implements Surroundings {
     seen = new Set([file]),
   ): Task<string[] | undefined> {
     if (name === 'default') return []
-    const stars = memo(this.#stars, file, () => {
+    const stars = memo(this.#survey.stars, file, () => {
       const all = requests.filter(
-        ({ isStar, typeOnly }) => isStar && (!typeOnly || this.#withTypes),
+        ({ isStar, typeOnly }) => isStar && (!typeOnly || this.#survey.settings.withTypes),
       )
       return new StarIndex(file, all, this.files)
     })
@@ -180,7 +170,7 @@ export class Tracer implements Surroundings {
     for (const star of open) {
       const target = star.target ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined
-      this.consulted.add(target)
+      this.consult(target)
       // Most of a large barrel's files need not be parsed to know that they lack a name.
       if (!this.files.mayOffer(target, name)) continue
       const offers = yield* this.#offers(target, name, seen)
@@ -193,7 +183,7 @@ export class Tracer implements Surroundings {
   /** Nothing where that cannot be known. */
   *#offers(file: string, name: string, seen: Set<string>): Task<boolean | undefined> {
     if (seen.has(file)) return false
-    this.consulted.add(file)
+    this.consult(file)
     const shape = this.files.shapeOf(file)
     if (!shape || (shape.format === 'commonjs' && !this.host.mocksModules)) return undefined
     if (shape.exports.has(name)) return true
@@ -203,10 +193,11 @@ export class Tracer implements Surroundings {
 
   /** A cycle may work only when it is entered in the barrel's order, even if it lies further down. */
   *#cycleFrom(start: string): Task<Reason | undefined> {
-    if (!this.#cycles) return undefined
+    const { cycles } = this.#survey.settings
+    if (!cycles) return undefined
     const edges = new Map([[start, new Map<string, string>()]])
     for (const [file, targets] of edges) {
-      this.consulted.add(file)
+      this.consult(file)
       for (const specifier of this.files.specifiersIn(file)) {
         const target = yield* this.#ownTarget(specifier, file)
         if (target === undefined) continue
@@ -217,7 +208,7 @@ export class Tracer implements Surroundings {
     const linksOf = (file: string) =>
       this.files.linksIn(file, (specifier) => edges.get(file)!.get(specifier))
     const cycle = stronglyConnected([start], (file) => edges.get(file)!.values())
-      .flatMap((group) => (group.length > 1 ? this.#cycles!.in(group, linksOf) : []))
+      .flatMap((group) => (group.length > 1 ? cycles.in(group, linksOf) : []))
       .find(({ needsOrder }) => needsOrder)
     return cycle && `${cycle.files.map(display).join(' and ')} import each other`
   }

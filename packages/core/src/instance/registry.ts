@@ -4,7 +4,7 @@ import { sha256 } from '../base/hash.js'
 import type { Host, ImportKind, Resolved } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { show } from '../base/settings.js'
-import { wait, type MaybePromise, type Task } from '../base/task.js'
+import { memoTask, wait, type MaybePromise, type Task } from '../base/task.js'
 import { stat } from '../files/disk.js'
 import { dirname, isAbsolute, relative, slash } from '../files/paths.js'
 import { Reach, type CopyScope } from './policy.js'
@@ -88,10 +88,8 @@ export class Registry {
     host: Host,
   ): Task<Resolved | undefined> {
     const key = `${kind}\0${dirname(importer)}\0${specifier}`
-    const ask = () => host.resolve(specifier, importer, kind)
-    const resolved = yield* wait(host.isServing ? ask() : memo(this.#resolved, key, ask))
-    // Whoever asks next need not wait.
-    if (!host.isServing) this.#resolved.set(key, resolved)
+    const ask = () => wait(host.resolve(specifier, importer, kind))
+    const resolved = yield* host.isServing ? ask() : memoTask(this.#resolved, key, ask)
     if ((!resolved || resolved.external) && isBuiltin(specifier))
       return { id: specifier.replace(/^(?:node:)?/, 'node:'), external: true }
     return resolved && { ...resolved, id: slash(resolved.id) }

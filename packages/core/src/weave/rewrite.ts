@@ -72,7 +72,12 @@ export function* rewriteModule(
   const inSource = isAsOnDisk ? [] : yield* problemsInSource(file, rewrites, context)
   for (const warning of warnings) context.host.warn(counterpartOf(warning, inSource))
   if (isError) throw counterpartOf(outcome, inSource)
-  if (pass === 'source') codes.set(id, outcome?.code ?? code)
+  const result = outcome?.code ?? code
+  if (
+    pass === 'source' &&
+    rewrites.some(({ runsOnce, syntax }) => !runsOnce && syntax.test(result))
+  )
+    codes.set(id, result)
   return outcome
 }
 

@@ -1,0 +1,47 @@
+import type { MaybePromise } from '../base/task.js'
+import type { Shape } from '../syntax/exports/shape.js'
+import type { Barrel, Reason } from './barrels.js'
+import type { Coverage } from './coverage.js'
+import type { Cycles } from './cycles.js'
+import type { Files } from './files.js'
+import type { StarIndex } from './star-index.js'
+
+/** Where a name can be imported from instead. */
+export interface Trace {
+  file: string
+  /** `*` for the file's namespace. */
+  name: string
+  /** The barrels that are skipped, with the name and its place in each. */
+  through: { file: string; name: string; at: number; others: number; effects?: string[] }[]
+}
+
+export interface SurveySettings {
+  files: Files
+  coverage: Coverage
+  /** Nothing for a caller that judges cycles by itself. */
+  cycles: Cycles | undefined
+  mocked: ReadonlySet<string>
+  /** Types are followed too. */
+  withTypes?: boolean
+}
+
+type Pending<Value> = Map<string, MaybePromise<Value>>
+
+/** What tracing has found out. All importers share it, so a barrel is examined once and a name traced once. */
+export class Survey {
+  readonly settings: SurveySettings
+  readonly barrels: Pending<Barrel | Reason> = new Map()
+  /** By barrel, and then by name. */
+  readonly traces = new Map<string, Pending<Trace | Reason>>()
+  /** By importer, and then by specifier. */
+  readonly targets = new Map<string, Pending<string | undefined>>()
+  readonly places = new Map<Shape, Map<string, number>>()
+  readonly stars = new Map<string, StarIndex>()
+
+  constructor(settings: SurveySettings) {
+    this.settings = settings
+  }
+
+  /** Is told of each file that an answer depends on. */
+  consult(_file: string): void {}
+}
