@@ -12,7 +12,7 @@ import {
   splitQuery,
 } from '#core/adapter'
 import { formatOf } from './options.js'
-import { OWN_REQUEST, withHost } from './host.js'
+import { OWN_REQUEST, resolvePlain, withHost } from './host.js'
 
 const ASSET = 'modweave-asset'
 /** The file itself, as the module for `?url` imports it. */
@@ -37,6 +37,9 @@ export function setUpAssets(build: PluginBuild, embed?: (file: string) => string
     ...request
   }: OnResolveArgs): Promise<string | undefined> {
     if (pluginData === OWN_REQUEST) return undefined
+    const plain =
+      request.namespace === 'file' && resolvePlain(build, splitQuery(path)[0], request.importer)
+    if (plain) return relative(cwd, plain)
     const theirs = await build.resolve(path, { ...request, pluginData: OWN_REQUEST })
     // esbuild's own resolver moves the query into `suffix`, and does nothing else about it.
     const isPlain = theirs.namespace === 'file' && theirs.suffix !== '' && !theirs.pluginData

@@ -3,6 +3,7 @@ import {
   applyAliases,
   dirname,
   isFile,
+  isScript,
   MAX_EMBEDDED_BYTES,
   ModweaveError,
   readBytes,
@@ -16,26 +17,34 @@ import {
 } from '#core/adapter'
 import { addressing } from './addressing.js'
 import { plainImportResolver } from './plain-imports.js'
+import { WatchPaths } from './watch-paths.js'
 
 /** Marks our own `build.resolve` calls, which reach our `onResolve` again. */
 export const OWN_REQUEST = Symbol('modweave')
 
-type Report = Required<Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>>
+type Report = Pick<OnLoadResult, 'errors' | 'warnings' | 'watchFiles' | 'watchDirs'>
 
-/** Runs a callback's work with a host, and adds to its result what the host was told. */
+/**
+ * Runs a callback's work with a host, and adds to its result what the host was told.
+ *
+ * @param canWatchAlone An answer that only names paths to watch keeps the module from no other plugin.
+ */
 export async function withHost<Result extends object>(
   build: PluginBuild,
   work: (host: Host) => Promise<Result | undefined> | Result | undefined,
+  canWatchAlone = false,
 ): Promise<Report | undefined> {
-  const report: Report = { errors: [], warnings: [], watchFiles: [], watchDirs: [] }
+  const warnings: PartialMessage[] = []
+  const { watched } = sharedBy(build)
   try {
-    const result = await work(createHost(build, report))
-    const hasNews = result !== undefined || Object.values(report).some((list) => list.length > 0)
-    return hasNews ? { ...result, ...report } : undefined
+    const result = await work(createHost(build, warnings))
+    if (result || (canWatchAlone && watched.hasUnsent))
+      return { ...result, warnings, ...watched.take() }
+    return warnings.length > 0 ? { warnings } : undefined
   } catch (error) {
     if (!(error instanceof ModweaveError)) throw error
     // Returned and not thrown, so that esbuild keeps watching for the fix.
-    return { ...report, errors: [toMessage(error)] }
+    return { errors: [toMessage(error)], warnings, ...watched.take() }
   }
 }
 
@@ -45,6 +54,7 @@ const shared = new WeakMap<PluginBuild, ReturnType<typeof share>>()
 const share = ({ initialOptions }: PluginBuild) => ({
   whyUnaddressable: addressing(initialOptions),
   resolvePlain: plainImportResolver(initialOptions),
+  watched: new WatchPaths(),
 })
 
 function sharedBy(build: PluginBuild): ReturnType<typeof share> {
@@ -52,12 +62,19 @@ function sharedBy(build: PluginBuild): ReturnType<typeof share> {
   return shared.get(build)!
 }
 
+/** The file that an import names in full, where esbuild need not be asked. */
+export const resolvePlain = (
+  build: PluginBuild,
+  specifier: string,
+  importer: string,
+): string | undefined => sharedBy(build).resolvePlain(specifier, importer)
+
 /** For the start of a rebuild. */
 export const forgetDisk = (build: PluginBuild): void => void shared.delete(build)
 
-function createHost(build: PluginBuild, report: Report): Host {
+function createHost(build: PluginBuild, warnings: PartialMessage[]): Host {
   const { absWorkingDir = '.', alias = {}, conditions, platform = 'browser' } = build.initialOptions
-  const { whyUnaddressable, resolvePlain } = sharedBy(build)
+  const { whyUnaddressable, watched } = sharedBy(build)
   const ask = (specifier: string, importer: string, kind?: ImportKind) =>
     build.resolve(specifier, {
       importer,
@@ -76,8 +93,8 @@ function createHost(build: PluginBuild, report: Report): Host {
   }
 
   function watch({ folders, files = [] }: Watched): void {
-    for (const file of files) report.watchFiles.push(file)
-    for (const folder of folders) report.watchDirs.push(folder)
+    watched.add('watchFiles', files)
+    watched.add('watchDirs', folders)
   }
 
   return {
@@ -86,7 +103,7 @@ function createHost(build: PluginBuild, report: Report): Host {
     jsxSettings: (tsconfig) => jsxSettingsOf(build.initialOptions, tsconfig),
     skipsSourceMaps: !build.initialOptions.sourcemap,
     resolve(specifier, importer, kind) {
-      const id = resolvePlain(specifier, importer)
+      const id = isScript(specifier) ? resolvePlain(build, specifier, importer) : undefined
       return id === undefined
         ? resolveByEsbuild(specifier, importer, kind)
         : { id, external: false }
@@ -101,12 +118,12 @@ function createHost(build: PluginBuild, report: Report): Host {
     whyUnaddressable,
     watchFile(file) {
       // esbuild reads every watched file whole, even outside watch mode. A larger one is refused.
-      if ((stat(file)?.size ?? 0) <= MAX_EMBEDDED_BYTES) report.watchFiles.push(file)
+      if ((stat(file)?.size ?? 0) <= MAX_EMBEDDED_BYTES) watched.add('watchFiles', [file])
     },
     watchListing: watch,
     // A rebuild does that work again.
-    keepUpdated: (_, watched) => watch(watched),
-    warn: (warning) => void report.warnings.push(toMessage(warning)),
+    keepUpdated: (_, each) => watch(each),
+    warn: (warning) => void warnings.push(toMessage(warning)),
   }
 }
 

@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import type { BuildOptions, OnResolveResult, PluginBuild } from 'esbuild'
-import { runAsync, type Pipeline } from '#core/adapter'
+import { runAsync, type Host, type Pipeline } from '#core/adapter'
 import { forgetDisk, withHost } from './host.js'
 import { escapeRegExp } from './native-filter.js'
 import { entriesOf } from './options.js'
@@ -9,9 +9,8 @@ export function setUpLifeCycle(build: PluginBuild, pipeline: Pipeline): void {
   let watched: OnResolveResult | undefined
   build.onStart(async () => {
     forgetDisk(build)
-    const report = await withHost(build, (host) =>
-      runAsync(pipeline.start(host)).then(() => undefined),
-    )
+    const start = (host: Host) => runAsync(pipeline.start(host)).then(() => undefined)
+    const report = await withHost(build, start, true)
     watched = report && { watchFiles: report.watchFiles, watchDirs: report.watchDirs }
     return report && { errors: report.errors, warnings: report.warnings }
   })

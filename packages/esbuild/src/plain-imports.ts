@@ -4,7 +4,6 @@ import {
   enclosingPackage,
   isPlainFile,
   isRelative,
-  isScript,
   memo,
   realPath,
   resolve,
@@ -12,7 +11,7 @@ import {
 
 /**
  * `build.resolve` reads the whole folder anew at each call. This answers without it where nothing
- * could change the answer: for a relative import that names a script in full, with no other plugin,
+ * could change the answer: for a relative import that names a file in full, with no other plugin,
  * no external path and no `browser` field.
  */
 export function plainImportResolver(
@@ -28,7 +27,7 @@ export function plainImportResolver(
     memo(folders, folder, () => (hasBrowserField(folder) ? undefined : realPath(folder)))
 
   return (specifier, importer) => {
-    if (mayDiffer || !isRelative(specifier) || !isScript(specifier)) return undefined
+    if (mayDiffer || !isRelative(specifier)) return undefined
     const path = resolve(dirname(importer), specifier)
     const folder = isPlainFile(path) && plainFolder(dirname(importer)) && plainFolder(dirname(path))
     return folder ? folder + path.slice(dirname(path).length) : undefined

@@ -56,45 +56,50 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
     const loader = loaders[extension]
     const language = loader === 'ts' || loader === 'tsx' ? loader : undefined
     const errors: PartialMessage[] = []
-    const loading = withHost(build, async (common) => {
-      const host = { ...common, copySpecifier }
-      const generated = isFolder ? await runAsync(pipeline.load(file, host)) : undefined
-      const steps: Edited[] = []
-      const current = (): string => steps.at(-1)?.code ?? generated ?? source
-      const add = (edited: Edited | undefined): unknown => edited && steps.push(edited)
-      add(await runAsync(pipeline.rewrite(current(), file + suffix, host, { language })))
-      if (isCopy) add(await runAsync(pipeline.transform('final', current(), file + suffix, host)))
-      if (!bundle && pipeline.filter.accepts(file)) {
-        const rewritten = { file, source, code: current(), language }
-        const problems = await problemsWithoutBundling(
-          rewritten,
-          build.initialOptions,
-          pipeline,
-          host,
-        )
-        errors.push(...problems.map(toMessage))
-      } else if (generated !== undefined && external.some((each) => each.includes('*'))) {
-        await refuseExternalMembers(file, generated, host)
-      }
-      if (steps.length === 0 && !isCopy && generated === undefined) return undefined
+    const loading = withHost(
+      build,
+      async (common) => {
+        const host = { ...common, copySpecifier }
+        const generated = isFolder ? await runAsync(pipeline.load(file, host)) : undefined
+        const steps: Edited[] = []
+        const current = (): string => steps.at(-1)?.code ?? generated ?? source
+        const add = (edited: Edited | undefined): unknown => edited && steps.push(edited)
+        add(await runAsync(pipeline.rewrite(current(), file + suffix, host, { language })))
+        if (isCopy) add(await runAsync(pipeline.transform('final', current(), file + suffix, host)))
+        if (!bundle && pipeline.filter.accepts(file)) {
+          const rewritten = { file, source, code: current(), language }
+          const problems = await problemsWithoutBundling(
+            rewritten,
+            build.initialOptions,
+            pipeline,
+            host,
+          )
+          errors.push(...problems.map(toMessage))
+        } else if (generated !== undefined && external.some((each) => each.includes('*'))) {
+          await refuseExternalMembers(file, generated, host)
+        }
+        if (steps.length === 0 && !isCopy && generated === undefined)
+          return errors.length > 0 ? { errors } : undefined
 
-      const hasMap = sourcemap && (steps.length > 0 || isCopy)
-      const comment = hasMap
-        ? await (await (sourceMaps ??= import('./source-map.js'))).mapComment(steps, source, file)
-        : ''
-      return {
-        contents: current() + comment,
-        loader: 'default' as const,
-        resolveDir: dirname(file),
-      }
-    })
+        const hasMap = sourcemap && (steps.length > 0 || isCopy)
+        const comment = hasMap
+          ? await (await (sourceMaps ??= import('./source-map.js'))).mapComment(steps, source, file)
+          : ''
+        return {
+          contents: current() + comment,
+          loader: 'default' as const,
+          resolveDir: dirname(file),
+        }
+      },
+      isLast,
+    )
     return loading.then((result) => {
       if (errors.length > 0) return { ...result, errors }
-      if (!result || 'contents' in result || result.errors.length > 0) return result
+      if (!result || 'contents' in result || result.errors) return result
       // Any answer would keep the file from later plugins, so what to watch is given only where
       // there are none. esbuild watches the imports of a file that stays as it is by itself.
       if (isLast) return result
-      warnings.push(...result.warnings)
+      warnings.push(...(result.warnings ?? []))
       return undefined
     })
   }

@@ -100,8 +100,7 @@ function* planMoves(
     if (traces) onTraced?.(named, traces)
     plans.push(movesFor(traces ?? new Map(), importer.file, context))
   }
-  const isEdited = plans.some(({ length }) => length > 0)
-  const listing = survey?.listingFor(importer.file, host, isEdited)
+  const listing = survey?.listingFor(importer.file, host)
   if (!listing) return plans
 
   const describe = (all: Move[][]): string =>

@@ -35,6 +35,9 @@ export class Survey {
   readonly traces = new Map<string, Pending<Trace | Reason>>()
   /** By importer, and then by specifier. */
   readonly targets = new Map<string, Pending<string | undefined>>()
+  readonly imports: Pending<ReadonlyMap<string, string>> = new Map()
+  /** For each file that has been searched, a cycle that it leads to and that needs its order. */
+  readonly cyclesBelow = new Map<string, Reason | undefined>()
   readonly places = new Map<Shape, Map<string, number>>()
   readonly stars = new Map<string, StarIndex>()
 

@@ -195,22 +195,42 @@ export class Tracer implements Surroundings {
   *#cycleFrom(start: string): Task<Reason | undefined> {
     const { cycles } = this.#survey.settings
     if (!cycles) return undefined
-    const edges = new Map([[start, new Map<string, string>()]])
-    for (const [file, targets] of edges) {
-      this.consult(file)
-      for (const specifier of this.files.specifiersIn(file)) {
-        const target = yield* this.#ownTarget(specifier, file)
-        if (target === undefined) continue
-        targets.set(specifier, target)
-        if (!edges.has(target)) edges.set(target, new Map())
-      }
+    const { cyclesBelow } = this.#survey
+    const edges = new Map<string, ReadonlyMap<string, string>>()
+    const reached = new Set([start])
+    for (const file of reached) {
+      if (cyclesBelow.has(file)) continue
+      edges.set(file, yield* memoTask(this.#survey.imports, file, () => this.#ownImportsOf(file)))
+      for (const target of edges.get(file)!.values()) reached.add(target)
     }
+
+    const targetsOf = (file: string): string[] => [...(edges.get(file)?.values() ?? [])]
     const linksOf = (file: string) =>
       this.files.linksIn(file, (specifier) => edges.get(file)!.get(specifier))
-    const cycle = stronglyConnected([start], (file) => edges.get(file)!.values())
-      .flatMap((group) => (group.length > 1 ? cycles.in(group, linksOf) : []))
-      .find(({ needsOrder }) => needsOrder)
-    return cycle && `${cycle.files.map(display).join(' and ')} import each other`
+    function cycleIn(group: string[]): Reason | undefined {
+      const cycle =
+        group.length > 1 && cycles!.in(group, linksOf).find(({ needsOrder }) => needsOrder)
+      return cycle ? `${cycle.files.map(display).join(' and ')} import each other` : undefined
+    }
+    // Each group comes after those that it leads to.
+    for (const group of stronglyConnected([start], targetsOf)) {
+      if (cyclesBelow.has(group[0]!)) continue
+      const below = group.flatMap(targetsOf).map((target) => cyclesBelow.get(target))
+      const reason = below.find(Boolean) ?? cycleIn(group)
+      for (const file of group) cyclesBelow.set(file, reason)
+    }
+    return cyclesBelow.get(start)
+  }
+
+  /** The file behind each specifier that a file loads at its start. */
+  *#ownImportsOf(file: string): Task<Map<string, string>> {
+    this.consult(file)
+    const targets = new Map<string, string>()
+    for (const specifier of this.files.specifiersIn(file)) {
+      const target = yield* this.#ownTarget(specifier, file)
+      if (target !== undefined) targets.set(specifier, target)
+    }
+    return targets
   }
 
   /** Another package is not expected to import this one back. */

@@ -50,8 +50,8 @@ export class WatchedSurvey extends Survey {
   readonly #files: string[] = []
   readonly #folders = new Set<string>()
   readonly #consulted = new Set<string>()
-  /** How many of the files have been in any listing, and in that of an importer with edits. */
-  readonly #listed = { any: 0, edited: 0 }
+  /** How many of the files have been in a listing. */
+  #listed = 0
   #lastUse = performance.now()
   #hasChanged = false
   /** All importers ask about the same changes. */
@@ -77,20 +77,16 @@ export class WatchedSurvey extends Survey {
 
   /**
    * Stale once any consulted file imports or exports something else. Nothing where there is none.
-   *
    * A build is made again as a whole, so it is told of each file once and not for every importer.
-   * Only an importer with edits can be counted on for that: esbuild takes no word about another.
    */
   listingFor(
     importer: string,
     { isServing }: Host,
-    isEdited: boolean,
   ): (Listing & { isStale(changes: Changes): boolean }) | undefined {
     this.use()
     if (this.#files.length === 0) return undefined
-    const files = this.#files.slice(isEdited ? this.#listed.edited : this.#listed.any)
-    this.#listed.any = this.#files.length
-    if (isEdited) this.#listed.edited = this.#files.length
+    const files = this.#files.slice(this.#listed)
+    this.#listed = this.#files.length
     return {
       key: `direct ${importer}`,
       folders: [...(isServing ? this.#folders : new Set(files.map(dirname)))],

@@ -45,6 +45,26 @@ export function* resolveFolderImport(
   context: Context,
 ): Task<string | undefined> {
   const paths = yield* candidatePaths(specifier, importer, context)
+  // In a dev server, folders and files come and go.
+  const known = context.host.isServing
+    ? new Map<string, string>()
+    : context.state(FolderIds).byPaths
+  const id = known.get(paths.join()) ?? (yield* idAmong(paths, specifier, importer, context))
+  if (id !== undefined) known.set(paths.join(), id)
+  return id
+}
+
+/** A folder may have many importers, and each look at it takes a dozen system calls. */
+class FolderIds {
+  readonly byPaths = new Map<string, string>()
+}
+
+function* idAmong(
+  paths: readonly string[],
+  specifier: string,
+  importer: string,
+  context: Context,
+): Task<string | undefined> {
   const path =
     paths.find((each) => isFolder(dirname(each))) ?? paths.at(isAbsolute(specifier) ? -1 : 0)
   const module = path === undefined ? undefined : FolderModule.at(path)
