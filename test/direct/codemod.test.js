@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { createProject, defaultExportOf, modweave } from '../support/project.js'
+import { CLI, createProject, defaultExportOf, modweave } from '../support/project.js'
 import { random } from '../support/random.js'
 
 const LIB = {
@@ -65,6 +65,22 @@ test.each([
     `import {\n  a2, // two\n  a,\n} from './lib'`,
     `import {\n  a2, // two\n  a,\n} from './lib/a'`,
   ],
+  [
+    `import { a } from './lib'\nimport './a.css'\nimport { a2 } from './lib/a'`,
+    `import { a } from './lib/a'\nimport './a.css'\nimport { a2 } from './lib/a'`,
+  ],
+  [
+    `import { a2 } from './lib/a'\n// prettier-ignore\nimport { a } from './lib'`,
+    `import { a2 } from './lib/a'\n// prettier-ignore\nimport { a } from './lib/a'`,
+  ],
+  [
+    `import { a, size } from './lib' // eslint-disable-line`,
+    `import { a, size } from './lib' // eslint-disable-line`,
+  ],
+  [
+    `import { a, size } from './lib' /* both */;\nexport let x, y`,
+    `import { a } from './lib/a';\nimport { size } from './lib/button'; /* both */\nexport let x, y`,
+  ],
   [`import * as all from './lib'`, `import * as all from './lib'`],
 ])('%j', async (before, after) => {
   expect((await rewritten({ 'src/main.ts': before })).project.read('src/main.ts')).toBe(after)
@@ -123,6 +139,33 @@ test.each([
   ],
   [{ 'src/lib/index.ts': `'use client'; export * from './a'` }, /boundary/],
   [{ 'src/lib/index.ts': `export * from './a'; register()` }, /may have effects/],
+  [{ 'src/lib/index.ios.ts': 'export const a = 2' }, /different platforms/],
+  [{ 'src/lib/a.web.ts': 'export const a = 2' }, /different platforms/],
+  [
+    { 'package.json': { browser: { './src/lib/index.ts': './src/web.ts' } } },
+    /different platforms/,
+  ],
+  [
+    {
+      'package.json': {
+        imports: { '#a': { browser: './src/lib/a.ts', default: './src/node.ts' } },
+      },
+      'src/lib/index.ts': `export { a } from '#a'`,
+    },
+    /different platforms/,
+  ],
+  [
+    { 'src/lib/index.ts': `import { a } from './a'; type a = typeof a; export { a }` },
+    /declares a type a of its own/,
+  ],
+  [
+    {
+      'src/lib/index.ts': `export { a } from '../../other/index.js'`,
+      'other/package.json': { name: 'other' },
+      'other/index.js': 'export const a = 1',
+    },
+    /in another package/,
+  ],
 ])('what could change behaviour is left, with the reason (%#)', async (files, reason) => {
   const { project, stderr } = await rewritten({
     ...files,
@@ -132,6 +175,35 @@ test.each([
     `import { a } from './lib'`,
     expect.stringMatching(reason),
   ])
+})
+
+test('from an alias that names only the barrel, a relative path ends as those near it do', async () => {
+  const { project } = await rewritten({
+    'package.json': { type: 'module', imports: { '#ui': './src/ui/index.js' } },
+    'src/ui/index.js': `export * from './b.js'`,
+    'src/ui/b.js': 'export const b = 1',
+    'src/main.js': `import { b } from '#ui'; export default b`,
+  })
+  expect(project.read('src/main.js')).toContain(`'./ui/b.js'`)
+  expect(await defaultExportOf(project.path('src/main.js'))).toBe(1)
+})
+
+test("a name stays with a barrel's declarations, and out of a package's internal folder", async () => {
+  const main = `import { b, c } from './ui/index.js'\nimport { of } from 'kit'`
+  const { project } = await rewritten({
+    'src/ui/index.js': `export * from './b.js'; export * from './c.js'`,
+    'src/ui/index.d.ts': 'export declare const b: 1, c: 1',
+    'src/ui/b.js': 'export const b = 1',
+    'src/ui/c.js': 'export const c = 1',
+    'src/ui/c.d.ts': 'export declare const c: 1',
+    'node_modules/kit/package.json': { name: 'kit', type: 'module', sideEffects: false },
+    'node_modules/kit/index.js': `export * from './internal/of.js'`,
+    'node_modules/kit/internal/of.js': 'export const of = 1',
+    'src/main.ts': main,
+  })
+  expect(project.read('src/main.ts')).toBe(
+    `import { b } from './ui/index.js'\nimport { c } from './ui/c.js'\nimport { of } from 'kit'`,
+  )
 })
 
 test('it ends the cycles that a barrel makes, and keeps the order of one that remains', async () => {
@@ -188,16 +260,21 @@ test('git apply makes of the diff what --write does, on random files', async () 
     const text = pick(['', '\uFEFF']) + [...lines, ...filler()].join('\n') + pick(['', '\n'])
     return [`src/${oddNames[seed] ?? seed}.ts`, text.replaceAll('\n', pick(['\n', '\r\n']))]
   })
+  files.push(['src/legacy.ts', Buffer.from(`// café\nimport { a } from './lib'`, 'latin1')])
   const patched = createProject({ ...LIB, ...Object.fromEntries(files) })
-  const { stdout } = await modweave(patched, 'direct', '--trust', 'src')
+  const diff = execFileSync(process.execPath, [CLI, 'direct', '--trust', 'src'], {
+    cwd: patched.root,
+    stdio: 'pipe',
+  })
   execFileSync('git', ['-c', 'core.autocrlf=false', 'apply', '--whitespace=nowarn'], {
     cwd: patched.root,
-    input: stdout,
+    input: diff,
   })
 
   const { project } = await rewritten(Object.fromEntries(files))
   expect(files.filter(([name, text]) => project.read(name) !== text).length).toBeGreaterThan(140)
-  for (const [name] of files) expect(patched.read(name), name).toBe(project.read(name))
+  const bytesIn = (each, name) => readFileSync(each.path(name), 'latin1')
+  for (const [name] of files) expect(bytesIn(patched, name), name).toBe(bytesIn(project, name))
 })
 
 test("a folder is searched under the project's .gitignore, unless that leaves out all of it", async () => {

@@ -97,6 +97,15 @@ describe.each(EVERY_HOST)('$name', (host) => {
     'a byte-order mark': (text) => `\uFEFF${text}`,
     CRLF: (text) => text.replaceAll('\n', '\r\n'),
   }
+  test.each([
+    '(import.meta as any)',
+    'import.meta!',
+    '(import.meta as unknown as { glob(pattern: string): object; })',
+  ])('%s has glob too', async (meta) => {
+    const files = { ...M, 'main.ts': `export default Object.keys(${meta}.glob('./m/*.js'))` }
+    expect(await valueOf(host, files, { entry: 'main.ts' })).toEqual(['./m/a.js'])
+  })
+
   test.each(Object.keys(SAVED_AS))('a file with %s', async (form) => {
     const source = (call) =>
       SAVED_AS[form](`// ü\nexport default ['😀', import.meta.glob(${call})]`)

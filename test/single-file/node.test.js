@@ -309,6 +309,154 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(report).toMatch(/4 things stay outside/)
   })
 
+  const STRICT = { singleFile: { strict: true } }
+
+  test('paths are followed through placeholders, helpers and the parts of import.meta', async () => {
+    const files = {
+      'locales/de/common.json': '"de"',
+      'pages/a.md': 'a',
+      'one.txt': '1',
+      'two.txt': '2',
+      'three.txt': '3',
+      'settings.json': '4',
+      'parts.js': `import fs from 'node:fs'
+        const { dirname } = import.meta
+        export default fs.readFileSync(dirname + '/one.txt', 'utf8')`,
+      'main.js': `import fs from 'node:fs'; import path from 'node:path'; import { fileURLToPath } from 'node:url'
+        import one from './parts.js'; import dep from 'dep'
+        const read = (file) => fs.readFileSync(Buffer.from(file), 'utf8')
+        const fill = (pattern) => read(pattern.replace('{{lng}}', 'de').replace('{{ns}}', 'common').replace('*', 'a'))
+        const beside = (base, name) => read(fileURLToPath(new URL(name, base)))
+        const config = { url: new URL('./three.txt', import.meta.url).href }
+        console.log(
+          fill(path.join(import.meta.dirname, 'locales/{{lng}}/{{ns}}.json')), fill(path.join(import.meta.dirname, 'pages/*.md')),
+          one, beside(import.meta.url, './two.txt'), read(fileURLToPath(config.url)), dep,
+          [path.join(import.meta.dirname, 'settings')].map((name) => read(name + '.json')),
+        )`,
+      ...pack('dep', {
+        'index.js': `${REQUIRES} module.exports = fs.readFileSync(path.parse(__filename).dir + '/a.txt', 'utf8')`,
+        'a.txt': 'a',
+      }),
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test('a module that is required by a computed name is the one that a plain require gets', async () => {
+    const files = {
+      ...pack('optional', { 'index.js': 'module.exports = 1' }),
+      ...pack('dep', {
+        'index.js': `${REQUIRES} const list = require('./list.js')
+          for (const name of fs.readdirSync(path.join(__dirname, 'commands'))) require(path.join(__dirname, 'commands', name))
+          const load = (name) => require('./data/' + name + '.json')
+          load('a').isSeen = true
+          let has = true; try { require.resolve('optional') } catch { has = false }
+          module.exports = [list, require('./data/a.json'), load('deep/b'), has && require('optional')]`,
+        'list.js': 'module.exports = []',
+        'commands/a.js': `require('../list.js').push('a')`,
+        'data/a.json': '{}',
+        'data/deep/b.json': '2',
+      }),
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test('a module that would run twice is reported, and each way out works', async () => {
+    const files = {
+      'list.js': 'export default []',
+      'routes/a.js': `import list from '../list.js'; list.push('a')`,
+      ...pack('loader', {
+        'index.js': `${REQUIRES} module.exports = (folder) => import(require('url').pathToFileURL(path.join(folder, 'a.js')))`,
+      }),
+      ...pack('host', { 'index.js': 'module.exports = []' }),
+      ...pack(
+        'plugin',
+        { 'index.js': `require('host').push('plugin')` },
+        { peerDependencies: { host: '*' } },
+      ),
+    }
+    const main = (
+      loading,
+    ) => `import list from './list.js'; import host from 'host'; import 'plugin'
+      import load from 'loader'; import { join } from 'node:path'
+      ${loading}.then(() => console.log(list, host))`
+    const { report } = await program(
+      host,
+      { ...files, 'main.js': main(`load(join(import.meta.dirname, 'routes'))`) },
+      { singleFile: { embed: 'plugin' } },
+    )
+    expect(report).toMatch(/'host' is bundled, and the files of 'plugin' .* Add 'host' to/)
+    expect(report).toMatch(
+      /main\.js:3:\d+: 'list\.js' is bundled, and the files of 'routes\/' .* import\.meta\.glob/,
+    )
+
+    const { run } = await program(
+      host,
+      { ...files, 'main.js': main(`import.meta.glob('./routes/*.js')['./routes/a.js']()`) },
+      { singleFile: { embed: ['plugin', 'host'], strict: true } },
+    )
+    expect((await run()).stdout).toBe("[ 'a' ] [ 'plugin' ]\n")
+  })
+
+  test('an embedded package is imported as Node imports it', async () => {
+    const files = {
+      'main.js': `import waited from 'waiting'
+        const settings = { name: process.argv[9] ?? 'dual' }
+        import(settings.name).then((dual) => console.log(waited, dual.default))`,
+      ...pack(
+        'waiting',
+        { 'index.js': `export { default } from './a.js'`, 'a.js': 'export default await 1' },
+        { type: 'module' },
+      ),
+      ...pack(
+        'dual',
+        { 'a.mjs': `export default 'import'`, 'a.cjs': `module.exports = 'require'` },
+        { exports: { import: './a.mjs', require: './a.cjs' } },
+      ),
+    }
+    const embed = ['waiting', 'dual']
+    const { expectSameOutput, report } = await program(host, files, {
+      singleFile: { embed },
+      minify: true,
+    })
+    expect(report).toMatch(/main\.js:3:\d+: import\(settings\.name\) is only known at run time/)
+    await expectSameOutput()
+  })
+
+  test("a template's copy has the usual modes, and its hidden files are reported or embedded", async () => {
+    const files = {
+      'node_modules/': '',
+      'template/.gitignore': 'dist',
+      'template/src/a.txt': 'a',
+      'main.js': `import fs from 'node:fs'; import { join } from 'node:path'
+        fs.cpSync(join(import.meta.dirname, 'template'), 'copy', { recursive: true })
+        console.log(fs.readdirSync('copy'), ['copy/src', 'copy/src/a.txt'].map((each) => fs.statSync(each).mode))`,
+    }
+    expect((await program(host, files)).report).toMatch(
+      /main\.js:2:\d+: 'template\/\.gitignore' .* hidden/,
+    )
+    const singleFile = { embed: 'template/.gitignore', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
+  test('a write that the build cannot see is read back, and warned of', async () => {
+    const files = {
+      'node_modules/': '',
+      'db.json': '1',
+      'main.js': `import fs from 'node:fs'; import { join } from 'node:path'
+        const file = join(import.meta.dirname, 'db.json'), save = (name) => fs.writeFileSync(name, '22')
+        save(file)
+        console.log(fs.readFileSync(file, 'utf8'))`,
+    }
+    const warning = expect.stringMatching(/change to db\.json will be lost.* singleFile\.outside/)
+    expect(await (await program(host, files)).run()).toEqual({
+      status: 0,
+      stdout: '22\n',
+      stderr: warning,
+    })
+    const { run, alone } = await program(host, files, { singleFile: { outside: 'db.json' } })
+    expect([(await run()).stderr, alone.read('db.json')]).toEqual(['', '22'])
+  })
+
   test('`embed` of a glob serves a path that is computed in full', async () => {
     const files = {
       'node_modules/': '',

@@ -2,14 +2,16 @@ import { ModweaveError } from '#core'
 import {
   applyEdits,
   describePlace,
-  display,
   editOf,
   planCodemod,
+  realPath,
+  relative,
+  resolve,
   unifiedDiff,
   type ChangedFile,
   type Codemod,
 } from '#core/codemod'
-import { count, paint, printLines, printProblem, textsOf, UsageError } from './output.js'
+import { count, paint, print, printProblem, textsOf, UsageError } from './output.js'
 
 export function direct(paths: string[], { write, check }: Record<string, unknown>): number {
   if (write && check) throw new UsageError('--write and --check exclude each other.')
@@ -21,8 +23,9 @@ export function direct(paths: string[], { write, check }: Record<string, unknown
   }
 
   // Only the diff goes to standard output, so that it can be piped to `git apply`.
+  const cwd = realPath(resolve('.'))
   if (write) save(changed)
-  else if (changed.length > 0) printLines(changed.map(diffOf))
+  else if (changed.length > 0) print(Buffer.concat(changed.map((each) => diffOf(each, cwd))))
   const files = count(changed.length, 'file', 'files')
   const report = [
     ...left.map(
@@ -57,9 +60,12 @@ function save(changed: readonly ChangedFile[]): void {
   })
 }
 
-function diffOf({ file, text, changes }: ChangedFile): string {
-  const diff = unifiedDiff(display(file), text, changes)
-  return process.stdout.isTTY
+/** A file in a legacy code page keeps its bytes, or the diff would not apply. */
+function diffOf({ file, text, encoding, changes }: ChangedFile, cwd: string): Buffer {
+  const output = encoding === 'latin1' ? encoding : 'utf8'
+  const diff = unifiedDiff(Buffer.from(relative(cwd, file)).toString(output), text, changes)
+  const shown = process.stdout.isTTY
     ? diff.replaceAll(/^[-+].*/gm, (line) => paint(line.startsWith('-') ? 'red' : 'green', line))
     : diff
+  return Buffer.from(`${shown}\n`, output)
 }

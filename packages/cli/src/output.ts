@@ -31,9 +31,13 @@ export function textsOf(flag: string): string[] | undefined {
 }
 
 /** A reader such as `head` may leave early, and that is no error. */
-export function printLines(lines: Iterable<string>): void {
+export function print(output: string | Uint8Array): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error
   })
-  process.stdout.write(`${[...lines].join('\n')}\n`)
+  process.stdout.write(output)
+}
+
+export function printLines(lines: Iterable<string>): void {
+  print(`${[...lines].join('\n')}\n`)
 }

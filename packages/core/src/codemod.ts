@@ -7,5 +7,6 @@ export {
   type ChangedFile,
   type Codemod,
 } from './codemod/index.js'
-export { display } from './files/paths.js'
+export { realPath } from './files/disk.js'
+export { relative, resolve } from './files/paths.js'
 export { applyEdits } from './files/write.js'

@@ -33,17 +33,16 @@ export default function modweave(options?: Options): Plugin {
         // Rolldown takes Rollup's plugins, and reports a fixed, older version of Rollup.
         if (!('rolldownVersion' in this.meta) && !isAtLeast(version, OLDEST))
           throw unsupportedVersion('modweave', { name: 'Rollup', version }, OLDEST)
-        // Without that plugin, what a single file requires is unpacked and not bundled.
-        const hasCommonJs = (await flattenPlugins(given.plugins)).some(
-          ({ name }) => name === 'commonjs',
-        )
+        const names = (await flattenPlugins(given.plugins)).map(({ name }) => name)
         const { input, plugins } = await pluginsFor(given, {
           ...QUIRKS,
           // Rollup lowers no syntax, and a plugin that does has run by the time that globs are expanded.
           host: () => ({
             needsEs5: true,
             defaultInterop: 'flag',
-            bundlesRequire: () => hasCommonJs,
+            // Without that plugin, what a single file requires is unpacked and not bundled.
+            bundlesRequire: () => names.includes('commonjs'),
+            bundlesJson: names.includes('json'),
           }),
           preservesSymlinks: given.preserveSymlinks,
         })

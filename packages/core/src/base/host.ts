@@ -77,6 +77,8 @@ export interface Host {
   readonly isForBrowser?: boolean
   /** Whether the bundler turns this file's `require` calls into imports. Without it, all are. */
   readonly bundlesRequire?: (file: string) => boolean
+  /** Whether the bundler takes JSON for a module. Without it, it does. */
+  readonly bundlesJson?: boolean
   /**
    * What the default import of CommonJS with `__esModule` is: for `node` its `module.exports`, and
    * for `flag` its `exports.default`. Without this, it is Node's in files that Node takes for ES modules.

@@ -2,7 +2,7 @@ import { memo } from '../base/memo.js'
 import { takesOnlyNames, type Taken } from '../direct/index.js'
 import type { Change } from '../syntax/changes.js'
 import { exportName } from '../syntax/codegen.js'
-import type { Move, Source, Statement } from './model.js'
+import { movesWhole, type Move, type Source, type Statement } from './model.js'
 
 /** What one statement is to take from a module. */
 interface Group {
@@ -17,8 +17,17 @@ const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g
 /** The changes that make a source's moves, in the style of the statements that they replace. */
 export function changesTo({ text, scripts }: Source): Change[] {
   const editor = new Editor(text)
-  for (const statements of scripts) editor.edit(statements)
+  for (const statements of scripts)
+    for (const run of betweenBareImports(statements)) editor.edit(run)
   return editor.changes.sort((a, b) => a.start - b.start || a.end - b.end)
+}
+
+/** No name is merged across a bare import, which would change its order with a stylesheet or a polyfill. */
+function betweenBareImports(statements: readonly Statement[]): (readonly Statement[])[] {
+  const ends = statements.flatMap(({ keyword, taken }, at) =>
+    keyword === 'import' && taken.length === 0 ? at : [],
+  )
+  return [...ends, statements.length].map((end, at) => statements.slice(ends[at - 1] ?? 0, end))
 }
 
 class Editor {
@@ -35,7 +44,7 @@ class Editor {
     const toSplit: Statement[] = []
     for (const statement of statements) {
       if (statement.moves.length === 0) continue
-      if (movesAsOne(statement, statements)) this.#redirect(statement)
+      if (statement.isPinned || movesAsOne(statement, statements)) this.#redirect(statement)
       else toSplit.push(statement)
     }
     if (toSplit.length > 0) this.#split(toSplit, statements)
@@ -166,7 +175,9 @@ class Editor {
   }
 
   /** Each comment inside a statement, with the name that it is about, and whether it follows that on its line. */
-  *#commentsIn({ start, source, taken }: Statement): Generator<[Taken, string, boolean]> {
+  *#commentsIn({ start, end, source, taken }: Statement): Generator<[Taken, string, boolean]> {
+    for (const [comment] of this.#text.slice(source.end, end).matchAll(COMMENT))
+      yield [taken.at(-1)!, comment, true]
     const head = this.#text.slice(start, source.start)
     if (!head.includes('/')) return
     const bare = head.replaceAll(COMMENT, (comment) => ' '.repeat(comment.length))
@@ -213,16 +224,14 @@ class Editor {
   }
 }
 
-/** Whether all its names go, as they are, to one module that no other statement takes from. */
+/** Whether it moves whole, with some value, to a module that no other statement takes from. */
 function movesAsOne(statement: Statement, all: readonly Statement[]): boolean {
-  const { moves, taken } = statement
-  const { file } = moves[0]!
+  const { file } = statement.moves[0]!
   const leadsThere = (other: Statement): boolean =>
     other !== statement && (other.target === file || other.moves.some((move) => move.file === file))
   return (
-    moves.length === taken.length &&
-    moves.every((move) => move.file === file && move.name === move.taken.imported) &&
-    taken.some(({ typeOnly }) => !typeOnly) &&
+    movesWhole(statement) &&
+    statement.taken.some(({ typeOnly }) => !typeOnly) &&
     !all.some(leadsThere)
   )
 }

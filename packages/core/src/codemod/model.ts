@@ -15,6 +15,18 @@ export interface Statement extends NamedImport {
   target: string | undefined
   /** In the barrel's order. */
   moves: Move[]
+  /** A comment such as `eslint-disable-next-line` is about it, so it must stay one statement in its place. */
+  isPinned?: boolean
+}
+
+/** Whether all its names go, as they are, to one module. */
+export function movesWhole({ moves, taken }: Statement): boolean {
+  return (
+    moves.length === taken.length &&
+    moves.every(
+      ({ file, name, taken: { imported } }) => file === moves[0]!.file && name === imported,
+    )
+  )
 }
 
 export interface Source extends Text {

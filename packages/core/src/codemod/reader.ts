@@ -14,12 +14,13 @@ import {
   type Trace,
 } from '../direct/index.js'
 import { isScript } from '../files/languages.js'
-import { display, isAbsolute } from '../files/paths.js'
+import { display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
-import type { Move, Source, Statement } from './model.js'
+import { movesWhole, type Move, type Source, type Statement } from './model.js'
 import { Speller } from './spelling.js'
+import { Variants } from './variants.js'
 
 type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reason: string) => void
 
@@ -27,10 +28,14 @@ type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reaso
 const NAMED_BY_INSTANCE =
   /\breplace:([^'"]+)|\b(?:share|replaceable)['"]?\s*:\s*(\[[^\]]*\]|'[^']*'|"[^"]*")/g
 
+const DEPENDS_ON_PLATFORM = 'it leads to different files on different platforms'
+
 /** Reads sources, and finds where each name that they take from a barrel could come from. */
 export class Reader {
   readonly files = new Files(true)
-  readonly #speller = new Speller(new Resolver())
+  readonly #resolver = new Resolver()
+  readonly #speller = new Speller(this.#resolver)
+  readonly #variants = new Variants(this.#resolver)
   readonly #tracer: Tracer
   readonly #leave: Leave
 
@@ -84,7 +89,7 @@ export class Reader {
   }
 
   #plan(statement: Statement, source: Source, isClient: boolean): void {
-    const { target, keyword, taken, start } = statement
+    const { target, keyword, taken } = statement
     const { file, text } = source
     // What an index re-exports is its public face, and its author's to arrange.
     const isOwnLine = keyword === 'export' && /\/index\.\w+$/.test(file)
@@ -94,6 +99,8 @@ export class Reader {
         ? this.files.shapeOf(target)
         : undefined
     if (!shape || !reexports(shape)) return
+    if (this.#variants.has(statement.source.value, file, target))
+      return this.#leave(source, statement, DEPENDS_ON_PLATFORM)
 
     const reasons = new Set<string>()
     const moves: [Move, Trace][] = []
@@ -107,11 +114,25 @@ export class Reader {
       if (typeof move === 'string') reasons.add(move)
       else moves.push([move, trace as Trace])
     }
-    if (moves.length > 0 && isSuppressed(text, start))
-      reasons.add('a comment for TypeScript is about this very line')
-    else statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
+    statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
+    const tool = moves.length > 0 ? toolAddressedAt(text, statement) : undefined
+    statement.isPinned = tool !== undefined
+    // The error that TypeScript is to overlook may go with the specifier.
+    if (tool === 'TypeScript' || (tool && !movesWhole(statement))) {
+      reasons.add(`a comment for ${tool} is about this very line`)
+      statement.moves = []
+    }
     for (const reason of reasons)
       this.#leave(source, statement, reason.replace('the direct option', '--trust'))
+  }
+
+  /** A relative import of a script, to learn from whether the project writes extensions. */
+  #relativeModel(importer: string, barrel: string): string | undefined {
+    const isModel = (specifier: string, from: string): boolean =>
+      isRelative(specifier) && isScript(this.#speller.resolve(specifier, from) ?? '')
+    return [importer, barrel].flatMap(
+      (file) => this.files.specifiersIn(file).find((each) => isModel(each, file)) ?? [],
+    )[0]
   }
 
   /** The last module on the way that a person could import. */
@@ -124,24 +145,37 @@ export class Reader {
     const effect = trace.through.find(({ effects }) => effects?.length)?.effects?.[0]
     if (effect !== undefined) return `it loads ${display(effect)}, which has effects`
     if (trace.file === importer) return `${taken.imported} comes from this very file`
-    for (let at = trace.through.length; at > 0; at--) {
+    const last = trace.through.findIndex(({ file, specifier }, at) =>
+      this.#variants.has(specifier, file, (trace.through[at + 1] ?? trace).file),
+    )
+    if (last === 0) return `for ${taken.imported}, ${DEPENDS_ON_PLATFORM}`
+    for (let at = last === -1 ? trace.through.length : last; at > 0; at--) {
       const { file, name } = trace.through[at] ?? trace
       const specifier = this.#speller.spell(file, name, {
         specifier: source.value,
         importer,
         barrel: target!,
+        relativeModel: () => this.#relativeModel(importer, target!),
       })
       if (specifier === undefined) continue
       if (encoding === 'latin1' && !isAscii(specifier + name))
         return 'its encoding cannot hold the new specifier'
       return { taken, file, name, specifier }
     }
-    return `its package has no public subpath for ${taken.imported}`
+    return isInstalled(target!)
+      ? `its package has no public subpath for ${taken.imported}`
+      : `the module of ${taken.imported} is in another package, or has no types`
   }
 }
 
-/** Whether the line above an offset tells TypeScript to overlook an error. */
-function isSuppressed(text: string, start: number): boolean {
-  const above = text.slice(Math.max(0, start - 200), start)
-  return /@ts-(?:ignore|expect-error).*[\r\n]+[ \t]*$/.test(above)
+/** Whom a comment on a statement's line, or on the line above, tells to overlook it. */
+function toolAddressedAt(text: string, { start, end }: Statement): string | undefined {
+  if (!/ignore|expect-error|lint-disable/.test(text.slice(Math.max(0, start - 200), end + 200)))
+    return undefined
+  const above = /.*[\r\n]+[ \t]*$/.exec(text.slice(Math.max(0, start - 200), start))?.[0] ?? ''
+  const behind = /.*/.exec(text.slice(end, end + 200))![0]
+  if (/@ts-(?:ignore|expect-error)/.test(above)) return 'TypeScript'
+  const isAddressed =
+    /\w-ignore\b|lint-disable-next-line/.test(above) || behind.includes('lint-disable-line')
+  return isAddressed ? 'a linter or a formatter' : undefined
 }

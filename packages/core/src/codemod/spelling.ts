@@ -1,6 +1,7 @@
 import { extname } from 'node:path'
 import { attempt, unlessError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
+import { isFile } from '../files/disk.js'
 import { compiledName, isComponent, isScript, isTypeScript } from '../files/languages.js'
 import {
   contains,
@@ -15,6 +16,7 @@ import { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
+  readManifest,
   splitPackageName,
   type PackageFolder,
 } from '../resolve/packages.js'
@@ -27,6 +29,8 @@ export interface Written {
   specifier: string
   importer: string
   barrel: string
+  /** Some relative import near it, whose ending a new one is to follow. */
+  relativeModel(): string | undefined
 }
 
 /** Finds the specifiers that a person would write. Each is checked by resolving it. */
@@ -35,6 +39,7 @@ export class Speller {
   readonly #listings = new Listings()
   readonly #types = new ExportFollower({ entersPackages: true })
   readonly #known = new Map<string, string | undefined>()
+  readonly #owners = new Map<string, string>()
   readonly #aliases = new Map<string, [name: string, target: string][]>()
 
   constructor(resolver: Resolver) {
@@ -51,29 +56,47 @@ export class Speller {
 
   /** Nothing for a file that its package does not make public. */
   spell(file: string, name: string, written: Written): string | undefined {
-    const { specifier, importer } = written
-    const home =
-      isRelative(specifier) || specifier.startsWith('#') ? undefined : this.#packageOf(written)
+    const { specifier, importer, barrel } = written
+    const isBare = !isRelative(specifier) && !specifier.startsWith('#')
+    const home = isBare ? this.#packageOf(written) : undefined
     if (home)
-      return this.#subpaths(file, home, written).find((each) =>
-        this.#isSameEverywhere(each, file, name, home, written),
+      return this.#subpaths(file, home, written).find(
+        (each) =>
+          !PRIVATE_SUBPATH.test(each.slice(specifier.length)) &&
+          this.#isSameEverywhere(each, file, name, home, written),
       )
-    if (file.includes('/node_modules/') && !importer.includes('/node_modules/')) return undefined
 
-    const paths = endingsFor(file, specifier)
-    const leadsThere = (each: string): boolean =>
-      !/[#?%]/.test(each.slice(1)) && this.resolve(each, importer) === file
-    const aliased = isRelative(specifier)
-      ? undefined
-      : paths.flatMap((path) => this.#aliased(path, written)).find(leadsThere)
-    if (aliased !== undefined) return aliased
-    for (const path of paths) {
-      // A folder is written as `.` or `..`, without a final slash.
-      const plain = relativeSpecifier(dirname(importer), path)
-      const found = [plain.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1'), plain].find(leadsThere)
-      if (found !== undefined) return found
-    }
-    return undefined
+    // A path or an alias may not lead on into a third package, which the importer's may not depend on.
+    const owner = this.#ownerOf(file)
+    const isOwn = owner === this.#ownerOf(importer)
+    if (!isOwn && owner !== this.#ownerOf(barrel)) return undefined
+    const isTyped = isTypeScript(importer) && hasDeclarations(barrel)
+    const fits = (each: string): boolean =>
+      !/[#?%]/.test(each.slice(1)) &&
+      this.resolve(each, importer) === file &&
+      (!isTyped || this.#keepsTypes(each, name, written))
+    if (isRelative(specifier)) return relativeTo(file, importer, specifier).find(fits)
+
+    // `#ui` shows nothing of how a path ends, and Node needs its extension.
+    const model = isScript(specifier) ? specifier : (written.relativeModel() ?? specifier)
+    const aliased = endingsFor(file, isBare ? specifier : model)
+      .flatMap((path) => this.#aliased(path, written))
+      // Node knows `#` imports, and no other alias.
+      .filter((each) => (isBare || each.startsWith('#')) && (isOwn || isOffered(each, owner)))
+      .sort((a, b) => Number(a.endsWith('/index')) - Number(b.endsWith('/index')))
+    return [...aliased, ...(isOwn ? relativeTo(file, importer, model) : [])].find(fits)
+  }
+
+  /** The folder of the package that a file is in. A `package.json` without a name makes none. */
+  #ownerOf(file: string): string {
+    const folder = dirname(file)
+    return memo(this.#owners, folder, () =>
+      folder === file ||
+      readManifest(folder)?.name !== undefined ||
+      /\/node_modules\/(?:@[^/]+\/)?[^/@]+$/.test(folder)
+        ? folder
+        : this.#ownerOf(folder),
+    )
   }
 
   #packageOf({
@@ -134,20 +157,25 @@ export class Speller {
     file: string,
     name: string,
     home: PackageFolder,
-    { specifier, importer, barrel }: Written,
+    written: Written,
   ): boolean {
+    const { specifier, importer, barrel } = written
     if (this.resolve(subpath, importer) !== file) return false
     const isAlike = (purpose: Purpose): boolean => {
       const [before, after] = [specifier, subpath].map((each) =>
         this.resolve(each, importer, purpose),
       )
+      // With `exports`, `require` has files of its own for both.
+      const mayDiffer = purpose === 'require' && Boolean(home.manifest?.exports)
       return (
         before === undefined ||
-        (after !== undefined &&
-          (Boolean(home.manifest?.exports) || (before === barrel) === (after === file)))
+        (after !== undefined && (mayDiffer || (before === barrel) === (after === file)))
       )
     }
-    if (!isAlike('import') || !isAlike('require')) return false
+    return isAlike('import') && isAlike('require') && this.#keepsTypes(subpath, name, written)
+  }
+
+  #keepsTypes(subpath: string, name: string, { specifier, importer }: Written): boolean {
     const [before, after] = [specifier, subpath].map((each) =>
       this.resolve(each, importer, 'types'),
     )
@@ -157,6 +185,28 @@ export class Speller {
       unlessError(attempt(() => this.#types.offerOf(types).names.includes(name))) === true
     return after !== undefined && isTypeScript(after) && hasName(after)
   }
+}
+
+const PRIVATE_SUBPATH = /\/internals?\//
+
+const hasDeclarations = (file: string): boolean =>
+  /\.[cm]?js$/.test(file) && isFile(file.replace(/\.([cm]?)js$/, '.d.$1ts'))
+
+/** An alias may have the name of a workspace's package. Other tools then go by that package's `exports`. */
+function isOffered(specifier: string, folder: string): boolean {
+  const [name, subpath] = splitPackageName(specifier)
+  const { name: own, exports } = readManifest(folder) ?? {}
+  return (
+    own !== name ||
+    !exports ||
+    targetsIn(exports).some(([key]) => key === (subpath ? `./${subpath}` : '.'))
+  )
+}
+
+function relativeTo(file: string, importer: string, model: string): string[] {
+  const plain = endingsFor(file, model).map((path) => relativeSpecifier(dirname(importer), path))
+  // A folder is written as `.` or `..`, without a final slash.
+  return plain.map((each) => each.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1')).concat(plain)
 }
 
 /** A file's path with each ending that it could be imported by, first as the model has it. */

@@ -19,6 +19,7 @@ export class Files {
   readonly #texts = new Map<string, Text | undefined>()
   readonly #shapes = new Map<string, Shape | undefined>()
   readonly #statements = new Map<string, Statements | undefined>()
+  readonly #types = new Map<string, Set<string>>()
   readonly #passesOn = new Map<string, boolean>()
   readonly #guesses = new Map<string, Map<string, string | undefined>>()
   readonly #ownCode = new Map<string, ReturnType<Files['ownCodeOf']>>()
@@ -69,6 +70,16 @@ export class Files {
     return memo(this.#statements, file, () =>
       readStatements(this.textOf(file) ?? '', languageOf(file)),
     )
+  }
+
+  /** A barrel may add a type to a value that it passes on. This may name too many. */
+  typesDeclaredIn(file: string): ReadonlySet<string> {
+    return memo(this.#types, file, () => {
+      const found = (this.textOf(file) ?? '').matchAll(
+        /\b(?:type|interface)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g,
+      )
+      return new Set(Array.from(found, ([, name]) => name!))
+    })
   }
 
   /** A file's script, or those of a component. */

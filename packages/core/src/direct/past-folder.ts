@@ -46,6 +46,7 @@ export function* pastFolder(
         {
           file: folder.id,
           name: taken.imported,
+          specifier: found.member.file,
           at: members.indexOf(found.member),
           others: members.length - 1,
         },

@@ -11,8 +11,19 @@ export interface Trace {
   file: string
   /** `*` for the file's namespace. */
   name: string
-  /** The barrels that are skipped, with the name and its place in each. */
-  through: { file: string; name: string; at: number; others: number; effects?: string[] }[]
+  through: Skipped[]
+}
+
+/** A barrel on the way. */
+interface Skipped {
+  file: string
+  /** What the name is called there, and the import that it comes from. */
+  name: string
+  specifier: string
+  /** The place of that import among the barrel's, and how many others it has. */
+  at: number
+  others: number
+  effects?: string[]
 }
 
 export interface SurveySettings {

@@ -133,6 +133,8 @@ export class Tracer implements Surroundings {
     if (own && 'kind' in own)
       return own.kind === 'type' ? `${name} is a type` : `it has code that defines ${name}`
     if (own?.from.typeOnly && !this.#survey.settings.withTypes) return `${name} is a type`
+    if (this.#survey.settings.withTypes && this.files.typesDeclaredIn(file).has(own?.local ?? name))
+      return `it declares a type ${name} of its own`
 
     const candidates = own ? [own.from.specifier] : yield* this.#starsOffering(file, shape, name)
     if (candidates === undefined)
@@ -147,7 +149,14 @@ export class Tracer implements Surroundings {
     return {
       file: target,
       name: own?.from.imported ?? name,
-      through: through.concat({ file, name, at, others: shape.requests.length - 1, effects }),
+      through: through.concat({
+        file,
+        name,
+        specifier: candidates[0]!,
+        at,
+        others: shape.requests.length - 1,
+        effects,
+      }),
     }
   }
 

@@ -10,6 +10,7 @@ export interface Manifest extends Package {
   version?: string
   type?: string
   dependencies?: Record<string, string>
+  peerDependencies?: Record<string, string>
   sideEffects?: boolean | string[]
 }
 

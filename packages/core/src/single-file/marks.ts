@@ -20,7 +20,7 @@ export type Mark = { place?: Place } & (
   /** A path that may lead to files. It stands as `mark || code`, and becomes `0` where none goes in. */
   | ({ kind: 'path'; written: string } & PathRequest)
   /** Loads a module from its own file. Without one, it is Node's `require` itself. */
-  | { kind: 'require'; file?: string; isWhole?: boolean }
+  | ({ kind: 'require'; file?: string } & Loading)
   | { kind: 'built'; fileName: string }
   | { kind: 'style'; module: string; css: string }
   | { kind: 'script'; file: string; role: ScriptRole }
@@ -29,6 +29,13 @@ export type Mark = { place?: Place } & (
   /** For the report, if the code around it is not shaken out. It stands as `mark || code`, and becomes `0`. */
   | { kind: 'problem'; code: ErrorCode; reason: string; hint: string; value: string }
 )
+
+export interface Loading {
+  /** All of the file's package goes inside. */
+  isWhole?: boolean
+  /** It has a top-level await, so the mark stands for a promise. */
+  waits?: boolean
+}
 
 /** A path, a URL object, or a URL as a string. */
 export type PathForm = 'path' | 'url' | 'href'
@@ -42,6 +49,8 @@ export interface PathRequest {
   /** The file that it starts from. */
   origin: string
   module: string
+  /** The program makes a copy of it, as of a template folder. */
+  isCopied?: boolean | undefined
 }
 
 export type ScriptRole = 'worker' | 'worklet' | 'thread'

@@ -1,16 +1,16 @@
 /** Text that every module has which points at another file by a URL that bundlers do not follow. */
 export const URL_SYNTAX =
-  /meta\.(?:url|resolve)|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
+  /meta\.(?:url|resolve)|import\.meta\s+as\s|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
 
 /** The same, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)`,
+  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)|\}\s*=\s*import\.meta\s*[^\s.]`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
 export const REQUIRE_SYNTAX = new RegExp(
   [
-    String.raw`\brequire\s*(?:\.resolve\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]|\bimport\s*\(\s*[\w$]+\s*[,)]`,
+    String.raw`\brequire\s*(?:\.resolve\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]|\bimport\s*\(\s*[\w$]`,
     String.raw`\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )

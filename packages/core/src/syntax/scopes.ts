@@ -94,7 +94,9 @@ export class Scopes {
           : parent.type === 'AssignmentExpression'
             ? parent.left
             : undefined
-      if (target?.type === 'Identifier' && target !== value) yield [target.name, value]
+      const takesApart = target?.type === 'ObjectPattern' && value.type === 'MetaProperty'
+      if (target !== value && (target?.type === 'Identifier' || takesApart))
+        for (const name of boundNames(target)) yield [name, value]
     }
   }
 

@@ -66,6 +66,8 @@ function overrides(given: BuildOptions): BuildOptions {
     loader: Object.fromEntries(loaders),
     assetNames: '[hash]',
     publicPath: core.BUILT_URL,
+    // What `require.resolve` finds goes inside.
+    logOverride: { 'require-resolve-not-external': 'silent', ...given.logOverride },
     ...(given.platform === 'node' &&
       formatOf(given) !== 'esm' && {
         define: { 'import.meta': core.IMPORT_META, ...given.define },

@@ -10,6 +10,11 @@ export interface Table {
   packages: string[]
 }
 
+const IMPORTER = 'modweave-import.mjs'
+/** The functions that change the file in their first argument, and those that change the one in their second. */
+const WRITES_FIRST = /^(?:(?:write|append)File|createWriteStream|truncate)$/
+const WRITES_SECOND = /^(?:copy|cp|rename|link|symlink)/
+
 type Call = (...args: unknown[]) => unknown
 type Functions = Record<string, Call>
 
@@ -36,6 +41,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
   let isUnpacked = false
   let isUnpacking = false
   let takesMessages = false
+  let hasWarned = false
 
   function pathOf(relative: string): string {
     if (folder === undefined) {
@@ -48,6 +54,10 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       root = path.join(folder, '_/'.repeat(depth))
       // Node must not look above the folder for a script's type.
       files.set(path.join(folder, 'package.json'), { url: ',e30=', isExecutable: false })
+      if (table.packages.length > 0) {
+        const code = btoa('export default (id, options) => import(id, options)')
+        files.set(pathOf(IMPORTER), { url: `,${code}`, isExecutable: false })
+      }
       for (const [file, content, isExecutable] of table.files)
         files.set(pathOf(file), { url: content, isExecutable: isExecutable > 0 })
       for (const [link, target] of table.links) links.set(pathOf(link), pathOf(target))
@@ -81,14 +91,14 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
   /** The absolute path, where an argument names something in the folder. */
   function inside(given: unknown): string | undefined {
     if (
-      !(typeof given === 'string' || given instanceof URL) ||
+      !(typeof given === 'string' || given instanceof URL || Buffer.isBuffer(given)) ||
       isUnpacking ||
       !String(given).includes(id)
     )
       return undefined
     return String(given).startsWith('file:')
-      ? url.fileURLToPath(given)
-      : path.resolve(given as string)
+      ? url.fileURLToPath(String(given))
+      : path.resolve(String(given))
   }
 
   /** Keeps a function's own properties, such as `realpathSync.native`. */
@@ -103,6 +113,15 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       construct: (target, args, type) =>
         call(args, () => Reflect.construct(target, args, type)) as object,
     })
+  }
+
+  /** A build sees only the writes that get a path directly. */
+  function warnOfWrite(file = ''): void {
+    if (!files.has(file) || hasWarned) return
+    hasWarned = true
+    process.emitWarning(
+      `The change to ${path.relative(root, file)} will be lost, because that file is inside this program. Name it in singleFile.outside.`,
+    )
   }
 
   function fromMemory(name: string, file: string, options: unknown): unknown {
@@ -120,7 +139,8 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     if (name === 'access') return undefined
     const time = new Date(0)
     const stats = {
-      mode: content ? 0o100644 : 0o40755,
+      ino: 0,
+      mode: content ? (content.isExecutable ? 0o100755 : 0o100644) : 0o40755,
       size: content ? sizeOf(content) : 0,
       mtimeMs: 0,
     }
@@ -142,12 +162,13 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       const base = name.replace(/Sync$/, '')
       const isAnswerable = /^(?:readFile|access|l?stat)$/.test(base) || name === 'existsSync'
       wrap(owner, name, (args, original) => {
-        const file =
-          inside(args[0]) ??
-          (/^(?:copy|cp|rename|link|symlink)/.test(base) ? inside(args[1]) : undefined)
+        const written = WRITES_FIRST.test(base) ? args[0] : WRITES_SECOND.test(base) && args[1]
+        const file = inside(args[0]) ?? inside(written)
         if (file === undefined) return original()
+        warnOfWrite(inside(written))
         const needsDisk =
           !isAnswerable ||
+          (args[1] as { bigint?: boolean } | undefined)?.bigint ||
           (base === 'readFile' && folders.has(file)) ||
           [...links.keys()].some((link) => file.startsWith(link))
         if (isUnpacked ? files.has(file) && !builtins.fs.existsSync(file) : needsDisk) makeReal()
@@ -227,11 +248,10 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     path: handOut,
     href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
     require: (relative: string): unknown => requireInside()(pathOf(relative)),
-    /** What to give to `import()`, which cannot be wrapped. */
-    specifier(given: unknown): unknown {
-      if (isPackage(given)) return url.pathToFileURL(requireInside().resolve(given as string)).href
-      if (inside(given)) makeReal()
-      return given
+    /** The module inside that is to make an `import()` of a package, so that Node resolves it from there. */
+    importer(given: unknown): string | undefined {
+      if (isPackage(given) || inside(given)) makeReal()
+      return isPackage(given) ? url.pathToFileURL(pathOf(IMPORTER)).href : undefined
     },
   }
 }

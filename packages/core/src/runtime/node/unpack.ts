@@ -21,9 +21,11 @@ export function unpack(
   builtins: Builtins,
 ): void {
   const { fs, path } = builtins
-  const makeFolder = (each: string): unknown => fs.mkdirSync(each, { recursive: true, mode: 0o700 })
+  // Only the top is closed to others. Below it the modes are the usual ones, since a copy keeps them.
+  const makeFolder = (each: string, mode = 0o755): unknown =>
+    fs.mkdirSync(each, { recursive: true, mode })
   try {
-    makeFolder(folder)
+    makeFolder(folder, 0o700)
     if (!isPrivate(folder, builtins, path.dirname(folder)))
       throw new Error('another user can write there')
     for (const [file, content] of files) {
@@ -31,7 +33,7 @@ export function unpack(
       const temporary = `${file}.${process.pid}.${Math.random().toString(36).slice(2)}`
       makeFolder(path.dirname(file))
       fs.writeFileSync(temporary, readFileSync(content.url), {
-        mode: content.isExecutable ? 0o700 : 0o600,
+        mode: content.isExecutable ? 0o755 : 0o644,
       })
       try {
         fs.renameSync(temporary, file)

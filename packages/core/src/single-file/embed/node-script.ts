@@ -2,13 +2,12 @@ import { isBuiltin } from 'node:module'
 import type { MagicString } from 'magic-string'
 import { matchesInCode } from '../../syntax/outline.js'
 import { Scanner, stopAt } from '../../syntax/scanner.js'
-import { FILES, type NodeFiles } from '../node/files.js'
+import { DYNAMIC_IMPORT, FILES, type NodeFiles } from '../node/files.js'
 import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
 
 /** Gives Node's own `require`, from the output's place. */
 export const REAL_REQUIRE = '__modweave_require__()'
-const DYNAMIC_IMPORT = '__modweave_load__'
 
 /** A thread that starts from a `data:` URL has no file of its own. */
 const OWN_FILE = '(import.meta.filename??process.argv[1]??process.execPath)'
@@ -55,8 +54,8 @@ export function nodeAdditions(
       )
     : []
   for (const { index } of imports) edits.update(index, index + 'import'.length, DYNAMIC_IMPORT)
-  if (imports.length > 0)
-    definitions += `\nasync function ${DYNAMIC_IMPORT}(id,options){return import(${FILES}.specifier(id),options)}`
+  if (imports.length > 0 || files?.hasWaitingModules)
+    definitions += `\nasync function ${DYNAMIC_IMPORT}(id,options){const from=${FILES}.importer(id);return from?(await import(from)).default(id,options):import(id,options)}`
 
   if (usesRequire || (prelude + definitions).includes(REAL_REQUIRE)) {
     definitions += isModule

@@ -22,6 +22,7 @@ import { looksLikeNode, nodeAdditions, REAL_REQUIRE } from './node-script.js'
 import { replaceUrls } from './replace-urls.js'
 import type { Located } from './site.js'
 import { isOnlyForUse } from './sprites.js'
+import { wantedPackages } from './wanted.js'
 import { asClassicWorker } from './worker.js'
 
 export interface EmbeddedScript {
@@ -62,9 +63,18 @@ export class ScriptEmbedder {
         'mark' in each &&
         (each.mark.kind === 'require' || (each.mark.kind === 'path' && each.mark.form === 'path')),
     )
-    const isForNode = this.#embedding.isForNode ?? (needsNode || looksLikeNode(chunk))
+    const isForNode =
+      this.#embedding.isForNode ??
+      (needsNode ||
+        looksLikeNode(chunk) ||
+        wantedPackages(this.#embedding.options, site.root).length > 0)
     if (isForNode)
-      this.#files = new NodeFiles(site, this.#embedding.assets, this.#embedding.options)
+      this.#files = new NodeFiles(
+        site,
+        this.#embedding.assets,
+        this.#embedding.options,
+        chunk.graph,
+      )
     if (this.#trail.length === 0) this.#files?.addWanted()
     for (const [at, { start }] of page === undefined
       ? []
@@ -221,16 +231,13 @@ export class ScriptEmbedder {
     return undefined
   }
 
-  #require(
-    { file, isWhole = false }: Mark & { kind: 'require' },
-    place: Place | undefined,
-  ): string {
+  #require({ file, ...loading }: Mark & { kind: 'require' }, place: Place | undefined): string {
     const { site } = this.#embedding
     if (this.#files) {
       this.#usesRequire = true
       return file === undefined
         ? REAL_REQUIRE
-        : this.#files.moduleAt(resolve(site.root, file), isWhole, place)
+        : this.#files.moduleAt(resolve(site.root, file), loading, place)
     }
     if (file !== undefined && !site.report.isLeftOutside(undefined, resolve(site.root, file)))
       site.report.add(

@@ -3,7 +3,7 @@ import { show } from '../../base/settings.js'
 import { isFolder, stat } from '../../files/disk.js'
 import { child, resolve } from '../../files/paths.js'
 import { Pattern } from '../../files/pattern.js'
-import { scan } from '../../files/scan.js'
+import { scan, type Entry } from '../../files/scan.js'
 import { findPackage } from '../../resolve/packages.js'
 import type { SingleFileOptions } from '../api.js'
 
@@ -59,4 +59,16 @@ export function filesBelow(
       .map((entry) => [entry, undefined])
   })
   return files.sort()
+}
+
+/** The hidden files and folders that `filesBelow` leaves out. */
+export function hiddenBelow(folder: string): string[] {
+  const hidden: string[] = []
+  scan(folder, undefined, function* (entries): Iterable<[Entry, undefined]> {
+    for (const entry of entries) {
+      if (entry.name.startsWith('.')) hidden.push(entry.path)
+      else if (entry.isFolder && entry.name !== 'node_modules') yield [entry, undefined]
+    }
+  })
+  return hidden.sort()
 }

@@ -10,9 +10,11 @@ import type { SingleFileOptions } from '../api.js'
 import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
 import type { Site } from '../embed/site.js'
 import { filesBelow, wantedFiles, wantedPackages } from '../embed/wanted.js'
-import type { PathRequest } from '../marks.js'
+import type { ModuleGraph } from '../lazy/graph.js'
+import type { Loading, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
+import { Gaps } from './gaps.js'
 import { needsOf } from './needs.js'
 import { dependenciesOf, locatePackage } from './packages.js'
 import { homeOf, select } from './select.js'
@@ -20,8 +22,13 @@ import { homeOf, select } from './select.js'
 /** The variable with the program's `EmbeddedFiles`. */
 export const FILES = '__modweave_files__'
 
+/** An `import()` that also finds what is inside. */
+export const DYNAMIC_IMPORT = '__modweave_load__'
+
 /** The files that a Node program finds by their paths, laid out as they are around the project. */
 export class NodeFiles {
+  /** Some module is loaded by `DYNAMIC_IMPORT`. */
+  hasWaitingModules = false
   readonly #site: Site
   readonly #assets: Assets
   readonly #resolver = new Resolver()
@@ -29,10 +36,13 @@ export class NodeFiles {
   readonly #links = new Map<string, string>()
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
+  readonly #gaps: Gaps
   readonly #wanted: string[]
   readonly #packages: string[]
 
-  constructor(site: Site, assets: Assets, options: SingleFileOptions) {
+  /** @param graph The modules that are bundled. */
+  constructor(site: Site, assets: Assets, options: SingleFileOptions, graph: ModuleGraph) {
+    this.#gaps = new Gaps(site, graph, this.#resolver)
     this.#site = site
     this.#assets = assets
     this.#wanted = wantedFiles(options, site.root)
@@ -50,6 +60,7 @@ export class NodeFiles {
   /** Brings in what the `embed` option names. */
   addWanted(): void {
     for (const name of this.#packages) this.#addPackage(name, this.#site.root)
+    for (const name of this.#packages) this.#gaps.checkPeers(name, this.#packages)
     this.#addAll(this.#wanted, undefined, true)
   }
 
@@ -58,6 +69,9 @@ export class NodeFiles {
     const { root, report } = this.#site
     const { files, isExact, start } = select(request, root)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
+    if (!isExact && !contains(start, resolve(root, request.origin)))
+      this.#gaps.checkImports(inside, start, place)
+    if (request.isCopied && !isExact) this.#gaps.checkHidden(start, this.#wanted, place)
     this.#addAll(inside, place)
     const wanted = this.#wanted.filter((file) => contains(start, file))
     if (inside.length > 0 || wanted.length > 0)
@@ -74,11 +88,13 @@ export class NodeFiles {
   }
 
   /** An expression that loads a module from its own file. */
-  moduleAt(file: string, isWhole: boolean, place: Place | undefined): string {
+  moduleAt(file: string, { isWhole, waits }: Loading, place: Place | undefined): string {
     const { root } = this.#site
     if (isWhole) this.#addFolder(homeOf(file, root))
     this.#addAll([file], place)
-    return `${FILES}.require(${quote(relative(root, file))})`
+    this.hasWaitingModules ||= Boolean(waits)
+    const path = quote(relative(root, file))
+    return waits ? `${DYNAMIC_IMPORT}(${FILES}.href(${path}))` : `${FILES}.require(${path})`
   }
 
   /** The call that makes the program's `EmbeddedFiles`. Nothing where it has none. */

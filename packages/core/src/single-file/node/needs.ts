@@ -33,7 +33,7 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
   function add(specifier: string, purpose: Purpose): void {
     if (specifier.includes(UNKNOWN)) {
       if (isRelative(specifier))
-        needs.modules.push(...filesMatching(resolve(dirname(file), specifier), { isModule: true }))
+        needs.modules.push(...filesMatching(resolve(dirname(file), specifier), file))
       return
     }
     const target = isBuiltin(specifier)

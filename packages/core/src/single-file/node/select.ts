@@ -1,8 +1,9 @@
 import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder, stat } from '../../files/disk.js'
-import { contains, dirname, relative, resolve } from '../../files/paths.js'
+import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
+import { stringOf } from '../../syntax/literal.js'
 import { filesBelow } from '../embed/wanted.js'
 import type { PathRequest } from '../marks.js'
 import { UNKNOWN } from '../source/locations.js'
@@ -10,31 +11,45 @@ import type { PathUse } from '../source/path-uses.js'
 import { addonsAround } from './addons.js'
 
 /** Nothing where a path names nothing that could go inside, such as a file that the program will write. */
-export function requestOf(
-  { location, whole, call }: PathUse,
-  module: string,
-  root: string,
-): PathRequest | undefined {
-  const isComputed = whole.path.includes(UNKNOWN)
+export function requestOf(use: PathUse, module: string, root: string): PathRequest | undefined {
+  const { location, call } = use
+  const whole = withPlaceholders(use.whole.path)
   const startsAgain =
     /^(?:Worker|fork|spawn|execFile)/.test(call?.name ?? '') && isInstalled(module, root)
+  const sibling = location.path === module ? siblingIn(use) : undefined
   // A module's own name is how it finds its bearings. In a package, starting that again must not start the program.
-  if (
-    !isComputed &&
-    (location.path === module
-      ? !startsAgain
-      : !stat(location.path) && !isFile(`${location.path}.js`))
-  )
-    return undefined
+  const namesSomething =
+    location.path === module ? startsAgain || sibling : (stat(whole) ?? fileFor(whole))
+  if (!whole.includes(UNKNOWN) && !namesSomething) return undefined
   const fromRoot = (path: string): string =>
     (relative(root, resolve(path)) || '.') + (path.endsWith('/') ? '/' : '')
   return {
     path: fromRoot(location.path),
     form: location.form,
-    whole: fromRoot(whole.path),
+    whole: fromRoot(sibling ?? whole),
     origin: fromRoot(location.origin),
     module: fromRoot(module),
+    isCopied: /^(?:cp|copy)(?:Sync)?$/.test(call?.name ?? '') || undefined,
   }
+}
+
+/** `require` would add these extensions. */
+const fileFor = (path: string): string | undefined =>
+  [path, `${path}.js`, `${path}.json`].find(isFile)
+
+const PLACEHOLDER = /\{+[^/]*?\}+|\*\*\/|\*|\[[^/]*?\]|%[sd]/g
+
+/** A path such as `locales/{{lng}}.json` or `pages/*.md`, which a library fills in, is a computed one. */
+function withPlaceholders(path: string): string {
+  const folder = [...selfAndParents(path)].find(isFolder) ?? ''
+  const pattern = folder + path.slice(folder.length).replaceAll(PLACEHOLDER, UNKNOWN)
+  return pattern !== path && !stat(path) && filesMatching(pattern).length > 0 ? pattern : path
+}
+
+/** The file that a call such as `read(import.meta.url, './a.txt')` names beside its module. */
+function siblingIn({ call, location }: PathUse): string | undefined {
+  const names = call?.node.arguments.flatMap((each) => stringOf(each) ?? []) ?? []
+  return names.map((name) => resolve(dirname(location.path), name)).find(isFile)
 }
 
 /** The folder of the package that a file is in. */
@@ -70,7 +85,7 @@ export function select(request: PathRequest, root: string): Selection {
   ) as [string, string, string]
   const [fixed = '', ...rest] = whole.split(UNKNOWN)
   const home = homeOf(origin, root)
-  const file = rest.length === 0 ? [whole, `${whole}.js`].find(isFile) : undefined
+  const file = rest.length === 0 ? fileFor(whole) : undefined
   if (file !== undefined) {
     // A hidden file, such as `.env`, may hold secrets.
     const isHidden = !isInstalled(file, root) && /(?:^|\/)\.[^./]/.test(relative(home, file))
@@ -108,12 +123,15 @@ export function patternOf(text: string, ending = '', computed = '[^/]*'): RegExp
   )
 }
 
-/** @param isModule It is for `require`, which adds an extension. Each computed part is then one name. */
-export function filesMatching(pattern: string, { isModule = false } = {}): string[] {
+/**
+ * @param requiredBy The module whose `require` it is for, which adds an extension. Unless the pattern
+ *   starts in a subfolder, each computed part is then one name, or it could mean all of the package.
+ */
+export function filesMatching(pattern: string, requiredBy?: string): string[] {
   const start = dirname(`${pattern.split(UNKNOWN)[0]}x`)
-  const test = isModule
-    ? patternOf(pattern, String.raw`(?:|(?:/index)?\.(?:js|json|node))`)
-    : patternOf(pattern, '', '.*')
+  const isModule = requiredBy !== undefined
+  const ending = isModule ? String.raw`(?:|(?:/index)?\.(?:js|json|node))` : ''
+  const test = patternOf(pattern, ending, isModule && contains(start, requiredBy) ? '[^/]*' : '.*')
   const files = isFolder(start) ? filesBelow(start).filter((file) => test.test(file)) : []
   return isModule ? files.filter((file) => /\.(?:c?js|json|node)$/.test(file)) : files
 }

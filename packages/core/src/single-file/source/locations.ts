@@ -71,7 +71,8 @@ export class Locations {
       this.sources.push(...(names.get(name) ?? []))
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
-        if (this.#variables.has(name) || !(this.of(value) ?? this.isRequire(value))) continue
+        const holdsOne = this.of(value) ?? (this.isRequire(value) || isImportMeta(value))
+        if (this.#variables.has(name) || !holdsOne) continue
         this.#variables.add(name)
         for (const use of names.get(name)!) this.sources.push(use)
       }
@@ -178,6 +179,20 @@ export class Locations {
     return this.#known.get(node)
   }
 
+  /** As `of`, with `UNKNOWN` for each part that is computed. */
+  patternOf(wrapped: Node): Location | undefined {
+    const node = withoutTypes(wrapped)
+    const known = this.of(node)
+    if (known) return known
+    if (node.type === 'Identifier') {
+      const only = this.scopes.bindingOf(node)?.only
+      return this.#through(only?.property ? undefined : only, (value) => this.patternOf(value))
+    }
+    const part = partOf(node)
+    const start = part && this.patternOf(part)
+    return start && this.extend(node, part, start)
+  }
+
   /** What an expression makes of the location in one of its parts. It may have unknown parts. */
   extend(node: Node, part: Node, start: Location): Location | undefined {
     const withPath = (path: string, form = start.form): Location => ({
@@ -236,11 +251,10 @@ export class Locations {
   #evaluate(node: Node): Location | undefined {
     const { file } = this.#module
     const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
-    if (isMember(node, 'url', isImportMeta)) return here(file, 'href')
-    if (isMember(node, 'filename', isImportMeta) || this.isGlobal(node, '__filename'))
-      return here(file)
-    if (isMember(node, 'dirname', isImportMeta) || this.isGlobal(node, '__dirname'))
-      return here(dirname(file))
+    const meta = this.#propertyOfMeta(node)
+    if (meta === 'url') return here(file, 'href')
+    if (meta === 'filename' || this.isGlobal(node, '__filename')) return here(file)
+    if (meta === 'dirname' || this.isGlobal(node, '__dirname')) return here(dirname(file))
 
     switch (node.type) {
       case 'Identifier': {
@@ -258,6 +272,9 @@ export class Locations {
         return node.operator === '&&'
           ? this.of(node.left) && this.of(node.right)
           : this.of(node.left)
+      case 'MemberExpression':
+        if (isMember(node, 'dir', () => true)) return this.#parsedFolder(withoutTypes(node.object))
+        break
       case 'CallExpression':
         if (this.#isResolve(node)) return this.#resolved(node)
         if (isMember(node.callee, 'replace', () => true)) return this.#replaced(node)
@@ -266,6 +283,23 @@ export class Locations {
     const start = this.of(part)
     const location = start && this.extend(node, part!, start)
     return location?.path.includes(UNKNOWN) ? undefined : location
+  }
+
+  /** For `import.meta.url`, and for `url` after `const { url } = import.meta`. */
+  #propertyOfMeta(node: Node): string | undefined {
+    if (node.type === 'MemberExpression')
+      return !node.computed && isImportMeta(withoutTypes(node.object))
+        ? node.property.name
+        : undefined
+    const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
+    return only && isImportMeta(withoutTypes(only.value)) ? only.property : undefined
+  }
+
+  /** As in `path.parse(__filename).dir`. */
+  #parsedFolder(call: Node): Location | undefined {
+    const isParse = call.type === 'CallExpression' && this.calleeOf(call.callee).name === 'parse'
+    const file = isParse ? this.of(call.arguments[0]) : undefined
+    return file?.form === 'path' ? { ...file, path: dirname(file.path) } : undefined
   }
 
   /** As in `__dirname.replace(/dist$/, '')`. */

@@ -7,7 +7,7 @@ import { isScript } from '../../files/languages.js'
 import { contains, dirname, relativeSpecifier, resolve } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
-import { withoutTypes } from '../../syntax/parse.js'
+import { isMember, withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
 import { mayName, requestOf } from '../node/select.js'
 import { OR_LEAVE } from '../problems.js'
@@ -22,6 +22,15 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
   const written = uses
     .filter(({ isWritten }) => isWritten)
     .map(({ whole }) => resolve(whole.path.split(UNKNOWN)[0]!))
+  // Whoever gets such a path may write to it, which a later read must see.
+  const handedOn = new Set(
+    uses
+      .filter(
+        (use) =>
+          !use.isInVariable && !use.isInspected && !isWholeRead(use) && use.whole.form === 'path',
+      )
+      .map(({ whole }) => whole.path),
+  )
   for (const use of uses) {
     const { node, location, whole, call } = use
     const isComputed = whole.path.includes(UNKNOWN)
@@ -37,6 +46,8 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     ) {
       // A package may check that it is still in its own files.
       module.replaceExpression(call.node, quote(basename(whole.path)))
+    } else if (isInstallCheck(marker, use)) {
+      module.replaceExpression(node, quote(marker.fromRoot(location.path)))
     } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
       if (!use.isInVariable && stat(start))
         marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
@@ -44,6 +55,7 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       !isComputed &&
       !isOwnPlace &&
       isWholeRead(use) &&
+      !handedOn.has(start) &&
       isFile(start) &&
       mayName(location.origin, start, context.root)
     ) {
@@ -66,6 +78,18 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
         )
     }
   }
+}
+
+/** `require.resolve('name')` with its result unused, in a module that bundles that package. */
+function isInstallCheck({ module, locations }: Marker, { node, isInspected }: PathUse): boolean {
+  if (
+    !isInspected ||
+    node.type !== 'CallExpression' ||
+    !isMember(node.callee, 'resolve', (object) => locations.isRequire(object))
+  )
+    return false
+  const isTest = /Statement|Unary|Conditional|Logical/.test(locations.scopes.parentOf(node)!.type)
+  return isTest && module.code.includes(`require(${module.textOf(node.arguments[0]!)})`)
 }
 
 function isWholeRead({ call }: PathUse): boolean {
@@ -98,6 +122,7 @@ function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<v
   const mayBePath =
     location.form === 'url' ||
     isScript(file) ||
+    marker.module.code.includes('fileURLToPath') ||
     isInstalled(marker.module.file, marker.context.root)
   const wrap = (code: string): string =>
     location.form === 'url' ? `/* @__PURE__ */ new URL(${code})` : code

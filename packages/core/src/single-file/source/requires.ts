@@ -1,9 +1,11 @@
+import { basename } from 'node:path'
 import type { CallExpression, Node } from 'oxc-parser'
 import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
 import { tryResolve } from '../../base/host.js'
 import { memo } from '../../base/memo.js'
 import type { Task } from '../../base/task.js'
 import {
+  contains,
   dirname,
   isAbsolute,
   isRelative,
@@ -11,6 +13,7 @@ import {
   resolve,
   withoutExtension,
 } from '../../files/paths.js'
+import { parseJson } from '../../files/json.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import { Resolver, type Purpose } from '../../resolve/resolver.js'
@@ -29,6 +32,12 @@ import { shimSpecifier } from './shims.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
 const REAL: Mark = { kind: 'require' }
+
+/** A file that a computed specifier can mean, with the texts that lead to it. */
+interface Choice {
+  file: string
+  names: string[]
+}
 
 /** Marks what a Node module loads in ways that bundlers do not follow, or must not. */
 export function* markRequires(marker: Marker, nodes: readonly Node[]): Task<void> {
@@ -71,9 +80,9 @@ class Requires {
       )
         module.replace(node.source, quote(shimSpecifier('package', specifier)))
       else if (
-        node.source.type === 'Identifier' &&
         locations.textOf(node.source) === UNKNOWN &&
-        !this.#isPath(node.source)
+        !this.#isPath(node.source) &&
+        !this.#isFileUrl(node.source)
       )
         this.#marker.report(node.source, computed(module.excerpt(node)))
     }
@@ -133,9 +142,14 @@ class Requires {
     const { module, context } = marker
     const path = marker.fromRoot(file)
     const isWhole = this.#isWanted(specifier)
-    if (file.endsWith('.json') && !isWhole)
+    const { bundlesRequire, bundlesJson = true } = context.host
+    const isBundled = bundlesRequire?.(this.#file) !== false
+    // The bundler's own module is the one that a plain `require` of the file gets too.
+    const staysJson =
+      isBundlers && isBundled && bundlesJson && file.endsWith('.json') && isJson(file)
+    if (file.endsWith('.json') && !isWhole && !staysJson)
       return marker.codeOf({ kind: 'file', file: path, isJson: true }, at)
-    if (isWhole || file.endsWith('.node') || context.host.bundlesRequire?.(this.#file) === false)
+    if (isWhole || file.endsWith('.node') || !isBundled)
       return marker.codeOf({ kind: 'require', file: path, isWhole }, at)
     if (isBundlers) return `require(${quote(specifier)})`
     const shim = memo(this.#shims, specifier, () => {
@@ -155,8 +169,12 @@ class Requires {
     const marker = this.#marker
     const { module } = marker
     const first = call.arguments[0]!
-    const cases = this.#choicesFor(specifier).flatMap(({ file, names }) => {
-      const path = names[0]!
+    const below = this.#subfolderIn(first)
+    const choices = below
+      ? this.#filesFor(below.pattern, below.folder)
+      : this.#choicesFor(specifier)
+    const cases = choices.flatMap(({ file, names }) => {
+      const path = below ? relativeSpecifier(dirname(this.#file), file) : names[0]!
       // Where a module needs a package that is absent, bundling it would fail or move the error to the start.
       const load = this.#needsAbsentModule(file)
         ? marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call)
@@ -167,10 +185,14 @@ class Requires {
     })
     if (cases.length > 0) {
       const otherwise = `return ${marker.codeOf(REAL, call)}(id)`
+      // Where the subfolder lies at run time is not known.
+      const name = below
+        ? String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(below.folder)}/`)}).pop()`
+        : 'id'
       marker.handled.add(call.callee)
       module.replaceExpression(
         call.callee,
-        `function (id) { switch (id) { ${cases.join(' ')} } ${otherwise} }`,
+        `function (id) { switch (${name}) { ${cases.join(' ')} } ${otherwise} }`,
       )
       return
     }
@@ -179,17 +201,9 @@ class Requires {
   }
 
   /** The modules that a specifier with computed parts can mean: files of this package, or packages that it depends on. */
-  #choicesFor(specifier: string): { file: string; names: string[] }[] {
+  #choicesFor(specifier: string): Choice[] {
     const folder = dirname(this.#file)
-    if (isRelative(specifier)) {
-      return filesMatching(resolve(folder, specifier), { isModule: true }).map((file) => {
-        const path = relativeSpecifier(folder, file)
-        return {
-          file,
-          names: [...new Set([path, withoutExtension(path), path.replace(/\/index\.\w+$/, '')])],
-        }
-      })
-    }
+    if (isRelative(specifier)) return this.#filesFor(resolve(folder, specifier), folder)
     const [name, subpath] = splitPackageName(specifier)
     if (name.startsWith(UNKNOWN) || subpath.includes(UNKNOWN)) return []
     return dependenciesOf(homeOf(this.#file, this.#marker.context.root))
@@ -199,6 +213,23 @@ class Requires {
         const file = this.#resolve(each, 'require')
         return file === undefined ? [] : { file, names: [each] }
       })
+  }
+
+  #filesFor(pattern: string, from: string): Choice[] {
+    return filesMatching(pattern, this.#file).map((file) => {
+      const path = relativeSpecifier(from, file)
+      const names = new Set([path, withoutExtension(path), path.replace(/\/index\.\w+$/, '')])
+      return { file, names: [...names] }
+    })
+  }
+
+  /** For `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant. */
+  #subfolderIn(node: Node): { pattern: string; folder: string } | undefined {
+    const { path: pattern, form } = this.#marker.locations.patternOf(node) ?? {}
+    if (pattern === undefined || form !== 'path') return undefined
+    const folder = dirname(`${pattern.split(UNKNOWN)[0]}x`)
+    const isOwn = contains(homeOf(this.#file, this.#marker.context.root), folder)
+    return isOwn && !contains(folder, this.#file) ? { pattern, folder } : undefined
   }
 
   /** `load('addon.node')`, where another package's function looks for that file in this one. */
@@ -240,6 +271,16 @@ class Requires {
     )
   }
 
+  /** As in `import(pathToFileURL(name).href)`, which is meant for a file of whoever runs the program. */
+  #isFileUrl(node: Node): boolean {
+    const { locations } = this.#marker
+    const value = locations.valueOf(node)
+    const call = value.type === 'MemberExpression' ? locations.valueOf(value.object) : value
+    return (
+      call.type === 'CallExpression' && locations.calleeOf(call.callee).name === 'pathToFileURL'
+    )
+  }
+
   /** As in `const load = require`, and in `require.resolve(name)`. */
   #isPassedOn(node: Node): boolean {
     const { locations } = this.#marker
@@ -268,6 +309,10 @@ class Requires {
     )
     return found !== undefined && (orBuiltIn || isAbsolute(found)) ? found : undefined
   }
+}
+
+function isJson(file: string): boolean {
+  return !(attempt(() => parseJson(file, readText(file).text)) instanceof ModweaveError)
 }
 
 function computed(code: string): ModweaveError {

@@ -1,10 +1,13 @@
 // Modules that stand between an importer and what it loads. Each lies beside its importer, and has
 // the specifier in its name.
 import type { Context } from '../../base/host.js'
+import { isDeclaration, isScript } from '../../files/languages.js'
 import { dirname, relative, resolve, slash, splitQuery } from '../../files/paths.js'
+import { readText } from '../../files/text.js'
 import { Resolver } from '../../resolve/resolver.js'
 import { exportName, quote } from '../../syntax/codegen.js'
 import { ExportFollower } from '../../syntax/exports/follow.js'
+import { awaitsAtTopLevel } from '../../syntax/outline.js'
 import { mark } from '../marks.js'
 import { SHIM } from '../syntax.js'
 
@@ -30,11 +33,25 @@ export function loadShim(id: string, { root, state }: Context): string {
   const follower = new ExportFollower({ entersPackages: true })
   const isModule = follower.shapeOf(file).format === 'module'
   const names = follower.offerOf(file).names.filter((name) => isModule || name !== 'default')
+  const waits = isModule && hasTopLevelAwaitBelow(file, follower)
   return [
-    `const all = ${mark({ kind: 'require', file: relative(root, file), isWhole: true })}`,
+    `const all = ${waits ? 'await ' : ''}${mark({ kind: 'require', file: relative(root, file), isWhole: true, waits })}`,
     ...(isModule ? [] : ['export default all']),
     ...names.map(
       (name, at) => `const n${at} = all[${quote(name)}]; export { n${at} as ${exportName(name)} }`,
     ),
   ].join('\n')
+}
+
+/** Such a module cannot be required. */
+function hasTopLevelAwaitBelow(start: string, follower: ExportFollower): boolean {
+  const files = new Set([start])
+  for (const file of files) {
+    if (awaitsAtTopLevel(file, readText(file).text)) return true
+    for (const { specifier } of follower.shapeOf(file).requests) {
+      const target = follower.targetOf(specifier, file)
+      if (target !== undefined && isScript(target) && !isDeclaration(target)) files.add(target)
+    }
+  }
+  return false
 }

@@ -1,0 +1,80 @@
+import { ModweaveError, type Place } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
+import { isScript } from '../../files/languages.js'
+import { contains, relative, slash } from '../../files/paths.js'
+import { findPackage, isInstalled } from '../../resolve/packages.js'
+import type { Resolver } from '../../resolve/resolver.js'
+import type { Site } from '../embed/site.js'
+import { hiddenBelow } from '../embed/wanted.js'
+import type { ModuleGraph } from '../lazy/graph.js'
+import { notEmbeddable, OR_LEAVE } from '../problems.js'
+import { needsOf } from './needs.js'
+
+/** Reports where files that go inside would still act otherwise than on disk. */
+export class Gaps {
+  readonly #site: Site
+  readonly #bundled: ReadonlySet<string>
+  readonly #resolver: Resolver
+
+  constructor(site: Site, bundled: ModuleGraph, resolver: Resolver) {
+    this.#site = site
+    this.#bundled = new Set(Array.from(bundled.modules.keys(), slash))
+    this.#resolver = resolver
+  }
+
+  /** A plugin that runs from its own files would register itself in a second copy of its host. */
+  checkPeers(name: string, embedded: readonly string[]): void {
+    const { root, report } = this.#site
+    const { folder, manifest } = findPackage(name, root)!
+    for (const peer of Object.keys(manifest?.peerDependencies ?? {})) {
+      const home = embedded.includes(peer) ? undefined : findPackage(peer, folder)?.folder
+      if (home !== undefined && [...this.#bundled].some((id) => contains(home, id)))
+        report.add(runsTwice(peer, name, `Add '${peer}' to singleFile.embed too.`))
+    }
+  }
+
+  /** The same for the project's scripts in a folder that a library loads, as routes are. */
+  checkImports(files: readonly string[], folder: string, place: Place | undefined): void {
+    const { root, report } = this.#site
+    const isOwnScript = (file: string): boolean => isScript(file) && !isInstalled(file, root)
+    const reached = new Set(files.filter((file) => isOwnScript(file) && !this.#bundled.has(file)))
+    if (report.isLeftOutside(undefined, place?.file)) return
+    for (const file of reached) {
+      if (!this.#bundled.has(file)) {
+        for (const each of needsOf(file, this.#resolver, root).modules.filter(isOwnScript))
+          reached.add(each)
+        continue
+      }
+      const hint =
+        'Load them with import.meta.glob, which bundles them. If they run in another thread or process, add this file to singleFile.outside.'
+      report.add(runsTwice(relative(root, file), `${relative(root, folder)}/`, hint, place))
+    }
+  }
+
+  /** A guess takes no hidden file, and a copy of the folder would lack it. */
+  checkHidden(folder: string, wanted: readonly string[], place: Place | undefined): void {
+    const { root, report } = this.#site
+    for (const path of hiddenBelow(folder)) {
+      if (wanted.some((file) => contains(path, file)) || report.isLeftOutside(undefined, path))
+        continue
+      const cause = 'it is hidden, so the copy of its folder will lack it'
+      report.add(
+        notEmbeddable(
+          relative(root, path),
+          cause,
+          `Add it to singleFile.embed, ${OR_LEAVE}`,
+          place,
+        ),
+      )
+    }
+  }
+}
+
+function runsTwice(module: string, user: string, hint: string, place?: Place): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${show(module)} is bundled, and the files of ${show(user)} load a second copy of it, with its own state.`,
+    hint,
+    value: module,
+    place,
+  })
+}
