@@ -32,6 +32,22 @@ export const PLUGINS = {
       : { name: 'floor', enforce: 'pre', transform: { filter: { code: GLOB }, handler: expand } }
   },
 
+  /** One chunk whose modules run in order, to which a program's data files are added as base64. */
+  program: () => ({
+    name: 'floor',
+    options: (input) => ({ ...input, experimental: { onDemandWrapping: true } }),
+    outputOptions: (output) => ({ ...output, codeSplitting: false, strictExecutionOrder: true }),
+    generateBundle(_, bundle) {
+      const [chunk] = Object.values(bundle)
+      const files = ['yargs/locales', 'mdn-data/css'].flatMap((folder) =>
+        readdirSync(`node_modules/${folder}`)
+          .filter((name) => name.endsWith('.json'))
+          .map((name) => readFileSync(`node_modules/${folder}/${name}`, 'base64')),
+      )
+      chunk.code += `\n;${JSON.stringify(files)}`
+    },
+  }),
+
   /** Each copy is loaded from a cache, and has the query added to its imports after other plugins. */
   copies(bundler) {
     const texts = new Map()

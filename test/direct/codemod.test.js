@@ -206,6 +206,29 @@ test("a name stays with a barrel's declarations, and out of a package's internal
   )
 })
 
+test.each([
+  ['./dist/*.js', 'kit/b'],
+  ['./dist/*', 'kit'],
+])(
+  "an alias with a workspace package's name keeps to its exports, such as %s",
+  async (target, specifier) => {
+    const { project } = await rewritten(
+      {
+        'tsconfig.json': {
+          compilerOptions: { paths: { kit: ['./kit/index.ts'], 'kit/*': ['./kit/*'] } },
+        },
+        'kit/package.json': { name: 'kit', exports: { '.': './dist/index.js', './*': target } },
+        'kit/index.ts': `export * from './b'`,
+        'kit/b.ts': 'export const b = 1',
+        'src/main.ts': `import { b } from 'kit'`,
+      },
+      '--trust',
+      'kit',
+    )
+    expect(project.read('src/main.ts')).toBe(`import { b } from '${specifier}'`)
+  },
+)
+
 test('it ends the cycles that a barrel makes, and keeps the order of one that remains', async () => {
   const { project, stderr } = await rewritten({
     'src/easy/base.js': 'export class Base {}',

@@ -91,12 +91,16 @@ const program = scratch([
   ],
 ])
 symlinkSync(join(import.meta.dirname, '../node_modules'), join(program, 'node_modules'))
-const forNode = (options) => () =>
-  bundle('rolldown', program, 'main.js', { options, input: { platform: 'node' } })
+const forNode = (settings) => () =>
+  bundle('rolldown', program, 'main.js', { ...settings, input: { platform: 'node' } })
 await compare('a Node program on Rolldown, to no plugin', {
-  ours: forNode({ singleFile: true }),
+  ours: forNode({ options: { singleFile: true } }),
   peer: forNode(),
   limit: 1.3,
+})
+await compare("a Node program's floor, to no plugin", {
+  ours: forNode({ floor: 'program' }),
+  peer: forNode(),
 })
 
 // Real code in many small modules: every function of lodash-es that starts with a to f is its own import().

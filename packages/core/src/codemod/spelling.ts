@@ -196,10 +196,10 @@ const hasDeclarations = (file: string): boolean =>
 function isOffered(specifier: string, folder: string): boolean {
   const [name, subpath] = splitPackageName(specifier)
   const { name: own, exports } = readManifest(folder) ?? {}
-  return (
-    own !== name ||
-    !exports ||
-    targetsIn(exports).some(([key]) => key === (subpath ? `./${subpath}` : '.'))
+  if (own !== name || !exports) return true
+  // `"./*": "./dist/*"` offers `./a.js`, and not `./a`.
+  return targetsIn(exports).some(([key, target]) =>
+    backwards(target, key, subpath ? `./${subpath}` : '.').some(isScript),
   )
 }
 
