@@ -346,13 +346,14 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       ...pack('optional', { 'index.js': 'module.exports = 1' }),
       ...pack('dep', {
         'index.js': `${REQUIRES} const list = require('./list.js')
-          for (const name of fs.readdirSync(path.join(__dirname, 'commands'))) require(path.join(__dirname, 'commands', name))
+          for (const name of fs.readdirSync(path.join(__dirname, 'commands')).slice(0, 1)) require(path.join(__dirname, 'commands', name))
           const load = (name) => require('./data/' + name + '.json')
           load('a').isSeen = true
           let has = true; try { require.resolve('optional') } catch { has = false }
           module.exports = [list, require('./data/a.json'), load('deep/b'), has && require('optional')]`,
         'list.js': 'module.exports = []',
         'commands/a.js': `require('../list.js').push('a')`,
+        'commands/templates/b.js': 'const <%= name %> = 1',
         'data/a.json': '{}',
         'data/deep/b.json': '2',
       }),

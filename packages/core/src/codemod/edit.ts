@@ -1,7 +1,7 @@
 import { memo } from '../base/memo.js'
 import { takesOnlyNames, type Taken } from '../direct/index.js'
 import type { Change } from '../syntax/changes.js'
-import { exportName } from '../syntax/codegen.js'
+import { clauseFor, isDefaultValue, nameIn } from './clause.js'
 import { movesWhole, type Move, type Source, type Statement } from './model.js'
 
 /** What one statement is to take from a module. */
@@ -234,35 +234,4 @@ function movesAsOne(statement: Statement, all: readonly Statement[]): boolean {
     statement.taken.some(({ typeOnly }) => !typeOnly) &&
     !all.some(leadsThere)
   )
-}
-
-const isDefaultValue = ({ imported, typeOnly }: Taken): boolean =>
-  imported === 'default' && !typeOnly
-
-function nameIn({ imported, as, typeOnly }: Taken, isTypeStatement: boolean): string {
-  const modifier = typeOnly && !isTypeStatement ? 'type ' : ''
-  return modifier + exportName(imported) + (as === imported ? '' : ` as ${exportName(as)}`)
-}
-
-function clauseFor(
-  keyword: Statement['keyword'],
-  names: readonly Taken[],
-  padding: string,
-): string {
-  // With `type` on each name and not on the statement, the module could still be loaded.
-  const isTypes = names.every(({ typeOnly }) => typeOnly)
-  const type = isTypes ? 'type ' : ''
-  const [first, second] = names as [Taken, Taken?]
-  if (first.imported === '*') return `${type}* as ${exportName(first.as)}`
-  const main =
-    keyword === 'export'
-      ? undefined
-      : isTypes
-        ? !second && first.imported === 'default'
-          ? first
-          : undefined
-        : names.find(isDefaultValue)
-  const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
-  const braces = `{${padding}${list.join(', ')}${padding}}`
-  return type + (main ? (list.length > 0 ? `${main.as}, ${braces}` : main.as) : braces)
 }

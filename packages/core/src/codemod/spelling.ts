@@ -16,6 +16,7 @@ import { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
+  PackageRoots,
   readManifest,
   splitPackageName,
   type PackageFolder,
@@ -39,7 +40,7 @@ export class Speller {
   readonly #listings = new Listings()
   readonly #types = new ExportFollower({ entersPackages: true })
   readonly #known = new Map<string, string | undefined>()
-  readonly #owners = new Map<string, string>()
+  readonly #packages = new PackageRoots()
   readonly #aliases = new Map<string, [name: string, target: string][]>()
 
   constructor(resolver: Resolver) {
@@ -67,36 +68,34 @@ export class Speller {
       )
 
     // A path or an alias may not lead on into a third package, which the importer's may not depend on.
-    const owner = this.#ownerOf(file)
-    const isOwn = owner === this.#ownerOf(importer)
-    if (!isOwn && owner !== this.#ownerOf(barrel)) return undefined
+    const owner = this.#packages.of(dirname(file))
+    if ([importer, barrel].every((each) => this.#packages.of(dirname(each)) !== owner))
+      return undefined
     const isTyped = isTypeScript(importer) && hasDeclarations(barrel)
-    const fits = (each: string): boolean =>
-      !/[#?%]/.test(each.slice(1)) &&
-      this.resolve(each, importer) === file &&
-      (!isTyped || this.#keepsTypes(each, name, written))
-    if (isRelative(specifier)) return relativeTo(file, importer, specifier).find(fits)
-
-    // `#ui` shows nothing of how a path ends, and Node needs its extension.
-    const model = isScript(specifier) ? specifier : (written.relativeModel() ?? specifier)
-    const aliased = endingsFor(file, isBare ? specifier : model)
-      .flatMap((path) => this.#aliased(path, written))
-      // Node knows `#` imports, and no other alias.
-      .filter((each) => (isBare || each.startsWith('#')) && (isOwn || isOffered(each, owner)))
-      .sort((a, b) => Number(a.endsWith('/index')) - Number(b.endsWith('/index')))
-    return [...aliased, ...(isOwn ? relativeTo(file, importer, model) : [])].find(fits)
+    const candidates = isRelative(specifier)
+      ? relativeTo(file, importer, specifier)
+      : this.#inPlaceOfAlias(file, owner, written)
+    return candidates.find(
+      (each) =>
+        !/[#?%]/.test(each.slice(1)) &&
+        this.resolve(each, importer) === file &&
+        (!isTyped || this.#keepsTypes(each, name, written)),
+    )
   }
 
-  /** The folder of the package that a file is in. A `package.json` without a name makes none. */
-  #ownerOf(file: string): string {
-    const folder = dirname(file)
-    return memo(this.#owners, folder, () =>
-      folder === file ||
-      readManifest(folder)?.name !== undefined ||
-      /\/node_modules\/(?:@[^/]+\/)?[^/@]+$/.test(folder)
-        ? folder
-        : this.#ownerOf(folder),
-    )
+  /** Aliases for a file, and then relative paths, which must not leave the importer's package. */
+  #inPlaceOfAlias(file: string, owner: string, written: Written): string[] {
+    const { specifier, importer } = written
+    // Node knows no alias but those of `imports`, and needs an extension, of which `#ui` shows nothing.
+    const isForNode = specifier.startsWith('#')
+    const model = isScript(specifier) ? specifier : (written.relativeModel() ?? specifier)
+    const aliased = endingsFor(file, isForNode ? model : specifier)
+      .flatMap((path) => this.#aliased(path, written))
+      .filter((each) => !isForNode || each.startsWith('#'))
+      .sort((a, b) => Number(a.endsWith('/index')) - Number(b.endsWith('/index')))
+    return owner === this.#packages.of(dirname(importer))
+      ? [...aliased, ...relativeTo(file, importer, model)]
+      : aliased.filter((each) => (isScript(model) || !isScript(each)) && isOffered(each, owner))
   }
 
   #packageOf({

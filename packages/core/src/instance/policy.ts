@@ -1,9 +1,8 @@
-import { memo } from '../base/memo.js'
 import { oneOf } from '../base/settings.js'
 import { isComponent, isScript } from '../files/languages.js'
 import { dirname, isAbsolute, splitQuery } from '../files/paths.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { readManifest } from '../resolve/packages.js'
+import { PackageRoots } from '../resolve/packages.js'
 
 export type CopyScope = 'package' | 'module' | 'all'
 export const COPY_RULE = oneOf<CopyScope>('package', 'module', 'all')
@@ -22,26 +21,15 @@ export function isCopyable(id: string): boolean {
 
 /** Decides how far a copy reaches. It remembers which package each folder is in, so it is good for one run. */
 export class Reach {
-  readonly #packages = new Map<string, string | undefined>()
+  readonly #packages = new PackageRoots()
 
   /** Whether a copy of `importer` gets a copy of the file that it imports. */
   includes(scope: CopyScope, importer: string, file: string): boolean {
     if (scope === 'all' || file === importer) return true
     if (scope === 'package' && dirname(file) === dirname(importer)) return true
     return (
-      scope === 'package' && this.#packageOf(dirname(file)) === this.#packageOf(dirname(importer))
+      scope === 'package' &&
+      this.#packages.of(dirname(file)) === this.#packages.of(dirname(importer))
     )
-  }
-
-  /** The nearest `package.json` that has a name: a `dist/package.json` with only a type is none. */
-  #packageOf(folder: string): string | undefined {
-    return memo(this.#packages, folder, () => {
-      if (
-        readManifest(folder)?.name !== undefined ||
-        /\/node_modules\/(?:@[^/]+\/)?[^/@]+$/.test(folder)
-      )
-        return folder
-      return dirname(folder) === folder ? undefined : this.#packageOf(dirname(folder))
-    })
   }
 }

@@ -1,9 +1,10 @@
 import Module from 'node:module'
 import type { Package } from 'resolve.exports'
+import { memo } from '../base/memo.js'
 import { FileCache } from '../files/cache.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
 import { parseJson } from '../files/json.js'
-import { child, resolve, selfAndParents, slash } from '../files/paths.js'
+import { child, dirname, resolve, selfAndParents, slash } from '../files/paths.js'
 import { decode } from '../files/text.js'
 
 export interface Manifest extends Package {
@@ -60,6 +61,22 @@ export function enclosingPackage(from: string): PackageFolder | undefined {
     if (manifest) return { folder, manifest }
   }
   return undefined
+}
+
+/** Tells which package each folder is in. It remembers that, so it is good for one run. */
+export class PackageRoots {
+  readonly #roots = new Map<string, string>()
+
+  /** The nearest folder whose `package.json` has a name: a `dist/package.json` with only a type makes no package. */
+  of(folder: string): string {
+    return memo(this.#roots, folder, () => {
+      const isRoot =
+        dirname(folder) === folder ||
+        readManifest(folder)?.name !== undefined ||
+        /\/node_modules\/(?:@[^/]+\/)?[^/@]+$/.test(folder)
+      return isRoot ? folder : this.of(dirname(folder))
+    })
+  }
 }
 
 /** The package that Node finds under this name from a folder. */

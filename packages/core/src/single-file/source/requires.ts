@@ -1,18 +1,9 @@
-import { basename } from 'node:path'
 import type { CallExpression, Node } from 'oxc-parser'
 import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
 import { tryResolve } from '../../base/host.js'
 import { memo } from '../../base/memo.js'
 import type { Task } from '../../base/task.js'
-import {
-  contains,
-  dirname,
-  isAbsolute,
-  isRelative,
-  relativeSpecifier,
-  resolve,
-  withoutExtension,
-} from '../../files/paths.js'
+import { dirname, isAbsolute, isRelative, relativeSpecifier } from '../../files/paths.js'
 import { parseJson } from '../../files/json.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
@@ -24,20 +15,13 @@ import { isMember } from '../../syntax/parse.js'
 import { wantedPackages } from '../embed/wanted.js'
 import type { Mark } from '../marks.js'
 import { addonNamed } from '../node/addons.js'
-import { dependenciesOf } from '../node/packages.js'
-import { filesMatching, homeOf, patternOf } from '../node/select.js'
+import { canBeBundled, choicesFor } from './choices.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
 const REAL: Mark = { kind: 'require' }
-
-/** A file that a computed specifier can mean, with the texts that lead to it. */
-interface Choice {
-  file: string
-  names: string[]
-}
 
 /** Marks what a Node module loads in ways that bundlers do not follow, or must not. */
 export function* markRequires(marker: Marker, nodes: readonly Node[]): Task<void> {
@@ -109,7 +93,7 @@ class Requires {
     const path = locations.of(first)?.path
     const specifier =
       path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(this.#file), path)
-    if (specifier.includes(UNKNOWN)) return this.#computed(call, specifier, isBundlers)
+    if (specifier.includes(UNKNOWN)) return this.#computed(call, isBundlers)
 
     const isPlain = isBundlers && stringOf(first) !== undefined
     // Only an addon, or a package that runs from its own files, needs a look.
@@ -165,71 +149,32 @@ class Requires {
   }
 
   /** `require('./locales/' + name)` becomes a choice among the files that it can mean. */
-  #computed(call: CallExpression, specifier: string, isBundlers: boolean): void {
+  #computed(call: CallExpression, isBundlers: boolean): void {
     const marker = this.#marker
     const { module } = marker
     const first = call.arguments[0]!
-    const below = this.#subfolderIn(first)
-    const choices = below
-      ? this.#filesFor(below.pattern, below.folder)
-      : this.#choicesFor(specifier)
-    const cases = choices.flatMap(({ file, names }) => {
-      const path = below ? relativeSpecifier(dirname(this.#file), file) : names[0]!
-      // Where a module needs a package that is absent, bundling it would fail or move the error to the start.
-      const load = this.#needsAbsentModule(file)
-        ? marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call)
-        : this.#loadOf(file, path, call, isBundlers)
+    const find = (specifier: string, from: string) =>
+      this.#resolve(specifier, 'require', from, true)
+    const { key, modules } = choicesFor(first, marker, find)
+    const cases = modules.flatMap(({ file, specifier, names }) => {
+      const load = canBeBundled(file, find)
+        ? this.#loadOf(file, specifier, call, isBundlers)
+        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call)
       return file === this.#file
         ? []
         : `${names.map((name) => `case ${quote(name)}:`).join('')} return ${load};`
     })
     if (cases.length > 0) {
       const otherwise = `return ${marker.codeOf(REAL, call)}(id)`
-      // Where the subfolder lies at run time is not known.
-      const name = below
-        ? String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(below.folder)}/`)}).pop()`
-        : 'id'
       marker.handled.add(call.callee)
       module.replaceExpression(
         call.callee,
-        `function (id) { switch (${name}) { ${cases.join(' ')} } ${otherwise} }`,
+        `function (id) { switch (${key}) { ${cases.join(' ')} } ${otherwise} }`,
       )
       return
     }
     if (isBundlers) marker.prefer(call.callee, REAL)
     if (!this.#isPath(first)) marker.report(first, computed(module.excerpt(call)))
-  }
-
-  /** The modules that a specifier with computed parts can mean: files of this package, or packages that it depends on. */
-  #choicesFor(specifier: string): Choice[] {
-    const folder = dirname(this.#file)
-    if (isRelative(specifier)) return this.#filesFor(resolve(folder, specifier), folder)
-    const [name, subpath] = splitPackageName(specifier)
-    if (name.startsWith(UNKNOWN) || subpath.includes(UNKNOWN)) return []
-    return dependenciesOf(homeOf(this.#file, this.#marker.context.root))
-      .filter((each) => patternOf(name).test(each))
-      .map((each) => (subpath ? `${each}/${subpath}` : each))
-      .flatMap((each) => {
-        const file = this.#resolve(each, 'require')
-        return file === undefined ? [] : { file, names: [each] }
-      })
-  }
-
-  #filesFor(pattern: string, from: string): Choice[] {
-    return filesMatching(pattern, this.#file).map((file) => {
-      const path = relativeSpecifier(from, file)
-      const names = new Set([path, withoutExtension(path), path.replace(/\/index\.\w+$/, '')])
-      return { file, names: [...names] }
-    })
-  }
-
-  /** For `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant. */
-  #subfolderIn(node: Node): { pattern: string; folder: string } | undefined {
-    const { path: pattern, form } = this.#marker.locations.patternOf(node) ?? {}
-    if (pattern === undefined || form !== 'path') return undefined
-    const folder = dirname(`${pattern.split(UNKNOWN)[0]}x`)
-    const isOwn = contains(homeOf(this.#file, this.#marker.context.root), folder)
-    return isOwn && !contains(folder, this.#file) ? { pattern, folder } : undefined
   }
 
   /** `load('addon.node')`, where another package's function looks for that file in this one. */
@@ -245,13 +190,6 @@ class Requires {
     if (!file) return
     this.#marker.handled.add(call)
     this.#marker.replace(call, { kind: 'require', file: this.#marker.fromRoot(file) })
-  }
-
-  #needsAbsentModule(file: string): boolean {
-    const code = /\.c?js$/.test(file) ? (unlessError(attempt(() => readText(file).text)) ?? '') : ''
-    return [...code.matchAll(/\brequire\s*\(\s*(['"])([^'"]+)\1/g)].some(
-      ([, , specifier]) => !this.#resolve(specifier!, 'require', file, true),
-    )
   }
 
   /** A path from the module's own folder, which is marked as any other. */
