@@ -53,7 +53,9 @@ export class Files {
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
     return memo(this.#shapes, file, () => {
-      const usesText = isScript(file) && (this.#isOnce || this.#texts.has(file))
+      // What needs the parser is worth keeping for a later run.
+      const usesText =
+        isScript(file) && (this.#isOnce || (this.#texts.has(file) && this.#statementsIn(file)))
       const text = usesText ? this.read(file) : undefined
       const read = (): Shape =>
         text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
