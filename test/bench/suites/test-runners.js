@@ -17,7 +17,8 @@ ${used.map((each) => `  expect(helper${each}('a')).toBe('a,${each}')`).join('\n'
 })`
 }
 
-const vitestConfig = (plugins) => `import modweave from '${import.meta.resolve('modweave/vite')}'
+// The workspace's plugin, since that shares its Vite with the workspace's Vitest.
+const vitestConfig = (plugins) => `import modweave from '@modweave/vite'
 export default { plugins: [${plugins}], test: { globals: true } }`
 
 const BABEL = ['babel-jest', { plugins: ['@babel/plugin-transform-modules-commonjs'] }]
