@@ -3,9 +3,6 @@ import { isAbsolute, relative, sep } from 'node:path'
 /** A path for a message: short where it lies below the working directory. */
 export function display(path: string): string {
   if (!isAbsolute(path)) return path
-  const cwd = process.cwd()
-  const isPlainlyBelow = path.startsWith(`${cwd}/`) && !/\/[./]|\/$/.test(path)
-  if (isPlainlyBelow) return path.slice(cwd.length + 1)
-  const step = relative(cwd, path).replaceAll(sep, '/')
+  const step = relative(process.cwd(), path).replaceAll(sep, '/')
   return /^\.\.(?:\/|$)/.test(step) || isAbsolute(step) ? path : step || '.'
 }

@@ -49,8 +49,9 @@ export function* resolveFolderImport(
   const known = context.host.isServing
     ? new Map<string, string>()
     : context.state(FolderIds).byPaths
-  const id = known.get(paths.join()) ?? (yield* idAmong(paths, specifier, importer, context))
-  if (id !== undefined) known.set(paths.join(), id)
+  const key = paths.join()
+  const id = known.get(key) ?? (yield* idAmong(paths, specifier, importer, context))
+  if (id !== undefined) known.set(key, id)
   return id
 }
 
