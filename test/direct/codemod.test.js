@@ -311,3 +311,22 @@ test("a folder is searched under the project's .gitignore, unless that leaves ou
   expect(await textsAfter('src')).toEqual([before, after])
   expect(await textsAfter('src/made')).toEqual([after, before])
 })
+
+test("a .gitignore above the working directory counts up to the repository's root", async () => {
+  const before = `import { a } from '../lib'`
+  const files = Object.entries({ ...LIB, 'src/made/b.ts': before, 'src/own/c.ts': before })
+  async function changedUnder(above) {
+    const inApp = files.map(([name, text]) => [`repository/app/${name}`, text])
+    const project = createProject({ ...Object.fromEntries(inApp), ...above })
+    const diff = execFileSync(process.execPath, [CLI, 'direct', '--trust', 'src'], {
+      cwd: project.path('repository/app'),
+      encoding: 'utf8',
+      stdio: 'pipe',
+    })
+    return diff.match(/(?<=^\+{3} b\/src\/)\w+/gm)
+  }
+  const git = { 'repository/.git/HEAD': '' }
+  expect(await changedUnder({ ...git, 'repository/.gitignore': '/app/src/made' })).toEqual(['own'])
+  expect(await changedUnder({ ...git, 'repository/.gitignore': 'app' })).toEqual(['made', 'own'])
+  expect(await changedUnder({ ...git, '.gitignore': 'made' })).toEqual(['made', 'own'])
+})

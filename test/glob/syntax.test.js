@@ -32,6 +32,15 @@ describe.each(EVERY_HOST)('$name', (host) => {
     expect(value).toEqual(['a', 'other'])
   })
 
+  test('a variable may have the name that hides import.meta from compilers', async () => {
+    const value = await valueOf(host, {
+      ...M,
+      'main.js': `const _weave_meta = '_weave_meta'
+        export default [_weave_meta.length, Object.keys(import.meta.glob('./m/*.js'))]`,
+    })
+    expect(value).toEqual([11, ['./m/a.js']])
+  })
+
   test('import picks one export', async () => {
     const value = await valueOf(host, {
       ...M,

@@ -36,3 +36,12 @@ test("on POSIX, relative is Node's own", () => {
     )
   }
 })
+
+test("on POSIX, resolve is Node's own", () => {
+  for (let seed = 0; seed < 2000; seed++) {
+    const { times, pick } = random(seed)
+    const steps = () => times(0, 3, () => pick(['a', 'b', '.a', '', '.', '..'])).join('/')
+    const parts = [pick(['/', '/', '']) + steps(), `./${steps()}`]
+    expect(pathsFor(posix).resolve(...parts), parts.join(' ')).toBe(posix.resolve(...parts))
+  }
+})

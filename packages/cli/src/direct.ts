@@ -25,7 +25,7 @@ export function direct(paths: string[], { write, check }: Record<string, unknown
   // Only the diff goes to standard output, so that it can be piped to `git apply`.
   const cwd = realPath(resolve('.'))
   if (write) save(changed)
-  else if (changed.length > 0) print(Buffer.concat(changed.map((each) => diffOf(each, cwd))))
+  else if (changed.length > 0) print(diffOf(changed, cwd))
   const files = count(changed.length, 'file', 'files')
   const report = [
     ...left.map(
@@ -60,12 +60,25 @@ function save(changed: readonly ChangedFile[]): void {
   })
 }
 
-/** A file in a legacy code page keeps its bytes, or the diff would not apply. */
-function diffOf({ file, text, encoding, changes }: ChangedFile, cwd: string): Buffer {
-  const output = encoding === 'latin1' ? encoding : 'utf8'
-  const diff = unifiedDiff(Buffer.from(relative(cwd, file)).toString(output), text, changes)
-  const shown = process.stdout.isTTY
+function diffOf(changed: readonly ChangedFile[], cwd: string): Buffer {
+  const parts: Buffer[] = []
+  let pending = ''
+  for (const { file, text, encoding, changes } of changed) {
+    const name = relative(cwd, file)
+    if (encoding !== 'latin1') {
+      pending += coloured(unifiedDiff(name, text, changes))
+      continue
+    }
+    // A file in a legacy code page keeps its bytes, or the diff would not apply.
+    const diff = coloured(unifiedDiff(Buffer.from(name).toString(encoding), text, changes))
+    parts.push(Buffer.from(pending), Buffer.from(diff, encoding))
+    pending = ''
+  }
+  return Buffer.concat([...parts, Buffer.from(pending)])
+}
+
+function coloured(diff: string): string {
+  return process.stdout.isTTY
     ? diff.replaceAll(/^[-+].*/gm, (line) => paint(line.startsWith('-') ? 'red' : 'green', line))
     : diff
-  return Buffer.from(`${shown}\n`, output)
 }

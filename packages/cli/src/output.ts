@@ -31,13 +31,13 @@ export function textsOf(flag: string): string[] | undefined {
 }
 
 /** A reader such as `head` may leave early, and that is no error. */
-export function print(output: string | Uint8Array): void {
+export function print(...parts: (string | Uint8Array)[]): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error
   })
-  process.stdout.write(output)
+  for (const part of parts) process.stdout.write(part)
 }
 
 export function printLines(lines: Iterable<string>): void {
-  print(`${[...lines].join('\n')}\n`)
+  print([...lines].join('\n'), '\n')
 }

@@ -1,6 +1,6 @@
 // What modweave's own Vite adapter needs where `include` is set. It is not a public interface.
 import { readBytes, realPath } from './files/disk.js'
-import { isComponent, isScript } from './files/languages.js'
+import { isSource } from './files/languages.js'
 import { child, resolve } from './files/paths.js'
 import { scan } from './files/scan.js'
 import { FOLDER_IMPORT_SYNTAX } from './folder/syntax.js'
@@ -58,8 +58,7 @@ export function includedPackages(options: Options, bundlerRoot: string): Include
 function sourcesIn(folder: string): string[] {
   const files: string[] = []
   scan(folder, undefined, (entries) => {
-    for (const { path, isFolder } of entries)
-      if (!isFolder && (isScript(path) || isComponent(path))) files.push(path)
+    for (const { path, isFolder } of entries) if (!isFolder && isSource(path)) files.push(path)
     return entries
       .filter(({ name, isFolder }) => isFolder && name !== 'node_modules')
       .map((entry) => [entry, undefined])

@@ -49,18 +49,19 @@ function createPlugins(options: Options, vitePlugins = new VitePlugins()): Plugi
     },
   }
   const plugins = [
-    sessions.plugin,
-    dependencyScan(options),
-    ...instances(options, sessions, vitePlugins),
-    vitestSupport(options),
+    ...[
+      sessions.plugin,
+      dependencyScan(options),
+      ...instances(options, sessions, vitePlugins),
+      vitestSupport(options),
+    ].map(withFilters),
     ...[
       createVitePlugin(() => [
         ...virtualModuleHooks(options, sessions),
         ...rewriteHooks(options, sessions),
       ])(),
     ].flat(),
-    onRollup(options, sessions),
-    ...singleFile(options, sessions),
-  ].map(withFilters)
+    ...[onRollup(options, sessions), ...singleFile(options, sessions)].map(withFilters),
+  ]
   return [setUp, ...plugins]
 }

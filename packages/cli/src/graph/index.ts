@@ -1,6 +1,6 @@
 import { ModweaveError } from '#core'
 import * as core from '#core/graph'
-import { printLines, printProblem, textsOf, UsageError } from '../output.js'
+import { print, printLines, printProblem, textsOf, UsageError } from '../output.js'
 import { dotLines, mermaidLines } from './diagrams.js'
 import { labelOf, printable, shortId } from './labels.js'
 import { chainLines, treeLines } from './text.js'
@@ -28,9 +28,10 @@ export async function graph(entries: string[], flags: Record<string, unknown>): 
   const shown = chains ? core.partOf(whole, chains) : whole
 
   if (format === 'json')
-    printLines([
+    print(
       JSON.stringify(await toJson(why === undefined ? whole : shown, whole), undefined, 2),
-    ])
+      '\n',
+    )
   else if (format === 'mermaid') printLines(mermaidLines(shown))
   else if (format === 'dot') printLines(dotLines(shown))
   else if (order)
@@ -91,7 +92,8 @@ async function toJson(shown: core.Graph, whole: core.Graph): Promise<object> {
       id: shortId(edge.id),
       kind: edge.kind,
       names: edge.names,
-      ...edge.position,
+      line: edge.position?.line,
+      column: edge.position?.column,
     })),
     error: error && {
       code: error.code,

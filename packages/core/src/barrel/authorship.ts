@@ -1,6 +1,6 @@
 import { attempt, unlessError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isSource } from '../files/languages.js'
 import { contains, dirname, isRelative, resolve, withoutExtension } from '../files/paths.js'
 import { isModuleName, mayHoldMembers } from '../folder/index.js'
 import type { ExportFollower } from '../syntax/exports/follow.js'
@@ -41,7 +41,7 @@ export function foreignIn(
   function moduleOf(specifier: string): { file: string | undefined; stem: string } | undefined {
     const path = resolve(folder, specifier)
     const file = isRelative(specifier) ? follower.targetOf(specifier, index) : undefined
-    const isCode = isScript(path) || isComponent(path)
+    const isCode = isSource(path)
     const isCandidate = file
       ? isModuleName(file.slice(file.lastIndexOf('/') + 1))
       : isCode || !ASSET.test(path)

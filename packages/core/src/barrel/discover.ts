@@ -8,7 +8,7 @@ import {
   realPath,
   stat,
 } from '../files/disk.js'
-import { isComponent, isScript, isTypeScript } from '../files/languages.js'
+import { isScript, isSource, isTypeScript } from '../files/languages.js'
 import { child, dirname, display, selfAndParents } from '../files/paths.js'
 import { scan } from '../files/scan.js'
 import { firstModules, INDEX_NAMES, indexAmong, subfoldersAmong } from '../folder/index.js'
@@ -56,7 +56,7 @@ const isOwn = (index: string): boolean => dirname(realPath(index)) === realPath(
 
 /** Whether an argument names a file. That of a pre-commit hook may have been deleted. */
 export function namesFile(path: string): boolean {
-  return isFile(path) || (!stat(path) && (isScript(path) || isComponent(path)))
+  return isFile(path) || (!stat(path) && isSource(path))
 }
 
 /** The marked indexes that a file could be exported through, nearest first. */

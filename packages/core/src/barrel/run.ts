@@ -26,6 +26,7 @@ export class BarrelRun {
   constructor(indexes: readonly IndexFile[], isOnce: boolean) {
     this.follower = followerWithFolders({ isOnce })
     this.#byFolder = new Map(indexes.map((index) => [dirname(index.file), index]))
+    const byFile = new Map([...this.#byFolder.values()].map((index) => [index.file, index]))
     this.follower.overlays.push({
       locate: (path) => {
         const isIndex = withoutExtension(path).endsWith('/index')
@@ -34,9 +35,8 @@ export class BarrelRun {
         return index?.original === undefined ? index?.file : undefined
       },
       shapeOf: (file) => {
-        const index = this.#byFolder.get(dirname(file))
-        if (index?.file !== file) return undefined
-        return memo(this.#shapes, index, () => shapeOf(file, this.textOf(index)))
+        const index = byFile.get(file)
+        return index && memo(this.#shapes, index, () => shapeOf(file, this.textOf(index)))
       },
     })
   }

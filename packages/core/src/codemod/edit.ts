@@ -24,10 +24,12 @@ export function changesTo({ text, scripts }: Source): Change[] {
 
 /** No name is merged across a bare import, which would change its order with a stylesheet or a polyfill. */
 function betweenBareImports(statements: readonly Statement[]): (readonly Statement[])[] {
-  const ends = statements.flatMap(({ keyword, taken }, at) =>
-    keyword === 'import' && taken.length === 0 ? at : [],
-  )
-  return [...ends, statements.length].map((end, at) => statements.slice(ends[at - 1] ?? 0, end))
+  const runs: Statement[][] = [[]]
+  for (const statement of statements) {
+    if (statement.keyword === 'import' && statement.taken.length === 0) runs.push([])
+    runs.at(-1)!.push(statement)
+  }
+  return runs
 }
 
 class Editor {

@@ -1,26 +1,27 @@
 import { stronglyConnected } from '../base/cycles.js'
 import { memo } from '../base/memo.js'
-import { Cycles, type Cycle, type Files, type Link } from '../direct/index.js'
+import { Cycles, type Cycle, type Files, type Link, type Taken } from '../direct/index.js'
 import type { Source, Statement } from './model.js'
 
 /** The program's imports, before and after its moves, as far as they bear on the order in which modules run. */
 export class ProgramOrder {
   readonly #sources: ReadonlyMap<string, Source>
   readonly #cycles: Cycles
+  /** The groups of modules that may lead to each other, with or without the moves. */
+  readonly #groups: string[][]
 
   constructor(sources: ReadonlyMap<string, Source>, files: Files) {
     this.#sources = sources
     this.#cycles = new Cycles(files)
+    this.#groups = stronglyConnected(sources.keys(), (file) => targetsOf(sources.get(file))).filter(
+      ({ length }) => length > 1,
+    )
   }
 
   /** With the moves that are planned now, or without any. */
   cycles(withMoves: boolean): Cycle[] {
     const linksOf = (file: string): Link[] => this.#linksOf(file, withMoves)
-    return stronglyConnected(this.#sources.keys(), (file) =>
-      linksOf(file).map(({ target }) => target),
-    )
-      .filter(({ length }) => length > 1)
-      .flatMap((group) => this.#cycles.in(group, linksOf))
+    return this.#groups.flatMap((group) => this.#cycles.in(group, linksOf))
   }
 
   /**
@@ -90,6 +91,21 @@ export class ProgramOrder {
     return links
   }
 }
+
+/** What a source loads, now or after its moves. */
+function targetsOf(source: Source | undefined): string[] {
+  const targets: string[] = []
+  for (const statements of source?.scripts ?? []) {
+    for (const { target, taken, moves } of statements) {
+      if (target === undefined || (taken.length > 0 && taken.every(isType))) continue
+      targets.push(target)
+      for (const move of moves) if (!isType(move.taken)) targets.push(move.file)
+    }
+  }
+  return targets
+}
+
+const isType = ({ typeOnly }: Taken): boolean => typeOnly
 
 /** For each module that leads to one of the cycles, that cycle. */
 function leadingTo(

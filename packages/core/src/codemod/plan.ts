@@ -1,6 +1,7 @@
 import { attempt, ModweaveError, placeIn, type Place } from '../base/errors.js'
+import { isToolingWithoutTests } from '../direct/index.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isSource } from '../files/languages.js'
 import { child, display, resolve } from '../files/paths.js'
 import { encode, type Text } from '../files/text.js'
 import type { Edit } from '../files/write.js'
@@ -8,7 +9,7 @@ import { anchorOf, fileNotFound } from '../resolve/locate.js'
 import { isInstalled } from '../resolve/packages.js'
 import { sourcesIn } from '../resolve/project-files.js'
 import { textAfter, type Change } from '../syntax/changes.js'
-import { parse } from '../syntax/parse.js'
+import { checkSyntax } from '../syntax/compile.js'
 import { changesTo } from './edit.js'
 import type { Source, Statement } from './model.js'
 import { ProgramOrder } from './order.js'
@@ -35,10 +36,13 @@ export interface Codemod {
   cycles: { before: number; after: number }
 }
 
+const IN_HIDDEN_FOLDER = /\/\.[^/]*\//
+
 /** Works out how the sources below some paths would import past barrels. It writes nothing. */
 export function planCodemod(paths: readonly string[], trust: readonly string[]): Codemod {
   const root = realPath(resolve('.'))
-  const project = sourcesIn(root)
+  const listed = sourcesIn(root, isToolingWithoutTests)
+  const project = listed.filter((file) => !IN_HIDDEN_FOLDER.test(file.slice(root.length)))
   const chosen = new Set(
     paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project,
   )
@@ -51,13 +55,14 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
 
   // Cycles are a matter of the whole program, whichever files are to change.
   const all = new Set([...chosen, ...project])
-  const reader = new Reader(root, trust, [...all], leave)
+  const reader = new Reader(root, trust, [...new Set([...chosen, ...listed])], leave)
   const sources = new Map<string, Source>()
   const errors = new Map<string, ModweaveError>()
   // Imports are read without the parser, which alone finds every syntax error.
   for (const file of chosen) {
     const error = attempt(() => {
-      for (const { code, language } of reader.files.modulesOf(file)) parse(file, code, language)
+      for (const { code, language } of reader.files.modulesOf(file))
+        checkSyntax(file, code, language)
     })
     if (error) errors.set(error.message, error)
   }
@@ -106,5 +111,3 @@ function filesAt(given: string, project: readonly string[]): string[] {
   if (!isFile(path)) throw fileNotFound(given, anchorOf(), 'Name a file or a folder that exists.')
   return isSource(path) ? [path] : []
 }
-
-const isSource = (path: string): boolean => isScript(path) || isComponent(path)

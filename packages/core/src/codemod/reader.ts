@@ -17,6 +17,7 @@ import { isScript } from '../files/languages.js'
 import { display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
+import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
 import { movesWhole, type Move, type Source, type Statement } from './model.js'
 import { Speller } from './spelling.js'
@@ -34,11 +35,13 @@ const DEPENDS_ON_PLATFORM = 'it leads to different files on different platforms'
 export class Reader {
   readonly files = new Files(true)
   readonly #resolver = new Resolver()
-  readonly #speller = new Speller(this.#resolver)
-  readonly #variants = new Variants(this.#resolver)
+  readonly #listings = new Listings()
+  readonly #speller = new Speller(this.#resolver, this.#listings)
+  readonly #variants = new Variants(this.#resolver, this.#listings)
   readonly #tracer: Tracer
   readonly #leave: Leave
 
+  /** @param sources With the set-up files of tests. */
   constructor(root: string, trust: readonly string[], sources: readonly string[], leave: Leave) {
     this.#leave = leave
     const host: Host = {
@@ -49,7 +52,12 @@ export class Reader {
       },
     }
     const mocked = new Set(
-      runSync(mockedModules(createContext(root, host), (file) => this.files.textOf(file))),
+      runSync(
+        mockedModules(createContext(root, host), {
+          scripts: sources.filter(isScript),
+          textOf: (file) => this.files.textOf(file),
+        }),
+      ),
     )
     for (const file of sources) {
       const text = this.files.textOf(file) ?? ''

@@ -12,7 +12,7 @@ import {
   resolve,
   withoutExtension,
 } from '../files/paths.js'
-import { Listings } from '../resolve/listings.js'
+import type { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
@@ -37,13 +37,14 @@ export interface Written {
 /** Finds the specifiers that a person would write. Each is checked by resolving it. */
 export class Speller {
   readonly #resolver: Resolver
-  readonly #listings = new Listings()
+  readonly #listings: Listings
   readonly #types = new ExportFollower({ entersPackages: true })
   readonly #known = new Map<string, string | undefined>()
   readonly #packages = new PackageRoots()
   readonly #aliases = new Map<string, [name: string, target: string][]>()
 
-  constructor(resolver: Resolver) {
+  constructor(resolver: Resolver, listings: Listings) {
+    this.#listings = listings
     this.#resolver = resolver
   }
 
@@ -69,7 +70,10 @@ export class Speller {
 
     // A path or an alias may not lead on into a third package, which the importer's may not depend on.
     const owner = this.#packages.of(dirname(file))
-    if ([importer, barrel].every((each) => this.#packages.of(dirname(each)) !== owner))
+    if (
+      this.#packages.of(dirname(importer)) !== owner &&
+      this.#packages.of(dirname(barrel)) !== owner
+    )
       return undefined
     const isTyped = isTypeScript(importer) && hasDeclarations(barrel)
     const candidates = isRelative(specifier)
@@ -203,9 +207,10 @@ function isOffered(specifier: string, folder: string): boolean {
 }
 
 function relativeTo(file: string, importer: string, model: string): string[] {
-  const plain = endingsFor(file, model).map((path) => relativeSpecifier(dirname(importer), path))
-  // A folder is written as `.` or `..`, without a final slash.
-  return plain.map((each) => each.replace(/^(\.|\.\.(?:\/\.\.)*)\/$/, '$1')).concat(plain)
+  const folder = dirname(importer)
+  return endingsFor(file, model).map((path) =>
+    path === folder ? '.' : relativeSpecifier(folder, path),
+  )
 }
 
 /** A file's path with each ending that it could be imported by, first as the model has it. */

@@ -1,7 +1,7 @@
 import { basename } from 'node:path'
 import { memo } from '../base/memo.js'
 import { dirname, resolve, withoutExtension } from '../files/paths.js'
-import { plainFilesIn } from '../files/scan.js'
+import type { Listings } from '../resolve/listings.js'
 import { enclosingPackage, isInstalled } from '../resolve/packages.js'
 import type { Resolver } from '../resolve/resolver.js'
 
@@ -11,10 +11,12 @@ const PLATFORMS = ['.ios', '.android', '.native', '.web']
 /** Tells the imports that lead to different files on different platforms. A source must keep that choice open. */
 export class Variants {
   readonly #resolver: Resolver
+  readonly #listings: Listings
   /** By folder, the names without their extensions that have a variant. */
   readonly #replaced = new Map<string, Set<string>>()
 
-  constructor(resolver: Resolver) {
+  constructor(resolver: Resolver, listings: Listings) {
+    this.#listings = listings
     this.#resolver = resolver
   }
 
@@ -27,7 +29,7 @@ export class Variants {
 
   #replacedBeside(file: string): Set<string> {
     const folder = dirname(file)
-    const names = [...plainFilesIn(folder).keys()].map(withoutExtension)
+    const names = [...this.#listings.filesIn(folder).keys()].map(withoutExtension)
     const own = isInstalled(file)
       ? []
       : (this.#resolver.tsconfigs.of(file)?.config.compilerOptions?.moduleSuffixes ?? [])

@@ -1,8 +1,7 @@
 import { attempt, unlessError } from '../base/errors.js'
-import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
-import { readText, type Text } from '../files/text.js'
+import { tryReadText, type Text } from '../files/text.js'
 import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
 import { readShape, shapeOfText } from '../syntax/exports/read.js'
@@ -14,26 +13,41 @@ import { ANY, type Link } from './links.js'
 import { directivesOf, isInert } from './own-code.js'
 import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
+const PASSES_ON = /export\s*\*|\.keys\(|__export|module\.exports\s*=/
+const TYPE_DECLARATION = /\b(?:type|interface)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g
+
+/** What is known of one file. Each part is worked out when it is first asked for, and is `null` if there is none. */
+class Facts {
+  text: Text | null | undefined
+  statements: Statements | null | undefined
+  shape: Shape | null | undefined
+  compiledShape: Shape | null | undefined
+  ownCode: { isInert: boolean; directives: string[] } | undefined
+  types: Set<string> | undefined
+  passesOn: boolean | undefined
+}
+
 /** What tracing has read. It reads each file once, and never looks for changes. */
 export class Files {
-  readonly #texts = new Map<string, Text | undefined>()
-  readonly #shapes = new Map<string, Shape | undefined>()
-  readonly #statements = new Map<string, Statements | undefined>()
-  readonly #types = new Map<string, Set<string>>()
-  readonly #passesOn = new Map<string, boolean>()
-  readonly #guesses = new Map<string, Map<string, string | undefined>>()
-  readonly #ownCode = new Map<string, ReturnType<Files['ownCodeOf']>>()
-  readonly #compiled = new Map<string, Shape | undefined>()
+  /** The process makes no later run, and reads the whole project. */
+  readonly isOnce: boolean
+  readonly #facts = new Map<string, Facts>()
   readonly #resolver = new Resolver()
-  readonly #isOnce: boolean
 
-  /** @param isOnce The process makes no later run, so shapes need not be cached by their files' times. */
   constructor(isOnce = false) {
-    this.#isOnce = isOnce
+    this.isOnce = isOnce
+  }
+
+  #about(file: string): Facts {
+    let facts = this.#facts.get(file)
+    if (!facts) this.#facts.set(file, (facts = new Facts()))
+    return facts
   }
 
   read(file: string): Text | undefined {
-    return memo(this.#texts, file, () => read(file))
+    const facts = this.#about(file)
+    if (facts.text === undefined) facts.text = tryReadText(file) ?? null
+    return facts.text ?? undefined
   }
 
   textOf(file: string): string | undefined {
@@ -43,24 +57,25 @@ export class Files {
   /** Whether a file's text has the name, or anything that could bring it in from elsewhere. */
   mayOffer(file: string, name: string): boolean {
     const text = this.textOf(file) ?? ''
-    const passesOn = memo(this.#passesOn, file, () =>
-      /export\s*\*|\.keys\(|__export|module\.exports\s*=/.test(text),
-    )
+    const passesOn = (this.#about(file).passesOn ??= PASSES_ON.test(text))
     // `format` is in many files of a date library, and declared or exported in few.
     return passesOn || (text.includes(name) && mentionsAsCode(text, name))
   }
 
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
   shapeOf(file: string): Shape | undefined {
-    return memo(this.#shapes, file, () => {
-      // What needs the parser is worth keeping for a later run.
-      const usesText =
-        isScript(file) && (this.#isOnce || (this.#texts.has(file) && this.#statementsIn(file)))
-      const text = usesText ? this.read(file) : undefined
-      const read = (): Shape =>
-        text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
-      return unlessError(attempt(read))
-    })
+    const facts = this.#about(file)
+    if (facts.shape === undefined)
+      facts.shape = unlessError(attempt(() => this.#readShape(file))) ?? null
+    return facts.shape ?? undefined
+  }
+
+  #readShape(file: string): Shape {
+    // What is not read yet, or needs the parser, is worth keeping for a later run.
+    const usesText =
+      isScript(file) && (this.isOnce || (this.#about(file).text && this.#statementsIn(file)))
+    const text = usesText ? this.read(file) : undefined
+    return text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
   }
 
   /** The imports and re-exports of one of `modulesOf`. */
@@ -68,20 +83,18 @@ export class Files {
     return clausesOf(module, isScript(module.file) ? this.#statementsIn(module.file) : undefined)
   }
 
-  #statementsIn(file: string): Statements | undefined {
-    return memo(this.#statements, file, () =>
-      readStatements(this.textOf(file) ?? '', languageOf(file)),
-    )
+  #statementsIn(file: string): Statements | null {
+    const facts = this.#about(file)
+    if (facts.statements === undefined)
+      facts.statements = readStatements(this.textOf(file) ?? '', languageOf(file)) ?? null
+    return facts.statements
   }
 
   /** A barrel may add a type to a value that it passes on. This may name too many. */
   typesDeclaredIn(file: string): ReadonlySet<string> {
-    return memo(this.#types, file, () => {
-      const found = (this.textOf(file) ?? '').matchAll(
-        /\b(?:type|interface)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g,
-      )
-      return new Set(Array.from(found, ([, name]) => name!))
-    })
+    return (this.#about(file).types ??= new Set(
+      Array.from((this.textOf(file) ?? '').matchAll(TYPE_DECLARATION), ([, name]) => name!),
+    ))
   }
 
   /** A file's script, or those of a component. */
@@ -120,22 +133,24 @@ export class Files {
   }
 
   /** What a file with code of its own does when it is loaded. */
-  ownCodeOf(file: string, isDeclaredFree: boolean): { isInert: boolean; directives: string[] } {
-    return memo(this.#ownCode, file, () => {
+  ownCodeOf(file: string, isDeclaredFree: boolean): NonNullable<Facts['ownCode']> {
+    const read = (): Facts['ownCode'] => {
       const module = this.modulesOf(file)[0]!
-      const found = attempt(() => ({
-        isInert: isInert(module, isDeclaredFree),
-        directives: directivesOf(module),
-      }))
-      return unlessError(found) ?? { isInert: false, directives: [] }
+      return { isInert: isInert(module, isDeclaredFree), directives: directivesOf(module) }
+    }
+    return (this.#about(file).ownCode ??= unlessError(attempt(read)) ?? {
+      isInert: false,
+      directives: [],
     })
   }
 
   /** Nothing unless the file is a barrel that was compiled to CommonJS. */
   compiledShapeOf(file: string): Shape | undefined {
-    return memo(this.#compiled, file, () =>
-      unlessError(attempt(() => compiledBarrelShape(this.modulesOf(file)[0]!))),
-    )
+    const facts = this.#about(file)
+    if (facts.compiledShape === undefined)
+      facts.compiledShape =
+        unlessError(attempt(() => compiledBarrelShape(this.modulesOf(file)[0]!))) ?? null
+    return facts.compiledShape ?? undefined
   }
 
   /**
@@ -144,23 +159,14 @@ export class Files {
    */
   guess(specifier: string, importer: string): string | undefined {
     if (!isRelative(specifier)) return undefined
-    return memo(
-      memo(this.#guesses, importer, () => new Map()),
-      specifier,
-      () => {
-        const exact = resolve(dirname(importer), specifier)
-        return this.textOf(exact) === undefined
-          ? this.#resolver.resolve(specifier, importer)
-          : exact
-      },
-    )
+    const exact = resolve(dirname(importer), specifier)
+    return this.read(exact) ? exact : this.#resolver.resolve(specifier, importer)
   }
 }
 
 export function reexports({ exports, requests }: Shape): boolean {
-  return (
-    requests.some(({ isStar }) => isStar) || [...exports.values()].some((each) => 'from' in each)
-  )
+  for (const each of exports.values()) if ('from' in each) return true
+  return requests.some(({ isStar }) => isStar)
 }
 
 /** As a whole word, and not in the prose of a documentation comment. */
@@ -173,8 +179,4 @@ function mentionsAsCode(text: string, name: string): boolean {
     if (!isPartOfWord && !isInComment) return true
   }
   return false
-}
-
-function read(file: string): Text | undefined {
-  return unlessError(attempt(() => readText(file)))
 }

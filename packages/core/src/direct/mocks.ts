@@ -14,12 +14,19 @@ import { stringOf } from '../syntax/literal.js'
 import { mockedSpecifierIn } from '../syntax/mock-calls.js'
 import { parse, walk } from '../syntax/parse.js'
 
+const MOCKS = /mock|spyOn/i
 const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+
+/** Set-up files may lie in a hidden folder, such as `.jest`. */
+export function isToolingWithoutTests(name: string): boolean {
+  return isTooling(name) && !/^\.(?:jest|vitest|storybook|tests?)$/.test(name)
+}
 
 function mayMock(file: string, code: string | undefined): boolean {
   return (
     code === undefined ||
-    /mock|spyOn/i.test(file + code) ||
+    MOCKS.test(code) ||
+    MOCKS.test(file) ||
     (IS_TEST.test(file) && /\*\s*as\s/.test(code))
   )
 }
@@ -58,21 +65,17 @@ class Mocks {
  * The ids of the modules that any test mocks, as in `vi.mock('./db/index.js')`. An import that went
  * past one of them would miss the mock.
  *
- * @param textOf For a caller that has read the files, most of which then need no second reading.
+ * @param known For a caller that has listed and read the files, most of which then need no second reading.
  */
 export function* mockedModules(
   context: Context,
-  textOf?: (file: string) => string | undefined,
+  known?: { scripts: readonly string[]; textOf(file: string): string | undefined },
 ): Task<ReadonlySet<string>> {
   const state = context.state(Mocks)
-  // Set-up files may lie in a hidden folder, such as `.jest`.
-  const leavesOut = (name: string): boolean =>
-    isTooling(name) && !/^\.(?:jest|vitest|storybook|tests?)$/.test(name)
   const byFile = (state.byFile ??= new Map(
-    projectFiles(context.root, isScript, leavesOut).files.map((file) => [
-      file,
-      mayMock(file, textOf?.(file)) ? mocksIn.get(file) : [],
-    ]),
+    (known?.scripts ?? projectFiles(context.root, isScript, isToolingWithoutTests).files).map(
+      (file) => [file, mayMock(file, known?.textOf(file)) ? mocksIn.get(file) : []],
+    ),
   ))
 
   const { version } = state

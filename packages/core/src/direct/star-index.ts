@@ -17,10 +17,12 @@ export class StarIndex {
   readonly #byName = new Map<string, string[]>()
   /** Those whose names are not in the index. */
   #open: Star[]
-  #asked = 0
+  /** After how many more names the index is made. */
+  #countdown: number
 
   constructor(barrel: string, stars: readonly Request[], files: Files) {
     this.#files = files
+    this.#countdown = files.isOnce ? 1 : FEW_NAMES
     this.#open = stars.map(({ specifier }) => ({
       specifier,
       target: files.guess(specifier, barrel),
@@ -29,7 +31,7 @@ export class StarIndex {
 
   /** The specifiers that are known to offer a name, and the stars that need a closer look. */
   lookUp(name: string): { known: readonly string[]; open: readonly Star[] } {
-    if (++this.#asked === FEW_NAMES) this.#open = this.#open.filter((star) => !this.#index(star))
+    if (--this.#countdown === 0) this.#open = this.#open.filter((star) => !this.#index(star))
     return { known: this.#byName.get(name) ?? [], open: this.#open }
   }
 

@@ -2,7 +2,12 @@ import type { Node } from 'oxc-parser'
 import { nameOf } from '../syntax/bindings.js'
 import { exportName, quote } from '../syntax/codegen.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
-import { readStatements, type Clause, type Taken } from '../syntax/exports/statements.js'
+import {
+  readStatements,
+  type Clause,
+  type Statements,
+  type Taken,
+} from '../syntax/exports/statements.js'
 import type { SourceModule } from '../syntax/source-module.js'
 
 export type { Taken }
@@ -13,10 +18,10 @@ export type NamedImport = Pick<Clause, 'keyword' | 'start' | 'end' | 'taken'> & 
   hasAttributes?: boolean
 }
 
-/** @param statements What the quick reader gave for the module. */
+/** @param statements What the quick reader gave for the module, or `null` where it has declined. */
 export function clausesOf(
   module: SourceModule,
-  statements = readStatements(module.code, module.language),
+  statements: Statements | null | undefined = readStatements(module.code, module.language),
 ): NamedImport[] {
   return statements
     ? statements.all.filter(

@@ -7,6 +7,7 @@ import { isInstalled } from '../resolve/packages.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
 import type { Coverage } from './coverage.js'
+import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
 import { StarIndex } from './star-index.js'
 import type { Survey, Trace } from './survey.js'
@@ -123,9 +124,12 @@ export class Tracer implements Surroundings {
         : shape?.format !== 'module'
     )
       return `${display(file)} is not an ES module`
-    if (name !== '*' && (yield* this.#offers(file, name, new Set())) === false)
+    this.consult(file)
+    const isOffered = name === '*' || shape?.exports.has(name)
+    if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)
       return `${display(file)} does not export ${name}`
-    return (yield* this.#cycleFrom(file)) ?? current
+    const { cycles } = this.#survey.settings
+    return (cycles && (yield* this.#cycleFrom(file, cycles))) ?? current
   }
 
   *#step({ file, name, through }: Trace, { shape, effects }: Barrel): Task<Trace | Reason> {
@@ -165,8 +169,8 @@ export class Tracer implements Surroundings {
     file: string,
     { requests }: Shape,
     name: string,
-    seen = new Set([file]),
-  ): Task<string[] | undefined> {
+    seen?: Set<string>,
+  ): Task<readonly string[] | undefined> {
     if (name === 'default') return []
     const stars = memo(this.#survey.stars, file, () => {
       const all = requests.filter(
@@ -175,6 +179,8 @@ export class Tracer implements Surroundings {
       return new StarIndex(file, all, this.files)
     })
     const { known, open } = stars.lookUp(name)
+    if (open.length === 0) return known
+    seen ??= new Set([file])
     const offering = [...known]
     for (const star of open) {
       const target = star.target ?? (yield* this.resolve(star.specifier, file))
@@ -201,9 +207,7 @@ export class Tracer implements Surroundings {
   }
 
   /** A cycle may work only when it is entered in the barrel's order, even if it lies further down. */
-  *#cycleFrom(start: string): Task<Reason | undefined> {
-    const { cycles } = this.#survey.settings
-    if (!cycles) return undefined
+  *#cycleFrom(start: string, cycles: Cycles): Task<Reason | undefined> {
     const { cyclesBelow } = this.#survey
     const edges = new Map<string, ReadonlyMap<string, string>>()
     const reached = new Set([start])
@@ -218,7 +222,7 @@ export class Tracer implements Surroundings {
       this.files.linksIn(file, (specifier) => edges.get(file)!.get(specifier))
     function cycleIn(group: string[]): Reason | undefined {
       const cycle =
-        group.length > 1 && cycles!.in(group, linksOf).find(({ needsOrder }) => needsOrder)
+        group.length > 1 && cycles.in(group, linksOf).find(({ needsOrder }) => needsOrder)
       return cycle ? `${cycle.files.map(display).join(' and ')} import each other` : undefined
     }
     // Each group comes after those that it leads to.

@@ -2,7 +2,7 @@ import { attempt, unlessError } from '../base/errors.js'
 import type { Changes, Context, Host, Listing } from '../base/host.js'
 import type { MaybePromise, Task } from '../base/task.js'
 import { dirname } from '../files/paths.js'
-import { readText } from '../files/text.js'
+import { tryReadText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { shapeOf } from '../syntax/exports/read.js'
 import { Coverage } from './coverage.js'
@@ -104,7 +104,7 @@ export class WatchedSurvey extends Survey {
   #isStale(): boolean {
     return this.#files.some((file) => {
       const before = this.settings.files.textOf(file)
-      const now = unlessError(attempt(() => readText(file)))?.text
+      const now = tryReadText(file)?.text
       if (now === before) return false
       this.#hasChanged = true
       return outlineOf(file, now) !== outlineOf(file, before)

@@ -8,6 +8,7 @@ const COMPONENT = new RegExp(`\\.(?:${COMPONENT_EXTENSIONS.join('|')})$`)
 
 export const isScript = (path: string): boolean => SCRIPT.test(path)
 export const isComponent = (path: string): boolean => COMPONENT.test(path)
+export const isSource = (path: string): boolean => isScript(path) || isComponent(path)
 export const isTypeScript = (path: string): boolean => /\.(?:[cm]?ts|tsx)$/.test(path)
 
 export const isDeclaration = (path: string): boolean => /\.d\.(?:[^./]+\.)?[cm]?ts$/.test(path)

@@ -14,7 +14,16 @@ export function pathsFor(platform: nodePath.PlatformPath) {
   const slash = (path: string): string =>
     platform.sep === '/' ? path : path.replaceAll(platform.sep, '/')
 
-  const resolve = (...parts: string[]): string => slash(platform.resolve(...parts))
+  function resolve(...parts: string[]): string {
+    // Node normalizes letter by letter, and most calls only add `./name` to a folder.
+    const { 0: folder, 1: step, length } = parts
+    if (length === 2 && folder && step?.startsWith('./') && platform.sep === '/') {
+      const joined = folder + step.slice(1)
+      if (!NOT_NORMAL.test(joined)) return joined
+    }
+    return slash(platform.resolve(...parts))
+  }
+
   const dirname = (path: string): string => slash(platform.dirname(path))
   const isAbsolute = (path: string): boolean => platform.isAbsolute(path)
 

@@ -27,17 +27,22 @@ const BATCH = 256
  * @param files It may grow meanwhile.
  */
 export function* withTexts(
-  files: readonly string[],
+  files: ReadonlySet<string>,
   wants: (file: string) => boolean,
 ): Generator<{ file: string; text: Text | undefined }> {
-  for (let at = 0; at < files.length;) {
-    const batch = files.slice(at, at + BATCH)
-    at += batch.length
-    yield* batch.map((file) => ({
-      file,
-      text: wants(file) ? unlessError(attempt(() => readText(file))) : undefined,
-    }))
+  let batch: string[] = []
+  let count = 0
+  for (const file of files) {
+    batch.push(file)
+    if (++count < files.size && batch.length < BATCH) continue
+    yield* batch.map((each) => ({ file: each, text: wants(each) ? tryReadText(each) : undefined }))
+    batch = []
   }
+}
+
+/** Nothing for a file that cannot be read, or is not text. */
+export function tryReadText(file: string): Text | undefined {
+  return unlessError(attempt(() => readText(file)))
 }
 
 const buffer = Buffer.allocUnsafeSlow(64 * 1024)

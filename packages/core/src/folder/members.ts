@@ -1,5 +1,5 @@
-import { isComponent, isDeclaration, isScript } from '../files/languages.js'
-import { relative, withoutExtension } from '../files/paths.js'
+import { isDeclaration, isSource } from '../files/languages.js'
+import { relative } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
 import { startsWithIgnore } from '../syntax/exports/read.js'
 
@@ -46,23 +46,24 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
   const { flat = false, plannedIndex, isIgnored = startsWithIgnore } = settings
   const members: Member[] = []
   const ignored: string[] = []
-  function add(file: string, path: string): void {
+  function add(file: string, steps: string[]): void {
     if (isIgnored(file)) ignored.push(file)
-    else members.push({ file, steps: relative(start, path).split('/') })
+    else members.push({ file, steps })
   }
 
-  const folders = scan(start, undefined, (entries, _, folder) => {
+  const folders = scan<string[]>(start, [], (entries, steps, folder) => {
     const index =
       flat || folder === start ? undefined : (indexAmong(entries) ?? plannedIndex?.(folder))
     if (index !== undefined) {
-      add(index, folder)
+      add(index, steps)
       return []
     }
     for (const { name, path, isFolder } of entries) {
       const isOwnIndex = !flat && INDEX_NAMES.includes(name)
-      if (!isFolder && isModuleName(name) && !isOwnIndex) add(path, withoutExtension(path))
+      if (!isFolder && isModuleName(name) && !isOwnIndex)
+        add(path, steps.concat(name.slice(0, name.lastIndexOf('.'))))
     }
-    return subfoldersAmong(entries).map((entry) => [entry, undefined])
+    return subfoldersAmong(entries).map((entry) => [entry, steps.concat(entry.name)])
   })
   return { members: members.sort((a, b) => (a.file < b.file ? -1 : 1)), folders, ignored }
 }
@@ -107,7 +108,7 @@ function isPrivate(name: string): boolean {
 
 export function isModuleName(name: string): boolean {
   return (
-    (isScript(name) || isComponent(name)) &&
+    isSource(name) &&
     !isPrivate(name) &&
     !isDeclaration(name) &&
     !/\.(?:test|spec|bench|stories)\./.test(name)

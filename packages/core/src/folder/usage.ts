@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { FileCache } from '../files/cache.js'
 import { stat } from '../files/disk.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isComponent, isSource } from '../files/languages.js'
 import { dirname, relative } from '../files/paths.js'
 import { decode } from '../files/text.js'
 import { isTooling, projectFiles } from '../resolve/project-files.js'
@@ -28,12 +28,10 @@ const MARKDOWN = /\.(?:mdx?|markdown|svx)$/
 /** A fenced block, or code within a line. */
 const CODE_SAMPLE = /^[ \t]*(`{3,}|~{3,})[^]*?^[ \t]*\1|(?<!\()`[^`\n]*\bimport\b[^`\n]*`/gm
 
-const isParsed = (file: string): boolean => isScript(file) || isComponent(file)
-
 const specifiersIn = new FileCache((file, bytes): string[] => {
   if (!FOLDER_IMPORT_SYNTAX.test(bytes.toString('latin1').replaceAll('\0', ''))) return []
   const { text } = decode(bytes, file)
-  const specifiers = isParsed(file) ? parsedSpecifiers(file, text) : searchedSpecifiers(file, text)
+  const specifiers = isSource(file) ? parsedSpecifiers(file, text) : searchedSpecifiers(file, text)
   return [...new Set(specifiers)].filter((specifier) => FOLDER_MODULE.test(specifier))
 })
 
@@ -57,7 +55,7 @@ function searchedSpecifiers(file: string, text: string): string[] {
 
 /** Any type of file may be compiled by some plugin, except those known as media, styles or data. */
 function mayHoldImports(name: string): boolean {
-  if (isParsed(name)) return true
+  if (isSource(name)) return true
   const type = mediaTypeOf(name)
   return name.includes('.', 1) && (type === undefined || /html|markdown|mdx|script$/.test(type))
 }
@@ -75,10 +73,10 @@ export function hasFolderImports(file: string): boolean {
 export function findFolderImports(root: string): FolderImport[] {
   const { files } = projectFiles(root, mayHoldImports, (name) => SKIPPED_FOLDERS.has(name))
   return files.flatMap((importer) => {
-    if (!isParsed(importer) && (stat(importer)?.size ?? 0) > MAX_SEARCHED_BYTES) return []
+    if (!isSource(importer) && (stat(importer)?.size ?? 0) > MAX_SEARCHED_BYTES) return []
     const folders = relative(root, dirname(importer)).split('/')
     const isCertain =
-      isParsed(importer) && !folders.some((name) => name !== '..' && isTooling(name))
+      isSource(importer) && !folders.some((name) => name !== '..' && isTooling(name))
     const specifiers = attempt(() => specifiersIn.get(importer))
     if (isCertain && specifiers instanceof ModweaveError) throw specifiers
     return (unlessError(specifiers) ?? []).map((specifier) => ({ specifier, importer, isCertain }))

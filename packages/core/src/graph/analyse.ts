@@ -1,6 +1,6 @@
-import { stronglyConnected } from '../base/cycles.js'
+import { postOrder, stronglyConnected } from '../base/cycles.js'
 import { createEvaluator, type Linked } from '../linker/evaluate.js'
-import type { Edge, Graph } from './model.js'
+import type { Edge, Graph, GraphNode } from './model.js'
 
 /** One import of a chain. */
 export interface Step {
@@ -91,7 +91,6 @@ export function findCycles(graph: Graph): Step[][] {
 
 /** The order in which Node starts the modules. A top-level await is taken to end at once. */
 export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
-  const evaluate = createEvaluator()
   const started = new Set<string>()
   function eager(id: string, isRequire: boolean): string[] {
     const ids: string[] = []
@@ -101,6 +100,13 @@ export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
     return ids
   }
 
+  const isListed = (id: string): boolean => ['own', 'package'].includes(nodes.get(id)!.kind)
+  const isPlain = ({ isAsync, imports }: GraphNode): boolean =>
+    !isAsync && imports.every(({ kind }) => kind !== 'require')
+  if ([...nodes.values()].every(isPlain))
+    return postOrder(entries, (id) => eager(id, false)).filter(isListed)
+
+  const evaluate = createEvaluator()
   // A module that is required starts in the middle of the one that requires it.
   function start(first: string): void {
     const pending = [first]
@@ -123,7 +129,7 @@ export async function startOrder({ nodes, entries }: Graph): Promise<string[]> {
   for (const [id, module] of modules)
     module.deps = eager(id, false).map((each) => modules.get(each)!)
   for (const entry of entries) await evaluate(modules.get(entry)!)
-  return [...started].filter((id) => ['own', 'package'].includes(nodes.get(id)!.kind))
+  return [...started].filter(isListed)
 }
 
 /** The part of a graph that some chains pass through. */

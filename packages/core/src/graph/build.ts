@@ -7,6 +7,7 @@ import {
   isComponent,
   isDeclaration,
   isScript,
+  isSource,
   isTypeScript,
   languageOf,
 } from '../files/languages.js'
@@ -56,8 +57,6 @@ export function buildGraph(
   })
 
   const nodes = new Map<string, GraphNode>()
-  /** The modules whose imports count. A file that is only taken as text or as a URL is not among them. */
-  const followed = new Set(entries)
   const entrySet = new Set(entries)
   for (const id of entries) nodes.set(id, reader.nodeFor(id))
   // An entry's own package is what the user asks about.
@@ -66,24 +65,23 @@ export function buildGraph(
     const { kind, package: name } = nodes.get(id)!
     return kind === 'own' || (kind === 'package' && (entersPackages || homes.has(name)))
   }
-  const queue = [...followed]
-  for (const { file, text } of withTexts(queue, (id) => isEntered(id) && isScript(id))) {
-    if (!isEntered(file)) continue
+  const followed = new Set(entries)
+  function add(node: GraphNode, edge: Edge, isCode: boolean): void {
+    const { id, position } = edge
+    node.imports.push(edge)
+    if (!nodes.has(id))
+      nodes.set(id, position ? { id, kind: 'missing', imports: [] } : reader.nodeFor(id))
+    if (isCode && isEntered(id)) followed.add(id)
+  }
+  for (const { file, text } of withTexts(followed, isScript)) {
     const node = nodes.get(file)!
-    for (const { edge, isCode } of reader.edgesOf(node, entrySet.has(file), text?.text)) {
-      node.imports.push(edge)
-      memo(nodes, edge.id, () =>
-        edge.position
-          ? { id: edge.id, kind: 'missing' as const, imports: [] }
-          : reader.nodeFor(edge.id),
-      )
-      if (!isCode || followed.has(edge.id)) continue
-      followed.add(edge.id)
-      queue.push(edge.id)
-    }
+    reader.read(node, entrySet.has(file), text?.text, (edge, isCode) => add(node, edge, isCode))
   }
   return { entries: [...entrySet], nodes }
 }
+
+/** @param isCode The module that the edge leads to runs, and is not only taken as text or as a URL. */
+type OnEdge = (edge: Edge, isCode: boolean) => void
 
 class Reader {
   readonly #resolver = new Resolver(conditionsOfProcess())
@@ -119,10 +117,9 @@ class Reader {
   }
 
   /** @param known The file's text, where it has been read. */
-  edgesOf(node: GraphNode, isEntry: boolean, known?: string): { edge: Edge; isCode: boolean }[] {
+  read(node: GraphNode, isEntry: boolean, known: string | undefined, onEdge: OnEdge): void {
     const { id: file } = node
-    const edges: { edge: Edge; isCode: boolean }[] = []
-    if (!isScript(file) && !isComponent(file) && !(isEntry && !file.endsWith('.json'))) return edges
+    if (!isSource(file) && !(isEntry && !file.endsWith('.json'))) return
     try {
       const text = known ?? FolderModule.at(file)?.render() ?? readText(file).text
       const isMarkup = isComponent(file) || file.endsWith('.html')
@@ -152,13 +149,12 @@ class Reader {
             isLazy: false,
             start: code.length,
           })
-        for (const each of written) edges.push(...this.#resolve(each, file, text))
+        for (const each of written) this.#resolve(each, file, text, onEdge)
       }
     } catch (error) {
       if (!(error instanceof ModweaveError)) throw error
       node.error = error
     }
-    return edges
   }
 
   #elisionIn(file: string): Elision {
@@ -180,32 +176,35 @@ class Reader {
     )
   }
 
-  #resolve(written: Written, importer: string, text: string): { edge: Edge; isCode: boolean }[] {
-    const { specifier, names, isLazy, start, target } = written
-    const edgeTo = (id: string): Edge => {
-      const isErased = written.ifValues && isTypeScript(id) && !this.#hasValue(id, written.ifValues)
-      return { specifier, kind: isErased ? 'type' : written.kind, names, isLazy, id }
-    }
-    const request = target ?? specifier
+  #edgeTo(id: string, { specifier, kind, names, isLazy, ifValues }: Written): Edge {
+    const isErased = ifValues && isTypeScript(id) && !this.#hasValue(id, ifValues)
+    return { specifier, kind: isErased ? 'type' : kind, names, isLazy, id }
+  }
+
+  #resolve(written: Written, importer: string, text: string, onEdge: OnEdge): void {
+    const request = written.target ?? written.specifier
+    const listed = this.#listings.fileFor(request, importer)
+    if (listed !== undefined && !request.includes('?'))
+      return onEdge(this.#edgeTo(listed, written), true)
+
     const [path] = splitQuery(request)
     const kind = written.kind === 'require' ? 'require' : 'import'
     const id =
-      this.#listings.fileFor(path, importer) ??
       findFile(path, importer, this.#resolver, kind) ??
       folderModuleOf(path, importer) ??
       this.#resolver.resolve(path, importer, 'bundle') ??
       (isTypeScript(importer) ? this.#resolver.resolve(path, importer, 'types') : undefined)
     if (id === undefined) {
-      const { line, column } = placeIn(importer, text, start)
+      const { line, column } = placeIn(importer, text, written.start)
       const missing = isRelative(path) || isAbsolute(path) ? resolve(dirname(importer), path) : path
-      return [{ edge: { ...edgeTo(missing), position: { line, column } }, isCode: false }]
+      return onEdge({ ...this.#edgeTo(missing, written), position: { line, column } }, false)
     }
 
     const owners =
       FOLDER_MODULE.exec(id)?.[1] === 'exports' ? this.#ownersOf(id, written.names) : undefined
     const isCode = !ASSET_QUERY.test(request)
-    if (!owners) return [{ edge: edgeTo(id), isCode }]
-    return [...owners].map(([owner, own]) => ({ edge: { ...edgeTo(owner), names: own }, isCode }))
+    if (!owners) return onEdge(this.#edgeTo(id, written), isCode)
+    for (const [owner, names] of owners) onEdge({ ...this.#edgeTo(owner, written), names }, isCode)
   }
 
   /** Names from `$exports` are imported from their own files. Nothing where the whole module is taken. */

@@ -1,5 +1,6 @@
 /** As long as `import.meta`, so that no position moves, and still a match for `GLOB_SYNTAX`. */
 const HIDDEN = '_weave_meta'
+const HIDDEN_GLOB = new RegExp(String.raw`\b${HIDDEN}(?=\s*\.\s*glob\b)`, 'g')
 
 /**
  * Globs are expanded after the other plugins, and a compiler among those turns `import.meta` into
@@ -10,5 +11,5 @@ export function hideGlobs(code: string): string {
 }
 
 export function showGlobs(code: string): string {
-  return code.replaceAll(HIDDEN, 'import.meta')
+  return code.replaceAll(HIDDEN_GLOB, 'import.meta')
 }

@@ -3,7 +3,7 @@ import { createContext, standaloneHost } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { runSync } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX } from '../direct/syntax.js'
-import { isComponent, isScript } from '../files/languages.js'
+import { isScript, isSource } from '../files/languages.js'
 import { dirname, resolve } from '../files/paths.js'
 import { notUtf8, readText } from '../files/text.js'
 import { FolderModule } from '../folder/index.js'
@@ -124,8 +124,7 @@ export function anyExtension(file: string): Overlay {
   return {
     locate: () => undefined,
     shapeOf(each) {
-      if (each !== file || isScript(file) || isComponent(file) || file.endsWith('.json'))
-        return undefined
+      if (each !== file || isSource(file) || file.endsWith('.json')) return undefined
       const { text } = readText(file)
       return isJson(text) ? undefined : shapeOf(file, text, languageFor(file, text))
     },

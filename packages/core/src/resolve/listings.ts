@@ -28,7 +28,7 @@ export class Listings {
     if (this.#last?.file !== importer) this.#last = this.#describe(importer)
     const { folder, bySteps, isSource } = this.#last
     const steps = specifier.slice(0, cut)
-    const files = memo(bySteps, steps, () => this.#filesIn(resolve(folder, steps)))
+    const files = memo(bySteps, steps, () => this.filesIn(resolve(folder, steps)))
     const name = specifier.slice(cut)
     return files.get(isSource && /\.[cm]?jsx?$/.test(name) ? name.replace(/js(x?)$/, 'ts$1') : name)
   }
@@ -39,7 +39,8 @@ export class Listings {
     return { file, folder, bySteps, isSource: prefersSources(file) }
   }
 
-  #filesIn(folder: string): Map<string, string> {
+  /** As `plainFilesIn`. */
+  filesIn(folder: string): Map<string, string> {
     return memo(this.#byFolder, folder, () => plainFilesIn(folder))
   }
 }

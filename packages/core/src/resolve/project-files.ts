@@ -1,7 +1,7 @@
 import type { Ignore } from 'ignore'
 import { lazy } from '../base/lazy.js'
-import { readBytes, realPath } from '../files/disk.js'
-import { isComponent, isDeclaration, isScript } from '../files/languages.js'
+import { isFile, readBytes, realPath, stat } from '../files/disk.js'
+import { isDeclaration, isSource } from '../files/languages.js'
 import { child, contains, relative, selfAndParents } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
 import { outputFolderOf } from './tsconfig.js'
@@ -17,15 +17,17 @@ type Skips = readonly ((folder: string) => boolean)[]
  *
  * @param leavesOut Decides on a folder by its name, in place of the rule for hidden folders and
  *   `node_modules`.
+ * @param above What the folders above the root leave out.
  */
 export function projectFiles(
   root: string,
   wants: (name: string) => boolean,
   leavesOut: (name: string) => boolean = isTooling,
+  above: Skips = [],
 ): { files: string[]; folders: string[]; skips: (path: string) => boolean } {
   const files = new Set<string>()
   const skipped = new Set<string>()
-  const folders = scan<Skips>(root, [], (entries, inherited, folder) => {
+  const folders = scan<Skips>(root, above, (entries, inherited, folder) => {
     const real = realPath(folder)
     const subfolders = entries.filter(({ name, isFolder }) => isFolder && !leavesOut(name))
     for (const { name, isFolder } of entries)
@@ -51,18 +53,31 @@ export function isTooling(name: string): boolean {
 
 function skipsIn(entries: readonly Entry[], folder: string): Skips {
   return entries.flatMap(({ name, path, isFolder }) => {
-    if (name === '.gitignore' && !isFolder) {
-      const rules = ignore()().add(readBytes(path).toString())
-      return [(each: string) => rules.ignores(`${relative(folder, each)}/`)]
-    }
+    if (name === '.gitignore' && !isFolder) return [ignoredBy(folder)]
     const output = /^tsconfig\b.*\.json$/.test(name) ? outputFolderOf(path) : undefined
     return output === undefined ? [] : [(each: string) => each === output]
   })
 }
 
+function ignoredBy(folder: string): Skips[number] {
+  const rules = ignore()().add(readBytes(child(folder, '.gitignore')).toString())
+  return (path) => rules.ignores(`${relative(folder, path)}/`)
+}
+
+/** The rules of each `.gitignore` above a folder in its repository, unless they leave out that very folder. */
+function ignoredFromAbove(folder: string): Skips {
+  const folders = [...selfAndParents(folder)]
+  const top = folders.findIndex((each) => stat(child(each, '.git')))
+  return folders
+    .slice(1, top + 1)
+    .filter((each) => isFile(child(each, '.gitignore')))
+    .map(ignoredBy)
+    .filter((ignores) => !ignores(folder))
+}
+
 /** The scripts and components that people write below a folder. */
-export function sourcesIn(folder: string): string[] {
-  const isSource = (name: string): boolean =>
-    (isScript(name) || isComponent(name)) && !isDeclaration(name)
-  return projectFiles(realPath(folder), isSource).files
+export function sourcesIn(folder: string, leavesOut = isTooling): string[] {
+  const root = realPath(folder)
+  const isWritten = (name: string): boolean => isSource(name) && !isDeclaration(name)
+  return projectFiles(root, isWritten, leavesOut, ignoredFromAbove(root)).files
 }

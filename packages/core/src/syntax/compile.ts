@@ -37,6 +37,19 @@ export function transformOptionsFrom(options: CompilerOptions = {}): TransformOp
   }
 }
 
+/**
+ * Throws for a syntax error. The compiler is asked first: the parser turns a file's imports and
+ * exports into objects, which takes four times as long as the parsing.
+ */
+export function checkSyntax(file: string, source: string, lang: Language): void {
+  const { errors } = oxc().transformSync(file, source, {
+    lang,
+    sourceType: 'module',
+    jsx: 'preserve',
+  })
+  if (errors.length > 0) parse(file, source, lang)
+}
+
 /** TypeScript and JSX to JavaScript. */
 export function compile(file: string, source: string, lang: Language, options: TransformOptions) {
   const refuse = (reason: string, hint: string, offset = 0): never => {

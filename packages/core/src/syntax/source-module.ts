@@ -37,8 +37,8 @@ export class SourceModule {
   readonly file: string
   readonly code: string
   readonly language: Language
-  readonly #imports: string[] = []
-  readonly #replaced = new Set<string>()
+  #imports: string[] | undefined
+  #replaced: Set<string> | undefined
   #prefix: string | undefined
   #focus: RegExp | undefined
   #parsed: ParseResult | undefined
@@ -98,12 +98,12 @@ export class SourceModule {
 
   /** Whether another edit has replaced exactly this text. */
   wasEdited({ start, end }: Span): boolean {
-    return this.#replaced.size > 0 && this.#replaced.has(`${start} ${end}`)
+    return this.#replaced?.has(`${start} ${end}`) ?? false
   }
 
   /** Replaces a node, in a way that `wasEdited` knows of. */
   replace({ start, end }: Span, text: string): void {
-    this.#replaced.add(`${start} ${end}`)
+    ;(this.#replaced ??= new Set()).add(`${start} ${end}`)
     this.edits.overwrite(start, end, text)
   }
 
@@ -116,7 +116,7 @@ export class SourceModule {
 
   /** Adds a statement that runs before the file's own imports. */
   addImport(statement: string): void {
-    this.#imports.push(statement)
+    ;(this.#imports ??= []).push(statement)
   }
 
   /** Puts any expression in the place of another, keeping the meaning of the code around it. */
@@ -129,7 +129,7 @@ export class SourceModule {
   }
 
   finish(withMap = true): Edited | undefined {
-    if (this.#imports.length > 0) {
+    if (this.#imports) {
       this.edits.appendLeft(this.#startOfBody(), `;${this.#imports.join(';')};`)
     }
     return editedFrom(this.edits, this.file, withMap)

@@ -172,14 +172,10 @@ class PageEmbedder {
       if (sheets.has(element)) element.replacement = writer.style(sheets.get(element)!, element)
       if (!script) continue
       const { code, definitions, map } = script
-      // All that is left of a script which only imported styles.
-      const isEmpty = /^[\s0;,]*$/.test(code)
-      element.replacement = isEmpty
-        ? ''
-        : writer.script(
-            script,
-            code + (definitions && `\n;${withFiles(definitions)}`) + (map?.comment ?? ''),
-          )
+      const text = code + (definitions && `\n;${withFiles(definitions)}`) + (map?.comment ?? '')
+      // All that is left of a script which only imported styles. A search in `code` would copy it once more.
+      const isEmpty = /^[\s0;,]*$/.test(text.slice(0, code.length))
+      element.replacement = isEmpty ? '' : writer.script(script, text)
     }
     writeHeadSheets()
     for (const meta of policies)

@@ -78,14 +78,20 @@ export class ExportFollower {
 
   #shapeOnDisk(file: string): Shape {
     this.files.add(file)
-    return memo(this.#shapes, file, () => readShape(file, this.#isOnce))
+    return this.#shapes.get(file) ?? this.#read(file)
+  }
+
+  #read(file: string): Shape {
+    const shape = readShape(file, this.#isOnce)
+    this.#shapes.set(file, shape)
+    return shape
   }
 
   /** Reads many files at once, which is faster than on demand. A file's problem is thrown on demand. */
   readAhead(files: readonly string[]): void {
     const isUnread = (file: string): boolean => isScript(file) && !this.#shapes.has(file)
     // What is kept for later runs is read with its time stamp.
-    for (const { file, text } of this.#isOnce ? withTexts(files, isUnread) : []) {
+    for (const { file, text } of this.#isOnce ? withTexts(new Set(files), isUnread) : []) {
       const shape = text && unlessError(attempt(() => shapeOfText(file, text)))
       if (shape) this.#shapes.set(file, shape)
     }

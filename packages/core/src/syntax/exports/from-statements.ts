@@ -9,21 +9,18 @@ export function shapeFromStatements(
 ): Shape | undefined {
   if ((all.length === 0 && hasMore) || code.includes('@internal')) return undefined
   const requests: Request[] = []
-  const imports = new Map<string, Reference>()
-  for (const statement of all) {
-    if (!('source' in statement) || !statement.source) continue
-    requests.push(requestIn(statement, statement.source))
-    if (statement.keyword === 'export') continue
-    for (const { as, imported, typeOnly } of statement.taken)
-      imports.set(as, { specifier: statement.source.value, imported, typeOnly })
-  }
+  for (const statement of all)
+    if ('source' in statement && statement.source)
+      requests.push(requestIn(statement, statement.source))
 
+  let imports: Map<string, Reference> | undefined
+  const importOf = (local: string): Reference | undefined => (imports ??= importsIn(all)).get(local)
   const exports = new Map<string, Export>()
   const types = isTypeScript && hasMore
   let hasValues = false
   let needsDeclarations = false
   function exportLocal(name: string, local: string, typeOnly: boolean): void {
-    const from = imports.get(local)
+    const from = importOf(local)
     needsDeclarations ||= types
     if (typeOnly && exports.has(name)) return
     exports.set(
@@ -43,7 +40,9 @@ export function shapeFromStatements(
       if (kind === undefined) exportLocal(name, local!, false)
       else if (kind === 'value' || !exports.has(name))
         exports.set(name, { internal: false, local, kind })
-      needsDeclarations ||= local !== undefined && kind !== undefined && imports.has(local)
+      // Only TypeScript lets a declaration share its name with an import.
+      needsDeclarations ||=
+        isTypeScript && local !== undefined && kind !== undefined && !!importOf(local)
     } else if (statement.keyword === 'export') {
       const specifier = statement.source?.value
       for (const { as, imported, typeOnly } of statement.taken) {
@@ -60,12 +59,23 @@ export function shapeFromStatements(
   return { format: all.length > 0 ? 'module' : 'script', exports, requests, hasOwnCode: hasMore }
 }
 
+/** By their local names. */
+function importsIn(all: Statements['all']): Map<string, Reference> {
+  const imports = new Map<string, Reference>()
+  for (const statement of all) {
+    if (!('source' in statement) || statement.keyword === 'export') continue
+    for (const { as, imported, typeOnly } of statement.taken)
+      imports.set(as, { specifier: statement.source!.value, imported, typeOnly })
+  }
+  return imports
+}
+
 export function requestIn(
   { taken, isStar, typeOnly: isType }: Clause,
   { value, start }: NonNullable<Clause['source']>,
 ): Request {
   const typeOnly = isType || (taken.length > 0 && taken.every((each) => each.typeOnly))
-  const names = isStar ? ['*'] : []
-  for (const each of taken) if (typeOnly || !each.typeOnly) names.push(each.imported)
+  const counted = typeOnly ? taken : taken.filter((each) => !each.typeOnly)
+  const names = isStar ? ['*'] : counted.map(({ imported }) => imported)
   return { specifier: value, names, typeOnly, isStar, start }
 }

@@ -4,7 +4,7 @@ import { FileCache } from '../../files/cache.js'
 import {
   isComponent,
   isDeclaration,
-  isScript,
+  isSource,
   languageOf,
   type Language,
 } from '../../files/languages.js'
@@ -30,13 +30,13 @@ const ignored = new FileCache((_, bytes) => {
 /** Whether a file asks to be no module of its folder. It need not parse. */
 export const startsWithIgnore = (file: string): boolean => ignored.get(file)
 
-/** @param statements What the quick reader gave, for a caller that has asked it already. */
-export function shapeOfText(file: string, text: Text, statements?: Statements): Shape {
+/** @param statements What the quick reader gave, for a caller that has asked it already: `null` where it declined. */
+export function shapeOfText(file: string, text: Text, statements?: Statements | null): Shape {
   const shape = shapeIn(file, text, statements)
   return IGNORE.test(text.text) ? { ...shape, isIgnored: true } : shape
 }
 
-function shapeIn(file: string, { text, encoding }: Text, statements?: Statements): Shape {
+function shapeIn(file: string, { text, encoding }: Text, statements?: Statements | null): Shape {
   if (encoding !== 'latin1') return shapeOf(file, text, undefined, statements)
   try {
     const shape = shapeOf(file, text)
@@ -55,7 +55,7 @@ function shapeIn(file: string, { text, encoding }: Text, statements?: Statements
  * @param isOnce The process will not ask again, so the file need not be remembered.
  */
 export function readShape(file: string, isOnce = false): Shape {
-  if (!isScript(file) && !isComponent(file)) return onlyDefault()
+  if (!isSource(file)) return onlyDefault()
   return isOnce ? shapeOfText(file, readText(file)) : shapes.get(file)
 }
 
@@ -63,11 +63,12 @@ export function shapeOf(
   file: string,
   code: string,
   language?: Language,
-  known?: Statements,
+  known?: Statements | null,
 ): Shape {
   if (language === undefined && isComponent(file)) return shapeOfComponent(file, code)
   const lang = language ?? languageOf(file)
-  const statements = lang === 'dts' ? undefined : (known ?? readStatements(code, lang))
+  const statements =
+    lang === 'dts' || known === null ? undefined : (known ?? readStatements(code, lang))
   return (
     (statements && shapeFromStatements(statements, code, lang.startsWith('ts'))) ??
     parseShape(file, code, lang)

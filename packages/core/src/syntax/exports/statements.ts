@@ -57,9 +57,10 @@ const DECLARATION = sticky(
 const DEFAULT = sticky(
   String.raw`export\s+default\b\s*(?:(?!(?:null|true|false|this)\b|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|new\s|(?!async\b)${NAME}[(.]))`,
 )
-const SPECIFIER = /^\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*$/
+const SPECIFIER = /\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*(?:,|$)/y
 const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/my
 const TRIVIA = /(?:[\s;]+|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|^\uFEFF?#!.*)*/y
+const CALL_OR_META = /\s*[(.]/y
 const USE_STRICT = /(['"])use strict\1(?:;|(?=\s*(?:import|export)\b))/y
 /** What a half-written file often has. The parser then says where the error is. */
 const UNFINISHED = /[=.,]\s*;|=\s*(?:[)}\]]|$)|\b(?:const(?<!\bas const)|let|var)\s*[=;]/
@@ -75,55 +76,54 @@ export function readStatements(code: string, language: Language): Statements | u
   const result: Statements = { all: [], hasMore: false, hasCalls: false }
   const scanner = new Scanner(code, language, STOPS)
   let isAfterVariable = false
-  const matchAt = (pattern: RegExp, at: number): RegExpExecArray | null => {
-    pattern.lastIndex = at
-    return pattern.exec(code)
-  }
-  const first = matchAt(TRIVIA, 0)![0].length
-  let clausesEnd = first + (matchAt(USE_STRICT, first)?.[0].length ?? 0)
-  const hasTextUpTo = (end: number): boolean =>
-    end > clausesEnd + matchAt(TRIVIA, clausesEnd)![0].length
+  const first = endOf(TRIVIA, code, 0)
+  let clausesEnd = Math.max(first, endOf(USE_STRICT, code, first))
 
   for (let word; (word = scanner.next()) !== undefined;) {
     const { start, end, depth } = scanner
     if (word === ',') {
-      if (depth === 0 && isAfterVariable && matchAt(NEXT_DECLARATOR, end)) return undefined
+      if (depth === 0 && isAfterVariable && endOf(NEXT_DECLARATOR, code, end) > 0) return undefined
     } else if (word !== 'import' && word !== 'export') {
       result.hasCalls ||= word === 'require' || (word === 'await' && !scanner.isInFunction)
-    } else if (depth > 0 || /^\s*[(.]/.test(code.slice(end, end + 8))) {
+    } else if (depth > 0 || endOf(CALL_OR_META, code, end) > 0) {
       result.hasCalls ||= word === 'import'
     } else {
-      const match = matchAt(word === 'import' ? IMPORT : EXPORT, start)
-      const declaration = match ? null : (matchAt(DECLARATION, start) ?? matchAt(DEFAULT, start))
+      const match = matchAt(word === 'import' ? IMPORT : EXPORT, code, start)
+      const declaration = match
+        ? null
+        : (matchAt(DECLARATION, code, start) ?? matchAt(DEFAULT, code, start))
       const statement = match ? clauseOf(word, match) : declaration && declaredBy(declaration)
       if (!statement) return undefined
       result.all.push(statement)
-      result.hasMore ||= !match || hasTextUpTo(start)
+      result.hasMore ||= !match || start > endOf(TRIVIA, code, clausesEnd)
       isAfterVariable = declaration?.[4] !== undefined
       if (match) clausesEnd = scanner.end = start + match[0].length
       if (match) scanner.endStatement()
     }
   }
-  result.hasMore ||= hasTextUpTo(code.length)
+  result.hasMore ||= code.length > endOf(TRIVIA, code, clausesEnd)
   return scanner.hasFailed ? undefined : result
+}
+
+function matchAt(pattern: RegExp, code: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at
+  return pattern.exec(code)
+}
+
+/** Where a sticky pattern's match ends. It is 0 where there is none. */
+function endOf(pattern: RegExp, code: string, at: number): number {
+  pattern.lastIndex = at
+  return pattern.test(code) ? pattern.lastIndex : 0
 }
 
 function clauseOf(keyword: Clause['keyword'], match: RegExpExecArray): Clause | undefined {
   const { 0: text, 1: type, 2: first, 3: namespace, 4: list = '', 5: quoted, index: start } = match
   const typeOnly = type !== undefined
-  const taken: Taken[] = []
-  if (keyword === 'import' && first) taken.push({ imported: 'default', as: first, typeOnly })
-  if (namespace) taken.push({ imported: '*', as: namespace, typeOnly })
-  const items = (list.includes('/') ? list.replaceAll(/\/\/.*\n|\/\*[^]*?\*\//g, ' ') : list).split(
-    ',',
-  )
-  if (items.at(-1)!.trim() === '') items.pop()
-  for (const item of items) {
-    const parts = SPECIFIER.exec(item)
-    if (!parts) return undefined
-    const imported = parts[2]!
-    taken.push({ imported, as: parts[3] ?? imported, typeOnly: typeOnly || parts[1] !== undefined })
-  }
+  let taken = namesIn(list, typeOnly)
+  if (!taken) return undefined
+  if (namespace) taken = [{ imported: '*', as: namespace, typeOnly }]
+  if (keyword === 'import' && first)
+    taken = [{ imported: 'default', as: first, typeOnly }, ...taken]
 
   const at = quoted === undefined ? -1 : start + text.lastIndexOf(quoted)
   const source =
@@ -133,6 +133,20 @@ function clauseOf(keyword: Clause['keyword'], match: RegExpExecArray): Clause | 
   if (first === '*' && !source) return undefined
   const isStar = first === '*' && !namespace
   return { keyword, start, end: start + text.length, source, taken, isStar, typeOnly }
+}
+
+/** @param list What stands between a clause's braces. */
+function namesIn(list: string, typeOnly: boolean): Taken[] | undefined {
+  const bare = list.includes('/') ? list.replaceAll(/\/\/.*\n|\/\*[^]*?\*\//g, ' ') : list
+  const taken: Taken[] = []
+  for (let at = 0, end = bare.trimEnd().length; at < end; at = SPECIFIER.lastIndex) {
+    const parts = matchAt(SPECIFIER, bare, at)
+    if (!parts) return undefined
+    const imported = parts[2]!
+    taken.push({ imported, as: parts[3] ?? imported, typeOnly: typeOnly || parts[1] !== undefined })
+  }
+  // An array that has grown keeps room for sixteen more, and a project has very many of these.
+  return taken.slice()
 }
 
 function declaredBy(match: RegExpExecArray): Declared | undefined {
