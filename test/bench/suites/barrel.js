@@ -30,6 +30,11 @@ await compare('2,000 files, to barrelsby', {
   peer: command(small, BARRELSBY, '-d', 'src'),
   limit: 1,
 })
+await compare('2,000 files, to the floor', {
+  ours,
+  peer: command(small, join(import.meta.dirname, '../barrel-floor.js')),
+  limit: 1.15,
+})
 
 const rxjs = scratch([])
 cpSync(join(import.meta.dirname, '../node_modules/rxjs/src/internal'), join(rxjs, 'src'), {

@@ -51,5 +51,13 @@ for (const bundler of BUNDLERS) {
       seconds: 3,
       more: () => `size ${(sizeOf(ours) / sizeOf(peer)).toFixed(3)}×`,
     })
+    // On Rollup the option is a gain in every case.
+    if (bundler === 'rollup') continue
+    await compare(`${label}, to the floor`, {
+      ours,
+      peer: () => build(bundler, root, `${name}.js`, { options: {}, floor: 'direct' }),
+      limit: 1.15,
+      seconds: 3,
+    })
   }
 }

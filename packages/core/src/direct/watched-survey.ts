@@ -47,11 +47,10 @@ export class WatchedSurvey extends Survey {
   /** For each folder and specifier, whether it names a barrel that may be skipped. */
   readonly namesBarrel = new Map<string, MaybePromise<boolean>>()
   /** The project's files that were consulted, and their folders. */
-  readonly #files: string[] = []
+  readonly #files = new Set<string>()
   readonly #folders = new Set<string>()
-  readonly #consulted = new Set<string>()
-  /** How many of the files have been in a listing. */
-  #listed = 0
+  /** Those of the files that no listing has had yet. */
+  readonly #unlisted: string[] = []
   #lastUse = performance.now()
   #hasChanged = false
   /** All importers ask about the same changes. */
@@ -67,9 +66,9 @@ export class WatchedSurvey extends Survey {
   }
 
   override consult(file: string): void {
-    if (this.#consulted.has(file) || isInstalled(file)) return
-    this.#consulted.add(file)
-    this.#files.push(file)
+    if (this.#files.has(file) || isInstalled(file)) return
+    this.#files.add(file)
+    this.#unlisted.push(file)
     this.#folders.add(dirname(file))
     // What it is compared with later.
     this.settings.files.read(file)
@@ -84,14 +83,13 @@ export class WatchedSurvey extends Survey {
     { isServing }: Host,
   ): (Listing & { isStale(changes: Changes): boolean }) | undefined {
     this.use()
-    if (this.#files.length === 0) return undefined
-    const files = this.#files.slice(this.#listed)
-    this.#listed = this.#files.length
+    if (this.#files.size === 0) return undefined
+    const files = this.#unlisted.splice(0)
     return {
       key: `direct ${importer}`,
       folders: [...(isServing ? this.#folders : new Set(files.map(dirname)))],
       files,
-      concerns: (path) => this.#consulted.has(path) || this.#folders.has(path),
+      concerns: (path) => this.#files.has(path) || this.#folders.has(path),
       isStale: (changes) => this.isStaleAfter(changes),
     }
   }
@@ -102,7 +100,7 @@ export class WatchedSurvey extends Survey {
   }
 
   #isStale(): boolean {
-    return this.#files.some((file) => {
+    return [...this.#files].some((file) => {
       const before = this.settings.files.textOf(file)
       const now = tryReadText(file)?.text
       if (now === before) return false
