@@ -14,6 +14,8 @@ const LIB = {
     export { default as Card } from './Card.vue'; export * as ns from './ns'; export const version = '1'`,
 }
 
+const LONG = 'aNameThatMakesItsLineTooLong'
+
 /** Rewrites a project, and checks that a second run has nothing to do. */
 async function rewritten(files, ...flags) {
   const project = createProject({ ...LIB, ...files })
@@ -82,6 +84,10 @@ test.each([
     `import { a } from './lib/a';\nimport { size } from './lib/button'; /* both */\nexport let x, y`,
   ],
   [`import * as all from './lib'`, `import * as all from './lib'`],
+  [
+    `import {x} from 'x'\nimport {\n\ta as ${LONG}1,\n\ta2 as ${LONG}2,\n\tsize, // px\n} from './lib'`,
+    `import {x} from 'x'\nimport {\n\ta as ${LONG}1,\n\ta2 as ${LONG}2,\n} from './lib/a'\nimport {size} from './lib/button' // px`,
+  ],
 ])('%j', async (before, after) => {
   expect((await rewritten({ 'src/main.ts': before })).project.read('src/main.ts')).toBe(after)
 })
@@ -132,7 +138,12 @@ test("a package's names move only to its public subpaths", async () => {
 })
 
 test.each([
-  [{ 'src/a.test.ts': `vi.mock('@/lib')` }, /mocked/],
+  [{ 'src/a.test.ts': `vi.mock('@/lib')` }, /mocked.* in src.a\.test\.ts/],
+  [{ 'src/a.test.ts': `vi.mock('~/lib/index.js')` }, /mocked/],
+  [{ 'src/a.test.ts': `vi.mock('/src/lib')` }, /mocked/],
+  [{ 'src/a.test.ts': `for (const each of ['./lib']) vi.doMock(each)` }, /mocked/],
+  [{ 'test/a.js': `test('a', (t) => t.mock.module('../src/lib/index.ts'))` }, /mocked/],
+  [{ 'test/a.js': `load('../src/main', { './lib': {} })` }, /mocked/],
   [
     { 'src/other.ts': `import './main' with { instance: 'a', 'replace:./lib': './fake' }` },
     /replaced/,
@@ -329,4 +340,73 @@ test("a .gitignore above the working directory counts up to the repository's roo
   expect(await changedUnder({ ...git, 'repository/.gitignore': '/app/src/made' })).toEqual(['own'])
   expect(await changedUnder({ ...git, 'repository/.gitignore': 'app' })).toEqual(['made', 'own'])
   expect(await changedUnder({ ...git, '.gitignore': 'made' })).toEqual(['made', 'own'])
+})
+
+test('a mock of a module with another path leaves its namesake free', async () => {
+  const { project } = await rewritten({
+    'src/other/lib/index.ts': '',
+    'src/a.test.ts': `vi.mock('~/other/lib'); vi.mock('./other/lib'); open('./lib')`,
+    'src/main.ts': `import { a } from './lib'`,
+  })
+  expect(project.read('src/main.ts')).toBe(`import { a } from './lib/a'`)
+})
+
+test.each([
+  [`export type { a } from './a'`, `import { a }`, `import type { a }`],
+  [`export type * from './a'`, `export { a }`, `export type { a }`],
+  [`export type * from './a'; export * from './a'`, `import { a }`, `import { a }`],
+  [`export * from './a'; register()`, `import type { A }`, `import type { A }`],
+])('past %j, %j becomes %j', async (barrel, before, after) => {
+  const { project } = await rewritten({
+    'src/lib/index.ts': barrel,
+    'src/main.ts': `${before} from './lib'`,
+  })
+  expect(project.read('src/main.ts')).toBe(`${after} from './lib/a'`)
+})
+
+test.each([
+  ['@mark() post: Post', { emitDecoratorMetadata: true }, true],
+  ['@mark() post: Post', { emitDecoratorMetadata: true, verbatimModuleSyntax: true }, true],
+  ['constructor(@mark(Post) post) {}', {}, true],
+  ['[Post.name] = 1', {}, true],
+  ['@mark() post: Post; make = () => new Post()', {}, false],
+])('a class with %j under %j needs the order of its cycle: %j', async (member, options, stays) => {
+  const { project } = await rewritten({
+    'tsconfig.json': { compilerOptions: { experimentalDecorators: true, ...options } },
+    'src/lib/index.ts': `export * from './user'; export * from './post'`,
+    'src/lib/user.ts': `import { Post } from './post'; export class User { ${member} }`,
+    'src/lib/post.ts': `import { User } from './user'; export class Post { user = new User() }`,
+    'src/main.ts': `import { Post } from './lib'`,
+  })
+  expect(project.read('src/main.ts')).toBe(`import { Post } from './lib${stays ? '' : '/post'}'`)
+})
+
+test('within a package, its own name is written only without a subpath', async () => {
+  const exports = { '.': './dist/index.js', './*': './dist/*' }
+  const paths = { core: ['./core/index.ts'], kit: ['./kit/index.ts'], 'kit/*': ['./kit/*'] }
+  const { project } = await rewritten(
+    {
+      'tsconfig.json': { compilerOptions: { paths } },
+      'core/package.json': { name: 'core', exports },
+      'core/index.ts': `export * from 'kit'; export * from '../kit/c'`,
+      'kit/c.ts': 'export const c = 1',
+      'kit/package.json': { name: 'kit', exports },
+      'kit/index.ts': `export * from './b'`,
+      'kit/b.ts': 'export const b = 1',
+      'kit/demo.ts': `import { b, c } from 'core'`,
+    },
+    '--trust',
+    'core',
+  )
+  expect(project.read('kit/demo.ts')).toBe(`import { b } from 'kit'\nimport { c } from './c'`)
+})
+
+test("a package's imports that stay take one line", async () => {
+  const { stderr } = await rewritten({
+    'node_modules/kit/package.json': { name: 'kit', sideEffects: false, exports: './index.js' },
+    'node_modules/kit/index.js': `export * from './b.js'`,
+    'node_modules/kit/b.js': 'export const b = 1, c = 2',
+    ...Object.fromEntries([1, 2, 3].map((at) => [`src/m${at}.js`, `import { b, c } from 'kit'`])),
+  })
+  expect(stderr.match(/^left .*?(?=: its)/gm)).toEqual(["left src/m1.js:1:1 'kit', and 2 more"])
 })

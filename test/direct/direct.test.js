@@ -301,8 +301,7 @@ test("Vite's dev server follows a name for importers that were asked for at diff
     server: { middlewareMode: true, ws: false, preTransformRequests: false },
   })
   onTestFinished(() => server.close())
-  const sourceIn = async (file) =>
-    /lib\/(\w+)/.exec((await server.environments.client.transformRequest(file)).code)[1]
+  const sourceIn = async (file) => /lib\/(\w+)/.exec((await server.transformRequest(file)).code)[1]
   expect(await sourceIn('/twin.js')).toBe('a')
   await setTimeout(1100)
   expect(await sourceIn('/main.js')).toBe('a')

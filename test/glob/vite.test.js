@@ -109,3 +109,10 @@ test('works under Vitest', async () => {
   const { stdout } = await node(args, { cwd: project.root })
   expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 1 })
 })
+
+test('a dev server of Vite whose config has environments, as Vitest 2 gives Vite 5', async () => {
+  const files = { ...modules('m/a.js'), 'main.js': `export default ${NAMES}` }
+  const environments = { client: {}, ssr: {} }
+  const plugin = { name: 'environments', config: () => ({ environments }) }
+  expect(await valueOf(viteDev, files, { plugins: { vite: [plugin] } })).toBe('m/a.js')
+})

@@ -41,6 +41,12 @@ const METADATA = { experimentalDecorators: true, emitDecoratorMetadata: true }
 test.each([
   [1, METADATA, service('A', 'B'), service('B', 'A')],
   [0, {}, service('A', 'B'), service('B', 'A')],
+  [
+    1,
+    { experimentalDecorators: true },
+    `import { B } from './B'; export class A { constructor(@inject(B) b) {} }`,
+    `import './A'; export class B {}`,
+  ],
   [0, METADATA, service('A', 'B'), service('B', 'A', 'Promise<A>')],
   [0, METADATA, service('A', 'B'), `import './A'; export interface B {}`],
   [

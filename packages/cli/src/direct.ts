@@ -29,8 +29,8 @@ export function direct(paths: string[], { write, check }: Record<string, unknown
   const files = count(changed.length, 'file', 'files')
   const report = [
     ...left.map(
-      ({ place, specifier, reason }) =>
-        `${paint('yellow', 'left', process.stderr)} ${describePlace(place)} '${specifier}': ${reason}.`,
+      ({ place, specifier, reason, others }) =>
+        `${paint('yellow', 'left', process.stderr)} ${describePlace(place)} '${specifier}'${others > 0 ? `, and ${others} more` : ''}: ${reason}.`,
     ),
     changed.length === 0
       ? 'No import can go past a barrel.'

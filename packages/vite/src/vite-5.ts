@@ -14,7 +14,9 @@ const BUILD_HOOKS = [
   'shouldTransformCachedModule',
 ]
 
-export const isVite5 = (config: object): boolean => !('environments' in config)
+/** A config may have `environments` on Vite 5 too, as Vitest 2's does. Only a later Vite resolves them. */
+export const isVite5 = ({ environments }: Partial<Pick<ResolvedConfig, 'environments'>>): boolean =>
+  environments?.client?.consumer === undefined
 
 /**
  * Vite 5 has no environments. So each of our plugins is replaced with one for the client and one

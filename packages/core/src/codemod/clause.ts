@@ -10,11 +10,18 @@ export function nameIn({ imported, as, typeOnly }: Taken, isTypeStatement: boole
   return modifier + exportName(imported) + (as === imported ? '' : ` as ${exportName(as)}`)
 }
 
+/** What stands in braces before the first name, between two, and after the last. */
+export interface Layout {
+  open: string
+  between: string
+  close: string
+}
+
 /** What stands between `import` or `export` and `from`. */
 export function clauseFor(
   keyword: Statement['keyword'],
   names: readonly Taken[],
-  padding: string,
+  { open, between, close }: Layout,
 ): string {
   // With `type` on each name and not on the statement, the module could still be loaded.
   const isTypes = names.every(({ typeOnly }) => typeOnly)
@@ -30,6 +37,6 @@ export function clauseFor(
           : undefined
         : names.find(isDefaultValue)
   const list = names.filter((each) => each !== main).map((each) => nameIn(each, isTypes))
-  const braces = `{${padding}${list.join(', ')}${padding}}`
+  const braces = `{${open}${list.join(between)}${close}}`
   return type + (main ? (list.length > 0 ? `${main.as}, ${braces}` : main.as) : braces)
 }

@@ -1,8 +1,8 @@
 import { memo } from '../base/memo.js'
 import { takesOnlyNames, type Taken } from '../direct/index.js'
 import type { Change } from '../syntax/changes.js'
-import { clauseFor, isDefaultValue, nameIn } from './clause.js'
-import { movesWhole, type Move, type Source, type Statement } from './model.js'
+import { clauseFor, isDefaultValue, nameIn, type Layout } from './clause.js'
+import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
 
 /** What one statement is to take from a module. */
 interface Group {
@@ -13,6 +13,11 @@ interface Group {
 }
 
 const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g
+/** Braces with a name on each line. It captures what stands before the first, and after the last. */
+const WRAPPED = /\{\s*?((?:\r\n?|\n)[ \t]*)[^\s}][^}]*?(,?\s*)\}/
+const ON_ONE_LINE = /^[ \t]*import\b[^{\r\n]*\{[^}\r\n]+\}/m
+/** That of most formatters. */
+const LINE_WIDTH = 80
 
 /** The changes that make a source's moves, in the style of the statements that they replace. */
 export function changesTo({ text, scripts }: Source): Change[] {
@@ -67,19 +72,19 @@ class Editor {
 
     for (const statement of moving) {
       const { keyword, source, taken, moves } = statement
-      const isTypes = this.#isTypeStatement(statement)
+      const isTypes = isTypeStatement(statement, this.#text)
       const own: Group[] = []
-      const groupFor = ({ file, name, specifier, taken: { as, typeOnly } }: Move): Group => {
+      const groupFor = ({ file, name, specifier, typeOnly, taken: { as } }: Move): Group => {
         const fitting = open.filter(
           (each) =>
             each.target === file &&
             each.keyword === keyword &&
-            (typeOnly || !this.#isTypeStatement(each)),
+            (typeOnly || !isTypeStatement(each, this.#text)),
         )
         const existing =
           name === '*'
             ? undefined
-            : (fitting.find((each) => this.#isTypeStatement(each) === isTypes) ??
+            : (fitting.find((each) => isTypeStatement(each, this.#text) === isTypes) ??
               (isTypes ? undefined : fitting[0]))
         if (existing) return memo(merged, existing, () => newGroup(specifier))
         const key = `${keyword} ${isTypes} ${name === '*' ? as : ''}\0${file}`
@@ -90,7 +95,7 @@ class Editor {
       const homes = new Map<Taken, Group>()
       for (const move of moves) {
         const group = groupFor(move)
-        group.names.push({ imported: move.name, as: move.taken.as, typeOnly: move.taken.typeOnly })
+        group.names.push({ imported: move.name, as: move.taken.as, typeOnly: move.typeOnly })
         homes.set(move.taken, group)
       }
       staying.names = taken.filter((each) => !homes.has(each))
@@ -119,11 +124,14 @@ class Editor {
       return
     }
     const semicolon = this.#text[end - 1] === ';' ? ';' : ''
-    const padding = /\{[^\s}]/.test(this.#text.slice(start, source.start)) ? '' : ' '
+    const [inline, wrapped] = this.#layoutsOf(statement)
     const lines: string[] = []
     for (const group of groups) {
       const { specifier, names, above, behind } = group
-      const line = `${keyword} ${clauseFor(keyword, names, padding)} from ${this.#quoteLike(source, specifier)}${semicolon}`
+      const lineIn = (layout: Layout): string =>
+        `${keyword} ${clauseFor(keyword, names, layout)} from ${this.#quoteLike(source, specifier)}${semicolon}`
+      const isLong = names.length > 1 && indent.length + lineIn(inline).length > LINE_WIDTH
+      const line = lineIn(isLong && wrapped ? wrapped : inline)
       // A line comment behind the last would swallow what follows the statement.
       const fitsBehind =
         behind.length === 1 &&
@@ -138,7 +146,7 @@ class Editor {
     const head = this.#text
       .slice(start, source.start)
       .replaceAll(COMMENT, (comment) => ' '.repeat(comment.length))
-    const isTypes = this.#isTypeStatement(statement)
+    const isTypes = isTypeStatement(statement, this.#text)
     const [open, close] = [head.indexOf('{'), head.lastIndexOf('}')]
     const hasDefault = open === -1 || head.slice(0, open).includes(',')
     const main =
@@ -208,11 +216,19 @@ class Editor {
     this.#overwrite(offset, offset, text)
   }
 
-  #isTypeStatement({ start, taken }: Statement): boolean {
-    return (
-      taken.every(({ typeOnly }) => typeOnly) &&
-      /^\w+\s+type\b/.test(this.#text.slice(start, start + 20))
-    )
+  /** The layouts of a statement's names: on one line, and on several where it has them so. */
+  #layoutsOf({ start, source }: Statement): [inline: Layout, wrapped: Layout | undefined] {
+    const head = this.#text.slice(start, source.start)
+    const [, open, close] = WRAPPED.exec(head.replaceAll(COMMENT, '')) ?? []
+    // A statement that is wrapped does not show whether braces are padded.
+    const model = open === undefined ? head : (ON_ONE_LINE.exec(this.#text)?.[0] ?? '')
+    const padding = /\{[^\s}]/.test(model) ? '' : ' '
+    return [
+      { open: padding, between: ', ', close: padding },
+      open === undefined
+        ? undefined
+        : { open, between: `,${open}`, close: close!.replaceAll(/ +(?=[\r\n])/g, '') },
+    ]
   }
 
   #indentOf({ start }: Statement): string {

@@ -8,6 +8,8 @@ export interface Move {
   /** What it is called there. */
   name: string
   specifier: string
+  /** The import says so, or a barrel on the way has only `export type`. */
+  typeOnly: boolean
 }
 
 export interface Statement extends NamedImport {
@@ -24,8 +26,16 @@ export function movesWhole({ moves, taken }: Statement): boolean {
   return (
     moves.length === taken.length &&
     moves.every(
-      ({ file, name, taken: { imported } }) => file === moves[0]!.file && name === imported,
+      ({ file, name, typeOnly, taken: written }) =>
+        file === moves[0]!.file && name === written.imported && typeOnly === written.typeOnly,
     )
+  )
+}
+
+/** `import type { A }`, and not `import { type A }`, which may still load the module. */
+export function isTypeStatement({ start, taken }: Statement, text: string): boolean {
+  return (
+    taken.every(({ typeOnly }) => typeOnly) && /^\w+\s+type\b/.test(text.slice(start, start + 20))
   )
 }
 

@@ -45,7 +45,7 @@ export class ProgramOrder {
       let hasChanged = false
       for (const source of this.#sources.values()) {
         for (const statement of source.scripts.flat()) {
-          const values = statement.moves.filter(({ taken }) => !taken.typeOnly)
+          const values = statement.moves.filter(({ typeOnly }) => !typeOnly)
           const cycle =
             values.map(({ file }) => leadsTo.get(file)).find(Boolean) ??
             (values.length > 0 ? leadsToExposed.get(statement.target!) : undefined)
@@ -79,8 +79,8 @@ export class ProgramOrder {
         if (target === undefined) continue
         if (taken.length === 0) links.push({ target, local: undefined })
         for (const each of taken) {
-          if (each.typeOnly) continue
           const move = withMoves ? moves.find((one) => one.taken === each) : undefined
+          if ((move ?? each).typeOnly) continue
           links.push({
             target: move?.file ?? target,
             local: keyword === 'import' ? each.as : undefined,
@@ -99,7 +99,7 @@ function targetsOf(source: Source | undefined): string[] {
     for (const { target, taken, moves } of statements) {
       if (target === undefined || (taken.length > 0 && taken.every(isType))) continue
       targets.push(target)
-      for (const move of moves) if (!isType(move.taken)) targets.push(move.file)
+      for (const move of moves) if (!move.typeOnly) targets.push(move.file)
     }
   }
   return targets

@@ -20,6 +20,8 @@ export interface Left {
   place: Place
   specifier: string
   reason: string
+  /** How many more imports of this installed package stay. */
+  others: number
 }
 
 export interface ChangedFile extends Text {
@@ -47,11 +49,20 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
     paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project,
   )
   const left: Left[] = []
-  const leave = (
+  /** An installed package is named once, since there is nothing to mend in it. */
+  const ofPackages = new Map<string | undefined, { first: Left; statements: Set<Statement> }>()
+  function leave(
     { file, text }: Pick<Source, 'file' | 'text'>,
-    { start, source }: Statement,
+    statement: Statement,
     reason: string,
-  ): void => void left.push({ place: placeIn(file, text, start), specifier: source.value, reason })
+  ): void {
+    const { start, source, target } = statement
+    const known = ofPackages.get(target)
+    if (known) return void (known.first.others = known.statements.add(statement).size - 1)
+    const first = { place: placeIn(file, text, start), specifier: source.value, reason, others: 0 }
+    left.push(first)
+    if (isInstalled(target!)) ofPackages.set(target, { first, statements: new Set([statement]) })
+  }
 
   // Cycles are a matter of the whole program, whichever files are to change.
   const all = new Set([...chosen, ...project])

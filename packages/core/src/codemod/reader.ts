@@ -19,7 +19,7 @@ import { isAscii, readText } from '../files/text.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
-import { movesWhole, type Move, type Source, type Statement } from './model.js'
+import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
 import { Speller } from './spelling.js'
 import { Variants } from './variants.js'
 
@@ -39,6 +39,7 @@ export class Reader {
   readonly #speller = new Speller(this.#resolver, this.#listings)
   readonly #variants = new Variants(this.#resolver, this.#listings)
   readonly #tracer: Tracer
+  readonly #typeTracer: Tracer
   readonly #leave: Leave
 
   /** @param sources With the set-up files of tests. */
@@ -51,7 +52,7 @@ export class Reader {
         return id === undefined ? undefined : { id, external: !isAbsolute(id) }
       },
     }
-    const mocked = new Set(
+    const mocked = new Map(
       runSync(
         mockedModules(createContext(root, host), {
           scripts: sources.filter(isScript),
@@ -65,17 +66,12 @@ export class Reader {
         ? text.matchAll(NAMED_BY_INSTANCE)
         : [])
         for (const specifier of (one ?? several!).match(/[^'",[\]\s]+/g) ?? [])
-          mocked.add(this.#speller.resolve(specifier, file) ?? '')
+          mocked.set(this.#speller.resolve(specifier, file) ?? '', file)
     }
     const coverage = new Coverage(trust, root)
-    const survey = new Survey({
-      files: this.files,
-      coverage,
-      mocked,
-      cycles: undefined,
-      withTypes: true,
-    })
-    this.#tracer = new Tracer(host, survey)
+    const settings = { files: this.files, coverage, mocked, cycles: undefined, withTypes: true }
+    this.#tracer = new Tracer(host, new Survey(settings))
+    this.#typeTracer = new Tracer(host, new Survey({ ...settings, onlyTypes: true }))
   }
 
   /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
@@ -110,6 +106,7 @@ export class Reader {
     if (this.#variants.has(statement.source.value, file, target))
       return this.#leave(source, statement, DEPENDS_ON_PLATFORM)
 
+    const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
     const reasons = new Set<string>()
     const moves: [Move, Trace][] = []
     for (const each of taken) {
@@ -117,7 +114,7 @@ export class Reader {
       // A package's types are in its declarations, which are no barrel of ours to read.
       if ((own && 'kind' in own) || (each.typeOnly && isInstalled(target))) continue
       // Any file may become a server component, so a client boundary always counts.
-      const trace = runSync(this.#tracer.trace(target, each.imported, !isClient && !each.typeOnly))
+      const trace = runSync(tracer.trace(target, each.imported, !isClient && !each.typeOnly))
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
       if (typeof move === 'string') reasons.add(move)
       else moves.push([move, trace as Trace])
@@ -168,7 +165,8 @@ export class Reader {
       if (specifier === undefined) continue
       if (encoding === 'latin1' && !isAscii(specifier + name))
         return 'its encoding cannot hold the new specifier'
-      return { taken, file, name, specifier }
+      const typeOnly = taken.typeOnly || trace.through.some((each) => each.typeOnly)
+      return { taken, file, name, specifier, typeOnly }
     }
     return isInstalled(target!)
       ? `its package has no public subpath for ${taken.imported}`

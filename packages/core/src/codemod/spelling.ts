@@ -96,10 +96,16 @@ export class Speller {
     const aliased = endingsFor(file, isForNode ? model : specifier)
       .flatMap((path) => this.#aliased(path, written))
       .filter((each) => !isForNode || each.startsWith('#'))
-      .sort((a, b) => Number(a.endsWith('/index')) - Number(b.endsWith('/index')))
-    return owner === this.#packages.of(dirname(importer))
-      ? [...aliased, ...relativeTo(file, importer, model)]
-      : aliased.filter((each) => (isScript(model) || !isScript(each)) && isOffered(each, owner))
+      .sort((a, b) => Number(INDEX.test(a)) - Number(INDEX.test(b)))
+    if (owner !== this.#packages.of(dirname(importer)))
+      return aliased.filter(
+        (each) => (isScript(model) || !isScript(each)) && isOffered(each, owner),
+      )
+    // Other tools may know a package's own name only as a whole.
+    const ownSubpath = `${readManifest(owner)?.name}/`
+    const isUsual = (each: string): boolean =>
+      !each.startsWith(ownSubpath) || `${specifier}/`.startsWith(ownSubpath)
+    return [...aliased.filter(isUsual), ...relativeTo(file, importer, model)]
   }
 
   #packageOf({
@@ -115,9 +121,7 @@ export class Speller {
   /** By the alias that the import has, and then by any other of the file's. */
   #aliased(path: string, { specifier, importer, barrel }: Written): string[] {
     const isIndex = withoutExtension(barrel).endsWith('/index')
-    const folder = isIndex
-      ? specifier.replace(/\/index(?:\.\w+)?$/, '')
-      : specifier.replace(/\/[^/]*$/, '')
+    const folder = isIndex ? specifier.replace(INDEX, '') : specifier.replace(/\/[^/]*$/, '')
     const below = contains(dirname(barrel), path)
       ? [`${folder}/${relative(dirname(barrel), path)}`]
       : []
@@ -190,6 +194,7 @@ export class Speller {
   }
 }
 
+const INDEX = /\/index(?:\.\w+)?$/
 const PRIVATE_SUBPATH = /\/internals?\//
 
 const hasDeclarations = (file: string): boolean =>

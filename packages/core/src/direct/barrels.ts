@@ -7,6 +7,7 @@ import { isDeclaredEffectful } from '../resolve/side-effects.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import type { Coverage } from './coverage.js'
 import { reexports, type Files } from './files.js'
+import type { Mocked } from './mocks.js'
 
 /** Why an import stays as it is written. */
 export type Reason = string
@@ -24,8 +25,8 @@ export interface Surroundings {
   host: Host
   files: Files
   coverage: Coverage
-  /** The modules that a test mocks or spies on. */
-  mocked: ReadonlySet<string>
+  mocked: Mocked
+  onlyTypes: boolean
   /** Gives nothing for an import that is external, or no plain file. */
   resolve(specifier: string, importer: string): Task<string | undefined>
   consult(file: string): void
@@ -36,13 +37,15 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
   const { host, files, coverage } = around
   if (!coverage.covers(file))
     return 'neither its sideEffects field nor the direct option says that it is free of effects'
-  if (around.mocked.has(file)) return `${display(file)} is mocked, spied on or replaced`
+  const mocker = around.onlyTypes ? undefined : around.mocked.get(file)
+  if (mocker) return `${display(file)} may be mocked, spied on or replaced in ${display(mocker)}`
   around.consult(file)
   const plain = isScript(file) ? files.shapeOf(file) : undefined
   const isCompiled = plain?.format === 'commonjs' && host.mocksModules
   const shape = isCompiled ? files.compiledShapeOf(file) : plain
   if (!shape || (shape.format !== 'module' && !isCompiled)) return 'it is not an ES module'
   if (!reexports(shape)) return 'it has code of its own, and no re-exports'
+  if (around.onlyTypes) return { shape, isClient: false, effects: [] }
 
   const isFree = coverage.testFor(file)
   const own = shape.hasOwnCode

@@ -1,12 +1,12 @@
 import { stronglyConnected } from '../base/cycles.js'
-import { attempt, ModweaveError, unlessError } from '../base/errors.js'
+import { attempt, unlessError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
 import { isTypeScript } from '../files/languages.js'
 import { dirname } from '../files/paths.js'
 import { Tsconfigs } from '../resolve/tsconfig.js'
+import type { CompilerOptions } from '../syntax/compile.js'
 import { elisionUnder, namesInMetadata, namesUsedAsValues } from '../syntax/elision.js'
 import { namesUsedOnLoad } from '../syntax/on-load.js'
-import type { SourceModule } from '../syntax/source-module.js'
 import type { Files } from './files.js'
 import { ANY, type Link } from './links.js'
 
@@ -24,7 +24,7 @@ export class Cycles {
     { isKept(local: string): boolean; onLoad: Set<string> } | undefined
   >()
   readonly #tsconfigs = new Tsconfigs({ skipsMissingBases: true })
-  readonly #elisions = new Map<string, ReturnType<typeof elisionUnder>>()
+  readonly #options = new Map<string, CompilerOptions>()
 
   constructor(files: Files) {
     this.#files = files
@@ -62,27 +62,29 @@ export class Cycles {
     return memo(this.#uses, file, () => {
       const uses = attempt(() => {
         const modules = this.#files.modulesOf(file)
-        const values = isTypeScript(file) ? this.#valuesIn(modules[0]!) : undefined
+        const options = this.#optionsFor(file)
+        const inMetadata = options.emitDecoratorMetadata
+          ? modules.flatMap(({ program }) => [...namesInMetadata(program)])
+          : []
+        const dropsUnused = isTypeScript(file) && elisionUnder(options).startsWith('un')
+        const kept = dropsUnused && new Set([...namesUsedAsValues(modules[0]!), ...inMetadata])
         return {
-          isKept: (local: string) => local === ANY || (values?.has(local) ?? true),
-          onLoad: new Set(modules.flatMap(({ program }) => [...namesUsedOnLoad(program)])),
+          isKept: (local: string) => local === ANY || !kept || kept.has(local),
+          onLoad: new Set([
+            ...modules.flatMap(({ program }) => [...namesUsedOnLoad(program)]),
+            ...inMetadata,
+          ]),
         }
       })
-      return uses instanceof ModweaveError ? undefined : uses
+      return unlessError(uses)
     })
   }
 
-  /** Nothing where the compiler keeps every import. */
-  #valuesIn(module: SourceModule): Set<string> | undefined {
-    const elision = memo(this.#elisions, dirname(module.file), () =>
-      elisionUnder(
-        unlessError(attempt(() => this.#tsconfigs.of(module.file)))?.config.compilerOptions,
-      ),
+  #optionsFor(file: string): CompilerOptions {
+    return memo(
+      this.#options,
+      dirname(file),
+      () => unlessError(attempt(() => this.#tsconfigs.of(file)))?.config.compilerOptions ?? {},
     )
-    if (!elision.startsWith('un')) return undefined
-    const values = namesUsedAsValues(module)
-    for (const name of elision === 'undecorated' ? namesInMetadata(module.program) : [])
-      values.add(name)
-    return values
   }
 }

@@ -15,6 +15,8 @@ export interface Star {
 export class StarIndex {
   readonly #files: Files
   readonly #byName = new Map<string, string[]>()
+  /** The specifiers of those that are not only `export type *`. */
+  readonly #withValues: Set<string>
   /** Those whose names are not in the index. */
   #open: Star[]
   /** After how many more names the index is made. */
@@ -23,10 +25,17 @@ export class StarIndex {
   constructor(barrel: string, stars: readonly Request[], files: Files) {
     this.#files = files
     this.#countdown = files.isOnce ? 1 : FEW_NAMES
-    this.#open = stars.map(({ specifier }) => ({
+    this.#withValues = new Set(
+      stars.flatMap(({ specifier, typeOnly }) => (typeOnly ? [] : specifier)),
+    )
+    this.#open = Array.from(new Set(stars.map(({ specifier }) => specifier)), (specifier) => ({
       specifier,
       target: files.guess(specifier, barrel),
     }))
+  }
+
+  givesOnlyTypes(specifier: string): boolean {
+    return !this.#withValues.has(specifier)
   }
 
   /** The specifiers that are known to offer a name, and the stars that need a closer look. */

@@ -4,6 +4,7 @@ import type { Barrel, Reason } from './barrels.js'
 import type { Coverage } from './coverage.js'
 import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
+import type { Mocked } from './mocks.js'
 import type { StarIndex } from './star-index.js'
 
 /** Where a name can be imported from instead. */
@@ -23,6 +24,8 @@ interface Skipped {
   /** The place of that import among the barrel's, and how many others it has. */
   at: number
   others: number
+  /** It passes the name on as a type, though that may be a class. */
+  typeOnly?: boolean
   effects?: string[]
 }
 
@@ -31,9 +34,11 @@ export interface SurveySettings {
   coverage: Coverage
   /** Nothing for a caller that judges cycles by itself. */
   cycles: Cycles | undefined
-  mocked: ReadonlySet<string>
+  mocked: Mocked
   /** Types are followed too. */
   withTypes?: boolean
+  /** For `import type`, which loads nothing, so that no barrel needs to run. */
+  onlyTypes?: boolean
 }
 
 type Pending<Value> = Map<string, MaybePromise<Value>>

@@ -9,6 +9,7 @@ import { examine, type Barrel, type Reason, type Surroundings } from './barrels.
 import type { Coverage } from './coverage.js'
 import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
+import type { Mocked } from './mocks.js'
 import { StarIndex } from './star-index.js'
 import type { Survey, Trace } from './survey.js'
 
@@ -29,7 +30,8 @@ export class Tracer implements Surroundings {
   readonly host: Host
   readonly files: Files
   readonly coverage: Coverage
-  readonly mocked: ReadonlySet<string>
+  readonly mocked: Mocked
+  readonly onlyTypes: boolean
   readonly #survey: Survey
 
   constructor(host: Host, survey: Survey) {
@@ -37,6 +39,7 @@ export class Tracer implements Surroundings {
     this.files = survey.settings.files
     this.coverage = survey.settings.coverage
     this.mocked = survey.settings.mocked
+    this.onlyTypes = survey.settings.onlyTypes ?? false
     this.#survey = survey
   }
 
@@ -159,6 +162,8 @@ export class Tracer implements Surroundings {
         specifier: candidates[0]!,
         at,
         others: shape.requests.length - 1,
+        typeOnly:
+          own?.from.typeOnly ?? this.#survey.stars.get(file)!.givesOnlyTypes(candidates[0]!),
         effects,
       }),
     }

@@ -8,12 +8,12 @@ import { shapeOf } from '../syntax/exports/read.js'
 import { Coverage } from './coverage.js'
 import { Cycles } from './cycles.js'
 import { Files, reexports } from './files.js'
-import { mockedModules } from './mocks.js'
+import { mockedModules, type Mocked } from './mocks.js'
 import { Survey } from './survey.js'
 
 /** A dev server's watcher sees neither every change nor any at once, so only a burst of requests shares a survey. */
 const BURST_GAP_MS = 1000
-const NO_MOCKS: ReadonlySet<string> = new Set()
+const NO_MOCKS: Mocked = new Map()
 
 class Current {
   survey: WatchedSurvey | undefined

@@ -3,7 +3,7 @@ import { nameOf } from './bindings.js'
 import type { CompilerOptions } from './compile.js'
 import { importedBy } from './exports/from-syntax.js'
 import { childrenOf, walk } from './parse.js'
-import { referencesTo } from './references.js'
+import { decoratorsOf, referencesTo } from './references.js'
 import type { SourceModule } from './source-module.js'
 
 /**
@@ -48,8 +48,7 @@ export function namesUsedAsValues({ program, file }: SourceModule): Set<string> 
 /** The names that `emitDecoratorMetadata` writes into the output, where they are classes. */
 export function namesInMetadata(program: Node): Set<string> {
   const names = new Set<string>()
-  const isDecorated = (node: Node): boolean =>
-    'decorators' in node && Boolean(node.decorators?.length)
+  const isDecorated = (node: Node): boolean => decoratorsOf(node).length > 0
 
   /** Only the outermost name of a type counts, so not the `B` of `Array<B>`. */
   function addTypeOf(node: Node | null | undefined): void {

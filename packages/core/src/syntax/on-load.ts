@@ -2,7 +2,7 @@ import type { Node, Program } from 'oxc-parser'
 import { isRelative } from '../files/paths.js'
 import { declarationIn, declaredNames } from './bindings.js'
 import { childrenOf } from './parse.js'
-import { isUse } from './references.js'
+import { decoratorsOf, isUse } from './references.js'
 
 /** These keep a function for later, where they come from a package or are global. */
 const DEFERS = /^(?:forwardRef|memo|lazy|defineComponent|defineAsyncComponent|defineProperty)$/
@@ -23,6 +23,7 @@ export function namesUsedOnLoad(program: Program): Set<string> {
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [node, parent, mayRun] = next
     if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
+      for (const each of decoratorsOf(node)) pending.push([each, node, true])
       if (!isUse(node, parent) || ('id' in parent && parent.id === node)) continue
       used.add(node.name)
       const declaration = mayRun ? own.get(node.name) : undefined
@@ -32,13 +33,20 @@ export function namesUsedOnLoad(program: Program): Set<string> {
     const isLater =
       node.type.includes('Function') ||
       (node.type === 'PropertyDefinition' && !node.static && node.decorators.length === 0)
-    if (HAS_NO_USES.test(node.type) || (isLater && !mayRun)) continue
+    if (HAS_NO_USES.test(node.type)) continue
     const isCall =
       /^(?:Call|New|TaggedTemplate)Expression$|^Decorator$/.test(node.type) &&
       !defers(node, ofProject)
-    for (const child of childrenOf(node)) pending.push([child, node, mayRun || isCall])
+    const children = isLater && !mayRun ? partsRunWithClass(node) : childrenOf(node)
+    for (const child of children) pending.push([child, node, mayRun || isCall])
   }
   return used
+}
+
+/** What runs when a class is defined, although its member runs later: `[key] = …` and `constructor(@Inject(A) a)`. */
+function partsRunWithClass(member: Node): Node[] {
+  if (member.type === 'PropertyDefinition') return member.computed ? [member.key] : []
+  return member.type === 'FunctionExpression' ? member.params.flatMap(decoratorsOf) : []
 }
 
 function importedFromProject(statement: Node): string[] {

@@ -25,6 +25,7 @@ export function referencesTo(program: Node, names: ReadonlySet<string>): Referen
     if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
       if (outer.has(node.name) && isUse(node, parent))
         references.push({ node, parent, isShorthand: shorthands.has(node.start) })
+      for (const each of decoratorsOf(node).toReversed()) pending.push([each, node, outer])
       continue
     }
     if (HAS_NO_USES.test(node.type)) continue
@@ -41,6 +42,10 @@ export function referencesTo(program: Node, names: ReadonlySet<string>): Referen
   }
   return references
 }
+
+/** A parameter has them on its name, as in `constructor(@Inject(A) a)`. */
+export const decoratorsOf = (node: Node): readonly Node[] =>
+  ('decorators' in node && node.decorators) || []
 
 export function isUse(node: Node & { name: string }, parent: Node): boolean {
   if (node.type === 'JSXIdentifier') {

@@ -1,0 +1,72 @@
+import type { Node } from 'oxc-parser'
+import { attempt, unlessError } from '../base/errors.js'
+import { FileCache } from '../files/cache.js'
+import { isRelative, withoutExtension } from '../files/paths.js'
+import { decode } from '../files/text.js'
+import { importSitesOf } from '../syntax/import-sites.js'
+import { keyOf, stringOf } from '../syntax/literal.js'
+import { mockedSpecifierIn } from '../syntax/mock-calls.js'
+import { parse, walk } from '../syntax/parse.js'
+
+const MOCKS = /mock|spyOn/i
+const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
+const SPECIFIER = /^[\w@~#$./-]+$/
+
+/** False where the text alone shows that `mocksIn` has nothing. */
+export function mayMock(file: string, code: string): boolean {
+  return (
+    MOCKS.test(code) ||
+    MOCKS.test(file) ||
+    RELATIVE_KEY.test(code) ||
+    (IS_TEST.test(file) && /\*\s*as\s/.test(code))
+  )
+}
+
+/** The specifiers of the modules that a file mocks, or takes whole, as it must in order to spy on them. */
+export const mocksIn = new FileCache((file, bytes): string[] => {
+  // Jest applies `__mocks__/name.js` to a package without being asked.
+  const manual = /\/__mocks__\/(.+)/.exec(withoutExtension(file))?.[1]
+  const code = unlessError(attempt(() => decode(bytes, file).text)) ?? ''
+  // The test runner reports a file that does not parse.
+  const parsed = mayMock(file, code) ? unlessError(attempt(() => parse(file, code))) : undefined
+  const specifiers = [manual]
+  if (parsed) {
+    const isSpying = IS_TEST.test(file) || /\bspyOn\b|\breplaceProperty\b/.test(code)
+    for (const { kind, names, specifier, node } of isSpying
+      ? importSitesOf(parsed.program, code)
+      : [])
+      if (kind !== 'static' || (names.includes('*') && node.type === 'ImportDeclaration'))
+        specifiers.push(specifier)
+    specifiers.push(...namedAsMocks(parsed.program))
+  }
+  return specifiers.filter((each) => each !== undefined)
+})
+
+function namedAsMocks(program: Node): Set<string> {
+  const named = new Set<string>()
+  const strings = new Set<string>()
+  let isComputed = false
+  walk(program, (node) => {
+    const argument = mockedSpecifierIn(node)
+    const specifier = argument && stringOf(argument)
+    if (specifier !== undefined) named.add(specifier)
+    else isComputed ||= argument !== undefined
+    for (const key of stubbedIn(node)) named.add(key)
+
+    const text = stringOf(node)
+    if (text !== undefined && SPECIFIER.test(text)) strings.add(text)
+    return node.type !== 'ImportDeclaration'
+  })
+  // With `vi.doMock(path)`, any string of the file may be that path.
+  return isComputed ? new Set([...named, ...strings]) : named
+}
+
+/** Some tools load a module with a table of stubs: `load('./a.js', { './db.js': stub })`. */
+function stubbedIn(node: Node): string[] {
+  const [module, table] = node.type === 'CallExpression' ? node.arguments : []
+  if (table?.type !== 'ObjectExpression' || stringOf(module!) === undefined) return []
+  return table.properties
+    .map((each) => (each.type === 'Property' ? (keyOf(each) ?? '') : ''))
+    .filter(isRelative)
+}
