@@ -2,7 +2,8 @@ import * as fs from 'node:fs'
 import { createRequire } from 'node:module'
 import { describe, expect, test } from 'vitest'
 import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
-import { createProject, link, node } from '../support/project.js'
+import { createProject, link } from '../support/project.js'
+import { pack, PRINT, program, REQUIRES, STRICT } from './node-support.js'
 
 /** A real addon for this machine: the one that oxc-resolver has loaded. */
 const require = createRequire(import.meta.url)
@@ -10,45 +11,6 @@ require('oxc-resolver')
 const ADDON = fs.readFileSync(
   Object.keys(require.cache).find((path) => /resolver.*\.node$/.test(path)),
 )
-
-/** For a map of files: a package, whose own files are given from its folder. */
-const pack = (name, files, manifest = {}) =>
-  Object.fromEntries(
-    Object.entries({ 'package.json': { name, main: 'index.js', ...manifest }, ...files }).map(
-      ([path, content]) => [`node_modules/${name}/${path}`, content],
-    ),
-  )
-const PRINT = `import value from 'dep'; Promise.resolve(value).then((each) => console.log(JSON.stringify(each)))`
-const REQUIRES = `const fs = require('fs'), path = require('path');`
-
-/** Builds `main.js`, and gives a way to run the output alone. Its control is the same program unbundled. */
-async function program(host, files, { singleFile = {}, ...settings } = {}) {
-  const project = createProject({ 'main.js': PRINT, ...files })
-  const { file, warnings } = await host.build(project, { options: { singleFile }, ...settings })
-  const name = file.split('/').at(-1)
-  expect(project.list('dist')).toEqual([name])
-  const code = project.read(`dist/${name}`)
-  const alone = createProject({ [name]: code, 'cache/': '', 'tmp/': '' })
-  const env = { XDG_CACHE_HOME: alone.path('cache'), TMPDIR: alone.path('tmp') }
-  const run = (more) => node([alone.path(name)], { cwd: alone.root, env: { ...env, ...more } })
-  return {
-    alone,
-    code,
-    run,
-    report: warnings
-      .filter((each) => /\[[A-Z_]+\]$/.test(each.trim()) && !each.includes('UNSUPPORTED'))
-      .join('\n'),
-    written: () => [...alone.list('cache'), ...alone.list('tmp')],
-    async expectSameOutput() {
-      const control = await node([project.path('main.js')], { cwd: project.root })
-      expect(control).toMatchObject({ status: 0, stderr: '' })
-      project.remove('node_modules')
-      expect(await run()).toEqual(control)
-      // The bundler's own comments name modules from the working directory.
-      expect(code.replaceAll(/^\s*\/\/.*/gm, '').includes(project.root)).toBe(false)
-    },
-  }
-}
 
 describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
   test('a package that is absent fails only the branch that loads it', async () => {
@@ -308,8 +270,6 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     ])
     expect(report).toMatch(/4 things stay outside/)
   })
-
-  const STRICT = { singleFile: { strict: true } }
 
   test('paths are followed through placeholders, helpers and the parts of import.meta', async () => {
     const files = {

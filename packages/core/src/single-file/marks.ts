@@ -21,6 +21,12 @@ export type Mark = { place?: Place } & (
   | ({ kind: 'path'; written: string } & PathRequest)
   /** Loads a module from its own file. Without one, it is Node's `require` itself. */
   | ({ kind: 'require'; file?: string } & Loading)
+  /** It stands as `mark || code`, and becomes `0` where the output's own place is to serve. */
+  | ({ kind: 'own-place' } & OwnPlace)
+  /** It stands as `mark || code`. For a computed name, it becomes the function that checks. */
+  | ({ kind: 'installed' } & InstallCheck)
+  /** Becomes whether this module is the one that Node started. */
+  | { kind: 'main'; module: string }
   | { kind: 'built'; fileName: string }
   | { kind: 'style'; module: string; css: string }
   | { kind: 'script'; file: string; role: ScriptRole }
@@ -51,6 +57,26 @@ export interface PathRequest {
   module: string
   /** The program makes a copy of it, as of a template folder. */
   isCopied?: boolean | undefined
+}
+
+/** A module's own path, URL or `import.meta`, which other code gets. */
+export interface OwnPlace {
+  module: string
+  form: PathForm | 'meta'
+  written: string
+  /** It is started as a thread or a process. */
+  isStarted: boolean
+}
+
+/** A `require.resolve` whose result is only tested. */
+export interface InstallCheck {
+  module: string
+  /** The specifier, with a NUL for each computed part. */
+  written: string
+  /** It is `import.meta.resolve`. */
+  isImport: boolean
+  /** The module also loads by a name that cannot be followed. */
+  loadsUnknown: boolean
 }
 
 export type ScriptRole = 'worker' | 'worklet' | 'thread'

@@ -4,7 +4,7 @@ export const URL_SYNTAX =
 
 /** The same, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)|\}\s*=\s*import\.meta\s*[^\s.]`,
+  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
@@ -15,8 +15,11 @@ export const REQUIRE_SYNTAX = new RegExp(
   ].join('|'),
 )
 
+/** A module that asks whether Node started it, other than by its path. */
+export const MAIN_SYNTAX = /(?:require|meta)\.main\b|module\.parent\b|process\.mainModule\b/
+
 /** The name of a module that stands between an importer and what it loads. */
-export const SHIM = /([\da-f]+)\.modweave-(require|absent|package)\.[cm]js$/
+export const SHIM = /([\da-f]+)\.modweave-(require|absent|package|namespace)\.[cm]js$/
 
 /** What esbuild is told to write for `import.meta`, in a format that has none. */
 export const IMPORT_META = '__modweave_meta__'

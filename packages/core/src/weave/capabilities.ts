@@ -9,7 +9,13 @@ import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
 import type { SingleFileOptions } from '../single-file/api.js'
-import { REFERENCE_SYNTAX, REQUIRE_SYNTAX, SHIM, URL_SYNTAX } from '../single-file/syntax.js'
+import {
+  MAIN_SYNTAX,
+  REFERENCE_SYNTAX,
+  REQUIRE_SYNTAX,
+  SHIM,
+  URL_SYNTAX,
+} from '../single-file/syntax.js'
 import { syntaxOf, type Capability, type Rewrite, type VirtualModules } from './capability.js'
 import { codeIfLoaded, codeOf } from './code.js'
 import { directOptionsOf, singleFileOptionsOf, type Options } from './options.js'
@@ -216,7 +222,9 @@ function references(options: SingleFileOptions): Capability[] {
   const names = [options.embed ?? []].flat().filter((each) => /^[\w@/.-]+$/.test(each))
   const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}['"/]`)
   const rewrite: Rewrite = {
-    syntax: new RegExp([REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, ...imports].join('|')),
+    syntax: new RegExp(
+      [REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, MAIN_SYNTAX.source, ...imports].join('|'),
+    ),
     readsPackages: true,
     browserSyntax: URL_SYNTAX,
     *wants(code, file, { host }) {

@@ -1,10 +1,14 @@
+import type { Stats } from 'node:fs'
 import { privateFolder, type Builtins } from './private-folder.js'
 import readFileSync, { type ReadOptions } from './read-file-sync.js'
-import { sizeOf, unpack, type Content } from './unpack.js'
+import { statsOf } from './stats.js'
+import { unpack, type Content } from './unpack.js'
 
 /** Paths start from the project's root. */
 export interface Table {
   files: [path: string, url: string, isExecutable: 0 | 1][]
+  /** Those that no file's path implies. */
+  folders: string[]
   links: [path: string, target: string][]
   /** The packages that `require` finds by name. */
   packages: string[]
@@ -47,10 +51,10 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     if (folder === undefined) {
       folder = path.join(privateFolder(builtins), id)
       // The root lies so deep that the files above it stay inside the folder.
-      const depth = [...table.files, ...table.links].reduce(
-        (most, [each]) => Math.max(most, each.split('../').length - 1),
-        0,
-      )
+      const depth = [...table.files, ...table.links]
+        .map(([each]) => each)
+        .concat(table.folders)
+        .reduce((most, each) => Math.max(most, each.split('../').length - 1), 0)
       root = path.join(folder, '_/'.repeat(depth))
       // Node must not look above the folder for a script's type.
       files.set(path.join(folder, 'package.json'), { url: ',e30=', isExecutable: false })
@@ -61,7 +65,8 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       for (const [file, content, isExecutable] of table.files)
         files.set(pathOf(file), { url: content, isExecutable: isExecutable > 0 })
       for (const [link, target] of table.links) links.set(pathOf(link), pathOf(target))
-      for (let each of files.keys())
+      for (const each of table.folders) folders.add(pathOf(each))
+      for (let each of [...files.keys(), ...folders])
         while ((each = path.dirname(each)).includes(id) && !folders.has(each)) folders.add(each)
     }
     return path.join(root, relative)
@@ -72,7 +77,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     pathOf('.')
     isUnpacking = true
     try {
-      unpack(folder!, files, links, builtins)
+      unpack(folder!, { files, folders, links }, builtins)
       isUnpacked = true
     } finally {
       isUnpacking = false
@@ -124,6 +129,18 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     )
   }
 
+  function statOnDisk(file: string): Stats {
+    try {
+      if (!isUnpacked || !builtins.fs.existsSync(file)) makeReal()
+      return builtins.fs.statSync(file)
+    } catch {
+      // Where nothing can be written, a file is as old as the program, with an inode of its own.
+      const program = [process.argv[1] ?? '', process.execPath].find(builtins.fs.existsSync)!
+      const ino = [...files.keys(), ...folders].indexOf(file) + 1
+      return Object.assign(builtins.fs.statSync(program), { dev: -1, ino })
+    }
+  }
+
   function fromMemory(name: string, file: string, options: unknown): unknown {
     const content = files.get(file)
     const exists = content !== undefined || folders.has(file)
@@ -137,23 +154,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       })
     if (name === 'readFile') return readFileSync(content!.url, options as ReadOptions)
     if (name === 'access') return undefined
-    const time = new Date(0)
-    const stats = {
-      ino: 0,
-      mode: content ? (content.isExecutable ? 0o100755 : 0o100644) : 0o40755,
-      size: content ? sizeOf(content) : 0,
-      mtimeMs: 0,
-    }
-    return Object.create(
-      fs.Stats.prototype,
-      Object.getOwnPropertyDescriptors({
-        ...stats,
-        atime: time,
-        mtime: time,
-        ctime: time,
-        birthtime: time,
-      }),
-    )
+    return statsOf(content, fs.Stats.prototype, () => statOnDisk(file))
   }
 
   for (const owner of [fs, fs.promises] as object[]) {
@@ -169,6 +170,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
         const needsDisk =
           !isAnswerable ||
           (args[1] as { bigint?: boolean } | undefined)?.bigint ||
+          (base === 'access' && Number(args[1]) & fs.constants.X_OK) ||
           (base === 'readFile' && folders.has(file)) ||
           [...links.keys()].some((link) => file.startsWith(link))
         if (isUnpacked ? files.has(file) && !builtins.fs.existsSync(file) : needsDisk) makeReal()
@@ -247,6 +249,16 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
   return {
     path: handOut,
     href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
+    /** A module's `import.meta`, for code that looks for files from there. */
+    meta(relative: string) {
+      const filename = handOut(relative)
+      const { href } = url.pathToFileURL(filename)
+      const resolve = (specifier: string): string =>
+        specifier.startsWith('.')
+          ? new URL(specifier, href).href
+          : url.pathToFileURL(require.resolve(specifier)).href
+      return { url: href, filename, dirname: path.dirname(filename), resolve }
+    },
     require: (relative: string): unknown => requireInside()(pathOf(relative)),
     /** The module inside that is to make an `import()` of a package, so that Node resolves it from there. */
     importer(given: unknown): string | undefined {

@@ -7,6 +7,13 @@ export interface Content {
   isExecutable: boolean
 }
 
+/** By absolute paths. */
+export interface Layout {
+  files: Map<string, Content>
+  folders: Set<string>
+  links: Map<string, string>
+}
+
 export const sizeOf = ({ url }: Content): number =>
   Buffer.byteLength(url.slice(url.indexOf(',') + 1), 'base64')
 
@@ -16,8 +23,7 @@ export const sizeOf = ({ url }: Content): number =>
  */
 export function unpack(
   folder: string,
-  files: Map<string, Content>,
-  links: Map<string, string>,
+  { files, folders, links }: Layout,
   builtins: Builtins,
 ): void {
   const { fs, path } = builtins
@@ -28,10 +34,10 @@ export function unpack(
     makeFolder(folder, 0o700)
     if (!isPrivate(folder, builtins, path.dirname(folder)))
       throw new Error('another user can write there')
+    for (const each of folders) makeFolder(each)
     for (const [file, content] of files) {
       if (fs.statSync(file, { throwIfNoEntry: false })?.size === sizeOf(content)) continue
       const temporary = `${file}.${process.pid}.${Math.random().toString(36).slice(2)}`
-      makeFolder(path.dirname(file))
       fs.writeFileSync(temporary, readFileSync(content.url), {
         mode: content.isExecutable ? 0o755 : 0o644,
       })

@@ -1,10 +1,16 @@
 import { isBuiltin } from 'node:module'
 import type { MagicString } from 'magic-string'
+import { resolve, slash, splitQuery } from '../../files/paths.js'
+import isMain from '../../runtime/node/is-main.js?minified'
+import { quote } from '../../syntax/codegen.js'
 import { matchesInCode } from '../../syntax/outline.js'
 import { Scanner, stopAt } from '../../syntax/scanner.js'
 import { DYNAMIC_IMPORT, FILES, type NodeFiles } from '../node/files.js'
+import type { InstallCheck } from '../marks.js'
+import { UNKNOWN } from '../source/locations.js'
 import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
+import type { Definitions } from './definitions.js'
 
 /** Gives Node's own `require`, from the output's place. */
 export const REAL_REQUIRE = '__modweave_require__()'
@@ -24,6 +30,31 @@ const MAY_DECLARE =
 
 export function looksLikeNode({ code, graph }: Chunk): boolean {
   return code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
+}
+
+/** @param module Its path from the root. */
+export function isEntry(module: string, { graph }: Chunk, root: string): boolean {
+  const entry = slash(graph.entry).replace(/^\0/, '')
+  return [entry, splitQuery(entry)[0]].includes(resolve(root, module))
+}
+
+/** An expression for whether Node started the output, as opposed to importing it. */
+export function isOutputMain({ format }: Chunk, definitions: Definitions): string {
+  // In a definition, `module` is the output's own, and not that of a bundler's wrapper.
+  return format === 'es'
+    ? `(import.meta.main??${isMain}(import.meta.url))`
+    : definitions.define(
+        'typeof require=="function"&&typeof module=="object"&&require.main===module',
+      )
+}
+
+/** What stands before the `||` of an install check. */
+export function answerTo(check: InstallCheck, files: NodeFiles | undefined): string {
+  const found = files?.foundBy(check) ?? []
+  if (found.length === 0) return '0'
+  return check.written.includes(UNKNOWN)
+    ? `(id=>[${found.map(quote).join()}].includes(id)?id:${REAL_REQUIRE}.resolve(id))`
+    : quote(check.written)
 }
 
 /** What a script for Node needs before its code, and after it. */

@@ -2,6 +2,7 @@ import { MagicString } from 'magic-string'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
@@ -18,7 +19,14 @@ import { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
 import { findMarks } from './find-marks.js'
 import { HELPERS } from './helpers.js'
-import { looksLikeNode, nodeAdditions, REAL_REQUIRE } from './node-script.js'
+import {
+  answerTo,
+  isEntry,
+  isOutputMain,
+  looksLikeNode,
+  nodeAdditions,
+  REAL_REQUIRE,
+} from './node-script.js'
 import { replaceUrls } from './replace-urls.js'
 import type { Located } from './site.js'
 import { isOnlyForUse } from './sprites.js'
@@ -94,7 +102,7 @@ export class ScriptEmbedder {
       const { mark, start, end } = each
       const isMoved = mark.kind === 'style' && styles.has(mark.module)
       if (isMoved) styles.set(mark.module, this.#embedStyle(mark))
-      edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark))
+      edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark, chunk))
     }
     replaceUrls(
       edits,
@@ -166,7 +174,7 @@ export class ScriptEmbedder {
     return this.#format === 'es' ? `new URL(${quote(url)},import.meta.url).href` : quote(url)
   }
 
-  async #expressionFor(mark: Mark): Promise<string> {
+  async #expressionFor(mark: Mark, chunk: Chunk): Promise<string> {
     const { site } = this.#embedding
     const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
     switch (mark.kind) {
@@ -193,6 +201,15 @@ export class ScriptEmbedder {
         )
       case 'require':
         return this.#require(mark, place)
+      case 'own-place':
+        return (await this.#ownPlace(mark, chunk, place)) ?? '0'
+      case 'installed':
+        this.#usesRequire = true
+        return answerTo(mark, this.#files)
+      case 'main':
+        return isEntry(mark.module, chunk, site.root)
+          ? isOutputMain(chunk, this.definitions)
+          : 'false'
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)
       case 'style':
@@ -244,6 +261,31 @@ export class ScriptEmbedder {
         notEmbeddable(file, 'only Node can load it', `Build for Node, ${OR_LEAVE}`, place),
       )
     return '0'
+  }
+
+  /** A module of the project that starts itself may need compiling, so it is bundled as an entry. */
+  async #ownPlace(
+    own: Mark & { kind: 'own-place' },
+    chunk: Chunk,
+    place: Place | undefined,
+  ): Promise<string | undefined> {
+    const { root } = this.#embedding.site
+    const file = resolve(root, own.module)
+    if (!this.#files || (own.isStarted && isEntry(own.module, chunk, root))) return undefined
+    if (!own.isStarted || isInstalled(file, root) || this.#trail.includes(file))
+      return this.#files.placeOf(own, place)
+    const script = await this.#embedding.bundleScript(file)
+    const embedder = new ScriptEmbedder({ ...this.#embedding, isForNode: true }, [
+      ...this.#trail,
+      file,
+    ])
+    const { edits, definitions } = await embedder.embed(script)
+    return this.#files.placeOfBundle(
+      own,
+      `${edits.toString()}\n${definitions}`,
+      script.graph,
+      place,
+    )
   }
 
   /** Nothing where the URL stays as it is written. */

@@ -45,30 +45,28 @@ export function wantedFiles(options: SingleFileOptions, root: string): string[] 
     })
 }
 
-/** The files below a folder, without hidden ones and installed packages. */
-export function filesBelow(
-  folder: string,
-  enters: (folder: string) => boolean = () => true,
-): string[] {
-  const files: string[] = []
-  scan(folder, undefined, (entries) => {
-    const visible = entries.filter(({ name }) => !name.startsWith('.') && name !== 'node_modules')
-    for (const { path, isFolder } of visible) if (!isFolder) files.push(path)
-    return visible
-      .filter(({ path, isFolder }) => isFolder && enters(path))
-      .map((entry) => [entry, undefined])
-  })
-  return files.sort()
+export interface Contents {
+  files: string[]
+  folders: string[]
+  /** The hidden files and folders, which are not among the others. */
+  hidden: string[]
 }
 
-/** The hidden files and folders that `filesBelow` leaves out. */
-export function hiddenBelow(folder: string): string[] {
-  const hidden: string[] = []
+/** What lies below a folder, without installed packages. */
+export function contentsOf(
+  folder: string,
+  enters: (folder: string) => boolean = () => true,
+): Contents {
+  const [files, folders, hidden]: [string[], string[], string[]] = [[], [], []]
   scan(folder, undefined, function* (entries): Iterable<[Entry, undefined]> {
-    for (const entry of entries) {
-      if (entry.name.startsWith('.')) hidden.push(entry.path)
-      else if (entry.isFolder && entry.name !== 'node_modules') yield [entry, undefined]
+    for (const entry of entries.filter(({ name }) => name !== 'node_modules')) {
+      const list = entry.name.startsWith('.') ? hidden : entry.isFolder ? folders : files
+      list.push(entry.path)
+      if (list === folders && enters(entry.path)) yield [entry, undefined]
     }
   })
-  return hidden.sort()
+  return { files: files.sort(), folders: folders.sort(), hidden: hidden.sort() }
 }
+
+export const filesBelow = (...args: Parameters<typeof contentsOf>): string[] =>
+  contentsOf(...args).files

@@ -1,5 +1,6 @@
 import { ModweaveError, type Place } from '../../base/errors.js'
-import { isFile, stat } from '../../files/disk.js'
+import { memo } from '../../base/memo.js'
+import { isFile, isFolder, stat } from '../../files/disk.js'
 import { isDeclaration, isScript } from '../../files/languages.js'
 import { child, contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../../resolve/packages.js'
@@ -9,15 +10,18 @@ import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
 import type { Site } from '../embed/site.js'
-import { filesBelow, wantedFiles, wantedPackages } from '../embed/wanted.js'
+import { contentsOf, wantedFiles, wantedPackages } from '../embed/wanted.js'
 import type { ModuleGraph } from '../lazy/graph.js'
-import type { Loading, PathRequest } from '../marks.js'
+import type { InstallCheck, Loading, OwnPlace, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
 import { Gaps } from './gaps.js'
-import { needsOf } from './needs.js'
+import { foundBy } from './installed.js'
+import { includedBy } from './mentions.js'
+import { needsOf, type Needs } from './needs.js'
+import { filesAround, passedOn } from './passed-places.js'
 import { dependenciesOf, locatePackage } from './packages.js'
-import { homeOf, select } from './select.js'
+import { homeOf, isHidden, select } from './select.js'
 
 /** The variable with the program's `EmbeddedFiles`. */
 export const FILES = '__modweave_files__'
@@ -34,19 +38,29 @@ export class NodeFiles {
   readonly #resolver = new Resolver()
   readonly #table = new Map<string, Asset>()
   readonly #links = new Map<string, string>()
+  /** Those that are inside as a whole, and so even if they are empty. */
+  readonly #folders = new Set<string>()
+  readonly #needs = new Map<string, Needs>()
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
   readonly #gaps: Gaps
+  readonly #graph: ModuleGraph
   readonly #wanted: string[]
+  readonly #wantedFolders: string[]
   readonly #packages: string[]
 
   /** @param graph The modules that are bundled. */
   constructor(site: Site, assets: Assets, options: SingleFileOptions, graph: ModuleGraph) {
-    this.#gaps = new Gaps(site, graph, this.#resolver)
+    this.#gaps = new Gaps(site, graph, (script) => this.#needsOf(script))
+    this.#graph = graph
     this.#site = site
     this.#assets = assets
     this.#wanted = wantedFiles(options, site.root)
     this.#packages = wantedPackages(options, site.root)
+    this.#wantedFolders = [options.embed ?? []]
+      .flat()
+      .map((glob) => resolve(site.root, glob.replace(/\/\*\*(?:\/\*)?$/, '')))
+      .filter(isFolder)
   }
 
   get addons(): string[] {
@@ -62,24 +76,57 @@ export class NodeFiles {
     for (const name of this.#packages) this.#addPackage(name, this.#site.root)
     for (const name of this.#packages) this.#gaps.checkPeers(name, this.#packages)
     this.#addAll(this.#wanted, undefined, true)
+    for (const folder of this.#wantedFolders) this.#keepFolders(contentsOf(folder).folders)
   }
 
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
     const { root, report } = this.#site
-    const { files, isExact, start } = select(request, root)
+    const { files, folders, hidden, isExact, start } = select(request, root)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
     if (!isExact && !contains(start, resolve(root, request.origin)))
       this.#gaps.checkImports(inside, start, place)
-    if (request.isCopied && !isExact) this.#gaps.checkHidden(start, this.#wanted, place)
+    const cause = `it is hidden${request.isCopied ? ', so the copy of its folder will lack it' : ''}`
+    this.#gaps.checkWithheld(hidden, cause, this.#wanted, place)
     this.#addAll(inside, place)
+    // A folder without any file is one that the program fills, unless it is part of one that is inside.
+    if (inside.length > 0) this.#keepFolders(folders)
     const wanted = this.#wanted.filter((file) => contains(start, file))
-    if (inside.length > 0 || wanted.length > 0)
+    // A thread's table does not start with them.
+    this.#addAll(wanted, undefined, true)
+    if (inside.length > 0 || wanted.length > 0 || this.#folders.has(start))
       return this.#expressionFor(request.path, request.form)
     const isSettled =
-      files.length > 0 || [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
+      files.length + hidden.length > 0 ||
+      [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
     if (!isSettled) report.add(notFollowed(written, resolve(root, request.module), root, place))
     return undefined
+  }
+
+  /** An expression for a module's own place inside. Nothing where it keeps that of the output. */
+  placeOf(own: OwnPlace, place: Place | undefined): string | undefined {
+    const { root, report } = this.#site
+    const module = resolve(root, own.module)
+    if (report.isLeftOutside(undefined, module)) return undefined
+    const files = filesAround(own, this.#wanted, root)
+    if (!files) report.add(passedOn(own, root, place))
+    const inside = files?.filter((file) => this.#mayAdd(file, file === module, place)) ?? []
+    this.#addAll(inside, place)
+    return inside.length > 0 ? this.#expressionFor(own.module, own.form) : undefined
+  }
+
+  /** The same for a module that starts itself, given as a bundle of its own. */
+  placeOfBundle(own: OwnPlace, code: string, graph: ModuleGraph, place: Place | undefined): string {
+    const path = `${own.module}.bundle.mjs`
+    const name = resolve(this.#site.root, path)
+    const bytes = Buffer.from(this.#assets.fill(code))
+    this.#gaps.checkExternals(graph, place)
+    this.#table.set(name, this.#assets.add({ name, bytes, isWanted: true }, place))
+    return this.#expressionFor(path, own.form)
+  }
+
+  foundBy(check: InstallCheck): string[] {
+    return foundBy(check, this.#graph, this.#resolver, this.#site.root)
   }
 
   urlOf(file: string, place: Place | undefined): string {
@@ -106,31 +153,48 @@ export class NodeFiles {
       .sort(byPath)
       .map(([file, { token }]) => [fromRoot(file), token, (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0])
     const links = [...this.#links].sort(byPath).map((pair) => pair.map(fromRoot))
-    const table = { files, links, packages: this.#packages }
+    const implied = new Set([...this.#table.keys(), ...this.#folders].map(dirname))
+    const folders = [...this.#folders]
+      .filter((each) => !implied.has(each))
+      .sort()
+      .map(fromRoot)
+    const table = { files, folders, links, packages: this.#packages }
     const json = JSON.stringify(table)
     return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
   }
 
-  #expressionFor(path: string, form: PathRequest['form']): string {
-    const call = `${FILES}.${form === 'path' ? 'path' : 'href'}(${quote(path)})`
+  #expressionFor(path: string, form: OwnPlace['form']): string {
+    const call = `${FILES}.${form === 'url' ? 'href' : form}(${quote(path)})`
     return form === 'url' ? `new URL(${call})` : call
   }
 
-  #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
+  #needsOf(script: string): Needs {
+    return memo(this.#needs, script, () => needsOf(script, this.#resolver, this.#site.root))
+  }
+
+  #staysOutside(path: string): boolean {
     const { root, report, outputFolder } = this.#site
-    if (this.#table.has(file) || this.#wanted.includes(file)) return true
-    if (
-      report.isLeftOutside(undefined, file) ||
-      (outputFolder && outputFolder !== root && contains(outputFolder, file))
+    return (
+      report.isLeftOutside(undefined, path) ||
+      Boolean(outputFolder && outputFolder !== root && contains(outputFolder, path))
     )
-      return false
+  }
+
+  #keepFolders(folders: readonly string[]): void {
+    for (const folder of folders) if (!this.#staysOutside(folder)) this.#folders.add(folder)
+  }
+
+  #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
+    const { root, report } = this.#site
+    if (this.#table.has(file) || this.#wanted.includes(file)) return true
+    if (this.#staysOutside(file)) return false
     const size = sizeOf({ name: file })
     if (isExact || file.endsWith('.node') || this.#assets.hasRoomFor(size)) return true
     report.add(tooLargeToGuess(relative(root, file), formatSize(size), place))
     return false
   }
 
-  /** Each script comes with what it needs in order to run. */
+  /** Each script comes with what it needs in order to run, and each other file with what it includes. */
   #addAll(files: readonly string[], place: Place | undefined, isWanted = false): void {
     const { root } = this.#site
     const all = new Set(files)
@@ -139,16 +203,34 @@ export class NodeFiles {
       if (this.#complete.has(file)) continue
       this.#complete.add(file)
       if (file.endsWith('.node')) for (const each of this.#librariesFor(file)) all.add(each)
-      if (!isRunByNode(file, this.#table.get(file)!.bytes)) continue
+      const { bytes } = this.#table.get(file)!
+      if (!isRunByNode(file, bytes)) {
+        for (const each of this.#includedBy(file, bytes)) all.add(each)
+        continue
+      }
 
       this.#addManifestsAbove(file)
-      const { modules, packages, paths } = needsOf(file, this.#resolver, root)
+      const { modules, packages, paths } = this.#needsOf(file)
       for (const name of packages) this.#locate(name, dirname(file))
       for (const each of modules)
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
-      for (const { files: named, isExact } of paths.map((request) => select(request, root)))
+      for (const { files: named, folders, isExact } of paths.map((each) => select(each, root))) {
         for (const each of named) if (this.#mayAdd(each, isExact, { file })) all.add(each)
+        this.#keepFolders(folders)
+      }
     }
+  }
+
+  #includedBy(file: string, bytes: Buffer): string[] {
+    const { root } = this.#site
+    // A manifest's `import` is a condition, and the imports in prose are examples.
+    if (/\/package\.json$|\.md$/.test(file)) return []
+    const home = homeOf(file, root)
+    const files = includedBy(file, bytes, home)
+    const withheld = files.filter((each) => !contains(home, each) || isHidden(each, home, root))
+    const cause = 'it is hidden, or outside the package of the file that includes it'
+    this.#gaps.checkWithheld(withheld, cause, this.#wanted, { file })
+    return files.filter((each) => !withheld.includes(each) && this.#mayAdd(each, false, { file }))
   }
 
   /** A library may lie in another package, which the addon reaches as its neighbour. */
@@ -204,7 +286,9 @@ export class NodeFiles {
   #addFolder(folder: string): void {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
-    for (const file of filesBelow(folder)) {
+    const { files, folders } = contentsOf(folder)
+    this.#keepFolders(folders)
+    for (const file of files) {
       if (this.#site.report.isLeftOutside(undefined, file)) continue
       this.#complete.add(file)
       this.#add(file, undefined, true)

@@ -1,25 +1,24 @@
+import { isBuiltin } from 'node:module'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { isScript } from '../../files/languages.js'
 import { contains, relative, slash } from '../../files/paths.js'
-import { findPackage, isInstalled } from '../../resolve/packages.js'
-import type { Resolver } from '../../resolve/resolver.js'
+import { findPackage, isInstalled, splitPackageName } from '../../resolve/packages.js'
 import type { Site } from '../embed/site.js'
-import { hiddenBelow } from '../embed/wanted.js'
 import type { ModuleGraph } from '../lazy/graph.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
-import { needsOf } from './needs.js'
+import type { Needs } from './needs.js'
 
 /** Reports where files that go inside would still act otherwise than on disk. */
 export class Gaps {
   readonly #site: Site
   readonly #bundled: ReadonlySet<string>
-  readonly #resolver: Resolver
+  readonly #needsOf: (script: string) => Needs
 
-  constructor(site: Site, bundled: ModuleGraph, resolver: Resolver) {
+  constructor(site: Site, bundled: ModuleGraph, needsOf: (script: string) => Needs) {
     this.#site = site
     this.#bundled = new Set(Array.from(bundled.modules.keys(), slash))
-    this.#resolver = resolver
+    this.#needsOf = needsOf
   }
 
   /** A plugin that runs from its own files would register itself in a second copy of its host. */
@@ -41,8 +40,7 @@ export class Gaps {
     if (report.isLeftOutside(undefined, place?.file)) return
     for (const file of reached) {
       if (!this.#bundled.has(file)) {
-        for (const each of needsOf(file, this.#resolver, root).modules.filter(isOwnScript))
-          reached.add(each)
+        for (const each of this.#needsOf(file).modules.filter(isOwnScript)) reached.add(each)
         continue
       }
       const hint =
@@ -51,21 +49,32 @@ export class Gaps {
     }
   }
 
-  /** A guess takes no hidden file, and a copy of the folder would lack it. */
-  checkHidden(folder: string, wanted: readonly string[], place: Place | undefined): void {
+  /** A script that is unpacked does not find the packages that are installed beside the output. */
+  checkExternals({ modules }: ModuleGraph, place: Place | undefined): void {
     const { root, report } = this.#site
-    for (const path of hiddenBelow(folder)) {
+    for (const [id, { isExternal }] of modules) {
+      if (!isExternal || isBuiltin(id) || !findPackage(splitPackageName(id)[0], root)) continue
+      const cause = 'it is external, and a module that starts itself cannot reach it from inside'
+      if (!report.isLeftOutside(id))
+        report.add(
+          notEmbeddable(id, cause, `Take it off the list of externals, ${OR_LEAVE}`, place),
+        )
+    }
+  }
+
+  /** For files that the program is likely to need, and that a guess must not take. */
+  checkWithheld(
+    paths: readonly string[],
+    cause: string,
+    wanted: readonly string[],
+    place: Place | undefined,
+  ): void {
+    const { root, report } = this.#site
+    for (const path of paths) {
       if (wanted.some((file) => contains(path, file)) || report.isLeftOutside(undefined, path))
         continue
-      const cause = 'it is hidden, so the copy of its folder will lack it'
-      report.add(
-        notEmbeddable(
-          relative(root, path),
-          cause,
-          `Add it to singleFile.embed, ${OR_LEAVE}`,
-          place,
-        ),
-      )
+      const hint = `Add it to singleFile.embed, ${OR_LEAVE}`
+      report.add(notEmbeddable(relative(root, path), cause, hint, place))
     }
   }
 }

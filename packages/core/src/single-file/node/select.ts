@@ -1,25 +1,21 @@
-import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder, stat } from '../../files/disk.js'
 import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
-import { readText } from '../../files/text.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { stringOf } from '../../syntax/literal.js'
-import { filesBelow } from '../embed/wanted.js'
+import { contentsOf, filesBelow, type Contents } from '../embed/wanted.js'
 import type { PathRequest } from '../marks.js'
-import { UNKNOWN } from '../source/locations.js'
+import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 import type { PathUse } from '../source/path-uses.js'
 import { addonsAround } from './addons.js'
+import { mentionedIn } from './mentions.js'
 
 /** Nothing where a path names nothing that could go inside, such as a file that the program will write. */
 export function requestOf(use: PathUse, module: string, root: string): PathRequest | undefined {
   const { location, call } = use
   const whole = withPlaceholders(use.whole.path)
-  const startsAgain =
-    /^(?:Worker|fork|spawn|execFile)/.test(call?.name ?? '') && isInstalled(module, root)
   const sibling = location.path === module ? siblingIn(use) : undefined
-  // A module's own name is how it finds its bearings. In a package, starting that again must not start the program.
-  const namesSomething =
-    location.path === module ? startsAgain || sibling : (stat(whole) ?? fileFor(whole))
+  // A module's own path names no file: it is how the module finds its bearings.
+  const namesSomething = whole === module ? sibling : (stat(whole) ?? fileFor(whole))
   if (!whole.includes(UNKNOWN) && !namesSomething) return undefined
   const fromRoot = (path: string): string =>
     (relative(root, resolve(path)) || '.') + (path.endsWith('/') ? '/' : '')
@@ -70,8 +66,13 @@ export function mayName(origin: string, file: string, root: string): boolean {
   )
 }
 
-export interface Selection {
-  files: string[]
+/** A hidden file of the project, such as `.env`, may hold secrets. */
+export function isHidden(file: string, home: string, root: string): boolean {
+  return !isInstalled(file, root) && /(?:^|\/)\.[^./]/.test(relative(home, file))
+}
+
+/** Its hidden files are those that the program would miss: in a folder that it copies, or named by a string. */
+export interface Selection extends Contents {
   /** The path names them in full. Otherwise they are a guess. */
   isExact: boolean
   /** The folder that everything lies in which the path can mean. */
@@ -83,36 +84,48 @@ export function select(request: PathRequest, root: string): Selection {
   const [whole, origin, module] = [request.whole, request.origin, request.module].map((each) =>
     resolve(root, each),
   ) as [string, string, string]
-  const [fixed = '', ...rest] = whole.split(UNKNOWN)
+  const isComputed = whole.includes(UNKNOWN)
   const home = homeOf(origin, root)
-  const file = rest.length === 0 ? fileFor(whole) : undefined
+  const file = isComputed ? undefined : fileFor(whole)
+  const start = file ?? (isComputed ? fixedFolderOf(whole) : whole)
+  const selection = (contents?: Partial<Contents>): Selection => ({
+    files: [],
+    folders: [],
+    hidden: [],
+    ...contents,
+    isExact: file !== undefined,
+    start,
+  })
   if (file !== undefined) {
-    // A hidden file, such as `.env`, may hold secrets.
-    const isHidden = !isInstalled(file, root) && /(?:^|\/)\.[^./]/.test(relative(home, file))
     const addons = file.endsWith('/package.json') ? addonsAround(file) : []
-    return {
-      files: mayName(origin, file, root) && !isHidden ? [file, ...addons] : [],
-      isExact: true,
-      start: file,
-    }
+    const isAllowed = mayName(origin, file, root) && !isHidden(file, home, root)
+    return selection({ files: isAllowed ? [file, ...addons] : [] })
   }
 
-  const start = rest.length === 0 ? whole : dirname(`${fixed}x`)
-  const selection = (files: string[]): Selection => ({ files, isExact: false, start })
-  if (!contains(home, start) || /(?:^|\/)\./.test(relative(home, start))) return selection([])
-  const isOpen = rest.length === 0 || /^[/\0]*$/.test(whole.slice(start.length))
-  if (!isOpen) return selection(filesMatching(whole))
-  if (!contains(start, origin)) return selection(filesBelow(start))
+  if (!contains(home, start) || /(?:^|\/)\./.test(relative(home, start))) return selection()
+  const isOpen = /^[/\0]*$/.test(whole.slice(start.length))
+  if (!isOpen || !contains(start, origin)) {
+    const test = isOpen ? /^/ : patternOf(whole, '', '.*')
+    const { files, folders, hidden } = contentsOf(start)
+    const matching = (paths: string[]): string[] => paths.filter((path) => test.test(path))
+    return selection({
+      files: matching(files),
+      folders: matching(folders),
+      hidden: request.isCopied ? matching(hidden) : [],
+    })
+  }
 
   // From the module's own folder, all of its package could be meant. So only what it names goes in.
-  const isJoined = rest.length > 0 || request.whole.endsWith('/')
+  const isJoined = isComputed || request.whole.endsWith('/')
+  if (!isJoined && !isInstalled(module, root)) return selection()
+  const named = mentionedIn(module, start).filter((each) => contains(home, each))
+  const hidden = named.filter((each) => isHidden(each, home, root))
   const addons = addonsAround(origin).filter((each) => contains(start, each))
   const manifest = addons.length > 0 ? [resolve(home, 'package.json')] : []
-  return selection(
-    isJoined || isInstalled(module, root)
-      ? [...mentionedIn(module, start), ...addons, ...manifest]
-      : [],
-  )
+  return selection({
+    files: [...named.filter((each) => !hidden.includes(each)), ...addons, ...manifest],
+    hidden,
+  })
 }
 
 /** Matches what a text with computed parts can become. */
@@ -128,20 +141,10 @@ export function patternOf(text: string, ending = '', computed = '[^/]*'): RegExp
  *   starts in a subfolder, each computed part is then one name, or it could mean all of the package.
  */
 export function filesMatching(pattern: string, requiredBy?: string): string[] {
-  const start = dirname(`${pattern.split(UNKNOWN)[0]}x`)
+  const start = fixedFolderOf(pattern)
   const isModule = requiredBy !== undefined
   const ending = isModule ? String.raw`(?:|(?:/index)?\.(?:js|json|node))` : ''
   const test = patternOf(pattern, ending, isModule && contains(start, requiredBy) ? '[^/]*' : '.*')
   const files = isFolder(start) ? filesBelow(start).filter((file) => test.test(file)) : []
   return isModule ? files.filter((file) => /\.(?:c?js|json|node)$/.test(file)) : files
-}
-
-/** The files in a folder whose paths are strings in a module, other than those that it imports. */
-function mentionedIn(module: string, folder: string): string[] {
-  const code = unlessError(attempt(() => readText(module).text)) ?? ''
-  const strings = code.matchAll(
-    /(?<!(?:require|import)\s*\(\s*|(?:from|import)\s*)['"`](?:\.?\/)?(\w[\w@/.-]{0,200}\.\w+)['"`]/g,
-  )
-  const files = [...new Set(Array.from(strings, ([, path]) => resolve(folder, path!)))]
-  return files.filter((file) => file !== module && contains(folder, file) && isFile(file))
 }

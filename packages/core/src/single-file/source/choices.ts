@@ -15,7 +15,7 @@ import { quote } from '../../syntax/codegen.js'
 import { parse } from '../../syntax/parse.js'
 import { dependenciesOf } from '../node/packages.js'
 import { filesMatching, homeOf, patternOf } from '../node/select.js'
-import { UNKNOWN } from './locations.js'
+import { fixedFolderOf, UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 
 /** What a `require` with a computed argument can load. */
@@ -45,7 +45,7 @@ export function choicesFor(
 
   // As in `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant.
   const location = locations.patternOf(argument)
-  const folder = location?.form === 'path' && dirname(`${location.path.split(UNKNOWN)[0]}x`)
+  const folder = location?.form === 'path' && fixedFolderOf(location.path)
   if (folder && contains(home, folder) && !contains(folder, module.file)) {
     // Where that folder lies at run time is not known.
     const key = String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(folder)}/`)}).pop()`

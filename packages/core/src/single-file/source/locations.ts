@@ -14,6 +14,9 @@ import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
 /** Stands for a part of a path that is only known at run time. No file's name can hold it. */
 export const UNKNOWN = '\0'
 
+/** The folder that holds all that a path with unknown parts can mean. */
+export const fixedFolderOf = (pattern: string): string => dirname(`${pattern.split(UNKNOWN)[0]}x`)
+
 /** A place on disk that an expression names from its own module's location. */
 export interface Location {
   /** It keeps a final slash. */
@@ -37,6 +40,8 @@ export class Locations {
   readonly scopes: Scopes
   /** Every location has one of these nodes in it. */
   readonly sources: Node[] = []
+  /** Some variable holds `import.meta`, or a part of it. */
+  hasMetaVariables = false
   readonly #variables = new Set<string>()
   readonly #module: SourceModule
   readonly #resolver: Resolver
@@ -71,9 +76,10 @@ export class Locations {
       this.sources.push(...(names.get(name) ?? []))
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
-        const holdsOne = this.of(value) ?? (this.isRequire(value) || isImportMeta(value))
+        const holdsOne = this.of(value) ?? (this.isRequire(value) || this.isMeta(value))
         if (this.#variables.has(name) || !holdsOne) continue
         this.#variables.add(name)
+        this.hasMetaVariables ||= this.isMeta(value)
         for (const use of names.get(name)!) this.sources.push(use)
       }
     }
@@ -102,6 +108,11 @@ export class Locations {
 
   isGlobal(node: Node, name: string): boolean {
     return node.type === 'Identifier' && node.name === name && !this.scopes.bindingOf(node)
+  }
+
+  /** Whether it is `import.meta`, or a variable that holds it. */
+  isMeta(node: Node): boolean {
+    return isImportMeta(this.valueOf(node))
   }
 
   /** Whether it is `require`, or what `createRequire` makes for this module. */
@@ -238,7 +249,7 @@ export class Locations {
           return name === 'fileURLToPath' ? withPath(start.path, 'path') : undefined
         if (name === 'pathToFileURL') return withPath(start.path, 'url')
         if (name === 'dirname') return withPath(dirname(start.path))
-        const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.#isResolve(node)
+        const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.isResolve(node)
         return isJoin
           ? withPath([start.path, ...rest.map((each) => this.textOf(each))].join('/'))
           : undefined
@@ -251,7 +262,7 @@ export class Locations {
   #evaluate(node: Node): Location | undefined {
     const { file } = this.#module
     const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
-    const meta = this.#propertyOfMeta(node)
+    const meta = this.propertyOfMeta(node)
     if (meta === 'url') return here(file, 'href')
     if (meta === 'filename' || this.isGlobal(node, '__filename')) return here(file)
     if (meta === 'dirname' || this.isGlobal(node, '__dirname')) return here(dirname(file))
@@ -276,7 +287,7 @@ export class Locations {
         if (isMember(node, 'dir', () => true)) return this.#parsedFolder(withoutTypes(node.object))
         break
       case 'CallExpression':
-        if (this.#isResolve(node)) return this.#resolved(node)
+        if (this.isResolve(node)) return this.#resolved(node)
         if (isMember(node.callee, 'replace', () => true)) return this.#replaced(node)
     }
     const part = partOf(node)
@@ -286,13 +297,11 @@ export class Locations {
   }
 
   /** For `import.meta.url`, and for `url` after `const { url } = import.meta`. */
-  #propertyOfMeta(node: Node): string | undefined {
+  propertyOfMeta(node: Node): string | undefined {
     if (node.type === 'MemberExpression')
-      return !node.computed && isImportMeta(withoutTypes(node.object))
-        ? node.property.name
-        : undefined
+      return !node.computed && this.isMeta(node.object) ? node.property.name : undefined
     const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
-    return only && isImportMeta(withoutTypes(only.value)) ? only.property : undefined
+    return only && this.isMeta(only.value) ? only.property : undefined
   }
 
   /** As in `path.parse(__filename).dir`. */
@@ -313,15 +322,19 @@ export class Locations {
     return isAbsolute(path) ? { ...start, path } : undefined
   }
 
-  #isResolve({ callee }: CallExpression | NewExpression): boolean {
-    return isMember(callee, 'resolve', (object) => isImportMeta(object) || this.isRequire(object))
+  /** Whether it calls `require.resolve` or `import.meta.resolve`. */
+  isResolve({ callee }: CallExpression | NewExpression): boolean {
+    if (callee.type !== 'Identifier')
+      return isMember(callee, 'resolve', (object) => this.isMeta(object) || this.isRequire(object))
+    const only = callee.name === 'resolve' ? this.scopes.bindingOf(callee)?.only : undefined
+    return only?.property === 'resolve' && this.isRequire(only.value)
   }
 
   #resolved({ callee, arguments: [first, options] }: CallExpression): Location | undefined {
     const { file } = this.#module
     const specifier = this.of(first)?.path ?? (first ? this.textOf(first) : UNKNOWN)
     if (options || specifier.includes(UNKNOWN)) return undefined
-    const isImport = isMember(callee, 'resolve', isImportMeta)
+    const isImport = isMember(callee, 'resolve', (object) => this.isMeta(object))
     const path =
       isImport && isRelative(specifier)
         ? posix.join(dirname(file), specifier)

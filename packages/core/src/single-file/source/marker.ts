@@ -53,6 +53,13 @@ export class Marker {
     this.module.replace(node, this.#keyBefore(node) + wrap(this.codeOf(value, node)))
   }
 
+  replaceExpression(node: Node, code: string): void {
+    const key = this.#keyBefore(node)
+    this.handled.add(node)
+    if (key) this.module.replace(node, `${key}(${code})`)
+    else this.module.replaceExpression(node, code)
+  }
+
   /** Writes `mark || node`, so that the node counts where the mark becomes `0`. */
   prefer(node: Node, value: Mark, at = node): void {
     const start =

@@ -57,7 +57,7 @@ export function isMarked(node: Node): boolean {
 }
 
 /** Not the name in `a.name`, `{ name: 1 }`, `const name` or `name = 1`. */
-function isRead(node: Node, parent: Node, { scopes }: Locations): boolean {
+export function isRead(node: Node, parent: Node, { scopes }: Locations): boolean {
   if (node.type !== 'Identifier') return true
   if (
     ('id' in parent && parent.id === node) ||
@@ -66,9 +66,29 @@ function isRead(node: Node, parent: Node, { scopes }: Locations): boolean {
     return false
   return (
     isUse(node, parent) &&
+    !/^(?:Import|Export)\w*Specifier$/.test(parent.type) &&
     !parent.type.endsWith('Pattern') &&
     !scopes.parentOf(parent)?.type.endsWith('Pattern')
   )
+}
+
+/** Whether only the truth of an expression counts, or nothing of its value. */
+export function isOnlyTested(node: Node, locations: Locations): boolean {
+  const parent = locations.scopes.parentOf(node)!
+  switch (parent.type) {
+    case 'ExpressionStatement':
+      return true
+    case 'UnaryExpression':
+      return parent.operator === '!' || parent.operator === 'void'
+    case 'LogicalExpression':
+      return (parent.operator === '&&' && parent.left === node) || isOnlyTested(parent, locations)
+    case 'SequenceExpression':
+      return parent.expressions.at(-1) !== node || isOnlyTested(parent, locations)
+    case 'CallExpression':
+      return locations.isGlobal(parent.callee, 'Boolean')
+    default:
+      return 'test' in parent && parent.test === node && parent.type !== 'SwitchCase'
+  }
 }
 
 function useOf(node: Node, location: Location, locations: Locations): PathUse {

@@ -1,4 +1,5 @@
 import { basename } from 'node:path'
+import type { Node } from 'oxc-parser'
 import { ModweaveError } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import type { Task } from '../../base/task.js'
@@ -7,12 +8,14 @@ import { isScript } from '../../files/languages.js'
 import { contains, dirname, relativeSpecifier, resolve } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
-import { isMember, withoutTypes } from '../../syntax/parse.js'
+import { withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
+import type { Mark } from '../marks.js'
 import { mayName, requestOf } from '../node/select.js'
 import { OR_LEAVE } from '../problems.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
+import { markOwnPlace } from './own-place.js'
 import type { PathUse } from './path-uses.js'
 import { fileAt } from './urls.js'
 
@@ -31,6 +34,8 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       )
       .map(({ whole }) => whole.path),
   )
+  const marked = new Map<string, [mark: Mark, at: Node]>()
+  const inspected: PathUse[] = []
   for (const use of uses) {
     const { node, location, whole, call } = use
     const isComputed = whole.path.includes(UNKNOWN)
@@ -46,8 +51,6 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     ) {
       // A package may check that it is still in its own files.
       module.replaceExpression(call.node, quote(basename(whole.path)))
-    } else if (isInstallCheck(marker, use)) {
-      module.replaceExpression(node, quote(marker.fromRoot(location.path)))
     } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
       if (!use.isInVariable && stat(start))
         marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
@@ -70,26 +73,22 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       yield* markFileUrl(marker, use)
     } else if (!use.isInVariable && !use.isInspected && !isLeftToBundler(marker, use)) {
       const request = requestOf(use, module.file, context.root)
-      if (request)
-        marker.prefer(
-          node,
-          { kind: 'path', ...request, written: module.excerpt(use.outer) },
-          use.outer,
-        )
+      if (request) {
+        const mark: Mark = { kind: 'path', ...request, written: module.excerpt(use.outer) }
+        marker.prefer(node, mark, use.outer)
+        marked.set(location.form + location.path, [mark, use.outer])
+      } else if (whole.path === module.file) {
+        markOwnPlace(marker, use)
+      }
+    } else if (use.isInspected && !isOwnPlace) {
+      inspected.push(use)
     }
   }
-}
-
-/** `require.resolve('name')` with its result unused, in a module that bundles that package. */
-function isInstallCheck({ module, locations }: Marker, { node, isInspected }: PathUse): boolean {
-  if (
-    !isInspected ||
-    node.type !== 'CallExpression' ||
-    !isMember(node.callee, 'resolve', (object) => locations.isRequire(object))
-  )
-    return false
-  const isTest = /Statement|Unary|Conditional|Logical/.test(locations.scopes.parentOf(node)!.type)
-  return isTest && module.code.includes(`require(${module.textOf(node.arguments[0]!)})`)
+  // In `relative(folder, file)`, the folder must be the one that the file was found in.
+  for (const { node, location } of inspected) {
+    const twin = marked.get(location.form + location.path)
+    if (twin) marker.prefer(node, ...twin)
+  }
 }
 
 function isWholeRead({ call }: PathUse): boolean {

@@ -3,10 +3,15 @@ import type { Context } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
+import { wantedPackages } from '../embed/wanted.js'
+import { findLiveImports, readLive } from './live-bindings.js'
+import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
+import { markPassedMeta } from './own-place.js'
 import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
 import { markRequires } from './requires.js'
+import { markResolves } from './resolves.js'
 import { markLink, markUrlArguments } from './urls.js'
 
 /** Marks the files that a module reaches by URL, by path or by a `require` that bundlers do not follow. */
@@ -15,6 +20,7 @@ export function* markReferences(
   context: Context,
   options: SingleFileOptions,
 ): Task<void> {
+  const liveImports = findLiveImports(module, wantedPackages(options, context.root), context)
   const marker = new Marker(module, context, options)
   const { handled, locations } = marker
   const nodes = locations.scopes.nodes.filter(mayLoad)
@@ -42,7 +48,13 @@ export function* markReferences(
   for (const node of nodes)
     if (node.type === 'CallExpression' || node.type === 'NewExpression')
       yield* markUrlArguments(marker, node)
-  if (!context.host.isForBrowser) yield* markRequires(marker, nodes)
+  if (!context.host.isForBrowser) {
+    readLive(marker, liveImports)
+    markMainChecks(marker)
+    const loadsUnknown = yield* markRequires(marker, nodes)
+    markResolves(marker, nodes, loadsUnknown)
+    markPassedMeta(marker)
+  }
   yield* markPaths(
     marker,
     findPathUses(locations, (node) => handled.has(node) || module.wasEdited(node)),

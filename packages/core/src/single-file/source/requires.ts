@@ -16,20 +16,27 @@ import { wantedPackages } from '../embed/wanted.js'
 import type { Mark } from '../marks.js'
 import { addonNamed } from '../node/addons.js'
 import { canBeBundled, choicesFor } from './choices.js'
+import { importsLive } from './live-bindings.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
-const REAL: Mark = { kind: 'require' }
+export const REAL: Mark = { kind: 'require' }
 
-/** Marks what a Node module loads in ways that bundlers do not follow, or must not. */
-export function* markRequires(marker: Marker, nodes: readonly Node[]): Task<void> {
+/**
+ * Marks what a Node module loads in ways that bundlers do not follow, or must not.
+ *
+ * @returns Whether a computed name went into the report.
+ */
+export function* markRequires(marker: Marker, nodes: readonly Node[]): Task<boolean> {
   const requires = new Requires(marker)
   for (const node of nodes) yield* requires.visit(node)
+  return requires.loadsUnknown
 }
 
 class Requires {
+  loadsUnknown = false
   readonly #marker: Marker
   readonly #file: string
   /** Those that run from their own files. */
@@ -62,14 +69,26 @@ class Requires {
         this.#isWanted(specifier) &&
         this.#resolve(specifier, 'import')
       )
-        module.replace(node.source, quote(shimSpecifier('package', specifier)))
+        this.#importEmbedded(node, node.source, specifier)
       else if (
         locations.textOf(node.source) === UNKNOWN &&
         !this.#isPath(node.source) &&
         !this.#isFileUrl(node.source)
       )
-        this.#marker.report(node.source, computed(module.excerpt(node)))
+        this.#reportComputed(node.source, node)
     }
+  }
+
+  #importEmbedded(node: Node, source: Node, specifier: string): void {
+    const { module } = this.#marker
+    const isLive = importsLive(node, this.#marker)
+    module.replace(source, quote(shimSpecifier(isLive ? 'namespace' : 'package', specifier)))
+    if (isLive) module.edits.appendLeft(node.end, '.then((shim) => shim.default)')
+  }
+
+  #reportComputed(name: Node, load: Node): void {
+    this.loadsUnknown = true
+    this.#marker.report(name, computed(this.#marker.module.excerpt(load)))
   }
 
   #globalRequire(node: Node): void {
@@ -174,7 +193,7 @@ class Requires {
       return
     }
     if (isBundlers) marker.prefer(call.callee, REAL)
-    if (!this.#isPath(first)) marker.report(first, computed(module.excerpt(call)))
+    if (!this.#isPath(first)) this.#reportComputed(first, call)
   }
 
   /** `load('addon.node')`, where another package's function looks for that file in this one. */
@@ -219,12 +238,14 @@ class Requires {
     )
   }
 
-  /** As in `const load = require`, and in `require.resolve(name)`. */
+  /** As in `const load = require`, and in `names.map(require.resolve)`. */
   #isPassedOn(node: Node): boolean {
     const { locations } = this.#marker
     const parent = locations.scopes.parentOf(node)!
-    if (isMember(parent, 'resolve', (object) => object === node))
-      return !locations.of(locations.scopes.parentOf(parent))
+    if (isMember(parent, 'resolve', (object) => object === node)) {
+      const call = locations.scopes.parentOf(parent)!
+      return call.type !== 'CallExpression' || call.callee !== parent
+    }
     if (parent.type === 'ConditionalExpression') return parent.test !== node
     return (
       (parent.type === 'VariableDeclarator' && parent.init === node) ||
@@ -253,7 +274,7 @@ function isJson(file: string): boolean {
   return !(attempt(() => parseJson(file, readText(file).text)) instanceof ModweaveError)
 }
 
-function computed(code: string): ModweaveError {
+export function computed(code: string): ModweaveError {
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
     hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.`,

@@ -1,0 +1,60 @@
+// Finds the files that a text names, without parsing it.
+import { readdirSync } from 'node:fs'
+import { extname } from 'node:path'
+import { attempt, unlessError } from '../../base/errors.js'
+import { isFile, isFolder } from '../../files/disk.js'
+import { contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
+import { readText } from '../../files/text.js'
+
+/** The closing quote is not taken, so that a stray one in a comment cannot hide the next string. */
+const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$]{1,200})(?=['"`])/g
+
+/** The strings of a module that could be a path or a package's name, other than those that it imports. */
+export function stringsIn(code: string): Set<string> {
+  return new Set(Array.from(code.matchAll(STRING), ([, text]) => text!))
+}
+
+/** The files whose paths from a folder are strings in a module. */
+export function mentionedIn(module: string, folder: string): string[] {
+  const code = unlessError(attempt(() => readText(module).text)) ?? ''
+  // Most strings are no path, and this spares a look at the disk for each.
+  const starts = new Set(['..', ...(isFolder(folder) ? readdirSync(folder) : [])])
+  const files = [...stringsIn(code)]
+    .map((text) => text.replace(/^\.?\//, ''))
+    .filter((path) => starts.has(path.split('/', 1)[0]!))
+    .map((path) => resolve(folder, path))
+  return [...new Set(files)].filter((file) => file !== module && isFile(file))
+}
+
+/** As in `include parts/head`, `import public "a.proto"`, `{% extends 'a' %}`, `"$ref": "a.json#/b"` and `{{> head}}`. */
+const INCLUDE =
+  /(?:\b(?:include(?::[\w-]+)?|extends?|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*from)(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g
+
+/** A larger file is data, and no template or schema. */
+const LARGEST_TEXT = 1_000_000
+
+/**
+ * The files that a template, a schema or a stylesheet includes.
+ *
+ * @param home A name such as `shop/a.proto` may start from any folder up to this one.
+ */
+export function includedBy(file: string, bytes: Buffer, home: string): string[] {
+  if (bytes.length > LARGEST_TEXT || bytes.includes(0)) return []
+  const names = new Set(
+    Array.from(bytes.toString().matchAll(INCLUDE), ([, quoted, bare]) => (quoted ?? bare)!),
+  )
+  const own = dirname(file)
+  const extension = extname(file)
+  return [...names].flatMap((name) => {
+    const folders = name.startsWith('.')
+      ? [own]
+      : [...selfAndParents(own)].filter((each) => contains(home, each))
+    const path = `./${name}`
+    // The extension is often left out, and in Sass the `_` too.
+    const spellings = extname(name) ? [path, path + extension] : [path + extension]
+    if (/^\.s[ac]ss$/.test(extension)) spellings.push(path.replace(/[^/]*$/, '_$&') + extension)
+    return (
+      folders.flatMap((folder) => spellings.map((each) => resolve(folder, each))).find(isFile) ?? []
+    )
+  })
+}

@@ -1,0 +1,48 @@
+import { ModweaveError, type Place } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
+import { isFile } from '../../files/disk.js'
+import { isDeclaration, isScript } from '../../files/languages.js'
+import { child, contains, dirname, relative, resolve } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
+import type { OwnPlace } from '../marks.js'
+import { mentionedIn } from './mentions.js'
+import { homeOf } from './select.js'
+
+/**
+ * The files that other code may look for from a module's own place. Nothing where that is for the
+ * user to say: a project's files are not guessed at.
+ *
+ * @param wanted The files that the `embed` option names.
+ */
+export function filesAround(
+  { module: path, form, isStarted }: OwnPlace,
+  wanted: readonly string[],
+  root: string,
+): string[] | undefined {
+  const module = resolve(root, path)
+  if (isStarted) return [module]
+  const home = homeOf(module, root)
+  const manifest = child(home, 'package.json')
+  if (!isInstalled(module, root))
+    return wanted.includes(manifest) || wanted.includes(module) ? [...wanted] : undefined
+
+  // Many packages only log their path, and have no reason to move for their scripts or their manifest.
+  const data = mentionedIn(module, dirname(module)).filter(
+    (file) => contains(home, file) && file !== manifest && (!isScript(file) || isDeclaration(file)),
+  )
+  return data.length > 0 || form === 'meta' ? [...data, manifest].filter(isFile) : []
+}
+
+export function passedOn(
+  { module, written }: OwnPlace,
+  root: string,
+  place: Place | undefined,
+): ModweaveError {
+  const manifest = relative(root, child(homeOf(resolve(root, module), root), 'package.json'))
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${written} is given to other code, which will find the output there, and not the files around this module.`,
+    hint: `If that code reads files, add them and ${show(manifest)} to singleFile.embed; if it runs this file, add this file. Otherwise add this file to singleFile.outside.`,
+    value: written,
+    place,
+  })
+}

@@ -1,0 +1,159 @@
+import type { Node } from 'oxc-parser'
+import { boundNames } from '../../syntax/bindings.js'
+import { isMember } from '../../syntax/parse.js'
+import type { Marker } from './marker.js'
+import { isOnlyTested, isRead } from './path-uses.js'
+
+const MAIN_SCRIPT = /\bargv\b|\brequire\.main\b|\bmainModule\b/
+const MAY_ASK = new RegExp(
+  String.raw`${MAIN_SCRIPT.source}|\bmodule\.parent\b|\bimport\.meta\b|__filename`,
+)
+
+/**
+ * Marks where a module asks whether it is the one that Node started. In a bundle all modules have
+ * one path and one `module`, so each would get the entry's answer.
+ */
+export function markMainChecks(marker: Marker): void {
+  const { module, locations } = marker
+  if (!MAY_ASK.test(module.code)) return
+  const checks = new MainChecks(marker)
+  for (const node of locations.scopes.nodes) {
+    const asksIfMain = checks.polarityOf(node)
+    if (asksIfMain === undefined || marker.isHandled(node)) continue
+    const isMain = marker.codeOf({ kind: 'main', module: marker.fromRoot(module.file) }, node)
+    marker.replaceExpression(node, asksIfMain ? isMain : `!${isMain}`)
+  }
+}
+
+class MainChecks {
+  readonly #marker: Marker
+  #variables: Set<string> | undefined
+
+  constructor(marker: Marker) {
+    this.#marker = marker
+  }
+
+  /** Whether a check is true in the main module, or in all others. Nothing where the node is no check. */
+  polarityOf(node: Node): boolean | undefined {
+    const { locations } = this.#marker
+    switch (node.type) {
+      case 'Identifier':
+        return locations.hasMetaVariables &&
+          locations.propertyOfMeta(node) === 'main' &&
+          isRead(node, locations.scopes.parentOf(node)!, locations)
+          ? true
+          : undefined
+      case 'MemberExpression':
+        if (isMember(node, 'main', (object) => locations.isMeta(object)))
+          return this.#isAssigned(node) ? undefined : true
+        return this.#isParent(node) && isOnlyTested(node, locations) && this.#onlyTestsParent()
+          ? false
+          : undefined
+      case 'BinaryExpression': {
+        const { operator, left, right } = node
+        const isCheck =
+          /^[!=]==?$/.test(operator) &&
+          (this.#compares(left, right) ||
+            this.#compares(right, left) ||
+            (this.#lacksParent(node) && this.#onlyTestsParent()))
+        return isCheck ? operator.startsWith('=') : undefined
+      }
+      case 'LogicalExpression':
+        // In an ES module there is no `require.main` for this guard to find.
+        return node.operator === '&&' &&
+          this.#isMainModule(node.left) &&
+          this.polarityOf(node.right)
+          ? true
+          : undefined
+      case 'CallExpression':
+        return node.arguments.length === 1 && this.#asks(node.callee, node.arguments[0]!, node)
+          ? true
+          : undefined
+      default:
+        return undefined
+    }
+  }
+
+  /** As in `module === require.main`, and in `import.meta.url === pathToFileURL(process.argv[1]).href`. */
+  #compares(own: Node, other: Node): boolean {
+    return this.#marker.locations.isGlobal(own, 'module')
+      ? this.#isMainModule(other)
+      : this.#isOwnFile(own) && this.#namesMainScript(other)
+  }
+
+  #isMainModule(node: Node): boolean {
+    const { locations, module } = this.#marker
+    return /^(?:require\.main|process\.mainModule)$/.test(module.textOf(locations.valueOf(node)))
+  }
+
+  /** As in `import.meta.url.endsWith(process.argv[1])`, and in `if (isMain(import.meta))`. */
+  #asks(callee: Node, argument: Node, call: Node): boolean {
+    const { locations } = this.#marker
+    const isCompared = (object: Node): boolean =>
+      this.#compares(object, argument) || this.#compares(argument, object)
+    if (['endsWith', 'includes'].some((name) => isMember(callee, name, isCompared))) return true
+    if (!locations.isMeta(argument) && !this.#isOwnFile(argument)) return false
+    const { name = '' } = locations.calleeOf(callee)
+    const parent = locations.scopes.parentOf(call)!
+    return (
+      /Main(?![a-z])/.test(name) &&
+      (name.startsWith('is') ||
+        (parent.type !== 'ExpressionStatement' && isOnlyTested(call, locations)))
+    )
+  }
+
+  #isOwnFile(wrapped: Node): boolean {
+    const { locations, module } = this.#marker
+    if (locations.of(wrapped)?.path === module.file) return true
+    const node = locations.valueOf(wrapped)
+    return (
+      node.type === 'CallExpression' &&
+      /^(?:realpathSync|basename)$/.test(locations.calleeOf(node.callee).name ?? '') &&
+      locations.of(node.arguments[0])?.path === module.file
+    )
+  }
+
+  #namesMainScript(node: Node): boolean {
+    if (!this.#variables) {
+      const variables = (this.#variables = new Set())
+      for (const each of this.#marker.locations.scopes.nodes) {
+        const value = each.type === 'VariableDeclarator' && each.init
+        if (value && !value.type.includes('Function') && this.#namesMainScript(value))
+          for (const name of boundNames(each.id)) variables.add(name)
+      }
+    }
+    // A long expression only happens to have such a name in it.
+    const text = node.end - node.start < 200 ? this.#marker.module.textOf(node) : ''
+    const names = text.match(/(?<![\w$.])[\w$]+/g) ?? []
+    return MAIN_SCRIPT.test(text) || names.some((name) => this.#variables!.has(name))
+  }
+
+  #isParent(node: Node): boolean {
+    return isMember(node, 'parent', (object) => this.#marker.locations.isGlobal(object, 'module'))
+  }
+
+  #isAssigned(node: Node): boolean {
+    const parent = this.#marker.locations.scopes.parentOf(node)!
+    return parent.type === 'AssignmentExpression' && parent.left === node
+  }
+
+  /** As in `module.parent === null`. */
+  #lacksParent(node: Node): boolean {
+    return (
+      node.type === 'BinaryExpression' &&
+      this.#isParent(node.left) &&
+      this.#marker.module.textOf(node.right) === 'null'
+    )
+  }
+
+  /** A module that goes on to read `module.parent.filename` must not be told that it has a parent. */
+  #onlyTestsParent(): boolean {
+    const { locations } = this.#marker
+    return locations.scopes.nodes.every(
+      (node) =>
+        !this.#isParent(node) ||
+        isOnlyTested(node, locations) ||
+        this.#lacksParent(locations.scopes.parentOf(node)!),
+    )
+  }
+}

@@ -1,0 +1,77 @@
+import { isBuiltin } from 'node:module'
+import type { Node } from 'oxc-parser'
+import { keyOf } from '../../syntax/literal.js'
+import type { OwnPlace } from '../marks.js'
+import type { Locations } from './locations.js'
+import type { Marker } from './marker.js'
+import { isRead, type PathUse } from './path-uses.js'
+
+/** The expressions through which a value gets into a call's arguments. */
+const CARRIES =
+  /^(?:Property|SpreadElement|TemplateLiteral|(?:Array|Object|Binary|Conditional|Logical|TS\w+)Expression)$/
+const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync|$)|setup(?:Primary|Master))/i
+
+/**
+ * What becomes of a module's own path or URL. Nothing where it goes to Node or to a global, which
+ * look for no files around it.
+ */
+export function fateOf(node: Node, locations: Locations): 'started' | 'passed' | undefined {
+  const around = [...locations.scopes.selfAndParents(node)].slice(1)
+  const end = around.findIndex(({ type }) => !CARRIES.test(type))
+  const taker = around[end]!
+  if (taker.type === 'VariableDeclarator' && end === 0)
+    return taker.id.type === 'Identifier' && taker.id.name === '__filename' ? undefined : 'passed'
+  if (taker.type !== 'CallExpression' && taker.type !== 'NewExpression') return 'passed'
+
+  const { name = '', from } = locations.calleeOf(taker.callee)
+  // A pool of workers takes its script as `new Pool({ filename })`, whatever its name.
+  const [parent] = around
+  const isScriptOption =
+    taker.type === 'NewExpression' && parent?.type === 'Property' && keyOf(parent) === 'filename'
+  if (STARTS.test(name) || isScriptOption) return 'started'
+  if (from !== undefined) return isBuiltin(from) ? undefined : 'passed'
+  return taker.callee.type === 'Identifier' && locations.scopes.bindingOf(taker.callee)
+    ? 'passed'
+    : undefined
+}
+
+/** Marks a module's own path or URL where other code gets it, as in `new Worker(__filename)`. */
+export function markOwnPlace(marker: Marker, { node, outer, location }: PathUse): void {
+  const fate = fateOf(outer, marker.locations)
+  if (fate) markAs(marker, node, outer, location.form, fate === 'started')
+}
+
+/** Marks `import.meta` where other code gets all of it. */
+export function markPassedMeta(marker: Marker): void {
+  const { locations } = marker
+  const { scopes } = locations
+  for (const node of new Set(locations.sources)) {
+    const parent = scopes.parentOf(node)!
+    if (!locations.isMeta(node) || !isRead(node, parent, locations) || marker.isHandled(node))
+      continue
+    const taker = [...scopes.selfAndParents(parent)].find(
+      ({ type }) => !/^TS\w+Expression$/.test(type),
+    )!
+    const isPassed =
+      taker.type === 'VariableDeclarator'
+        ? taker.id.type === 'Identifier' && !locations.isFollowed(taker.id)
+        : /^(?:Property|SpreadElement|ReturnStatement|ExportDefaultDeclaration|(?:Array|ArrowFunction|Assignment|Call|New)Expression)$/.test(
+            taker.type,
+          )
+    if (isPassed && fateOf(node, locations)) markAs(marker, node, node, 'meta', false)
+  }
+}
+
+function markAs(
+  marker: Marker,
+  node: Node,
+  outer: Node,
+  form: OwnPlace['form'],
+  isStarted: boolean,
+): void {
+  const { module, context } = marker
+  if (context.host.isForBrowser) return
+  const written = module.excerpt(outer)
+  const place = { module: marker.fromRoot(module.file), form, written, isStarted }
+  marker.prefer(node, { kind: 'own-place', ...place }, outer)
+}

@@ -1,0 +1,88 @@
+import type { CallExpression, Node } from 'oxc-parser'
+import { dirname, isRelative, resolve } from '../../files/paths.js'
+import { isInstalled, splitPackageName } from '../../resolve/packages.js'
+import { isMember } from '../../syntax/parse.js'
+import { stringsIn } from '../node/mentions.js'
+import { dependenciesOf } from '../node/packages.js'
+import { homeOf } from '../node/select.js'
+import { UNKNOWN } from './locations.js'
+import type { Marker } from './marker.js'
+import { isOnlyTested } from './path-uses.js'
+import { computed, REAL } from './requires.js'
+
+/**
+ * Marks each `require.resolve` and `import.meta.resolve` that is an install check, or whose name is
+ * computed. The others are paths like any other.
+ *
+ * @param loadsUnknown The module has a computed `require` or `import()` that is in the report.
+ */
+export function markResolves(marker: Marker, nodes: readonly Node[], loadsUnknown: boolean): void {
+  const { locations } = marker
+  for (const call of nodes)
+    if (call.type === 'CallExpression' && locations.isResolve(call) && !marker.isHandled(call))
+      markResolve(marker, call, loadsUnknown)
+}
+
+function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean): void {
+  const { locations, module } = marker
+  const { callee } = call
+  const [first, options] = call.arguments as [Node, Node?]
+  const here = marker.fromRoot(module.file)
+  const written = locations.textOf(first)
+  const isImport = isMember(callee, 'resolve', (object) => locations.isMeta(object))
+  const isPath = locations.patternOf(first) !== undefined
+  const real = `${marker.codeOf(REAL, call)}.resolve`
+  const isCheck = !options && !isPath && isOnlyTested(call, locations)
+  const check = { kind: 'installed', module: here, written, isImport, loadsUnknown } as const
+
+  if (locations.of(call)) {
+    if (!isCheck) return
+    marker.prefer(call, check)
+    marker.handled.add(call)
+  } else if (isCheck && written.includes(UNKNOWN)) {
+    marker.replaceExpression(callee, `${marker.codeOf(check, call)} || ${real}`)
+  } else if (!options && written.includes(UNKNOWN) && isRelative(written)) {
+    const folder = dirname(module.file)
+    const start = marker.codeOf(
+      {
+        kind: 'path',
+        path: `${marker.fromRoot(folder) || '.'}/`,
+        form: isImport ? 'href' : 'path',
+        whole: marker.fromRoot(resolve(folder, written)),
+        origin: here,
+        module: here,
+        written: module.excerpt(call),
+      },
+      call,
+    )
+    marker.replaceExpression(
+      callee,
+      isImport
+        ? `(id) => new URL(id, ${start} || import.meta.url).href`
+        : `(id) => ${real}((${start} || "") + id)`,
+    )
+  } else {
+    if (callee.type === 'MemberExpression' && locations.isGlobal(callee.object, 'require'))
+      marker.prefer(callee.object, REAL)
+    // With `paths`, or from an absolute path, it looks among the files of whoever runs the program.
+    const isOpen = written.includes(UNKNOWN) && !options && !isPath && !isAbsolute(first, marker)
+    if (isOpen && !loadsUnknown && mayMeanDependency(written, marker))
+      marker.report(first, computed(module.excerpt(call)))
+  }
+}
+
+/** A package that spells out no part of the name resolves what its user asks for, such as a config to extend. */
+function mayMeanDependency(written: string, { module, context: { root } }: Marker): boolean {
+  if (!isInstalled(module.file, root) || /[^/\0]/.test(written)) return true
+  const dependencies = dependenciesOf(homeOf(module.file, root))
+  return [...stringsIn(module.code)].some((each) =>
+    dependencies.includes(splitPackageName(each)[0]),
+  )
+}
+
+function isAbsolute(node: Node, { locations, module }: Marker): boolean {
+  const value = locations.valueOf(node)
+  if (value.type !== 'CallExpression') return false
+  const { name, from } = locations.calleeOf(value.callee)
+  return from === 'path' && (name === 'resolve' || module.textOf(value).includes('cwd'))
+}

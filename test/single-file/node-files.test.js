@@ -1,0 +1,128 @@
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { pack, program, REQUIRES, STRICT } from './node-support.js'
+
+const IMPORTS = `import fs from 'node:fs'; import path from 'node:path';`
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  test('a computed name finds any file that the module spells out', async () => {
+    const files = pack('dep', {
+      'index.js': `module.exports = require('./lib/read.js')`,
+      'lib/read.js': `${REQUIRES} const read = (name) => fs.readFileSync(path.join(__dirname, name), 'utf8')
+        module.exports = ['a.txt', 'LICENSE', 'bin/run', 'read me.txt', 'é.txt', '../NOTICE', '.version'].map(read)`,
+      'lib/a.txt': 'a',
+      'lib/LICENSE': 'b',
+      'lib/bin/run': 'c',
+      'lib/read me.txt': 'd',
+      'lib/é.txt': 'e',
+      NOTICE: 'f',
+      'lib/.version': 'g',
+      'lib/AUTHORS': 'LEFT OUT',
+    })
+    const { expectSameOutput, code } = await program(host, files, STRICT)
+    await expectSameOutput()
+    expect(code).not.toContain(btoa('LEFT OUT'))
+  })
+
+  test('a hidden file of the project among such names is reported', async () => {
+    const files = {
+      'node_modules/': '',
+      VERSION: '1',
+      '.token': 'SECRET VALUE',
+      'main.js': `${IMPORTS} const read = (name) => fs.readFileSync(path.join(import.meta.dirname, name), 'utf8')
+        console.log(read('VERSION'), read('.token'))`,
+    }
+    const { code, report } = await program(host, files)
+    expect(code).not.toContain(btoa('SECRET VALUE'))
+    expect(report).toMatch(/main\.js:1:\d+: '\.token' .* hidden/)
+    const singleFile = { embed: '.token', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
+  test.each([
+    [`'template-a'`, []],
+    [`'template-' + (process.argv[9] ?? 'a')`, []],
+    [`['template', 'a'].join('-')`, ['template-a']],
+  ])('the copy of %s has its empty folders', async (name, embed) => {
+    const files = {
+      'node_modules/': '',
+      '.env': '',
+      'template-a/a.txt': 'a',
+      'template-a/empty/': '',
+      'template-a/deep/er/': '',
+      'main.js': `${IMPORTS} const from = path.join(import.meta.dirname, ${name})
+        const has = (folder) => [fs.existsSync(folder + '/deep/er'), fs.statSync(folder + '/empty').isDirectory()]
+        console.log(has(from))
+        fs.cpSync(from, 'copy', { recursive: true })
+        console.log(fs.readdirSync('copy', { recursive: true }).sort())`,
+    }
+    await (await program(host, files, { singleFile: { embed, strict: true } })).expectSameOutput()
+  })
+
+  const STATS = {
+    'node_modules/': '',
+    'public/a.txt': 'a',
+    'public/b.txt': 'b',
+    'main.js': `${IMPORTS} const folder = path.join(import.meta.dirname, 'public')
+      const stats = (name) => fs.statSync(path.join(folder, name))
+      const tag = ({ dev, ino, size, mtime, ctimeMs }) => [dev, ino, size, +mtime, ctimeMs].join()
+      const [a, b] = [stats('a.txt'), { ...stats('b.txt') }], before = tag(a)
+      if (!process.env.READ_ONLY) fs.closeSync(fs.openSync(path.join(folder, 'a.txt')))
+      console.log(a.ino !== b.ino, Date.now() - a.mtimeMs < 600_000, a.birthtime instanceof Date, a.nlink, before === tag(stats('a.txt')))
+      fs.access(path.join(folder, 'a.txt'), process.env.READ_ONLY ? 0 : fs.constants.X_OK, (error) => console.log(error?.code))`,
+  }
+
+  test("a file's times and inode are real, and the same before and after it is unpacked", async () => {
+    await (await program(host, STATS, STRICT)).expectSameOutput()
+  })
+
+  test('where nothing can be unpacked, a file has the times of the program', async () => {
+    const { run, alone } = await program(host, STATS, STRICT)
+    const nowhere = alone.path('package.json/folder')
+    expect(await run({ XDG_CACHE_HOME: nowhere, TMPDIR: nowhere, READ_ONLY: '1' })).toEqual({
+      status: 0,
+      stdout: 'true true true 1 true\nundefined\n',
+      stderr: '',
+    })
+  })
+
+  const INCLUDES = {
+    ...pack('engine', {
+      'index.js': `${REQUIRES} module.exports = function render(file, ...roots) {
+        return fs.readFileSync(file, 'utf8').replace(/(?:include|import|"\\$ref":) "?([^"#\\n]+).*/g, (_, name) =>
+          render([path.dirname(file), ...roots].map((root) => path.join(root, name + (path.extname(name) ? '' : path.extname(file)))).find(fs.existsSync), ...roots))
+      }`,
+    }),
+    'main.js': `${IMPORTS} import render from 'engine'
+      const service = path.join(import.meta.dirname, 'protos/shop/service.proto')
+      console.log(render(path.join(import.meta.dirname, 'views/page.pug')), render(path.join(import.meta.dirname, 'a.json')), render(service, ...['protos'].map((name) => service.split(name)[0] + name)))`,
+    'views/page.pug': 'include parts/head\np unused.pug',
+    'views/parts/head.pug': 'include ../../shared/style.css',
+    'views/unused.pug': 'LEFT OUT',
+    'shared/style.css': 'p {}',
+    'a.json': '{ "$ref": "./b.json#/b" }',
+    'b.json': '{ "b": 1 }',
+    'protos/shop/service.proto': 'import "common/money.proto";',
+    'protos/common/money.proto': 'message Money {}',
+  }
+
+  test('a file brings the files that it includes', async () => {
+    const { expectSameOutput, code } = await program(host, INCLUDES, STRICT)
+    await expectSameOutput()
+    expect(code).not.toContain(btoa('LEFT OUT'))
+  })
+
+  test("an included file that is hidden, or is not its package's, is reported", async () => {
+    const files = {
+      ...INCLUDES,
+      'b.json': 'include .private/a.txt\ninclude ../above.txt',
+      '.private/a.txt': 'SECRET VALUE',
+      '../above.txt': 'SECRET VALUE',
+    }
+    const { code, report } = await program(host, files)
+    expect(code).not.toContain(btoa('SECRET VALUE'))
+    expect(report).toMatch(/b\.json: '\.private\/a\.txt' .*\n.*b\.json: '\.\.\/above\.txt' /)
+    const singleFile = { embed: ['.private/a.txt', '../above.txt'], strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+})

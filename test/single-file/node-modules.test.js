@@ -1,0 +1,252 @@
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { pack, program, REQUIRES, STRICT } from './node-support.js'
+
+const FORMATS = [{ format: 'es' }, { format: 'cjs', minify: true }]
+const HAS = `const has = (name) => { try { require.resolve(name); return true } catch { return false } };`
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  test.each(FORMATS)('an install check with a computed name, with %j', async (settings) => {
+    const files = {
+      'main.js': `import { createRequire } from 'node:module'; import dep from 'dep'; import has from 'helper'
+        const { resolve } = createRequire(import.meta.url)
+        const check = (test) => ['used', 'only-asked', 'absent'].map((name) => { try { return test(name) } catch { return false } })
+        console.log(dep, has(['us', 'ed'].join('')), check((name) => !!import.meta.resolve(name)), check((name) => Boolean(resolve(name + '/package.json'))))`,
+      ...pack('used', { 'index.js': `module.exports = 'used'` }),
+      ...pack('only-asked', { 'index.js': `module.exports = 'LEFT OUT'` }),
+      ...pack('helper', { 'index.js': `${HAS} module.exports = has` }),
+      ...pack('dep', {
+        'index.js': `${HAS} module.exports = [has('used') && require('used'), ...['only-asked', 'absent', 'fs', './a', './b'].map(has)]`,
+        'a.js': '',
+      }),
+    }
+    const { expectSameOutput, written, code } = await program(host, files, {
+      ...STRICT,
+      ...settings,
+    })
+    await expectSameOutput()
+    expect([written(), code.includes('LEFT OUT')]).toEqual([[], false])
+  })
+
+  test('the path from a computed `require.resolve` leads inside, or is reported', async () => {
+    const files = (code) => ({
+      ...pack('theme', { 'index.js': 'theme' }),
+      ...pack(
+        'dep',
+        {
+          'index.js': `${REQUIRES} const read = (file) => fs.readFileSync(file, 'utf8')\n${code}`,
+          'themes/dark.css': 'dark',
+        },
+        { dependencies: { theme: '*' } },
+      ),
+    })
+    const fixedStart = `module.exports = ['dark'].map((name) => read(require.resolve('./themes/' + name + '.css')))
+      exports.ofUser = (name) => require.resolve(name, { paths: [process.cwd()] })
+      exports.asked = (config) => require.resolve(config.extends)`
+    await (await program(host, files(fixedStart), STRICT)).expectSameOutput()
+
+    const open = files(`module.exports = ['theme'].map((name) => read(require.resolve(name)))`)
+    expect((await program(host, open)).report).toMatch(
+      /dep\/index\.js:2:\d+: require\.resolve\(name\) is only known at run time/,
+    )
+    const singleFile = { embed: 'theme', outside: 'node_modules/dep/index.js', strict: true }
+    await (await program(host, open, { singleFile })).expectSameOutput()
+  })
+
+  const CHECKS = `import { realpathSync } from 'node:fs'; import { fileURLToPath, pathToFileURL } from 'node:url'; import isMain from 'is-main'
+    import { basename } from 'node:path'
+    const [, script] = process.argv, file = fileURLToPath(import.meta.url)
+    export const checks = [
+      import.meta.url === pathToFileURL(process.argv[1]).href, import.meta.url !== \`file://\${process.argv[1]}\`,
+      realpathSync(script) === realpathSync(file), import.meta.url.endsWith(script), isMain(import.meta),
+      process.argv.includes(file), basename(script) === basename(file),
+    ];`
+  const COMMON_CHECKS = `[require.main === module, module !== require.main, !module.parent, require.main?.filename === __filename,
+    !!(require.main && require.main === module), module.parent == null]`
+  const IS_MAIN = pack('is-main', {
+    'index.js': `module.exports = ({ url }) => require('url').fileURLToPath(url) === process.argv[1]`,
+  })
+
+  test.each(FORMATS)('only the entry is the main module, with %j', async (settings) => {
+    const files = {
+      ...IS_MAIN,
+      ...pack('dep', {
+        'index.js': `module.exports = [...require('./checks.js')]`,
+        'checks.js': `module.exports = ${COMMON_CHECKS}`,
+      }),
+      'other.js': CHECKS,
+      'main.js': `import { checks as other } from './other.js'; import dep from 'dep'; ${CHECKS} console.log(checks, other, dep)`,
+    }
+    await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
+  test.each(FORMATS)('`import.meta.main` is true only in the entry, with %j', async (settings) => {
+    const files = {
+      'other.js': `const { main } = import.meta; export default [import.meta.main, main]`,
+      'main.js': `import other from './other.js'; console.log(import.meta.main, other)`,
+    }
+    const { run } = await program(host, files, { ...STRICT, ...settings })
+    expect((await run()).stdout).toBe('true [ false, false ]\n')
+  })
+
+  test.each(FORMATS)(
+    'a CommonJS entry is main unless it is imported, with %j',
+    async (settings) => {
+      const files = { 'cli.cjs': `console.log(${COMMON_CHECKS}.join())` }
+      const { run, runImported } = await program(host, files, { entry: 'cli.cjs', ...settings })
+      expect([(await run()).stdout, (await runImported()).stdout]).toEqual([
+        'true,false,true,true,true,true\n',
+        'false,true,false,false,false,false\n',
+      ])
+    },
+  )
+
+  const THREAD = (start) => `import { isMainThread, parentPort, Worker } from 'node:worker_threads'
+    import { once } from 'node:events'; import { word } from './word.js'
+    if (!isMainThread) parentPort.postMessage(word())
+    export default () => once(${start}, 'message')`
+  const WORD = {
+    'node_modules/': '',
+    'word.txt': 'word',
+    'word.js': `import fs from 'node:fs'; export const word = () => fs.readFileSync(new URL('./word.txt', import.meta.url), 'utf8')`,
+  }
+
+  test.each(FORMATS)('a module that starts itself runs alone, with %j', async (settings) => {
+    const files = {
+      ...WORD,
+      ...pack('pool', {
+        'index.js': `module.exports = class extends require('worker_threads').Worker { constructor({ filename }) { super(new URL(filename)) } }`,
+      }),
+      'url.js': THREAD('new Worker(new URL(import.meta.url))'),
+      'pooled.js': `import Tasks from 'pool'; ${THREAD('new Tasks({ filename: import.meta.url })')}`,
+      'child.cjs': `const { fork, execFileSync } = require('child_process')
+        if (require.main === module) process.send ? process.send('forked') : console.log('spawned')
+        module.exports = () => new Promise((resolve) => fork(__filename).on('message', (message) =>
+          resolve([message, String(execFileSync(process.execPath, [__filename]))])))`,
+      'main.js': `import { isMainThread } from 'node:worker_threads'
+        import url from './url.js'; import pooled from './pooled.js'; import child from './child.cjs'
+        if (!isMainThread || process.send || process.env.STARTED) throw new Error('The program started again')
+        process.env.STARTED = '1'
+        Promise.all([url(), pooled(), child()]).then(console.log)`,
+    }
+    await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
+  test('such a module may need compiling', async () => {
+    const files = {
+      ...WORD,
+      'typed.ts': `const file: string = import.meta.filename; ${THREAD('new Worker(file)')}`,
+      'main.js': `import { isMainThread } from 'node:worker_threads'; import start from './typed.ts'
+        if (!isMainThread) throw new Error('The program started again')
+        start().then(console.log)`,
+    }
+    const { run } = await program(host, files, STRICT)
+    expect(await run()).toEqual({ status: 0, stdout: "[ 'word' ]\n", stderr: '' })
+  })
+
+  test('an entry that starts itself is not stored again', async () => {
+    const start = THREAD('new Worker(new URL(import.meta.url))').replace(
+      'export default',
+      'const start =',
+    )
+    const files = { ...WORD, 'main.js': `${start}\nif (isMainThread) start().then(console.log)` }
+    const { expectSameOutput, written } = await program(host, files, STRICT)
+    await expectSameOutput()
+    expect(written()).toEqual([])
+  })
+
+  const VERSION_OF = pack('version-of', {
+    'index.js': `${REQUIRES} module.exports = ({ meta, url = meta.url }) => {
+      let folder = require('url').fileURLToPath(url)
+      while (!fs.existsSync(folder + '/package.json')) folder = path.dirname(folder)
+      return JSON.parse(fs.readFileSync(folder + '/package.json')).version
+    }`,
+  })
+
+  test.each([
+    ['{ meta: import.meta }', 'es'],
+    ['{ meta }', 'cjs'],
+    ['{ url: import.meta.url }', 'es'],
+  ])('%s for other code is reported, and `embed` settles it (%s)', async (argument, format) => {
+    const files = {
+      ...VERSION_OF,
+      'package.json': { name: 'tool', type: 'module', version: '1.2.3' },
+      'src/cli.js': `import versionOf from 'version-of'; const meta = import.meta\nconsole.log(versionOf(${argument}))`,
+      'main.js': `import './src/cli.js'`,
+    }
+    expect((await program(host, files, { format })).report).toMatch(
+      /cli\.js:2:\d+: .* is given to other code.* 'package\.json'.* singleFile\.embed/,
+    )
+    const singleFile = { embed: 'package.json', strict: true }
+    await (await program(host, files, { format, singleFile })).expectSameOutput()
+    const outside = { outside: 'src/cli.js' }
+    expect((await program(host, files, { format, singleFile: outside })).report).toBe('')
+  })
+
+  test('a package that passes its own place on finds its files', async () => {
+    const files = {
+      ...VERSION_OF,
+      ...pack(
+        'tool',
+        {
+          'index.js': `import versionOf from 'version-of'; export default versionOf({ meta: import.meta })`,
+        },
+        { type: 'module', version: '4.5.6' },
+      ),
+      ...pack('compiler', {
+        'index.js': `${REQUIRES} const system = { executingFile: () => __filename }
+          module.exports = ['lib.d.ts'].map((name) => fs.readFileSync(path.join(path.dirname(system.executingFile()), name), 'utf8'))`,
+        'lib.d.ts': 'declare const a: 1',
+      }),
+      ...pack('logs', { 'index.js': `module.exports = [__filename].map((name) => typeof name)` }),
+      'main.js': `import tool from 'tool'; import compiler from 'compiler'; import logs from 'logs'
+        const meta = import.meta
+        console.log(tool, compiler, logs, typeof meta.url)`,
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  const COUNTER = pack(
+    'counter',
+    {
+      'index.js': `export { count, add, step as renamed } from './state.js'; export var fixed = 1`,
+      'state.js': `export let count = 0, step
+        export function add() { count++; step = function () { return this } }`,
+    },
+    { type: 'module' },
+  )
+
+  test.each(FORMATS)('the bindings of an embedded package are live, with %j', async (settings) => {
+    const files = {
+      ...COUNTER,
+      'barrel.js': `export { fixed, add } from 'counter'`,
+      'main.js': `import { count, renamed as step } from 'counter'; import * as all from 'counter'; import { add, fixed } from './barrel.js'
+        function read() { return { count } }
+        const hides = (count) => count
+        /* ${'A large module is parsed in part. '.repeat(100)} */
+        import('counter').then((lazy) => {
+          add()
+          step()
+          console.log(read(), hides(7), typeof step(), all.count, lazy.count, Object.keys(all), fixed)
+        })`,
+    }
+    const singleFile = { embed: 'counter', strict: true }
+    await (await program(host, files, { singleFile, ...settings })).expectSameOutput()
+  })
+
+  test.each([
+    `export { count } from 'counter'`,
+    `export * from 'counter'`,
+    `import { count } from 'counter'; export { count }`,
+  ])('a binding that cannot stay live is reported: %s', async (barrel) => {
+    const files = {
+      ...COUNTER,
+      'barrel.js': barrel,
+      'main.js': `import { count } from './barrel.js'; console.log(count)`,
+    }
+    const { report } = await program(host, files, { singleFile: { embed: 'counter' } })
+    expect(report).toMatch(/^[^\n]*'count' may change.* Import it from 'counter'/)
+    const singleFile = { embed: 'counter', outside: 'counter:count', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+})
