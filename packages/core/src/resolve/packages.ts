@@ -54,11 +54,14 @@ export function readManifest(folder: string): Manifest | undefined {
   return isFile(file) ? manifests.get(file) : undefined
 }
 
-/** The nearest folder, from this one up, that has a `package.json`. */
-export function enclosingPackage(from: string): PackageFolder | undefined {
+/** The nearest folder, from this one up, that has a `package.json` which counts. */
+export function enclosingPackage(
+  from: string,
+  counts: (manifest: Manifest, folder: string) => boolean = () => true,
+): PackageFolder | undefined {
   for (const folder of selfAndParents(from)) {
     const manifest = readManifest(folder)
-    if (manifest) return { folder, manifest }
+    if (manifest && counts(manifest, folder)) return { folder, manifest }
   }
   return undefined
 }

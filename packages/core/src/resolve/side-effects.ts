@@ -4,13 +4,8 @@ import { enclosingPackage, type PackageFolder } from './packages.js'
 
 /** The package whose `sideEffects` field speaks for a folder. */
 function packageAround(folder: string): PackageFolder | undefined {
-  let found = enclosingPackage(folder)
   // A `dist/package.json` that only sets the module type says nothing about it.
-  while (found && found.manifest?.sideEffects === undefined && found.manifest?.name === undefined) {
-    found =
-      dirname(found.folder) === found.folder ? undefined : enclosingPackage(dirname(found.folder))
-  }
-  return found
+  return enclosingPackage(folder, ({ sideEffects, name }) => (sideEffects ?? name) !== undefined)
 }
 
 /** Whether its package says in so many words that a file has effects. */

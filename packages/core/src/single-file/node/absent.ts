@@ -1,7 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { dirname, slash, splitQuery } from '../../files/paths.js'
 import {
-  findPackage,
   installedFolder,
   isInstalled,
   readManifest,
@@ -20,9 +19,8 @@ export function isAbsentPackage(specifier: string, importer: string, root: strin
   const [file] = splitQuery(slash(importer))
   const [name] = splitPackageName(specifier)
   if (!isInstalled(file, root) || isBuiltin(specifier)) return false
-  const folder = dirname(file)
-  if (installedFolder(name, folder) ?? findPackage(name, folder)) return false
+  if (installedFolder(name, dirname(file))) return false
   // One of its own dependencies is missing from a broken install, which the bundler is to report.
-  const { dependencies = {} } = readManifest(homeOf(file, root)) ?? {}
-  return !(name in dependencies)
+  const { dependencies = {}, name: own, exports } = readManifest(homeOf(file, root)) ?? {}
+  return !(name in dependencies) && !(name === own && exports)
 }

@@ -43,6 +43,7 @@ export class NodeFiles {
   readonly #needs = new Map<string, Needs>()
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
+  readonly #around = new Map<string, string[] | undefined>()
   readonly #gaps: Gaps
   readonly #graph: ModuleGraph
   readonly #wanted: string[]
@@ -108,7 +109,8 @@ export class NodeFiles {
     const { root, report } = this.#site
     const module = resolve(root, own.module)
     if (report.isLeftOutside(undefined, module)) return undefined
-    const files = filesAround(own, this.#wanted, root)
+    const key = [module, own.form === 'meta', own.isStarted].join()
+    const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
     if (!files) report.add(passedOn(own, root, place))
     const inside = files?.filter((file) => this.#mayAdd(file, file === module, place)) ?? []
     this.#addAll(inside, place)
@@ -224,7 +226,7 @@ export class NodeFiles {
   #includedBy(file: string, bytes: Buffer): string[] {
     const { root } = this.#site
     // A manifest's `import` is a condition, and the imports in prose are examples.
-    if (/\/package\.json$|\.md$/.test(file)) return []
+    if (/\/package\.json$|\.md$/.test(file) || isDeclaration(file)) return []
     const home = homeOf(file, root)
     const files = includedBy(file, bytes, home)
     const withheld = files.filter((each) => !contains(home, each) || isHidden(each, home, root))

@@ -52,10 +52,11 @@ function siblingIn({ call, location }: PathUse): string | undefined {
 export function homeOf(file: string, root: string): string {
   const subpath = isInstalled(file, root) ? splitInstalledPath(file)?.[1] : undefined
   if (subpath !== undefined) return file.slice(0, -subpath.length - 1)
-  let found = enclosingPackage(dirname(file))
   // A `dist/package.json` with only a type is no package.
-  while (found && found.manifest?.name === undefined && contains(root, dirname(found.folder)))
-    found = enclosingPackage(dirname(found.folder))
+  const found = enclosingPackage(
+    dirname(file),
+    ({ name }, folder) => name !== undefined || !contains(root, dirname(folder)),
+  )
   return found?.folder ?? (contains(root, file) ? root : dirname(file))
 }
 

@@ -12,6 +12,7 @@ import {
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
+import { matchesInCode } from '../../syntax/outline.js'
 import { parse } from '../../syntax/parse.js'
 import { dependenciesOf } from '../node/packages.js'
 import { filesMatching, homeOf, patternOf } from '../node/select.js'
@@ -68,14 +69,18 @@ export function choicesFor(
   return { key: 'id', modules }
 }
 
+const IMPORTS = /(?:\brequire\s*\(|^import\b[^'"(]*)\s*(['"])([^'"]+)\1/gm
+
 /** A choice is a guess, which must not fail the build: it may be a template, or need a package that is absent. */
 export function canBeBundled(file: string, find: Resolve): boolean {
   if (!/\.c?js$/.test(file)) return true
   const outcome = attempt(() => {
     const { text } = readText(file)
     parse(file, text)
-    const imports = text.matchAll(/(?:\brequire\s*\(|^import\b[^'"(]*)\s*(['"])([^'"]+)\1/gm)
-    return [...imports].every(([, , specifier]) => find(specifier!, file) !== undefined)
+    const isFound = ([, , specifier]: RegExpExecArray): boolean =>
+      find(specifier!, file) !== undefined
+    // Reading the tree of each choice would cost more than the rest. Only a miss may be in a comment.
+    return [...text.matchAll(IMPORTS)].every(isFound) || matchesInCode(text, IMPORTS).every(isFound)
   })
   return !(outcome instanceof ModweaveError) && outcome
 }

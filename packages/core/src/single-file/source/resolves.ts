@@ -1,5 +1,5 @@
 import type { CallExpression, Node } from 'oxc-parser'
-import { dirname, isRelative, resolve } from '../../files/paths.js'
+import { dirname, isRelative, relativeSpecifier, resolve } from '../../files/paths.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { isMember } from '../../syntax/parse.js'
 import { stringsIn } from '../node/mentions.js'
@@ -28,9 +28,12 @@ function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean
   const { callee } = call
   const [first, options] = call.arguments as [Node, Node?]
   const here = marker.fromRoot(module.file)
-  const written = locations.textOf(first)
+  const path = locations.of(first)?.path
+  const written =
+    path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(module.file), path)
   const isImport = isMember(callee, 'resolve', (object) => locations.isMeta(object))
-  const isPath = locations.patternOf(first) !== undefined
+  // One that is computed from the module's folder is marked as any other path.
+  const isPath = path === undefined && locations.patternOf(first) !== undefined
   const real = `${marker.codeOf(REAL, call)}.resolve`
   const isCheck = !options && !isPath && isOnlyTested(call, locations)
   const check = { kind: 'installed', module: here, written, isImport, loadsUnknown } as const
