@@ -59,6 +59,18 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { singleFile: { embed, strict: true } })).expectSameOutput()
   })
 
+  test('a folder is the same path in each of its uses', async () => {
+    const files = {
+      'node_modules/': '',
+      'texts/a.txt': 'a',
+      'main.js': `${IMPORTS} const folder = path.join(import.meta.dirname, 'texts')
+        console.log(fs.readdirSync(folder).map((name) => [
+          path.relative(folder, path.join(folder, name)), fs.readFileSync(new URL(import.meta.resolve('./texts/' + name)), 'utf8'),
+        ]))`,
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
   const STATS = {
     'node_modules/': '',
     'public/a.txt': 'a',

@@ -312,7 +312,7 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
           let has = true; try { require.resolve('optional') } catch { has = false }
           module.exports = [list, require('./data/a.json'), load('deep/b'), has && require('optional')]`,
         'list.js': 'module.exports = []',
-        'commands/a.js': `require('../list.js').push('a')`,
+        'commands/a.js': `require('../list.js').push('a') // Not require('absent').`,
         'commands/templates/b.js': 'const <%= name %> = 1',
         'data/a.json': '{}',
         'data/deep/b.json': '2',

@@ -45,6 +45,15 @@ const PROGRAMS = {
   'word-list': `import path from 'word-list'; import { readFileSync } from 'node:fs'; console.log(readFileSync(path, 'utf8').slice(0, 9))`,
   jsdom: `import { JSDOM } from 'jsdom'; const { window } = new JSDOM('<p>'); console.log(window.getComputedStyle(window.document.querySelector('p')).display)`,
   'uglify-js': `import uglify from 'uglify-js'; console.log(uglify.minify('var a = 1 + 2').code)`,
+  typescript: `import ts from 'typescript'; console.log(ts.sys.readFile(ts.getDefaultLibFilePath({})).length)`,
+  // Files that name other files.
+  pug: `import pug from 'pug'; import { fileURLToPath } from 'node:url'
+    console.log(pug.renderFile(fileURLToPath(new URL('../views/page.pug', import.meta.url))))`,
+  '@grpc/proto-loader': `import { loadSync } from '@grpc/proto-loader'; import { join } from 'node:path'
+    console.log(Object.keys(loadSync(join(import.meta.dirname, '../protos/order.proto'))))`,
+  // All of import.meta.
+  meow: `import meow from 'meow'; console.log(meow({ importMeta: import.meta }).pkg.dependencies.meow)`,
+  'es-main': `import esMain from 'es-main'; if (esMain(import.meta)) console.log('main')`,
   // A pool of workers.
   piscina: `import Piscina from 'piscina'
     new Piscina({ filename: new URL('../task.js', import.meta.url).href, maxThreads: 1 }).run(2).then(console.log)`,
@@ -58,9 +67,13 @@ const PROGRAMS = {
   handlebars: `import handlebars from 'handlebars'; console.log(handlebars.compile('{{a}}')({ a: 1 }))`,
   prettier: `import { format } from 'prettier'; format('a( 1 )', { parser: 'babel' }).then(console.log)`,
 }
-/** Only a string names pino-pretty, and Rollup's CommonJS plugin breaks sql.js in any build. */
+/** Only a string names pino-pretty, and meow reads the project's manifest. */
+const EMBEDDED = { 'pino-pretty': ['pino-pretty'], meow: ['package.json'] }
+/** Rollup's CommonJS plugin breaks sql.js in any build. */
 const embedFor = (name, bundler) =>
-  name === 'pino-pretty' || (name === 'sql.js' && bundler === 'rollup') ? [name] : []
+  name === 'sql.js' && bundler === 'rollup' ? [name] : (EMBEDDED[name] ?? [])
+/** These have nothing to report, which `strict` holds them to. */
+const QUIET = ['pino', 'yargs', 'svgo', 'fastify', 'moment', 'handlebars', 'es-main']
 /** A CommonJS or IIFE entry may wait too, so every program is built in both formats. */
 const BUILDS = [
   ['es', false],
@@ -71,6 +84,8 @@ const create = defineApp({
   ...Object.fromEntries(Object.keys(PROGRAMS).map((name) => [name.split(' ')[0], 'latest'])),
   // The last that runs on Node 20.
   jsdom: '^26.0.0',
+  // Later ones may be native programs.
+  typescript: '^5.0.0',
   '@rollup/plugin-commonjs': 'latest',
   '@rollup/plugin-json': 'latest',
   '@rollup/plugin-node-resolve': 'latest',
@@ -80,11 +95,11 @@ const create = defineApp({
   vite: '^8.0.0',
 })
 
-const BUILD = `const [bundler, embed, builds] = JSON.parse(process.argv[2])
+const BUILD = `const [bundler, singleFile, builds] = JSON.parse(process.argv[2])
 const [api, { default: modweave }] = await Promise.all([import(bundler), import('modweave/' + bundler)])
 const input = 'src/main.js'
 for (const [format, minify] of builds) {
-  const plugins = [modweave({ singleFile: { embed } })]
+  const plugins = [modweave({ singleFile })]
   const name = format === 'es' ? 'main.mjs' : 'main.cjs'
   const output = { file: 'dist/' + name, format }
   if (bundler === 'rolldown') await api.build({ input, platform: 'node', plugins, output: { ...output, minify } })
@@ -104,11 +119,17 @@ test.each(Object.keys(PROGRAMS).flatMap((name) => BUNDLERS.map((bundler) => [nam
     const app = create({
       'src/main.js': PROGRAMS[name],
       'task.js': 'export default (n) => n * n',
+      'views/page.pug': 'include parts/head',
+      'views/parts/head.pug': 'h1 One file',
+      'protos/order.proto':
+        'syntax = "proto3"; import "item.proto"; message Order { Item item = 1; }',
+      'protos/item.proto': 'syntax = "proto3"; message Item {}',
       'build.js': BUILD,
     })
     const expected = await app.run('node src/main.js')
     expect(expected).not.toBe('')
-    await app.run(`node build.js '${JSON.stringify([bundler, embedFor(name, bundler), BUILDS])}'`)
+    const singleFile = { embed: embedFor(name, bundler), strict: QUIET.includes(name) }
+    await app.run(`node build.js '${JSON.stringify([bundler, singleFile, BUILDS])}'`)
 
     const alone = mkdtempSync(join(tmpdir(), 'modweave-alone-'))
     onTestFinished(() => rmSync(alone, { recursive: true }))

@@ -28,6 +28,35 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect([written(), code.includes('LEFT OUT')]).toEqual([[], false])
   })
 
+  test('an install check with a fixed name needs no file', async () => {
+    const files = {
+      ...pack('optional', { 'index.js': '' }),
+      ...pack('dep', {
+        'index.js': `module.exports = []
+          try { require.resolve('optional'); module.exports.push('optional') } catch {}
+          try { require.resolve('absent'); module.exports.push('absent') } catch {}
+          try { require.resolve(__dirname + '/own.js'); module.exports.push('own') } catch {}`,
+        'own.js': '',
+      }),
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test('an install check does not lead a module into a `require` that would fail', async () => {
+    const files = {
+      ...pack('optional', { 'index.js': `module.exports = 'optional'` }),
+      ...pack('dep', {
+        'index.js': `${HAS} module.exports = ['optional'].filter(has).map((name) => require(name))`,
+      }),
+    }
+    const { report, run } = await program(host, files)
+    expect([report, (await run()).stdout]).toEqual([
+      expect.stringContaining('require(name)'),
+      '[]\n',
+    ])
+    await (await program(host, files, { singleFile: { embed: 'optional' } })).expectSameOutput()
+  })
+
   test('the path from a computed `require.resolve` leads inside, or is reported', async () => {
     const files = (code) => ({
       ...pack('theme', { 'index.js': 'theme' }),
@@ -144,6 +173,31 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(await run()).toEqual({ status: 0, stdout: "[ 'word' ]\n", stderr: '' })
   })
 
+  test('an external that such a module imports is reported', async () => {
+    const files = {
+      ...WORD,
+      ...pack('other', { 'index.js': '' }),
+      'thread.js': `import 'other'; ${THREAD('new Worker(import.meta.filename)')}`,
+      'main.js': `import start from './thread.js'; start().then(console.log)`,
+    }
+    const { report } = await program(host, files, { external: ['other'] })
+    expect(report).toMatch(/'other' .* a module that starts itself cannot reach it/)
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test('a module whose path another one starts is reported, and `embed` of it works', async () => {
+    const files = {
+      ...WORD,
+      'thread.js': `export const file = import.meta.filename; ${THREAD('null')}`,
+      'main.js': `import { isMainThread, Worker } from 'node:worker_threads'; import { file } from './thread.js'
+        if (!isMainThread) throw new Error('The program started again')
+        new Worker(file).on('message', console.log)`,
+    }
+    expect((await program(host, files)).report).toMatch(/thread\.js:1:\d+: .* given to other code/)
+    const singleFile = { embed: 'thread.js', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
   test('an entry that starts itself is not stored again', async () => {
     const start = THREAD('new Worker(new URL(import.meta.url))').replace(
       'export default',
@@ -181,6 +235,19 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { format, singleFile })).expectSameOutput()
     const outside = { outside: 'src/cli.js' }
     expect((await program(host, files, { format, singleFile: outside })).report).toBe('')
+  })
+
+  test('a module that only looks at its place, or gives it to Node, is not reported', async () => {
+    const files = {
+      'node_modules/': '',
+      'main.js': `import { createRequire } from 'node:module'; import path from 'node:path'; import { fileURLToPath } from 'node:url'
+        export const __filename = fileURLToPath(import.meta.url)
+        console.log(
+          typeof import.meta, 'url' in import.meta, typeof createRequire(import.meta.url), path.parse(__filename).name,
+          new URL('https://example.com', import.meta.url).host, new Error('in ' + __filename).name,
+        )`,
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
   })
 
   test('a package that passes its own place on finds its files', async () => {
