@@ -240,10 +240,12 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
   test('a module that only looks at its place, or gives it to Node, is not reported', async () => {
     const files = {
       'node_modules/': '',
+      'kind.js': `export default /\\w+$/.exec(import.meta.url)[0]`,
       'main.js': `import { createRequire } from 'node:module'; import path from 'node:path'; import { fileURLToPath } from 'node:url'
+        import kind from './kind.js'
         export const __filename = fileURLToPath(import.meta.url)
         console.log(
-          typeof import.meta, 'url' in import.meta, typeof createRequire(import.meta.url), path.parse(__filename).name,
+          kind, typeof import.meta, 'url' in import.meta, typeof createRequire(import.meta.url), path.parse(__filename).name,
           new URL('https://example.com', import.meta.url).host, new Error('in ' + __filename).name,
         )`,
     }

@@ -9,7 +9,7 @@ import { isRead, type PathUse } from './path-uses.js'
 /** The expressions through which a value gets into a call's arguments. */
 const CARRIES =
   /^(?:Property|SpreadElement|TemplateLiteral|(?:Array|Object|Binary|Conditional|Logical|TS\w+)Expression)$/
-const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync|$)|setup(?:Primary|Master))/i
+const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync)|setup(?:Primary|Master))/i
 
 /**
  * What becomes of a module's own path or URL. Nothing where it goes to Node or to a global, which
@@ -28,7 +28,9 @@ export function fateOf(node: Node, locations: Locations): 'started' | 'passed' |
   const [parent] = around
   const isScriptOption =
     taker.type === 'NewExpression' && parent?.type === 'Property' && keyOf(parent) === 'filename'
-  if (STARTS.test(name) || isScriptOption) return 'started'
+  // A regular expression has an `exec` too.
+  const isExec = name === 'exec' && from !== undefined
+  if (STARTS.test(name) || isExec || isScriptOption) return 'started'
   if (from !== undefined) return isBuiltin(from) ? undefined : 'passed'
   return taker.callee.type === 'Identifier' && locations.scopes.bindingOf(taker.callee)
     ? 'passed'
