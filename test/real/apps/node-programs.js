@@ -69,9 +69,10 @@ const PROGRAMS = {
 }
 /** Only a string names pino-pretty, and meow reads the project's manifest. */
 const EMBEDDED = { 'pino-pretty': ['pino-pretty'], meow: ['package.json'] }
-/** Rollup's CommonJS plugin breaks sql.js in any build. */
+/** Rollup's CommonJS plugin breaks these in any build. */
+const BROKEN_BY_ROLLUP = ['sql.js', '@grpc/proto-loader']
 const embedFor = (name, bundler) =>
-  name === 'sql.js' && bundler === 'rollup' ? [name] : (EMBEDDED[name] ?? [])
+  bundler === 'rollup' && BROKEN_BY_ROLLUP.includes(name) ? [name] : (EMBEDDED[name] ?? [])
 /** These have nothing to report, which `strict` holds them to. */
 const QUIET = ['pino', 'yargs', 'svgo', 'fastify', 'moment', 'handlebars', 'es-main']
 /** A CommonJS or IIFE entry may wait too, so every program is built in both formats. */
