@@ -124,6 +124,12 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(code).not.toContain(btoa('LEFT OUT'))
   })
 
+  test('so does a file in UTF-16', async () => {
+    const wide = Buffer.from('\uFEFFinclude c.txt', 'utf16le')
+    const { code } = await program(host, { ...INCLUDES, 'b.json': wide, 'c.txt': 'INCLUDED' })
+    expect(code).toContain(btoa('INCLUDED'))
+  })
+
   test("an included file that is hidden, or is not its package's, is reported", async () => {
     const files = {
       ...INCLUDES,

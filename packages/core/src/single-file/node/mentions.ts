@@ -4,7 +4,7 @@ import { extname } from 'node:path'
 import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder } from '../../files/disk.js'
 import { contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
-import { readText } from '../../files/text.js'
+import { decode, readText } from '../../files/text.js'
 
 /** The closing quote is not taken, so that a stray one in a comment cannot hide the next string. */
 const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$]{1,200})(?=['"`])/g
@@ -39,10 +39,10 @@ const LARGEST_TEXT = 1_000_000
  * @param home A name such as `shop/a.proto` may start from any folder up to this one.
  */
 export function includedBy(file: string, bytes: Buffer, home: string): string[] {
-  if (bytes.length > LARGEST_TEXT || bytes.includes(0)) return []
-  const names = new Set(
-    Array.from(bytes.toString().matchAll(INCLUDE), ([, quoted, bare]) => (quoted ?? bare)!),
-  )
+  const decoded = bytes.length > LARGEST_TEXT ? undefined : attempt(() => decode(bytes, file))
+  const { text = '' } = unlessError(decoded) ?? {}
+  if (text.includes('\0')) return []
+  const names = new Set(Array.from(text.matchAll(INCLUDE), ([, quoted, bare]) => (quoted ?? bare)!))
   const own = dirname(file)
   const extension = extname(file)
   return [...names].flatMap((name) => {
