@@ -143,6 +143,29 @@ test.each([
   [{ 'src/a.test.ts': `vi.mock('/src/lib')` }, /mocked/],
   [{ 'src/a.test.ts': `for (const each of ['./lib']) vi.doMock(each)` }, /mocked/],
   [{ 'test/a.js': `test('a', (t) => t.mock.module('../src/lib/index.ts'))` }, /mocked/],
+  [{ 'test/a.js': `mockModule('../src/lib')` }, /mocked/],
+  [
+    {
+      'src/lib/index.ts': `import { a } from './a'; namespace a { export type B = 1 }; export { a }`,
+    },
+    /declares a type a of its own/,
+  ],
+  [
+    {
+      'src/lib/a.ts': `import b = require('./b'); export const a = () => b.c`,
+      'src/lib/b.ts': `import a = require('./a'); export const c = a.a`,
+    },
+    /order in which the cycle/,
+  ],
+  [
+    {
+      'src/lib/index.ts': `export * from './a'; export * from './c'`,
+      'src/lib/b.ts': `import { C } from './c'; export class B { c = new C() }`,
+      'src/lib/c.ts': `import { B } from './b'; export class C extends B {}`,
+      'src/later.ts': `import('./lib/b')`,
+    },
+    /order in which the cycle/,
+  ],
   [{ 'test/a.js': `load('../src/main', { './lib': {} })` }, /mocked/],
   [
     { 'src/other.ts': `import './main' with { instance: 'a', 'replace:./lib': './fake' }` },
@@ -409,4 +432,24 @@ test("a package's imports that stay take one line", async () => {
     ...Object.fromEntries([1, 2, 3].map((at) => [`src/m${at}.js`, `import { b, c } from 'kit'`])),
   })
   expect(stderr.match(/^left .*?(?=: its)/gm)).toEqual(["left src/m1.js:1:1 'kit', and 2 more"])
+})
+
+test.each([
+  ['src/main.ts', `import { a } from './lib'\ndeclare module './lib' {}`, /augments/],
+  ['src/main.mts', `import { Button } from './lib/index.js'`, /another package or format/],
+  ['src/main.js', `import { b } from 'kit'`, /no public subpath/],
+])('in a CommonJS package, %s keeps %j', async (file, text, reason) => {
+  const { project, stderr } = await rewritten({
+    'package.json': { type: 'commonjs' },
+    'node_modules/kit/package.json': {
+      name: 'kit',
+      sideEffects: false,
+      exports: { '.': { import: './es/index.js', require: './index.js' }, './es/*': './es/*.js' },
+    },
+    'node_modules/kit/index.js': 'exports.b = 1',
+    'node_modules/kit/es/index.js': `export * from './b.js'`,
+    'node_modules/kit/es/b.js': 'export const b = 1',
+    [file]: text,
+  })
+  expect([project.read(file), stderr]).toEqual([text, expect.stringMatching(reason)])
 })

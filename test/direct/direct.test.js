@@ -28,6 +28,15 @@ afterEach(() => {
 })
 
 describe.each(EVERY_HOST)('$name', (host) => {
+  test('`export default name` keeps its first value', async () => {
+    const files = {
+      'lib/a.js': 'export let count = 0; export const add = () => count++',
+      'lib/index.js': `import { count } from './a.js'; export default count; export { add } from './a.js'`,
+      'main.js': `import count, { add } from './lib/index.js'; add(); export default count`,
+    }
+    expect(await valueOf(host, files, { options })).toBe(0)
+  })
+
   test('goes through every form of re-export, at any depth, in the order of the barrel', async () => {
     const value = await valueOf(
       host,

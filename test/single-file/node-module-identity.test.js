@@ -57,6 +57,31 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { singleFile: { embed: 'optional' } })).expectSameOutput()
   })
 
+  test.each([
+    `module.exports = has('optional') && module.require(['optional'][0])`,
+    `module.exports = has('optional') && require('./load.js')('optional')`,
+  ])('nor does it promise a package that the file cannot load: %s', async (code) => {
+    const files = {
+      ...pack('optional', { 'index.js': `module.exports = 'optional'` }),
+      ...pack('dep', { 'index.js': HAS + code, 'load.js': 'module.exports = (id) => require(id)' }),
+    }
+    const { run } = await program(host, files)
+    expect(await run()).toMatchObject({ status: 0, stdout: 'false\n' })
+  })
+
+  test.each(FORMATS)('a resolved path may wait in a variable, with %j', async (settings) => {
+    const files = pack('dep', {
+      'index.js': `${REQUIRES} const file = require.resolve('./a.txt'), folder = path.dirname(require.resolve('./sub/b.txt'))
+        let later; try { later = require.resolve('./a.txt') } catch {}
+        delete {}[require.resolve('./c.json')]
+        module.exports = [file, later, path.join(folder, 'b.txt')].map((each) => fs.readFileSync(each, 'utf8'))`,
+      'a.txt': 'a',
+      'sub/b.txt': 'b',
+      'c.json': '1',
+    })
+    await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
   test('the path from a computed `require.resolve` leads inside, or is reported', async () => {
     const files = (code) => ({
       ...pack('theme', { 'index.js': 'theme' }),
@@ -107,6 +132,20 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       'main.js': `import { checks as other } from './other.js'; import dep from 'dep'; ${CHECKS} console.log(checks, other, dep)`,
     }
     await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
+  test('other ways to ask in a package, and a path from `require.main` in the project', async () => {
+    const dep = pack('dep', {
+      'index.js': `module.exports = [...require('./checks.js')]`,
+      'checks.js': `const { main } = require; const caller = () => module.parent.filename
+        module.exports = [main === module, module.id === '.', !module.parent, typeof caller]`,
+    })
+    await (await program(host, dep, STRICT)).expectSameOutput()
+
+    const files = { 'main.js': `import './a.cjs'`, 'a.cjs': 'console.log(require.main.filename)' }
+    const { report, run, alone } = await program(host, files)
+    expect(report).toMatch(/a\.cjs:1:\d+: require\.main\.filename is the output's path/)
+    expect((await run()).stdout).toContain(alone.root)
   })
 
   test.each(FORMATS)('`import.meta.main` is true only in the entry, with %j', async (settings) => {
@@ -196,6 +235,33 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect((await program(host, files)).report).toMatch(/thread\.js:1:\d+: .* given to other code/)
     const singleFile = { embed: 'thread.js', strict: true }
     await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
+  test('one that is left outside starts the output, beside which it runs', async () => {
+    const files = {
+      'main.js': `import './job.js'`,
+      'job.js': `import { isMainThread, Worker } from 'node:worker_threads'
+        if (isMainThread) new Worker(import.meta.filename); else console.log(import.meta.dirname)`,
+    }
+    const { run, alone } = await program(host, files, { singleFile: { outside: 'job.js' } })
+    expect((await run()).stdout).toBe(`${alone.root}\n`)
+  })
+
+  test("a package's Worker gets a file, and Rollup's stand-in for `import.meta.url` is followed", async () => {
+    const files = {
+      ...pack('dep', {
+        'index.js': `const base = typeof document === 'undefined' && typeof location === 'undefined' ? require('u' + 'rl').pathToFileURL(__filename).href : location.href
+          module.exports = [new URL('a.txt', base)].map((url) => require('fs').readFileSync(url, 'utf8'))`,
+        'a.txt': 'a',
+      }),
+      ...pack('threads', {
+        'index.js': `exports.Worker = function (url) { this.protocol = url.protocol }`,
+      }),
+      'job.js': '',
+      'main.js': `import dep from 'dep'; import { Worker } from 'threads'
+        console.log(dep, typeof import.meta?.url${host === rollup ? '' : `, new Worker(new URL('./job.js', import.meta.url)).protocol`})`,
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
   })
 
   test('an entry that starts itself is not stored again', async () => {
@@ -303,6 +369,15 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { singleFile, ...settings })).expectSameOutput()
   })
 
+  test('its namespace has only its own names', async () => {
+    const files = {
+      ...pack('dep', { 'index.js': 'export let a; export default () => a++' }, { type: 'module' }),
+      'main.js': `import * as all from 'dep'; console.log(Object.keys(all).join())`,
+    }
+    const { run } = await program(host, files, { singleFile: { embed: 'dep' } })
+    expect((await run()).stdout).toBe('a,default\n')
+  })
+
   test.each([
     `export { count } from 'counter'`,
     `export * from 'counter'`,
@@ -319,3 +394,18 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { singleFile })).expectSameOutput()
   })
 })
+
+test.each([rolldown, esbuild])(
+  'on $name, an install check looks for an external at run time',
+  async (host) => {
+    const files = {
+      ...pack('optional', { 'index.js': '' }),
+      ...pack('dep', {
+        'index.js': `let is = true; try { require.resolve('optional') } catch { is = false }
+        module.exports = is && require('optional')`,
+      }),
+    }
+    const { run } = await program(host, files, { external: ['optional'], format: 'cjs' })
+    expect(await run()).toMatchObject({ status: 0, stdout: 'false\n' })
+  },
+)

@@ -43,4 +43,6 @@ export interface Source extends Text {
   file: string
   /** The imports and re-exports of each script. A component may have several. */
   scripts: Statement[][]
+  /** The file behind the specifier of each `require` and each `import()`. */
+  calls: Record<'require' | 'import', ReadonlyMap<string, string>>
 }

@@ -6,12 +6,14 @@ import type { Source, Statement } from './model.js'
 /** The program's imports, before and after its moves, as far as they bear on the order in which modules run. */
 export class ProgramOrder {
   readonly #sources: ReadonlyMap<string, Source>
+  readonly #files: Files
   readonly #cycles: Cycles
   /** The groups of modules that may lead to each other, with or without the moves. */
   readonly #groups: string[][]
 
   constructor(sources: ReadonlyMap<string, Source>, files: Files) {
     this.#sources = sources
+    this.#files = files
     this.#cycles = new Cycles(files)
     this.#groups = stronglyConnected(sources.keys(), (file) => targetsOf(sources.get(file))).filter(
       ({ length }) => length > 1,
@@ -62,19 +64,21 @@ export class ProgramOrder {
   /** Whether some module imports a member directly. It may count on a barrel having loaded the cycle before. */
   #isExposed({ files }: Cycle, links: ReadonlyMap<string, Link[]>): boolean {
     const members = new Set(files)
-    return [...links].some(
-      ([file, own]) =>
+    const takesMember = (file: string, { target, local }: Link): boolean =>
+      members.has(target) && (local !== undefined || !/\/index\.\w+$/.test(file))
+    return [...this.#sources.values()].some(
+      ({ file, calls }) =>
         !members.has(file) &&
-        own.some(
-          ({ target, local }) =>
-            members.has(target) && (local !== undefined || !/\/index\.\w+$/.test(file)),
-        ),
+        (links.get(file)!.some((link) => takesMember(file, link)) ||
+          [...calls.import.values()].some((target) => members.has(target))),
     )
   }
 
   #linksOf(file: string, withMoves: boolean): Link[] {
-    const links: Link[] = []
-    for (const statements of this.#sources.get(file)?.scripts ?? []) {
+    const source = this.#sources.get(file)
+    if (!source) return []
+    const links = this.#files.requireLinksIn(file, (each) => source.calls.require.get(each))
+    for (const statements of source.scripts) {
       for (const { target, keyword, taken, moves } of statements) {
         if (target === undefined) continue
         if (taken.length === 0) links.push({ target, local: undefined })
@@ -94,7 +98,7 @@ export class ProgramOrder {
 
 /** What a source loads, now or after its moves. */
 function targetsOf(source: Source | undefined): string[] {
-  const targets: string[] = []
+  const targets = [...(source?.calls.require.values() ?? [])]
   for (const statements of source?.scripts ?? []) {
     for (const { target, taken, moves } of statements) {
       if (target === undefined || (taken.length > 0 && taken.every(isType))) continue

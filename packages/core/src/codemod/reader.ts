@@ -1,3 +1,4 @@
+import { attempt, unlessError } from '../base/errors.js'
 import { createContext, standaloneHost, type Host } from '../base/host.js'
 import { runSync } from '../base/task.js'
 import {
@@ -13,10 +14,10 @@ import {
   type Taken,
   type Trace,
 } from '../direct/index.js'
-import { isScript } from '../files/languages.js'
+import { isScript, isTypeScript } from '../files/languages.js'
 import { display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
-import { isInstalled } from '../resolve/packages.js'
+import { isEsForNode, isInstalled } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
 import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
@@ -29,6 +30,7 @@ type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reaso
 const NAMED_BY_INSTANCE =
   /\breplace:([^'"]+)|\b(?:share|replaceable)['"]?\s*:\s*(\[[^\]]*\]|'[^']*'|"[^"]*")/g
 
+const NO_CALLS: ReadonlyMap<string, string> = new Map()
 const DEPENDS_ON_PLATFORM = 'it leads to different files on different platforms'
 
 /** Reads sources, and finds where each name that they take from a barrel could come from. */
@@ -77,7 +79,11 @@ export class Reader {
   /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
   read(file: string, isChosen: boolean): Source {
     const { text, encoding } = this.files.read(file) ?? readText(file)
-    const source: Source = { file, text, encoding, scripts: [] }
+    const calls = {
+      require: this.#calledIn(file, 'require'),
+      import: this.#calledIn(file, 'import'),
+    }
+    const source: Source = { file, text, encoding, scripts: [], calls }
     const isClient = isClientModule(text)
     for (const module of this.files.modulesOf(file)) {
       const statements = this.files
@@ -90,6 +96,17 @@ export class Reader {
       source.scripts.push(statements)
     }
     return source
+  }
+
+  #calledIn(file: string, callee: 'require' | 'import'): ReadonlyMap<string, string> {
+    const specifiers = this.files.calledIn(file, callee)
+    if (specifiers.length === 0) return NO_CALLS
+    return new Map(
+      specifiers.flatMap((each) => {
+        const target = unlessError(attempt(() => this.#speller.resolve(each, file)))
+        return target === undefined ? [] : [[each, target]]
+      }),
+    )
   }
 
   #plan(statement: Statement, source: Source, isClient: boolean): void {
@@ -105,6 +122,9 @@ export class Reader {
     if (!shape || !reexports(shape)) return
     if (this.#variants.has(statement.source.value, file, target))
       return this.#leave(source, statement, DEPENDS_ON_PLATFORM)
+
+    if (augments(text, statement.source.value))
+      return this.#leave(source, statement, 'this file augments it with declare module')
 
     const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
     const reasons = new Set<string>()
@@ -156,6 +176,9 @@ export class Reader {
     if (last === 0) return `for ${taken.imported}, ${DEPENDS_ON_PLATFORM}`
     for (let at = last === -1 ? trace.through.length : last; at > 0; at--) {
       const { file, name } = trace.through[at] ?? trace
+      // To an ES module in Node, the default export of compiled CommonJS is all of its exports.
+      if (name === 'default' && isTypeScript(file) && isEsForNode(importer) && !isEsForNode(file))
+        continue
       const specifier = this.#speller.spell(file, name, {
         specifier: source.value,
         importer,
@@ -170,8 +193,16 @@ export class Reader {
     }
     return isInstalled(target!)
       ? `its package has no public subpath for ${taken.imported}`
-      : `the module of ${taken.imported} is in another package, or has no types`
+      : `the module of ${taken.imported} is in another package or format, or has no types`
   }
+}
+
+/** Without an import of it, the module would no longer be in TypeScript's program. */
+function augments(text: string, specifier: string): boolean {
+  const declarations = text.includes('declare module')
+    ? text.matchAll(/declare module ['"](.*?)['"]/g)
+    : []
+  return [...declarations].some(([, each]) => each === specifier)
 }
 
 /** Whom a comment on a statement's line, or on the line above, tells to overlook it. */

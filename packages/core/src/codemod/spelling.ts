@@ -16,6 +16,7 @@ import type { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
+  isEsForNode,
   PackageRoots,
   readManifest,
   splitPackageName,
@@ -172,8 +173,9 @@ export class Speller {
       const [before, after] = [specifier, subpath].map((each) =>
         this.resolve(each, importer, purpose),
       )
-      // With `exports`, `require` has files of its own for both.
-      const mayDiffer = purpose === 'require' && Boolean(home.manifest?.exports)
+      // Any other importer may be compiled to `require`, which must not get an ES build instead.
+      const mayDiffer =
+        purpose === 'require' && Boolean(home.manifest?.exports) && isEsForNode(importer)
       return (
         before === undefined ||
         (after !== undefined && (mayDiffer || (before === barrel) === (after === file)))

@@ -14,7 +14,8 @@ import { directivesOf, isInert } from './own-code.js'
 import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
 const PASSES_ON = /export\s*\*|\.keys\(|__export|module\.exports\s*=/
-const TYPE_DECLARATION = /\b(?:type|interface)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g
+const CALLS = { require: /\brequire\((['"])(.*?)\1\)/g, import: /\bimport\(\s*(['"`])(.*?)\1/g }
+const TYPE_DECLARATION = /\b(?:type|interface|namespace)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g
 
 /** What is known of one file. Each part is worked out when it is first asked for, and is `null` if there is none. */
 class Facts {
@@ -104,32 +105,48 @@ export class Files {
     return scriptsOf(text).map(({ code, language }) => new SourceModule(file, code, language))
   }
 
-  /** The specifiers that a file loads at its start. */
+  /** The specifiers that a file loads at its start, or may. */
   specifiersIn(file: string): string[] {
     const shape = this.shapeOf(file)
-    if (shape?.format === 'module')
-      return shape.requests.flatMap(({ specifier, typeOnly }) => (typeOnly ? [] : specifier))
-    const text = shape ? (this.textOf(file) ?? '') : ''
-    return Array.from(text.matchAll(/\brequire\((['"])(.*?)\1\)/g), (match) => match[2]!)
+    if (!shape) return []
+    const imported =
+      shape.format === 'module' ? shape.requests.filter((each) => !each.typeOnly) : []
+    return [...imported.map(({ specifier }) => specifier), ...this.calledIn(file, 'require')]
   }
 
-  /** What a file takes from each of those. */
+  /** The specifiers of a file's `require` or `import()` calls. This may name too many. */
+  calledIn(file: string, callee: keyof typeof CALLS): string[] {
+    const text = this.textOf(file) ?? ''
+    return text.includes(`${callee}(`)
+      ? Array.from(text.matchAll(CALLS[callee]), (call) => call[2]!)
+      : []
+  }
+
+  /** What a file takes from each of `specifiersIn`. */
   linksIn(file: string, targetOf: (specifier: string) => string | undefined): Link[] {
-    const modules = this.modulesOf(file)
-    const link = (specifier: string, local?: string): Link[] => {
-      const target = targetOf(specifier)
-      return target === undefined ? [] : [{ target, local }]
-    }
-    if (this.shapeOf(file)?.format !== 'module') {
-      const required = [...requiredNames(modules[0]!)]
-      return this.specifiersIn(file).flatMap((specifier) => {
-        const locals = required.flatMap(([local, from]) => (from === specifier ? local : []))
-        return (locals.length > 0 ? locals : [ANY]).flatMap((local) => link(specifier, local))
-      })
-    }
-    return modules
-      .flatMap((module) => this.clausesOf(module))
-      .flatMap((clause) => localsOf(clause).flatMap((local) => link(clause.source.value, local)))
+    const isModule = this.shapeOf(file)?.format === 'module'
+    const clauses = isModule ? this.modulesOf(file).flatMap((each) => this.clausesOf(each)) : []
+    return [
+      ...clauses.flatMap((clause) => linksTo(targetOf(clause.source.value), localsOf(clause))),
+      ...this.requireLinksIn(file, targetOf),
+    ]
+  }
+
+  requireLinksIn(file: string, targetOf: (specifier: string) => string | undefined): Link[] {
+    const specifiers = this.calledIn(file, 'require').filter(targetOf)
+    const read = (): [string, string][] => [...requiredNames(this.modulesOf(file)[0]!)]
+    const required = (specifiers.length > 0 && isScript(file) && unlessError(attempt(read))) || []
+    return specifiers.flatMap((specifier) => {
+      const locals = required.flatMap(([local, from]) => (from === specifier ? local : []))
+      return linksTo(targetOf(specifier), locals.length > 0 ? locals : [ANY])
+    })
+  }
+
+  /** Whether a file may assign to a name after declaring it. */
+  mayAssign(file: string, name: string): boolean {
+    const word = String.raw`(?<![\w$.]|\b(?:var|let|const)\s+)${name.replaceAll('$', '\\$')}(?![\w$])`
+    const assignment = String.raw`${word}\s*(?:\+\+|--|[-+*/%&|^?]*=(?![=>]))|(?:\+\+|--)${word}`
+    return new RegExp(assignment).test(this.textOf(file) ?? '')
   }
 
   /** What a file with code of its own does when it is loaded. */
@@ -163,6 +180,9 @@ export class Files {
     return this.read(exact) ? exact : this.#resolver.resolve(specifier, importer)
   }
 }
+
+const linksTo = (target: string | undefined, locals: readonly (string | undefined)[]): Link[] =>
+  target === undefined ? [] : locals.map((local) => ({ target, local }))
 
 export function reexports({ exports, requests }: Shape): boolean {
   for (const each of exports.values()) if ('from' in each) return true

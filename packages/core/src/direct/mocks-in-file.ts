@@ -62,11 +62,14 @@ function namedAsMocks(program: Node): Set<string> {
   return isComputed ? new Set([...named, ...strings]) : named
 }
 
-/** Some tools load a module with a table of stubs: `load('./a.js', { './db.js': stub })`. */
+/** What other tools replace: by `mockModule('./db.js')`, or by `load('./a.js', { './db.js': stub })`. */
 function stubbedIn(node: Node): string[] {
-  const [module, table] = node.type === 'CallExpression' ? node.arguments : []
-  if (table?.type !== 'ObjectExpression' || stringOf(module!) === undefined) return []
-  return table.properties
-    .map((each) => (each.type === 'Property' ? (keyOf(each) ?? '') : ''))
-    .filter(isRelative)
+  if (node.type !== 'CallExpression') return []
+  const [first, table] = node.arguments
+  const specifier = first && stringOf(first)
+  if (specifier === undefined) return []
+  const isMock = node.callee.type === 'Identifier' && /mock/i.test(node.callee.name)
+  const stubs = table?.type === 'ObjectExpression' ? table.properties : []
+  const keys = stubs.flatMap((each) => (each.type === 'Property' && keyOf(each)) || [])
+  return [...(isMock ? [specifier] : []), ...keys].filter(isRelative)
 }

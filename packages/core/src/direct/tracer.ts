@@ -128,11 +128,20 @@ export class Tracer implements Surroundings {
     )
       return `${display(file)} is not an ES module`
     this.consult(file)
+    const local = shape?.exports.get(name)?.local
+    const isCopied = through.some((each) => this.#copies(each)) && !this.#copies(current)
+    if (local && isCopied && this.files.mayAssign(file, local))
+      return `export default keeps the first value of ${local}, which may change`
     const isOffered = name === '*' || shape?.exports.has(name)
     if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)
       return `${display(file)} does not export ${name}`
     const { cycles } = this.#survey.settings
     return (cycles && (yield* this.#cycleFrom(file, cycles))) ?? current
+  }
+
+  /** Unlike a re-export, `export default name` is not live. */
+  #copies({ file, name }: Pick<Trace, 'file' | 'name'>): boolean {
+    return name === 'default' && /\bexport\s+default\b/.test(this.files.textOf(file) ?? '')
   }
 
   *#step({ file, name, through }: Trace, { shape, effects }: Barrel): Task<Trace | Reason> {

@@ -66,6 +66,12 @@ export function enclosingPackage(
   return undefined
 }
 
+/** Whether Node takes a file, or what tsc makes of it, for an ES module. */
+export function isEsForNode(file: string): boolean {
+  const letter = /\.([cm])[jt]s$/.exec(file)?.[1]
+  return letter ? letter === 'm' : enclosingPackage(dirname(file))?.manifest?.type === 'module'
+}
+
 /** Tells which package each folder is in. It remembers that, so it is good for one run. */
 export class PackageRoots {
   readonly #roots = new Map<string, string>()

@@ -1,10 +1,10 @@
 /** Text that every module has which points at another file by a URL that bundlers do not follow. */
 export const URL_SYNTAX =
-  /meta\.(?:url|resolve)|import\.meta\s+as\s|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
+  /meta\??\.(?:url|resolve)|import\.meta\s+as\s|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
 
 /** The same, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  String.raw`${URL_SYNTAX.source}|(?:meta\.|__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
+  String.raw`${URL_SYNTAX.source}|(?:meta\??\.|__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
@@ -16,7 +16,8 @@ export const REQUIRE_SYNTAX = new RegExp(
 )
 
 /** A module that asks whether Node started it, other than by its path. */
-export const MAIN_SYNTAX = /(?:require|meta)\.main\b|module\.parent\b|process\.mainModule\b/
+export const MAIN_SYNTAX =
+  /(?:require|meta)\.main\b|module\.(?:parent\b|id\s*[!=]=)|process\.mainModule\b|\bmain\s*\}\s*=\s*require\s*[^\s(]/
 
 /** The name of a module that stands between an importer and what it loads. */
 export const SHIM = /([\da-f]+)\.modweave-(require|absent|package|namespace)\.[cm]js$/

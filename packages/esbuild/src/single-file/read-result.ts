@@ -143,14 +143,15 @@ function graphOf(
   waiting: WaitingModules,
 ): ModuleGraph {
   // An input also lists as external the imports that TypeScript has dropped.
-  const externals = new Set(output.imports.map(({ path }) => path))
+  const loaded = output.imports.filter(({ kind }) => kind !== 'require-resolve')
+  const externals = new Set(loaded.map(({ path }) => path))
   const paths = new Map<string, string>()
   function idOf(path: string): string {
     const id = resolve(cwd, path.replace(`${NAMESPACE}:`, ''))
     paths.set(id, path)
     return id
   }
-  return graphFrom(idOf(output.entryPoint!), (id) => {
+  const graph = graphFrom(idOf(output.entryPoint!), (id) => {
     const { imports, format } = inputs[paths.get(id) ?? ''] ?? {}
     const ids = (wanted: (kind: string, isExternal: boolean) => boolean): string[] =>
       (imports ?? [])
@@ -175,4 +176,5 @@ function graphOf(
       },
     }
   })
+  return { ...graph, externals }
 }

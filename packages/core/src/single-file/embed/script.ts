@@ -12,6 +12,7 @@ import { NodeFiles } from '../node/files.js'
 import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
 import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
+import { UNKNOWN } from '../source/locations.js'
 import { kindOfType } from './assets.js'
 import type { Chunk } from './built.js'
 import { addAsset, embedCss } from './css.js'
@@ -54,6 +55,8 @@ export class ScriptEmbedder {
   /** Set in a script for Node. */
   #files: NodeFiles | undefined
   #usesRequire = false
+  /** Some name that the script loads, or some path, is only known at run time. */
+  #hasGaps = false
 
   constructor(embedding: Embedding, trail: readonly string[] = []) {
     this.#embedding = embedding
@@ -66,6 +69,10 @@ export class ScriptEmbedder {
     const edits = new MagicString(chunk.code)
     const found = findMarks(chunk.code)
     this.#format = chunk.format
+    this.#hasGaps = found.some(
+      (each) =>
+        'mark' in each && each.mark.kind === 'problem' && each.mark.code === 'PATH_NOT_FOLLOWED',
+    )
     const needsNode = found.some(
       (each) =>
         'mark' in each &&
@@ -205,7 +212,10 @@ export class ScriptEmbedder {
         return (await this.#ownPlace(mark, chunk, place)) ?? '0'
       case 'installed':
         this.#usesRequire = true
-        return answerTo(mark, this.#files)
+        return answerTo(
+          this.#hasGaps && mark.written.includes(UNKNOWN) ? { ...mark, loadsUnknown: true } : mark,
+          this.#files,
+        )
       case 'main':
         return isEntry(mark.module, chunk, site.root)
           ? isOutputMain(chunk, this.definitions)
@@ -269,8 +279,9 @@ export class ScriptEmbedder {
     chunk: Chunk,
     place: Place | undefined,
   ): Promise<string | undefined> {
-    const { root } = this.#embedding.site
+    const { root, report } = this.#embedding.site
     const file = resolve(root, own.module)
+    if (report.isLeftOutside(undefined, file)) return undefined
     if (!this.#files || (own.isStarted && isEntry(own.module, chunk, root))) return undefined
     if (!own.isStarted || isInstalled(file, root) || this.#trail.includes(file))
       return this.#files.placeOf(own, place)

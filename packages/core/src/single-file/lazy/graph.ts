@@ -26,6 +26,12 @@ export interface GraphModule {
 export interface ModuleGraph {
   entry: string
   modules: ReadonlyMap<string, GraphModule>
+  /** Where those that are only required are not among the modules. */
+  externals?: ReadonlySet<string>
+}
+
+export function externalsOf({ modules, externals }: ModuleGraph): ReadonlySet<string> {
+  return externals ?? new Set([...modules.keys()].filter((id) => modules.get(id)!.isExternal))
 }
 
 export function graphFrom(entry: string, describe: (id: string) => GraphModule): ModuleGraph {

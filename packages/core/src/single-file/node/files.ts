@@ -108,7 +108,6 @@ export class NodeFiles {
   placeOf(own: OwnPlace, place: Place | undefined): string | undefined {
     const { root, report } = this.#site
     const module = resolve(root, own.module)
-    if (report.isLeftOutside(undefined, module)) return undefined
     const key = [module, own.form === 'meta', own.isStarted].join()
     const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
     if (!files) report.add(passedOn(own, root, place))

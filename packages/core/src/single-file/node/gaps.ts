@@ -5,7 +5,7 @@ import { isScript } from '../../files/languages.js'
 import { contains, relative, slash } from '../../files/paths.js'
 import { findPackage, isInstalled, splitPackageName } from '../../resolve/packages.js'
 import type { Site } from '../embed/site.js'
-import type { ModuleGraph } from '../lazy/graph.js'
+import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import type { Needs } from './needs.js'
 
@@ -50,10 +50,10 @@ export class Gaps {
   }
 
   /** A script that is unpacked does not find the packages that are installed beside the output. */
-  checkExternals({ modules }: ModuleGraph, place: Place | undefined): void {
+  checkExternals(graph: ModuleGraph, place: Place | undefined): void {
     const { root, report } = this.#site
-    for (const [id, { isExternal }] of modules) {
-      if (!isExternal || isBuiltin(id) || !findPackage(splitPackageName(id)[0], root)) continue
+    for (const id of externalsOf(graph)) {
+      if (isBuiltin(id) || !findPackage(splitPackageName(id)[0], root)) continue
       const cause = 'it is external, and a module that starts itself cannot reach it from inside'
       if (!report.isLeftOutside(id))
         report.add(

@@ -3,7 +3,7 @@ import { contains, dirname, isAbsolute, isRelative, resolve, slash } from '../..
 import { readText } from '../../files/text.js'
 import { findPackage, splitInstalledPath, splitPackageName } from '../../resolve/packages.js'
 import type { Resolver } from '../../resolve/resolver.js'
-import type { ModuleGraph } from '../lazy/graph.js'
+import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck } from '../marks.js'
 import { UNKNOWN } from '../source/locations.js'
 import { stringsIn } from './mentions.js'
@@ -21,6 +21,7 @@ export function foundBy(
 ): string[] {
   const file = resolve(root, module)
   const ids = Array.from(graph.modules.keys(), slash)
+  const externals = externalsOf(graph)
   const isFound = (specifier: string): boolean => {
     const target = unlessError(
       attempt(() => resolver.resolve(specifier, file, isImport ? 'import' : 'require')),
@@ -28,8 +29,7 @@ export function foundBy(
     if (target === undefined || !isAbsolute(target)) return false
     const [name] = splitPackageName(specifier)
     // An external is looked for where the program runs.
-    if (graph.modules.get(name)?.isExternal || graph.modules.get(specifier)?.isExternal)
-      return false
+    if (externals.has(name) || externals.has(specifier)) return false
     // The module would go on to load it by a computed name, where now it does without.
     const folder = isRelative(specifier) ? target : findPackage(name, dirname(file))?.folder
     return !loadsUnknown || ids.some((id) => contains(folder ?? target, id))

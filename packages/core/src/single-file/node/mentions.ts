@@ -28,7 +28,7 @@ export function mentionedIn(module: string, folder: string): string[] {
 
 /** As in `include parts/head`, `import public "a.proto"`, `{% extends 'a' %}`, `"$ref": "a.json#/b"` and `{{> head}}`. */
 const INCLUDE =
-  /(?:\b(?:include(?::[\w-]+)?|extends?|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*from)(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g
+  /(?:\b(?:include(?::[\w-]+)?|extends?|embed|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*from)(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g
 
 /** A larger file is data, and no template or schema. */
 const LARGEST_TEXT = 1_000_000

@@ -17,6 +17,10 @@ export const UNKNOWN = '\0'
 /** The folder that holds all that a path with unknown parts can mean. */
 export const fixedFolderOf = (pattern: string): string => dirname(`${pattern.split(UNKNOWN)[0]}x`)
 
+const NO_PAGE = String.raw`typeof (?:document|location)\s*(?:===?\s*['"]undefined['"]|>\s*['"]u['"])|['"]undefined['"]\s*===?\s*typeof (?:document|location)`
+/** The test by which Rollup's CommonJS and UMD output picks `__filename` for `import.meta.url`. */
+const IN_NODE = new RegExp(String.raw`^(?:${NO_PAGE})(?:\s*&&\s*(?:${NO_PAGE}))?$`)
+
 /** A place on disk that an expression names from its own module's location. */
 export interface Location {
   /** It keeps a final slash. */
@@ -254,6 +258,8 @@ export class Locations {
           ? withPath([start.path, ...rest.map((each) => this.textOf(each))].join('/'))
           : undefined
       }
+      case 'ChainExpression':
+        return start
       default:
         return withoutTypes(node) === withoutTypes(part) ? start : undefined
     }
@@ -275,7 +281,8 @@ export class Locations {
       case 'ConditionalExpression': {
         // As in `import.meta.url ? … : ''` and `typeof __dirname === 'string' ? … : …`.
         const [yes, no] = [this.of(node.consequent), this.of(node.alternate)]
-        return this.of(node.test) || (yes && yes.path === no?.path && yes.form === no.form)
+        const isSame = yes && yes.path === no?.path && yes.form === no.form
+        return this.of(node.test) || isSame || IN_NODE.test(this.#module.textOf(node.test))
           ? yes
           : undefined
       }
@@ -363,6 +370,8 @@ function partOf(node: Node): Node | undefined {
       return node.expressions[0]
     case 'MemberExpression':
       return node.object
+    case 'ChainExpression':
+      return node.expression
     case 'CallExpression':
       return node.arguments[0]
     case 'NewExpression':

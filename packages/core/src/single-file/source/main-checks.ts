@@ -1,12 +1,16 @@
 import type { Node } from 'oxc-parser'
+import { isInstalled } from '../../resolve/packages.js'
 import { boundNames } from '../../syntax/bindings.js'
+import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
+import type { Mark } from '../marks.js'
+import { OR_LEAVE } from '../problems.js'
 import type { Marker } from './marker.js'
 import { isOnlyTested, isRead } from './path-uses.js'
 
 const MAIN_SCRIPT = /\bargv\b|\brequire\.main\b|\bmainModule\b/
 const MAY_ASK = new RegExp(
-  String.raw`${MAIN_SCRIPT.source}|\bmodule\.parent\b|\bimport\.meta\b|__filename`,
+  String.raw`${MAIN_SCRIPT.source}|\bmodule\.(?:parent|id)\b|\}\s*=\s*require\b|\bimport\.meta\b|__filename`,
 )
 
 /**
@@ -23,6 +27,27 @@ export function markMainChecks(marker: Marker): void {
     const isMain = marker.codeOf({ kind: 'main', module: marker.fromRoot(module.file) }, node)
     marker.replaceExpression(node, asksIfMain ? isMain : `!${isMain}`)
   }
+  for (const node of locations.scopes.nodes)
+    if (checks.readsMainFile(node) && !marker.isHandled(node)) markMainFile(marker, node)
+}
+
+/** `require.main.filename` now names the output. ES output has no `require.main`. */
+function markMainFile(marker: Marker, node: Node): void {
+  const { module, context } = marker
+  const written = module.textOf(node)
+  const problem: Mark = {
+    kind: 'problem',
+    code: 'PATH_NOT_FOLLOWED',
+    reason: `${written} is the output's path, so no file that is found from it is inside.`,
+    hint: `Find the program's own files from __dirname, ${OR_LEAVE}`,
+    value: written,
+  }
+  // A package asks for that path in order to find its user's files.
+  const report = isInstalled(module.file, context.root) ? '' : `${marker.codeOf(problem, node)} || `
+  marker.replaceExpression(
+    node,
+    `${report}(process.mainModule || { filename: process.argv[1] }).filename`,
+  )
 }
 
 class MainChecks {
@@ -46,7 +71,7 @@ class MainChecks {
       case 'MemberExpression':
         if (isMember(node, 'main', (object) => locations.isMeta(object)))
           return this.#isAssigned(node) ? undefined : true
-        return this.#isParent(node) && isOnlyTested(node, locations) && this.#onlyTestsParent()
+        return this.#isParent(node) && isOnlyTested(node, locations) && this.#mayHaveParent(node)
           ? false
           : undefined
       case 'BinaryExpression': {
@@ -55,7 +80,7 @@ class MainChecks {
           /^[!=]==?$/.test(operator) &&
           (this.#compares(left, right) ||
             this.#compares(right, left) ||
-            (this.#lacksParent(node) && this.#onlyTestsParent()))
+            (this.#lacksParent(node) && this.#mayHaveParent(left)))
         return isCheck ? operator.startsWith('=') : undefined
       }
       case 'LogicalExpression':
@@ -76,13 +101,23 @@ class MainChecks {
 
   /** As in `module === require.main`, and in `import.meta.url === pathToFileURL(process.argv[1]).href`. */
   #compares(own: Node, other: Node): boolean {
-    return this.#marker.locations.isGlobal(own, 'module')
+    const isModule = (node: Node): boolean => this.#marker.locations.isGlobal(node, 'module')
+    if (isMember(own, 'id', isModule)) return stringOf(other) === '.'
+    return isModule(own)
       ? this.#isMainModule(other)
       : this.#isOwnFile(own) && this.#namesMainScript(other)
   }
 
+  readsMainFile(node: Node): boolean {
+    return (
+      isMember(node, 'filename', (object) => this.#isMainModule(object)) && !this.#isAssigned(node)
+    )
+  }
+
   #isMainModule(node: Node): boolean {
     const { locations, module } = this.#marker
+    const only = node.type === 'Identifier' ? locations.scopes.bindingOf(node)?.only : undefined
+    if (only?.property === 'main') return locations.isGlobal(only.value, 'require')
     return /^(?:require\.main|process\.mainModule)$/.test(module.textOf(locations.valueOf(node)))
   }
 
@@ -146,14 +181,24 @@ class MainChecks {
     )
   }
 
-  /** A module that goes on to read `module.parent.filename` must not be told that it has a parent. */
-  #onlyTestsParent(): boolean {
+  /**
+   * A test that guards `module.parent.filename` must not be told that there is a parent. One that
+   * asks for there being none guards only what follows it in its own function.
+   */
+  #mayHaveParent(tested: Node): boolean {
     const { locations } = this.#marker
-    return locations.scopes.nodes.every(
+    const { scopes } = locations
+    const functionOf = (node: Node): Node | undefined =>
+      [...scopes.selfAndParents(node)].find(({ type }) => type.includes('Function'))
+    const test = scopes.parentOf(tested)!
+    const isNegated =
+      test.type === 'UnaryExpression' || ('operator' in test && test.operator.startsWith('='))
+    return scopes.nodes.every(
       (node) =>
         !this.#isParent(node) ||
         isOnlyTested(node, locations) ||
-        this.#lacksParent(locations.scopes.parentOf(node)!),
+        this.#lacksParent(scopes.parentOf(node)!) ||
+        (isNegated && functionOf(node) !== functionOf(tested)),
     )
   }
 }

@@ -120,7 +120,9 @@ function useOf(node: Node, location: Location, locations: Locations): PathUse {
     (parent.type === 'BinaryExpression' && parent.operator !== '+') ||
     (parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.left === outer) ||
     ('test' in parent && parent.test === outer) ||
-    /^(?:createRequire|basename|extname|relative)$/.test(call?.name ?? '')
+    /^(?:createRequire|basename|extname|relative|startsWith|indexOf|replace)$/.test(
+      call?.name ?? '',
+    )
   return {
     node,
     location,

@@ -17,6 +17,7 @@ import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { markOwnPlace } from './own-place.js'
 import type { PathUse } from './path-uses.js'
+import { markResolveIn } from './resolves.js'
 import { fileAt } from './urls.js'
 
 /** Marks the paths and URLs that a module makes from its own location. */
@@ -80,8 +81,9 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       } else if (whole.path === module.file) {
         markOwnPlace(marker, use)
       }
-    } else if (use.isInspected && !isOwnPlace) {
-      inspected.push(use)
+    } else {
+      if (!context.host.isForBrowser) markResolveIn(marker, use)
+      if (use.isInspected && !isOwnPlace) inspected.push(use)
     }
   }
   // In `relative(folder, file)`, the folder must be the one that the file was found in.

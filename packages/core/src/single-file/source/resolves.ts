@@ -1,14 +1,17 @@
 import type { CallExpression, Node } from 'oxc-parser'
 import { dirname, isRelative, relativeSpecifier, resolve } from '../../files/paths.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
-import { isMember } from '../../syntax/parse.js'
+import { isMember, walk } from '../../syntax/parse.js'
 import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
 import { homeOf } from '../node/select.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
-import { isOnlyTested } from './path-uses.js'
+import { isOnlyTested, type PathUse } from './path-uses.js'
 import { computed, REAL } from './requires.js'
+
+/** The ways in which a module hides what it loads from bundlers. */
+const HIDDEN_LOAD = /@vite-ignore|webpackIgnore|\beval\(|\.require\(/
 
 /**
  * Marks each `require.resolve` and `import.meta.resolve` that is an install check, or whose name is
@@ -23,20 +26,45 @@ export function markResolves(marker: Marker, nodes: readonly Node[], loadsUnknow
       markResolve(marker, call, loadsUnknown)
 }
 
+/**
+ * For a path that is only kept in a variable or looked at. Its uses get marks of their own, and a
+ * `require.resolve` in it must not throw because its file is now inside.
+ */
+export function markResolveIn(marker: Marker, { node, location }: PathUse): void {
+  const { locations } = marker
+  if (location.form === 'url' || marker.isLeftOutside(location.path)) return
+  walk(node, (call) => {
+    if (call.type !== 'CallExpression' || !locations.isResolve(call)) return true
+    marker.prefer(node, checkOf(marker, call, false))
+    return false
+  })
+}
+
+function checkOf(marker: Marker, call: CallExpression, loadsUnknown: boolean) {
+  const { locations, module } = marker
+  const first = call.arguments[0]!
+  const path = locations.of(first)?.path
+  return {
+    kind: 'installed',
+    module: marker.fromRoot(module.file),
+    written:
+      path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(module.file), path),
+    isImport: isMember(call.callee, 'resolve', (object) => locations.isMeta(object)),
+    loadsUnknown,
+  } as const
+}
+
 function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean): void {
   const { locations, module } = marker
   const { callee } = call
   const [first, options] = call.arguments as [Node, Node?]
   const here = marker.fromRoot(module.file)
-  const path = locations.of(first)?.path
-  const written =
-    path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(module.file), path)
-  const isImport = isMember(callee, 'resolve', (object) => locations.isMeta(object))
+  const check = checkOf(marker, call, loadsUnknown || HIDDEN_LOAD.test(module.code))
+  const { written, isImport } = check
   // One that is computed from the module's folder is marked as any other path.
-  const isPath = path === undefined && locations.patternOf(first) !== undefined
+  const isPath = !locations.of(first) && locations.patternOf(first) !== undefined
   const real = `${marker.codeOf(REAL, call)}.resolve`
   const isCheck = !options && !isPath && isOnlyTested(call, locations)
-  const check = { kind: 'installed', module: here, written, isImport, loadsUnknown } as const
 
   if (locations.of(call)) {
     if (!isCheck) return

@@ -6,6 +6,7 @@ import { isDeclaration, isScript } from '../../files/languages.js'
 import { dirname, relative, resolve, slash, splitQuery } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { Resolver } from '../../resolve/resolver.js'
+import withoutFlag from '../../runtime/node/without-flag.js?minified'
 import { exportName, quote } from '../../syntax/codegen.js'
 import type { ExportFollower } from '../../syntax/exports/follow.js'
 import { awaitsAtTopLevel } from '../../syntax/outline.js'
@@ -42,7 +43,9 @@ export function loadShim(id: string, { root, state }: Context): string {
   const names = follower.offerOf(file).names.filter((name) => isModule || name !== 'default')
   const waits = isModule && hasTopLevelAwaitBelow(file, follower)
   const load = `const all = ${waits ? 'await ' : ''}${mark({ kind: 'require', file: relative(root, file), isWhole: true, waits })}`
-  if (kind === 'namespace') return `${load}\nexport default all`
+  const isFlagged = isModule && !waits && names.includes('default') && !names.includes('__esModule')
+  if (kind === 'namespace')
+    return `${load}\nexport default ${isFlagged ? `${withoutFlag}(all)` : 'all'}`
 
   const changing = state(ChangingExports).of(file)
   // Direct importers read the namespace, so this is shaken out unless a re-export leads here.

@@ -27,6 +27,9 @@ export function* markUrlArguments(
     return
 
   if (call.type === 'NewExpression' && (name === 'Worker' || name === 'SharedWorker')) {
+    // In Node, a package's own Worker takes the URL of a file.
+    const isPackages = from !== undefined && marker.context.host.conditions.includes('node')
+    if (isPackages && from !== 'worker_threads' && locations.of(first)) return
     const role = from === 'worker_threads' ? 'thread' : 'worker'
     if ((yield* markScript(marker, first, role)) && second && role === 'worker')
       module.edits
