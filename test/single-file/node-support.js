@@ -40,8 +40,8 @@ export async function program(host, files, { singleFile = {}, ...settings } = {}
       expect(control).toMatchObject({ status: 0, stderr: '' })
       project.remove('node_modules')
       expect(await run()).toEqual(control)
-      // The bundler's own comments name modules from the working directory.
-      expect(code.replaceAll(/^\s*\/\/.*/gm, '').includes(project.root)).toBe(false)
+      // The bundler's own comments name modules from the working directory. The first may follow our prelude.
+      expect(code.replaceAll(/^\s*\/\/.*|;\/\/ \.\.\/\S*$/gm, '').includes(project.root)).toBe(false)
     },
   }
 }
