@@ -437,7 +437,9 @@ test("a package's imports that stay take one line", async () => {
 test.each([
   ['src/main.ts', `import { a } from './lib'\ndeclare module './lib' {}`, /augments/],
   ['src/main.mts', `import { Button } from './lib/index.js'`, /another package or format/],
+  ['src/main.mts', `import { ns } from './lib/index.js'`, /another package or format/],
   ['src/main.js', `import { b } from 'kit'`, /no public subpath/],
+  ['src/main.mjs', `import { c } from 'kit/es/operators'`, /no public subpath/],
 ])('in a CommonJS package, %s keeps %j', async (file, text, reason) => {
   const { project, stderr } = await rewritten({
     'package.json': { type: 'commonjs' },
@@ -449,6 +451,8 @@ test.each([
     'node_modules/kit/index.js': 'exports.b = 1',
     'node_modules/kit/es/index.js': `export * from './b.js'`,
     'node_modules/kit/es/b.js': 'export const b = 1',
+    'node_modules/kit/es/operators.js': `export * from './internal/c.js'`,
+    'node_modules/kit/es/internal/c.js': 'export const c = 1',
     [file]: text,
   })
   expect([project.read(file), stderr]).toEqual([text, expect.stringMatching(reason)])

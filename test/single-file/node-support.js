@@ -41,7 +41,9 @@ export async function program(host, files, { singleFile = {}, ...settings } = {}
       project.remove('node_modules')
       expect(await run()).toEqual(control)
       // The bundler's own comments name modules from the working directory. The first may follow our prelude.
-      expect(code.replaceAll(/^\s*\/\/.*|;\/\/ \.\.\/\S*$/gm, '').includes(project.root)).toBe(false)
+      expect(code.replaceAll(/^\s*\/\/.*|;\/\/ \.\.\/\S*$/gm, '').includes(project.root)).toBe(
+        false,
+      )
     },
   }
 }

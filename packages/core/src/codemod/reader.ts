@@ -177,8 +177,8 @@ export class Reader {
     for (let at = last === -1 ? trace.through.length : last; at > 0; at--) {
       const { file, name } = trace.through[at] ?? trace
       // To an ES module in Node, the default export of compiled CommonJS is all of its exports.
-      if (name === 'default' && isTypeScript(file) && isEsForNode(importer) && !isEsForNode(file))
-        continue
+      const differs = name === 'default' || name === '*'
+      if (differs && isTypeScript(file) && isEsForNode(importer) && !isEsForNode(file)) continue
       const specifier = this.#speller.spell(file, name, {
         specifier: source.value,
         importer,

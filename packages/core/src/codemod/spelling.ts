@@ -65,7 +65,8 @@ export class Speller {
     if (home)
       return this.#subpaths(file, home, written).find(
         (each) =>
-          !PRIVATE_SUBPATH.test(each.slice(specifier.length)) &&
+          (!PRIVATE_SUBPATH.test(each.slice(home.name.length)) ||
+            PRIVATE_SUBPATH.test(`${specifier}/`)) &&
           this.#isSameEverywhere(each, file, name, home, written),
       )
 

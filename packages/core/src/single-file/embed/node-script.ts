@@ -1,16 +1,10 @@
 import { isBuiltin } from 'node:module'
 import type { MagicString } from 'magic-string'
-import { resolve, slash, splitQuery } from '../../files/paths.js'
-import isMain from '../../runtime/node/is-main.js?minified'
-import { quote } from '../../syntax/codegen.js'
 import { matchesInCode } from '../../syntax/outline.js'
 import { Scanner, stopAt } from '../../syntax/scanner.js'
 import { DYNAMIC_IMPORT, FILES, type NodeFiles } from '../node/files.js'
-import type { InstallCheck } from '../marks.js'
-import { UNKNOWN } from '../source/locations.js'
 import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
-import type { Definitions } from './definitions.js'
 
 /** Gives Node's own `require`, from the output's place. */
 export const REAL_REQUIRE = '__modweave_require__()'
@@ -32,40 +26,15 @@ export function looksLikeNode({ code, graph }: Chunk): boolean {
   return code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
 }
 
-/** @param module Its path from the root. */
-export function isEntry(module: string, { graph }: Chunk, root: string): boolean {
-  const entry = slash(graph.entry).replace(/^\0/, '')
-  return [entry, splitQuery(entry)[0]].includes(resolve(root, module))
-}
-
-/** An expression for whether Node started the output, as opposed to importing it. */
-export function isOutputMain({ format }: Chunk, definitions: Definitions): string {
-  // In a definition, `module` is the output's own, and not that of a bundler's wrapper.
-  return format === 'es'
-    ? `(import.meta.main??${isMain}(import.meta.url))`
-    : definitions.define(
-        'typeof require=="function"&&typeof module=="object"&&require.main===module',
-      )
-}
-
-/** What stands before the `||` of an install check. */
-export function answerTo(check: InstallCheck, files: NodeFiles | undefined): string {
-  const found = files?.foundBy(check) ?? []
-  if (found.length === 0) return '0'
-  return check.written.includes(UNKNOWN)
-    ? `(id=>[${found.map(quote).join()}].includes(id)?id:${REAL_REQUIRE}.resolve(id))`
-    : quote(check.written)
-}
-
 /** What a script for Node needs before its code, and after it. */
 export function nodeAdditions(
   edits: MagicString,
   { code, format }: Chunk,
-  files: NodeFiles | undefined,
+  files: NodeFiles,
   usesRequire: boolean,
 ): { prelude: string; definitions: string } {
   const isModule = format === 'es'
-  const table = files?.definition(REAL_REQUIRE)
+  const table = files.definition(REAL_REQUIRE)
   // The table wraps `fs` before any module can take functions from it.
   let prelude = table === undefined ? '' : `var ${FILES}=__modweave_table__();`
   let definitions = table === undefined ? '' : `\nfunction __modweave_table__(){return ${table}}`
@@ -78,14 +47,14 @@ export function nodeAdditions(
     const meta = `{url:require("url").pathToFileURL(__filename).href,filename:__filename,dirname:__dirname}`
     prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : meta};`
   }
-  const imports = files?.hasScripts
+  const imports = files.hasScripts
     ? matchesInCode(
         code,
         /(?<![\w$.])import(?=\s*\((?!\s*["'][^"']*["']\s*[,)])(?![^()]*\)\s*\{))/g,
       )
     : []
   for (const { index } of imports) edits.update(index, index + 'import'.length, DYNAMIC_IMPORT)
-  if (imports.length > 0 || files?.hasWaitingModules)
+  if (imports.length > 0 || files.hasWaitingModules)
     definitions += `\nasync function ${DYNAMIC_IMPORT}(id,options){const from=${FILES}.importer(id);return from?(await import(from)).default(id,options):import(id,options)}`
 
   if (usesRequire || (prelude + definitions).includes(REAL_REQUIRE)) {

@@ -2,17 +2,14 @@ import { MagicString } from 'magic-string'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
-import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
 import { tiedToPlatform } from '../node/addons.js'
-import { NodeFiles } from '../node/files.js'
 import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
 import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
-import { UNKNOWN } from '../source/locations.js'
 import { kindOfType } from './assets.js'
 import type { Chunk } from './built.js'
 import { addAsset, embedCss } from './css.js'
@@ -20,18 +17,11 @@ import { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
 import { findMarks } from './find-marks.js'
 import { HELPERS } from './helpers.js'
-import {
-  answerTo,
-  isEntry,
-  isOutputMain,
-  looksLikeNode,
-  nodeAdditions,
-  REAL_REQUIRE,
-} from './node-script.js'
+import { NodeMarks } from './node-marks.js'
+import { nodeAdditions } from './node-script.js'
 import { replaceUrls } from './replace-urls.js'
 import type { Located } from './site.js'
 import { isOnlyForUse } from './sprites.js'
-import { wantedPackages } from './wanted.js'
 import { asClassicWorker } from './worker.js'
 
 export interface EmbeddedScript {
@@ -52,11 +42,6 @@ export class ScriptEmbedder {
   /** The workers that lead to this script, itself last. None for the main script. */
   readonly #trail: readonly string[]
   #format: string | undefined
-  /** Set in a script for Node. */
-  #files: NodeFiles | undefined
-  #usesRequire = false
-  /** Some name that the script loads, or some path, is only known at run time. */
-  #hasGaps = false
 
   constructor(embedding: Embedding, trail: readonly string[] = []) {
     this.#embedding = embedding
@@ -69,28 +54,14 @@ export class ScriptEmbedder {
     const edits = new MagicString(chunk.code)
     const found = findMarks(chunk.code)
     this.#format = chunk.format
-    this.#hasGaps = found.some(
-      (each) =>
-        'mark' in each && each.mark.kind === 'problem' && each.mark.code === 'PATH_NOT_FOLLOWED',
-    )
-    const needsNode = found.some(
-      (each) =>
-        'mark' in each &&
-        (each.mark.kind === 'require' || (each.mark.kind === 'path' && each.mark.form === 'path')),
-    )
-    const isForNode =
-      this.#embedding.isForNode ??
-      (needsNode ||
-        looksLikeNode(chunk) ||
-        wantedPackages(this.#embedding.options, site.root).length > 0)
-    if (isForNode)
-      this.#files = new NodeFiles(
-        site,
-        this.#embedding.assets,
-        this.#embedding.options,
-        chunk.graph,
-      )
-    if (this.#trail.length === 0) this.#files?.addWanted()
+    const node = new NodeMarks(this.#embedding, {
+      chunk,
+      marks: found.flatMap((each) => ('mark' in each ? each.mark : [])),
+      definitions: this.definitions,
+      bundle: (file) => (this.#trail.includes(file) ? undefined : this.#programOf(file)),
+    })
+    const { files } = node
+    if (this.#trail.length === 0) files?.addWanted()
     for (const [at, { start }] of page === undefined
       ? []
       : [...found, { start: Infinity }].entries())
@@ -109,7 +80,7 @@ export class ScriptEmbedder {
       const { mark, start, end } = each
       const isMoved = mark.kind === 'style' && styles.has(mark.module)
       if (isMoved) styles.set(mark.module, this.#embedStyle(mark))
-      edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark, chunk))
+      edits.overwrite(start, end, isMoved ? '0' : await this.#expressionFor(mark, node))
     }
     replaceUrls(
       edits,
@@ -121,10 +92,8 @@ export class ScriptEmbedder {
     if (shareErrorsInCycles(edits, chunk, this.#embedding.warn))
       this.definitions.addHelpersOf(HELPERS.cycles.name)
     awaitEntry(edits, chunk.format)
-    const forNode = isForNode
-      ? nodeAdditions(edits, chunk, this.#files, this.#usesRequire)
-      : undefined
-    const addons = this.#files?.addons ?? []
+    const forNode = files && nodeAdditions(edits, chunk, files, node.usesRequire)
+    const addons = files?.addons ?? []
     if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))
     const prelude =
       (forNode?.prelude ?? '') +
@@ -181,7 +150,7 @@ export class ScriptEmbedder {
     return this.#format === 'es' ? `new URL(${quote(url)},import.meta.url).href` : quote(url)
   }
 
-  async #expressionFor(mark: Mark, chunk: Chunk): Promise<string> {
+  async #expressionFor(mark: Mark, node: NodeMarks): Promise<string> {
     const { site } = this.#embedding
     const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
     switch (mark.kind) {
@@ -193,8 +162,8 @@ export class ScriptEmbedder {
             true,
           )
         const isPath =
-          mark.mayBePath && this.#files && !site.report.isLeftOutside(undefined, source.name)
-        if (isPath) return `(${this.#files!.urlOf(source.name, place)}+${quote(source.fragment)})`
+          mark.mayBePath && node.files && !site.report.isLeftOutside(undefined, source.name)
+        if (isPath) return `(${node.files!.urlOf(source.name, place)}+${quote(source.fragment)})`
         return (
           this.#leftOutside(source.name, source.fragment) ??
           this.urlOf(source, place, mark.isFetched ? 'fetch' : undefined)
@@ -202,24 +171,15 @@ export class ScriptEmbedder {
       }
       case 'path':
         return (
-          (this.#files
-            ? this.#files.pathOf(mark, mark.written, place)
+          (node.files
+            ? node.files.pathOf(mark, mark.written, place)
             : this.#urlInPage(mark, place)) ?? '0'
         )
       case 'require':
-        return this.#require(mark, place)
       case 'own-place':
-        return (await this.#ownPlace(mark, chunk, place)) ?? '0'
       case 'installed':
-        this.#usesRequire = true
-        return answerTo(
-          this.#hasGaps && mark.written.includes(UNKNOWN) ? { ...mark, loadsUnknown: true } : mark,
-          this.#files,
-        )
       case 'main':
-        return isEntry(mark.module, chunk, site.root)
-          ? isOutputMain(chunk, this.definitions)
-          : 'false'
+        return node.expressionFor(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)
       case 'style':
@@ -258,45 +218,19 @@ export class ScriptEmbedder {
     return undefined
   }
 
-  #require({ file, ...loading }: Mark & { kind: 'require' }, place: Place | undefined): string {
-    const { site } = this.#embedding
-    if (this.#files) {
-      this.#usesRequire = true
-      return file === undefined
-        ? REAL_REQUIRE
-        : this.#files.moduleAt(resolve(site.root, file), loading, place)
-    }
-    if (file !== undefined && !site.report.isLeftOutside(undefined, resolve(site.root, file)))
-      site.report.add(
-        notEmbeddable(file, 'only Node can load it', `Build for Node, ${OR_LEAVE}`, place),
-      )
-    return '0'
+  /** Bundles a script that this one starts, and replaces its marks. */
+  async #embedStarted(
+    file: string,
+    isForNode: boolean,
+  ): Promise<EmbeddedScript & { chunk: Chunk }> {
+    const chunk = await this.#embedding.bundleScript(file)
+    const embedder = new ScriptEmbedder({ ...this.#embedding, isForNode }, [...this.#trail, file])
+    return { ...(await embedder.embed(chunk)), chunk }
   }
 
-  /** A module of the project that starts itself may need compiling, so it is bundled as an entry. */
-  async #ownPlace(
-    own: Mark & { kind: 'own-place' },
-    chunk: Chunk,
-    place: Place | undefined,
-  ): Promise<string | undefined> {
-    const { root, report } = this.#embedding.site
-    const file = resolve(root, own.module)
-    if (report.isLeftOutside(undefined, file)) return undefined
-    if (!this.#files || (own.isStarted && isEntry(own.module, chunk, root))) return undefined
-    if (!own.isStarted || isInstalled(file, root) || this.#trail.includes(file))
-      return this.#files.placeOf(own, place)
-    const script = await this.#embedding.bundleScript(file)
-    const embedder = new ScriptEmbedder({ ...this.#embedding, isForNode: true }, [
-      ...this.#trail,
-      file,
-    ])
-    const { edits, definitions } = await embedder.embed(script)
-    return this.#files.placeOfBundle(
-      own,
-      `${edits.toString()}\n${definitions}`,
-      script.graph,
-      place,
-    )
+  async #programOf(file: string): Promise<{ code: string; chunk: Chunk }> {
+    const { edits, definitions, chunk } = await this.#embedStarted(file, true)
+    return { code: `${edits.toString()}\n${definitions}`, chunk }
   }
 
   /** Nothing where the URL stays as it is written. */
@@ -332,7 +266,7 @@ export class ScriptEmbedder {
   }
 
   async #scriptUrl(file: string, role: ScriptRole, place: Place | undefined): Promise<string> {
-    const { site, page } = this.#embedding
+    const { site, page, loads } = this.#embedding
     if (this.#trail.includes(file)) {
       const path = relative(site.root, file)
       if (!site.report.isLeftOutside(undefined, file))
@@ -346,15 +280,10 @@ export class ScriptEmbedder {
         )
       return quote(path)
     }
-    const chunk = await this.#embedding.bundleScript(file)
-    const embedding = { ...this.#embedding, isForNode: role === 'thread' }
-    const { edits, definitions } = await new ScriptEmbedder(embedding, [
-      ...this.#trail,
-      file,
-    ]).embed(chunk)
+    const { edits, definitions, chunk } = await this.#embedStarted(file, role === 'thread')
 
     if (role === 'worker') {
-      embedding.loads.sources.push(['worker', 'blob:'])
+      loads.sources.push(['worker', 'blob:'])
       const code = `${asClassicWorker(edits.toString(), chunk)}\n${definitions}`
       const prelude =
         page !== undefined && /fetch|XMLHttpRequest|importScripts|Worker/.test(code)
@@ -366,7 +295,7 @@ export class ScriptEmbedder {
       )
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
-    embedding.loads.sources.push(['script', 'data:'])
+    loads.sources.push(['script', 'data:'])
     const url = `"data:text/javascript;charset=utf-8,"+encodeURIComponent(${quote(`${edits.toString()}\n${definitions}`)})`
     return this.definitions.define(role === 'thread' ? `new URL(${url})` : url)
   }

@@ -1,0 +1,122 @@
+import type { Place } from '../../base/errors.js'
+import { resolve, slash, splitQuery } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
+import isMain from '../../runtime/node/is-main.js?minified'
+import { quote } from '../../syntax/codegen.js'
+import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
+import { NodeFiles } from '../node/files.js'
+import { notEmbeddable, OR_LEAVE } from '../problems.js'
+import { UNKNOWN } from '../source/locations.js'
+import type { Chunk } from './built.js'
+import type { Definitions } from './definitions.js'
+import type { Embedding } from './embedding.js'
+import { looksLikeNode, REAL_REQUIRE } from './node-script.js'
+import { wantedPackages } from './wanted.js'
+
+type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' }>
+
+interface Script {
+  chunk: Chunk
+  marks: readonly Mark[]
+  definitions: Definitions
+  /** Makes a program of a module. Nothing where this script is that module's, or is started by it. */
+  bundle(file: string): Promise<{ code: string; chunk: Chunk }> | undefined
+}
+
+/** Replaces the marks of one script that ask Node about modules. */
+export class NodeMarks {
+  /** Nothing in a script that is not for Node. */
+  readonly files: NodeFiles | undefined
+  usesRequire = false
+  readonly #embedding: Embedding
+  readonly #script: Script
+  /** Some name that the script loads, or some path, is only known at run time. */
+  readonly #hasGaps: boolean
+
+  constructor(embedding: Embedding, script: Script) {
+    const { site, assets, options } = embedding
+    const { chunk, marks } = script
+    const isForNode =
+      embedding.isForNode ??
+      (marks.some(needsNode) ||
+        looksLikeNode(chunk) ||
+        wantedPackages(options, site.root).length > 0)
+    this.files = isForNode ? new NodeFiles(site, assets, options, chunk.graph) : undefined
+    this.#embedding = embedding
+    this.#script = script
+    this.#hasGaps = marks.some(
+      (mark) => mark.kind === 'problem' && mark.code === 'PATH_NOT_FOLLOWED',
+    )
+  }
+
+  async expressionFor(mark: NodeMark, place: Place | undefined): Promise<string> {
+    switch (mark.kind) {
+      case 'require':
+        return this.#require(mark, place)
+      case 'own-place':
+        return (await this.#ownPlace(mark, place)) ?? '0'
+      case 'installed':
+        return this.#answerTo(mark)
+      case 'main':
+        return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
+    }
+  }
+
+  #require({ file, ...loading }: Loading & { file?: string }, place: Place | undefined): string {
+    const { root, report } = this.#embedding.site
+    if (this.files) {
+      this.usesRequire = true
+      return file === undefined
+        ? REAL_REQUIRE
+        : this.files.moduleAt(resolve(root, file), loading, place)
+    }
+    if (file !== undefined && !report.isLeftOutside(undefined, resolve(root, file)))
+      report.add(notEmbeddable(file, 'only Node can load it', `Build for Node, ${OR_LEAVE}`, place))
+    return '0'
+  }
+
+  /** A module of the project that starts itself may need compiling, so it is bundled as an entry. */
+  async #ownPlace(own: OwnPlace, place: Place | undefined): Promise<string | undefined> {
+    const { root, report } = this.#embedding.site
+    const file = resolve(root, own.module)
+    if (!this.files || report.isLeftOutside(undefined, file)) return undefined
+    if (own.isStarted && this.#isEntry(own.module)) return undefined
+    const bundled = own.isStarted && !isInstalled(file, root) && (await this.#script.bundle(file))
+    return bundled
+      ? this.files.placeOfBundle(own, bundled.code, bundled.chunk.graph, place)
+      : this.files.placeOf(own, place)
+  }
+
+  /** What stands before the `||` of an install check. */
+  #answerTo(check: InstallCheck): string {
+    this.usesRequire = true
+    const isComputed = check.written.includes(UNKNOWN)
+    // Its caller may be another module, which goes on to load that name.
+    const loadsUnknown = check.loadsUnknown || (isComputed && this.#hasGaps)
+    const found = this.files?.foundBy({ ...check, loadsUnknown }) ?? []
+    if (found.length === 0) return '0'
+    return isComputed
+      ? `(id=>[${found.map(quote).join()}].includes(id)?id:${REAL_REQUIRE}.resolve(id))`
+      : quote(check.written)
+  }
+
+  /** @param module Its path from the root. */
+  #isEntry(module: string): boolean {
+    const entry = slash(this.#script.chunk.graph.entry).replace(/^\0/, '')
+    return [entry, splitQuery(entry)[0]].includes(resolve(this.#embedding.site.root, module))
+  }
+
+  /** An expression for whether Node started the output, as opposed to importing it. */
+  #isOutputMain(): string {
+    const { chunk, definitions } = this.#script
+    // In a definition, `module` is the output's own, and not that of a bundler's wrapper.
+    return chunk.format === 'es'
+      ? `(import.meta.main??${isMain}(import.meta.url))`
+      : definitions.define(
+          'typeof require=="function"&&typeof module=="object"&&require.main===module',
+        )
+  }
+}
+
+const needsNode = (mark: Mark): boolean =>
+  mark.kind === 'require' || (mark.kind === 'path' && mark.form === 'path')
