@@ -1,4 +1,5 @@
 import { attempt, unlessError } from '../base/errors.js'
+import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { tryReadText, type Text } from '../files/text.js'
@@ -40,9 +41,7 @@ export class Files {
   }
 
   #about(file: string): Facts {
-    let facts = this.#facts.get(file)
-    if (!facts) this.#facts.set(file, (facts = new Facts()))
-    return facts
+    return memo(this.#facts, file, () => new Facts())
   }
 
   read(file: string): Text | undefined {

@@ -1,6 +1,6 @@
 import { attempt, unlessError } from '../../base/errors.js'
 import { contains, dirname, isAbsolute, isRelative, resolve, slash } from '../../files/paths.js'
-import { readText } from '../../files/text.js'
+import { tryReadText } from '../../files/text.js'
 import { findPackage, splitInstalledPath, splitPackageName } from '../../resolve/packages.js'
 import type { Resolver } from '../../resolve/resolver.js'
 import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
@@ -37,7 +37,7 @@ export function foundBy(
   if (!written.includes(UNKNOWN)) return [written].filter(isFound)
 
   const names = new Set([
-    ...stringsIn(unlessError(attempt(() => readText(file).text)) ?? ''),
+    ...stringsIn(tryReadText(file)?.text ?? ''),
     ...[homeOf(file, root), root].flatMap(dependenciesOf),
     ...ids.flatMap((id) => splitInstalledPath(id)?.[0] ?? []),
   ])

@@ -4,7 +4,7 @@ import { extname } from 'node:path'
 import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder } from '../../files/disk.js'
 import { contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
-import { decode, readText } from '../../files/text.js'
+import { decode, tryReadText } from '../../files/text.js'
 
 /** The closing quote is not taken, so that a stray one in a comment cannot hide the next string. */
 const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$]{1,200})(?=['"`])/g
@@ -16,7 +16,7 @@ export function stringsIn(code: string): Set<string> {
 
 /** The files whose paths from a folder are strings in a module. */
 export function mentionedIn(module: string, folder: string): string[] {
-  const code = unlessError(attempt(() => readText(module).text)) ?? ''
+  const code = tryReadText(module)?.text ?? ''
   // Most strings are no path, and this spares a look at the disk for each.
   const starts = new Set(['..', ...(isFolder(folder) ? readdirSync(folder) : [])])
   const files = [...stringsIn(code)]

@@ -15,7 +15,7 @@ const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync)|setup(?:Pr
  * What becomes of a module's own path or URL. Nothing where it goes to Node or to a global, which
  * look for no files around it.
  */
-export function fateOf(node: Node, locations: Locations): 'started' | 'passed' | undefined {
+function fateOf(node: Node, locations: Locations): 'started' | 'passed' | undefined {
   const around = [...locations.scopes.selfAndParents(node)].slice(1)
   const end = around.findIndex(({ type }) => !CARRIES.test(type))
   const taker = around[end]!

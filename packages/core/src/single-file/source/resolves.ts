@@ -32,10 +32,10 @@ export function markResolves(marker: Marker, nodes: readonly Node[], loadsUnknow
  */
 export function markResolveIn(marker: Marker, { node, location }: PathUse): void {
   const { locations } = marker
-  if (location.form === 'url' || marker.isLeftOutside(location.path)) return
+  if (location.form === 'url') return
   walk(node, (call) => {
     if (call.type !== 'CallExpression' || !locations.isResolve(call)) return true
-    marker.prefer(node, checkOf(marker, call, false))
+    if (!marker.isLeftOutside(location.path)) marker.prefer(node, checkOf(marker, call, false))
     return false
   })
 }

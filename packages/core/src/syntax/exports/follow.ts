@@ -78,13 +78,7 @@ export class ExportFollower {
 
   #shapeOnDisk(file: string): Shape {
     this.files.add(file)
-    return this.#shapes.get(file) ?? this.#read(file)
-  }
-
-  #read(file: string): Shape {
-    const shape = readShape(file, this.#isOnce)
-    this.#shapes.set(file, shape)
-    return shape
+    return memo(this.#shapes, file, () => readShape(file, this.#isOnce))
   }
 
   /** Reads many files at once, which is faster than on demand. A file's problem is thrown on demand. */
