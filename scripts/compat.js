@@ -7,13 +7,15 @@ import { checkInstalls } from './compat/installs.js'
 import { vitestArguments } from './compat/vitest.js'
 import { WINDOWS_SAMPLE } from './compat/windows-sample.js'
 import { runOnWindows } from './compat/windows.js'
+import { nodeOf } from './other-node.js'
 
-function versions(packages, selection) {
+function versions(packages, { node, ...selection }) {
   return (name, extra) => {
-    console.log(packages.join(', '))
-    const { copy, node } = checkoutWith(name, packages)
+    console.log([...packages, ...(node ? [`Node ${node}`] : [])].join(', '))
+    const executable = node ? nodeOf(node) : process.execPath
+    const cwd = checkoutWith(name, packages)
     const args = vitestArguments(selection, extra)
-    return spawnSync(node, args, { cwd: copy, stdio: 'inherit' }).status === 0
+    return spawnSync(executable, args, { cwd, stdio: 'inherit' }).status === 0
   }
 }
 
@@ -75,7 +77,7 @@ const SETS = {
     { files: ['test/single-file/', 'test/together'] },
   ),
   'rollup-4': versions(['rollup@4.24.0'], { cases: /[rR]ollup/ }),
-  'rollup-5': versions(['rollup@5', 'node@24'], { cases: /[rR]ollup/ }),
+  'rollup-5': versions(['rollup@5'], { node: 24, cases: /[rR]ollup/ }),
   rolldown: versions(['rolldown@1.0.0'], {
     // Too old for single files, and its ordinary build gives a JSON module a `default` property.
     cases:
@@ -88,7 +90,7 @@ const SETS = {
   }),
   esbuild: versions(['esbuild@0.21.0'], { cases: /esbuild/ }),
   'typescript-5': versions(['typescript@5'], { cases: /\btypes?\b|typed|compiles/ }),
-  'node-24': versions(['node@24'], {}),
+  'node-24': versions([], { node: 24 }),
   windows: (_, extra) => runOnWindows(vitestArguments(WINDOWS_SAMPLE, extra)),
 }
 

@@ -76,8 +76,5 @@ export function checkoutWith(set, packages) {
     fs.mkdirSync(dirname(link), { recursive: true })
     fs.symlinkSync(target, link)
   }
-  return {
-    copy,
-    node: replaced.includes('node') ? join(theirs, 'node/bin/node') : process.execPath,
-  }
+  return copy
 }

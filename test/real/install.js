@@ -3,6 +3,7 @@ import * as fs from 'node:fs'
 import { homedir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { inject } from 'vitest'
+import { nodeOf } from '../../scripts/other-node.js'
 import { exec, REPOSITORY } from '../support/project.js'
 
 /** Outside the repository, so that an app cannot resolve our development dependencies. */
@@ -12,8 +13,7 @@ const CACHE =
 
 /** Installs an app's packages and then modweave's tarball, unless the cache has them. */
 export async function install(name, dependencies, nodeVersion) {
-  const node = await installPackages(`node-${nodeVersion}`, { node: nodeVersion }, {})
-  const PATH = join(node, 'node_modules/node/bin') + delimiter + process.env.PATH
+  const PATH = folderWithNode(nodeVersion) + delimiter + process.env.PATH
   const root = await installPackages(name, dependencies, { PATH })
 
   const { path, shasum } = inject('tarball')
@@ -24,6 +24,15 @@ export async function install(name, dependencies, nodeVersion) {
     await npmInstall(root, { PATH }, '--no-save', `./${tarball}`)
   })
   return { root, PATH: join(root, 'node_modules/.bin') + delimiter + PATH }
+}
+
+/** It has nothing else, so that npm stays this machine's. */
+function folderWithNode(major) {
+  const folder = join(CACHE, `node-${major}`)
+  fs.mkdirSync(folder, { recursive: true })
+  fs.rmSync(join(folder, 'node'), { force: true })
+  fs.symlinkSync(nodeOf(major), join(folder, 'node'))
+  return folder
 }
 
 async function installPackages(name, dependencies, env) {
