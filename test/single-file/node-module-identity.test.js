@@ -169,6 +169,34 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     },
   )
 
+  test.each(FORMATS)(
+    'a check by a helper, or by the name of the file, with %j',
+    async (settings) => {
+      const checks = (
+        name,
+      ) => `const isMain = (each) => require.main === each, { basename } = require('path')
+      console.log(isMain(module), process.argv[1].endsWith('${name}'), process.argv[1]?.includes('/${name}'),
+        basename(process.argv[1]) !== '${name}', process.argv[2] === '${name}', process.argv[1].endsWith('s'));`
+      const files = {
+        'cli.cjs': `${checks('cli.cjs')} require('./lib.cjs')`,
+        'lib.cjs': checks('lib.cjs'),
+      }
+      const { run } = await program(host, files, { entry: 'cli.cjs', ...STRICT, ...settings })
+      expect((await run()).stdout).toBe(
+        'true true true false false true\nfalse false false true false true\n',
+      )
+    },
+  )
+
+  test.each(FORMATS)('`import.meta` may be kept in a variable, with %j', async (settings) => {
+    const files = {
+      'node_modules/': '',
+      'main.js': `import 'node:fs'; const { url } = import.meta, meta = import.meta
+        console.log(url.startsWith('file:'), meta.url.slice(0, 5), typeof meta.dirname)`,
+    }
+    await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
   const THREAD = (start) => `import { isMainThread, parentPort, Worker } from 'node:worker_threads'
     import { once } from 'node:events'; import { word } from './word.js'
     if (!isMainThread) parentPort.postMessage(word())

@@ -25,6 +25,8 @@ export type Mark = { place?: Place } & (
   | ({ kind: 'own-place' } & OwnPlace)
   /** It stands as `mark || code`. For a computed name, it becomes the function that checks. */
   | ({ kind: 'installed' } & InstallCheck)
+  /** It stands as `mark || import.meta`, and becomes the output's, in a format that has none too. */
+  | { kind: 'meta' }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
   | { kind: 'built'; fileName: string }

@@ -15,9 +15,12 @@ export const REQUIRE_SYNTAX = new RegExp(
   ].join('|'),
 )
 
+/** Where a match of that is only a method: `shim.require(name)`, or `require(keys) {` in a class. */
+export const REQUIRE_METHOD = /(?<=[^.]\.)require\s*\(|(?<!extends\s+)require\([\w$, ]*\) ?\{/y
+
 /** A module that asks whether Node started it, other than by its path. */
 export const MAIN_SYNTAX =
-  /(?:require|meta)\.main\b|module\.(?:parent\b|id\s*[!=]=)|process\.mainModule\b|\bmain\s*\}\s*=\s*require\s*[^\s(]/
+  /(?:require|meta)\.main\b|module\.(?:parent\b|id\s*[!=]=)|Main\w*\(module\)|process\.mainModule\b|\bmain\s*\}\s*=\s*require\s*[^\s(]|argv\[1\][^;\n]{0,9}(?:endsWith|includes)\(|basename\(process\.argv\[1\]/
 
 /** The name of a module that stands between an importer and what it loads. */
 export const SHIM = /([\da-f]+)\.modweave-(require|absent|package|namespace)\.[cm]js$/

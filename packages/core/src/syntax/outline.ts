@@ -87,9 +87,22 @@ export function matchesInCode(code: string, pattern: RegExp): RegExpExecArray[] 
   return matches.filter(({ index }) => !literals?.has(index))
 }
 
-/** False only where every match of a pattern is known to lie in a comment, or within a string. */
-export function hasInCode(code: string, pattern: RegExp, language: Language): boolean {
-  const matches = [...code.matchAll(new RegExp(pattern, 'g'))]
+/**
+ * False only where every match of a pattern is known to lie in a comment, or within a string.
+ *
+ * @param except A sticky pattern. A match does not count where this one matches too.
+ */
+export function hasInCode(
+  code: string,
+  pattern: RegExp,
+  language: Language,
+  except?: RegExp,
+): boolean {
+  function counts({ index }: RegExpExecArray): boolean {
+    if (except) except.lastIndex = index
+    return !except?.test(code)
+  }
+  const matches = [...code.matchAll(new RegExp(pattern, 'g'))].filter(counts)
   let next = 0
   let isFound = false
   function literal(kind: Literal, start: number, end: number): void {

@@ -12,6 +12,7 @@ import type { SingleFileOptions } from '../single-file/api.js'
 import {
   MAIN_SYNTAX,
   REFERENCE_SYNTAX,
+  REQUIRE_METHOD,
   REQUIRE_SYNTAX,
   SHIM,
   URL_SYNTAX,
@@ -229,7 +230,7 @@ function references(options: SingleFileOptions): Capability[] {
     browserSyntax: URL_SYNTAX,
     *wants(code, file, { host }) {
       const { hasInCode } = yield* codeOf('syntax')
-      return hasInCode(code, syntaxOf(rewrite, host), languageOf(file))
+      return hasInCode(code, syntaxOf(rewrite, host), languageOf(file), REQUIRE_METHOD)
     },
     *apply(module, context) {
       yield* (yield* codeOf('singleFile')).markReferences(module, context, options)

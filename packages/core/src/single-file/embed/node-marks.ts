@@ -7,13 +7,14 @@ import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
 import { NodeFiles } from '../node/files.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import { UNKNOWN } from '../source/locations.js'
+import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
 import type { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
 import { looksLikeNode, REAL_REQUIRE } from './node-script.js'
 import { wantedPackages } from './wanted.js'
 
-type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' }>
+type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' }>
 
 interface Script {
   chunk: Chunk
@@ -28,6 +29,7 @@ export class NodeMarks {
   /** Nothing in a script that is not for Node. */
   readonly files: NodeFiles | undefined
   usesRequire = false
+  usesMeta = false
   readonly #embedding: Embedding
   readonly #script: Script
   /** Some name that the script loads, or some path, is only known at run time. */
@@ -57,6 +59,9 @@ export class NodeMarks {
         return (await this.#ownPlace(mark, place)) ?? '0'
       case 'installed':
         return this.#answerTo(mark)
+      case 'meta':
+        this.usesMeta ||= Boolean(this.files)
+        return this.files ? IMPORT_META : '0'
       case 'main':
         return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
     }

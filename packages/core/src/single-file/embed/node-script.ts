@@ -31,7 +31,7 @@ export function nodeAdditions(
   edits: MagicString,
   { code, format }: Chunk,
   files: NodeFiles,
-  usesRequire: boolean,
+  { usesRequire, usesMeta }: { usesRequire: boolean; usesMeta: boolean },
 ): { prelude: string; definitions: string } {
   const isModule = format === 'es'
   const table = files.definition(REAL_REQUIRE)
@@ -43,7 +43,7 @@ export function nodeAdditions(
     prelude += missingGlobals(code)
       .map((name) => GLOBALS[name])
       .join('')
-  if (code.includes(IMPORT_META)) {
+  if (usesMeta || code.includes(IMPORT_META)) {
     const meta = `{url:require("url").pathToFileURL(__filename).href,filename:__filename,dirname:__dirname}`
     prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : meta};`
   }

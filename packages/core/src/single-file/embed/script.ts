@@ -92,7 +92,7 @@ export class ScriptEmbedder {
     if (shareErrorsInCycles(edits, chunk, this.#embedding.warn))
       this.definitions.addHelpersOf(HELPERS.cycles.name)
     awaitEntry(edits, chunk.format)
-    const forNode = files && nodeAdditions(edits, chunk, files, node.usesRequire)
+    const forNode = files && nodeAdditions(edits, chunk, files, node)
     const addons = files?.addons ?? []
     if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))
     const prelude =
@@ -179,6 +179,7 @@ export class ScriptEmbedder {
       case 'own-place':
       case 'installed':
       case 'main':
+      case 'meta':
         return node.expressionFor(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)

@@ -10,7 +10,7 @@ import { SourceModule } from '../../syntax/source-module.js'
 import type { PathRequest } from '../marks.js'
 import { Locations, UNKNOWN } from '../source/locations.js'
 import { findPathUses } from '../source/path-uses.js'
-import { REFERENCE_SYNTAX, REQUIRE_SYNTAX } from '../syntax.js'
+import { REFERENCE_SYNTAX, REQUIRE_METHOD, REQUIRE_SYNTAX } from '../syntax.js'
 import { filesMatching, requestOf } from './select.js'
 
 /** What a script needs around it in order to run from its own file. */
@@ -46,7 +46,7 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
 
   attempt(() => {
     const { text } = readText(file)
-    if (!hasInCode(text, COMPUTES, languageOf(file))) {
+    if (!hasInCode(text, COMPUTES, languageOf(file), REQUIRE_METHOD)) {
       for (const [, word, , specifier] of matchesInCode(text, PLAIN_IMPORTS))
         add(specifier!, word === 'require' ? word : 'import')
       return

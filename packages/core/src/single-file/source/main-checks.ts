@@ -9,8 +9,9 @@ import type { Marker } from './marker.js'
 import { isOnlyTested, isRead } from './path-uses.js'
 
 const MAIN_SCRIPT = /\bargv\b|\brequire\.main\b|\bmainModule\b/
+const STARTED_FILE = /^(?:(?:[\w$]+\.)?basename\()?\(?(?:process\.)?argv\[1\][^,]{0,9}$/
 const MAY_ASK = new RegExp(
-  String.raw`${MAIN_SCRIPT.source}|\bmodule\.(?:parent|id)\b|\}\s*=\s*require\b|\bimport\.meta\b|__filename`,
+  String.raw`${MAIN_SCRIPT.source}|\bmodule(?:\.(?:parent|id)\b|\))|\}\s*=\s*require\b|\bimport\.meta\b|__filename`,
 )
 
 /**
@@ -103,9 +104,16 @@ class MainChecks {
   #compares(own: Node, other: Node): boolean {
     const isModule = (node: Node): boolean => this.#marker.locations.isGlobal(node, 'module')
     if (isMember(own, 'id', isModule)) return stringOf(other) === '.'
-    return isModule(own)
-      ? this.#isMainModule(other)
-      : this.#isOwnFile(own) && this.#namesMainScript(other)
+    if (isModule(own)) return this.#isMainModule(other)
+    // Another argument may well be a file's name.
+    if (this.#isOwnName(own)) return STARTED_FILE.test(this.#marker.module.textOf(other))
+    return this.#isOwnFile(own) && this.#namesMainScript(other)
+  }
+
+  /** As in `process.argv[1].endsWith('bin/cli.js')`. */
+  #isOwnName(node: Node): boolean {
+    const text = stringOf(node)?.replace(/^\//, '')
+    return Boolean(text) && this.#marker.module.file.endsWith(`/${text}`)
   }
 
   readsMainFile(node: Node): boolean {
@@ -127,7 +135,11 @@ class MainChecks {
     const isCompared = (object: Node): boolean =>
       this.#compares(object, argument) || this.#compares(argument, object)
     if (['endsWith', 'includes'].some((name) => isMember(callee, name, isCompared))) return true
-    if (!locations.isMeta(argument) && !this.#isOwnFile(argument)) return false
+    const isOwn =
+      locations.isMeta(argument) ||
+      locations.isGlobal(argument, 'module') ||
+      this.#isOwnFile(argument)
+    if (!isOwn) return false
     const { name = '' } = locations.calleeOf(callee)
     const parent = locations.scopes.parentOf(call)!
     return (

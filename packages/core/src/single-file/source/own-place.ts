@@ -9,6 +9,7 @@ import { isRead, type PathUse } from './path-uses.js'
 /** The expressions through which a value gets into a call's arguments. */
 const CARRIES =
   /^(?:Property|SpreadElement|TemplateLiteral|(?:Array|Object|Binary|Conditional|Logical|TS\w+)Expression)$/
+const NODES_OWN = /^(?:url|filename|dirname|main|resolve)$/
 const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync)|setup(?:Primary|Master))/i
 
 /**
@@ -43,10 +44,16 @@ export function markOwnPlace(marker: Marker, { node, outer, location }: PathUse)
   if (fate) markAs(marker, node, outer, location.form, fate === 'started')
 }
 
-/** Marks `import.meta` where other code gets all of it. */
-export function markPassedMeta(marker: Marker): void {
+/** Marks `import.meta` where other code gets all of it, and where a variable does. */
+export function markWholeMeta(marker: Marker): void {
   const { locations } = marker
   const { scopes } = locations
+  // Such as `env`, which a build's `define` may have put there.
+  const readsDefined = (): boolean =>
+    locations.sources.some((node) => {
+      const read = node.type === 'Identifier' ? [node, scopes.parentOf(node)!] : []
+      return read.some((each) => !NODES_OWN.test(locations.propertyOfMeta(each) ?? 'url'))
+    })
   for (const node of new Set(locations.sources)) {
     const parent = scopes.parentOf(node)!
     if (!locations.isMeta(node) || !isRead(node, parent, locations) || marker.isHandled(node))
@@ -61,6 +68,9 @@ export function markPassedMeta(marker: Marker): void {
             taker.type,
           )
     if (isPassed && fateOf(node, locations)) markAs(marker, node, node, 'meta', false)
+    // In CommonJS, bundlers replace `import.meta.url`, and may leave nothing of the whole.
+    else if (taker.type === 'VariableDeclarator' && node.type === 'MetaProperty' && !readsDefined())
+      marker.prefer(node, { kind: 'meta' })
   }
 }
 

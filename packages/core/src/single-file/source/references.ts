@@ -7,7 +7,7 @@ import { wantedPackages } from '../embed/wanted.js'
 import { findLiveImports, readLive } from './live-bindings.js'
 import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
-import { markPassedMeta } from './own-place.js'
+import { markWholeMeta } from './own-place.js'
 import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
 import { markRequires } from './requires.js'
@@ -53,7 +53,7 @@ export function* markReferences(
     markMainChecks(marker)
     const loadsUnknown = yield* markRequires(marker, nodes)
     markResolves(marker, nodes, loadsUnknown)
-    markPassedMeta(marker)
+    markWholeMeta(marker)
   }
   yield* markPaths(
     marker,
