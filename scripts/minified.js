@@ -1,8 +1,15 @@
 import { dirname, resolve } from 'node:path'
 import { build } from 'esbuild'
-import { parseSync } from 'oxc-parser'
+import { parseSync, Visitor } from 'oxc-parser'
 
 const QUERY = /\.js\?minified$/
+
+/**
+ * This code joins a finished chunk. The bundler has not seen it, and so has not renamed a top-level
+ * `class Buffer` or `function process` of the program, which would hide the global.
+ */
+const AFTER_BUNDLING = /[\\/]runtime[\\/](?:node|browser|cycle-errors|inflate)\b/
+const NO_GLOBAL = /^(?:globalThis|undefined|arguments|default|catch|finally|return|throw|delete)$/
 
 /** The minifier would otherwise bring template literals into code that is written for ES5. */
 const FOR_ANY_OUTPUT = { target: 'es2020', supported: { 'template-literal': false } }
@@ -27,18 +34,30 @@ export const minified = {
   load: {
     filter: { id: QUERY },
     async handler(id) {
-      const { outputFiles } = await build({
-        entryPoints: [id.replace(QUERY, '.ts')],
-        bundle: true,
-        format: 'esm',
-        minify: true,
-        write: false,
-        ...(/[\\/]factory[\\/][^\\/]*$/.test(id) ? FOR_FACTORIES : FOR_ANY_OUTPUT),
-      })
-      const code = `export default ${JSON.stringify(asExpression(outputFiles[0].text))}`
+      const file = id.replace(QUERY, '.ts')
+      const settings = /[\\/]factory[\\/][^\\/]*$/.test(id) ? FOR_FACTORIES : FOR_ANY_OUTPUT
+      const plain = await minify(file, settings)
+      const text = AFTER_BUNDLING.test(id)
+        ? await minify(file, { ...settings, define: throughGlobalThis(plain) })
+        : plain
+      const code = `export default ${JSON.stringify(asExpression(text))}`
       return { code, map: { mappings: '' } }
     },
   },
+}
+
+async function minify(file, settings) {
+  const common = { bundle: true, format: 'esm', minify: true, write: false }
+  return (await build({ entryPoints: [file], ...common, ...settings })).outputFiles[0].text
+}
+
+/** esbuild's `define` replaces only the names that the code does not declare, so this may list too many. */
+function throughGlobalThis(code) {
+  const names = []
+  // The minifier's own names are shorter.
+  const Identifier = ({ name }) => name.length > 2 && !NO_GLOBAL.test(name) && names.push(name)
+  new Visitor({ Identifier }).visit(parseSync('minified.js', code).program)
+  return Object.fromEntries(names.map((name) => [name, `globalThis.${name}`]))
 }
 
 function asExpression(code) {

@@ -36,7 +36,7 @@ export async function program(host, files, { singleFile = {}, ...settings } = {}
       .join('\n'),
     written: () => [...alone.list('cache'), ...alone.list('tmp')],
     async expectSameOutput() {
-      const control = await node([project.path('main.js')], { cwd: project.root })
+      const control = await node([project.path(settings.entry ?? 'main.js')], { cwd: project.root })
       expect(control).toMatchObject({ status: 0, stderr: '' })
       project.remove('node_modules')
       expect(await run()).toEqual(control)

@@ -1,3 +1,4 @@
+import { extname } from 'node:path'
 import type { OnLoadArgs, OnLoadResult, PartialMessage, PluginBuild } from 'esbuild'
 import type { Options } from '#core'
 import {
@@ -42,7 +43,8 @@ export function setUpRewrites(build: PluginBuild, pipeline: Pipeline, options: O
     suffix,
     with: attributes,
   }: OnLoadArgs): Promise<OnLoadResult | undefined> | undefined {
-    const extension = extensions.find((each) => path.endsWith(each))
+    // A package's `bin` often has no extension, and esbuild reads that as JavaScript.
+    const extension = extname(path) === '' ? '' : extensions.find((each) => path.endsWith(each))
     // `with { type: 'text' }` asks for the file as it is.
     if (attributes.type !== undefined || extension === undefined) return undefined
     const isCopy = COPY.test(suffix)

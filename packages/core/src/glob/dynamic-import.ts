@@ -34,7 +34,7 @@ export function* expandDynamicImports(module: SourceModule, context: Context): T
     }
     lookUp ??= declareLookUp(module)
     // The path stays where it is, parentheses and all, and is computed when it was before.
-    module.edits.overwrite(node.start, node.start + 'import'.length, `${lookUp}(${table})`)
+    module.replace({ start: node.start, end: node.start + 'import'.length }, `${lookUp}(${table})`)
   }
 }
 

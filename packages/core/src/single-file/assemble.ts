@@ -3,6 +3,7 @@ import { memo } from '../base/memo.js'
 import { show } from '../base/settings.js'
 import { isFile, readBytes } from '../files/disk.js'
 import { isAbsolute, relative, resolve, slash } from '../files/paths.js'
+import { isInstalled } from '../resolve/packages.js'
 import type { SingleFileOptions } from './api.js'
 import { filesBeside } from './beside.js'
 import { Assets, formatSize } from './embed/assets.js'
@@ -116,7 +117,9 @@ class Assembler {
     for (const [id, file] of built.chunk ? externalFiles(built.chunk.graph) : []) {
       const { root, report } = this.#site
       const path = isAbsolute(id) ? relative(root, slash(id)) : id
-      if (!report.isLeftOutside(path))
+      // Rolldown makes an external of an absent file that is required in a `try`.
+      const isAbsent = isInstalled(slash(file), root) && !isFile(resolve(file, '..', id))
+      if (!isAbsent && !report.isLeftOutside(path))
         report.add(
           notEmbeddable(
             path,

@@ -20,7 +20,12 @@ export type Mark = { place?: Place } & (
   /** A path that may lead to files. It stands as `mark || code`, and becomes `0` where none goes in. */
   | ({ kind: 'path'; written: string } & PathRequest)
   /** Loads a module from its own file. Without one, it is Node's `require` itself. */
-  | ({ kind: 'require'; file?: string } & Loading)
+  | ({
+      kind: 'require'
+      file?: string
+      /** Only a member such as `require.cache` is read, which code for browsers does too, behind a check. */
+      isLookedAt?: boolean
+    } & Loading)
   /** It stands as `mark || code`, and becomes `0` where the output's own place is to serve. */
   | ({ kind: 'own-place' } & OwnPlace)
   /** It stands as `mark || code`. For a computed name, it becomes the function that checks. */

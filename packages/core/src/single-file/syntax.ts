@@ -4,13 +4,14 @@ export const URL_SYNTAX =
 
 /** The same, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  String.raw`${URL_SYNTAX.source}|(?:meta\??\.|__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
+  String.raw`${URL_SYNTAX.source}|(?:meta\??\.|(?:eval\(['"])?__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
 export const REQUIRE_SYNTAX = new RegExp(
   [
-    String.raw`\brequire\s*(?:\.resolve\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]|\bimport\s*\(\s*[\w$]`,
+    String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]`,
+    String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)`,
     String.raw`\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )

@@ -221,7 +221,7 @@ const directImports = (trusted: readonly string[] | undefined): Capability => ({
 
 function references(options: SingleFileOptions): Capability[] {
   const names = [options.embed ?? []].flat().filter((each) => /^[\w@/.-]+$/.test(each))
-  const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}['"/]`)
+  const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}(?:/[^'"\\n]*)?['"]`)
   const rewrite: Rewrite = {
     syntax: new RegExp(
       [REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, MAIN_SYNTAX.source, ...imports].join('|'),

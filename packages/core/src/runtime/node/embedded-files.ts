@@ -1,4 +1,5 @@
 import type { Stats } from 'node:fs'
+import metaOf from './meta.js'
 import { privateFolder, type Builtins } from './private-folder.js'
 import readFileSync, { type ReadOptions } from './read-file-sync.js'
 import { statsOf } from './stats.js'
@@ -250,15 +251,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     path: handOut,
     href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
     /** A module's `import.meta`, for code that looks for files from there. */
-    meta(relative: string) {
-      const filename = handOut(relative)
-      const { href } = url.pathToFileURL(filename)
-      const resolve = (specifier: string): string =>
-        specifier.startsWith('.')
-          ? new URL(specifier, href).href
-          : url.pathToFileURL(require.resolve(specifier)).href
-      return { url: href, filename, dirname: path.dirname(filename), resolve }
-    },
+    meta: (relative: string) => metaOf(require, handOut(relative)),
     require: (relative: string): unknown => requireInside()(pathOf(relative)),
     /** The module inside that is to make an `import()` of a package, so that Node resolves it from there. */
     importer(given: unknown): string | undefined {

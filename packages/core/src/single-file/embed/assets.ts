@@ -18,6 +18,7 @@ export interface Source {
   type?: string
   /** The `embed` option names it, so its size is no surprise. */
   isWanted?: boolean
+  isForNode?: boolean
 }
 
 export const sizeOf = ({ name, bytes }: Source): number => bytes?.length ?? stat(name)?.size ?? 0
@@ -69,7 +70,7 @@ export class Assets {
     const asset = this.#byId.get(id) ?? { id, name, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
       checkSize(name, (this.#total += size), place)
-      if (size > LARGE_BYTES && !source.isWanted) this.#warn(largeAsset(name, size, place))
+      if (size > LARGE_BYTES && !source.isWanted) this.#warn(largeAsset(source, size, place))
     }
     this.#byId.set(id, asset)
     this.#byName.set(name, asset)
@@ -119,10 +120,16 @@ export function checkSize(name: string, total: number, place?: Place): void {
   })
 }
 
-function largeAsset(name: string, size: number, place: Place | undefined): ModweaveError {
+function largeAsset(
+  { name, isForNode }: Source,
+  size: number,
+  place: Place | undefined,
+): ModweaveError {
   return new ModweaveError('LARGE_ASSET', {
     reason: `${display(name)} adds ${formatSize(size)} to the single file, and a third more as base64.`,
-    hint: 'Make it smaller, or load it from a server by its full URL.',
+    hint: isForNode
+      ? 'If that is as it should be, add it to singleFile.embed.'
+      : 'Make it smaller, or load it from a server by its full URL.',
     value: name,
     place,
   })

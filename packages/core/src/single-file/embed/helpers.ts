@@ -29,3 +29,6 @@ export const HELPERS = {
   blob: helper('blob', blobUrl),
   bytes: helper('bytes', bytesOf),
 }
+
+/** For a finished chunk, where a module's own `class URL` may hide the global. */
+export const newUrl = (...args: string[]): string => `new globalThis.URL(${args.join()})`

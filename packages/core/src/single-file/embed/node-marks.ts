@@ -1,8 +1,8 @@
 import type { Place } from '../../base/errors.js'
-import { resolve, slash, splitQuery } from '../../files/paths.js'
+import { resolve, slash } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
-import isMain from '../../runtime/node/is-main.js?minified'
 import { quote } from '../../syntax/codegen.js'
+import { entryIdsOf } from '../lazy/graph.js'
 import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
 import { NodeFiles } from '../node/files.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
@@ -11,7 +11,7 @@ import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
 import type { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
-import { looksLikeNode, REAL_REQUIRE } from './node-script.js'
+import { IS_MAIN, looksLikeNode, REAL_REQUIRE } from './node-script.js'
 import { wantedPackages } from './wanted.js'
 
 type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' }>
@@ -67,6 +67,16 @@ export class NodeMarks {
     }
   }
 
+  /**
+   * A string expression with a `+` behind it, to put before a thread's code. That runs from a `data:`
+   * URL, which `createRequire` refuses, so it takes the output's place for its own.
+   */
+  startOfThread(): string {
+    if (!this.files) return ''
+    this.usesMeta = true
+    return `"globalThis.Object.assign(import.meta,"+globalThis.JSON.stringify(${IMPORT_META})+",{main:true});"+`
+  }
+
   #require({ file, ...loading }: Loading & { file?: string }, place: Place | undefined): string {
     const { root, report } = this.#embedding.site
     if (this.files) {
@@ -107,8 +117,8 @@ export class NodeMarks {
 
   /** @param module Its path from the root. */
   #isEntry(module: string): boolean {
-    const entry = slash(this.#script.chunk.graph.entry).replace(/^\0/, '')
-    return [entry, splitQuery(entry)[0]].includes(resolve(this.#embedding.site.root, module))
+    const file = resolve(this.#embedding.site.root, module)
+    return entryIdsOf(this.#script.chunk.graph).map(slash).includes(file)
   }
 
   /** An expression for whether Node started the output, as opposed to importing it. */
@@ -116,7 +126,7 @@ export class NodeMarks {
     const { chunk, definitions } = this.#script
     // In a definition, `module` is the output's own, and not that of a bundler's wrapper.
     return chunk.format === 'es'
-      ? `(import.meta.main??${isMain}(import.meta.url))`
+      ? IS_MAIN
       : definitions.define(
           'typeof require=="function"&&typeof module=="object"&&require.main===module',
         )
@@ -124,4 +134,4 @@ export class NodeMarks {
 }
 
 const needsNode = (mark: Mark): boolean =>
-  mark.kind === 'require' || (mark.kind === 'path' && mark.form === 'path')
+  (mark.kind === 'require' && !mark.isLookedAt) || (mark.kind === 'path' && mark.form === 'path')

@@ -1,7 +1,11 @@
 import { isBuiltin } from 'node:module'
 import type { MagicString } from 'magic-string'
+import isMain from '../../runtime/node/is-main.js?minified'
+import setMainModule from '../../runtime/node/main-module.js?minified'
+import metaOf from '../../runtime/node/meta.js?minified'
 import { matchesInCode } from '../../syntax/outline.js'
 import { Scanner, stopAt } from '../../syntax/scanner.js'
+import { entryIdsOf } from '../lazy/graph.js'
 import { DYNAMIC_IMPORT, FILES, type NodeFiles } from '../node/files.js'
 import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
@@ -9,14 +13,16 @@ import type { Chunk } from './built.js'
 /** Gives Node's own `require`, from the output's place. */
 export const REAL_REQUIRE = '__modweave_require__()'
 
-/** A thread that starts from a `data:` URL has no file of its own. */
-const OWN_FILE = '(import.meta.filename??process.argv[1]??process.execPath)'
+const OWN_FILE = 'import.meta.filename'
+
+/** Whether Node started an ES output, as opposed to importing it. */
+export const IS_MAIN = `(import.meta.main??${isMain}(import.meta.url))`
 
 /** What CommonJS dependencies expect to find, and an ES module lacks. */
 const GLOBALS: Record<string, string> = {
   require: `var require=${REAL_REQUIRE};`,
   __filename: `var __filename=${OWN_FILE};`,
-  __dirname: `var __dirname=${OWN_FILE}.replace(/[\\\\/][^\\\\/]*$/,"");`,
+  __dirname: 'var __dirname=import.meta.dirname;',
 }
 const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)\b`)
 const MAY_DECLARE =
@@ -29,7 +35,7 @@ export function looksLikeNode({ code, graph }: Chunk): boolean {
 /** What a script for Node needs before its code, and after it. */
 export function nodeAdditions(
   edits: MagicString,
-  { code, format }: Chunk,
+  { code, format, graph }: Chunk,
   files: NodeFiles,
   { usesRequire, usesMeta }: { usesRequire: boolean; usesMeta: boolean },
 ): { prelude: string; definitions: string } {
@@ -39,14 +45,16 @@ export function nodeAdditions(
   let prelude = table === undefined ? '' : `var ${FILES}=__modweave_table__();`
   let definitions = table === undefined ? '' : `\nfunction __modweave_table__(){return ${table}}`
 
+  const hadMainModule =
+    isModule && entryIdsOf(graph).some((id) => graph.modules.get(id)?.isCommonJs)
+  if (hadMainModule && (files.hasScripts || /\.main(?:Module)?\b/.test(code)))
+    prelude = `${IS_MAIN}&&${setMainModule}(${OWN_FILE});${prelude}`
   if (isModule)
     prelude += missingGlobals(code)
       .map((name) => GLOBALS[name])
       .join('')
-  if (usesMeta || code.includes(IMPORT_META)) {
-    const meta = `{url:require("url").pathToFileURL(__filename).href,filename:__filename,dirname:__dirname}`
-    prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : meta};`
-  }
+  if (usesMeta || code.includes(IMPORT_META))
+    prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : `${metaOf}(require,__filename)`};`
   const imports = files.hasScripts
     ? matchesInCode(
         code,

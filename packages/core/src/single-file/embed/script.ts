@@ -16,7 +16,7 @@ import { addAsset, embedCss } from './css.js'
 import { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
 import { findMarks } from './find-marks.js'
-import { HELPERS } from './helpers.js'
+import { HELPERS, newUrl } from './helpers.js'
 import { NodeMarks } from './node-marks.js'
 import { nodeAdditions } from './node-script.js'
 import { replaceUrls } from './replace-urls.js'
@@ -92,6 +92,7 @@ export class ScriptEmbedder {
     if (shareErrorsInCycles(edits, chunk, this.#embedding.warn))
       this.definitions.addHelpersOf(HELPERS.cycles.name)
     awaitEntry(edits, chunk.format)
+    files?.reportTooLarge()
     const forNode = files && nodeAdditions(edits, chunk, files, node)
     const addons = files?.addons ?? []
     if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))
@@ -146,8 +147,9 @@ export class ScriptEmbedder {
   }
 
   #fromOutput(url: string): string {
-    if (this.#embedding.page !== undefined) return `new URL(${quote(url)},document.baseURI).href`
-    return this.#format === 'es' ? `new URL(${quote(url)},import.meta.url).href` : quote(url)
+    if (this.#embedding.page !== undefined)
+      return `${newUrl(quote(url), 'globalThis.document.baseURI')}.href`
+    return this.#format === 'es' ? `${newUrl(quote(url), 'import.meta.url')}.href` : quote(url)
   }
 
   async #expressionFor(mark: Mark, node: NodeMarks): Promise<string> {
@@ -186,7 +188,7 @@ export class ScriptEmbedder {
       case 'style':
         return this.#applyStyle(this.#embedStyle(mark))
       case 'script':
-        return this.#scriptUrl(resolve(site.root, mark.file), mark.role, place)
+        return this.#scriptUrl(resolve(site.root, mark.file), mark.role, place, node)
       case 'link':
         return (await this.#follow(mark, place)) ?? quote(mark.url)
       case 'problem':
@@ -203,7 +205,7 @@ export class ScriptEmbedder {
     if (page !== undefined && files.length > 0 && !mark.whole.startsWith('..')) {
       guessed.push(...files.map((name) => ({ name, place })))
       const url = quote(`file:///${encodeURI(mark.path)}`)
-      return mark.form === 'url' ? `new URL(${url})` : url
+      return mark.form === 'url' ? newUrl(url) : url
     }
     // A URL that is computed in full is seldom one of the module's own.
     if (
@@ -266,7 +268,12 @@ export class ScriptEmbedder {
     return this.#scriptUrl(source.name, use, place)
   }
 
-  async #scriptUrl(file: string, role: ScriptRole, place: Place | undefined): Promise<string> {
+  async #scriptUrl(
+    file: string,
+    role: ScriptRole,
+    place: Place | undefined,
+    node?: NodeMarks,
+  ): Promise<string> {
     const { site, page, loads } = this.#embedding
     if (this.#trail.includes(file)) {
       const path = relative(site.root, file)
@@ -297,8 +304,10 @@ export class ScriptEmbedder {
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
     loads.sources.push(['script', 'data:'])
-    const url = `"data:text/javascript;charset=utf-8,"+encodeURIComponent(${quote(`${edits.toString()}\n${definitions}`)})`
-    return this.definitions.define(role === 'thread' ? `new URL(${url})` : url)
+    const code = quote(`${edits.toString().replace(/^#!.*/, '')}\n${definitions}`)
+    const start = role === 'thread' ? (node?.startOfThread() ?? '') : ''
+    const url = `"data:text/javascript;charset=utf-8,"+globalThis.encodeURIComponent(${start}${code})`
+    return this.definitions.define(role === 'thread' ? newUrl(url) : url)
   }
 
   #embedStyle({ css, module }: Mark & { kind: 'style' }): string {

@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { postOrder, stronglyConnected } from '../../base/cycles.js'
-import { isAbsolute, isRelative } from '../../files/paths.js'
+import { isAbsolute, isRelative, splitQuery } from '../../files/paths.js'
 
 export interface Waiting {
   awaits: boolean
@@ -28,6 +28,12 @@ export interface ModuleGraph {
   modules: ReadonlyMap<string, GraphModule>
   /** Where those that are only required are not among the modules. */
   externals?: ReadonlySet<string>
+}
+
+/** Rollup's CommonJS plugin puts a module of its own in the entry's place, named by the file and a query. */
+export function entryIdsOf({ entry }: ModuleGraph): string[] {
+  const id = entry.replace(/^\0/, '')
+  return [id, splitQuery(id)[0]]
 }
 
 export function externalsOf({ modules, externals }: ModuleGraph): ReadonlySet<string> {

@@ -6,6 +6,8 @@ import { enclosingPackage } from '../../resolve/packages.js'
 import { filesBelow } from '../embed/wanted.js'
 
 const HERE = `${process.platform}-${process.arch}`
+/** By the header's ABI, which most systems leave unset. */
+const ELF_SYSTEMS: Record<number, string> = { 9: 'freebsd', 12: 'openbsd' }
 const ARCHITECTURES: Record<number, string> = {
   0x3e: 'x64',
   0xb7: 'arm64',
@@ -23,7 +25,11 @@ export function platformOf(file: string): string {
   const magic = bytes.toString('latin1', 0, 4)
   const [system, at] =
     magic === '\x7fELF'
-      ? [/darwin|win32/.test(process.platform) ? 'linux' : process.platform, 18]
+      ? [
+          ELF_SYSTEMS[bytes[7]!] ??
+            (/darwin|win32/.test(process.platform) ? 'linux' : process.platform),
+          18,
+        ]
       : magic === '\xcf\xfa\xed\xfe'
         ? ['darwin', 4]
         : magic.startsWith('MZ') && bytes.length > 64

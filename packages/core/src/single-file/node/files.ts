@@ -9,6 +9,7 @@ import embeddedFiles from '../../runtime/node/embedded-files.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
+import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
 import { contentsOf, wantedFiles, wantedPackages } from '../embed/wanted.js'
 import type { ModuleGraph } from '../lazy/graph.js'
@@ -44,6 +45,8 @@ export class NodeFiles {
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
   readonly #around = new Map<string, string[] | undefined>()
+  /** The guesses that were left out for their size. Another place may yet name one in full. */
+  readonly #tooLarge = new Map<string, Place | undefined>()
   readonly #gaps: Gaps
   readonly #graph: ModuleGraph
   readonly #wanted: string[]
@@ -145,6 +148,15 @@ export class NodeFiles {
     return waits ? `${DYNAMIC_IMPORT}(${FILES}.href(${path}))` : `${FILES}.require(${path})`
   }
 
+  /** Once all marks are replaced. */
+  reportTooLarge(): void {
+    const { root, report } = this.#site
+    for (const [name, place] of this.#tooLarge) {
+      if (!this.#table.has(name))
+        report.add(tooLargeToGuess(relative(root, name), formatSize(sizeOf({ name })), place))
+    }
+  }
+
   /** The call that makes the program's `EmbeddedFiles`. Nothing where it has none. */
   definition(require: string): string | undefined {
     if (this.#table.size === 0) return undefined
@@ -166,7 +178,7 @@ export class NodeFiles {
 
   #expressionFor(path: string, form: OwnPlace['form']): string {
     const call = `${FILES}.${form === 'url' ? 'href' : form}(${quote(path)})`
-    return form === 'url' ? `new URL(${call})` : call
+    return form === 'url' ? newUrl(call) : call
   }
 
   #needsOf(script: string): Needs {
@@ -186,12 +198,11 @@ export class NodeFiles {
   }
 
   #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
-    const { root, report } = this.#site
     if (this.#table.has(file) || this.#wanted.includes(file)) return true
     if (this.#staysOutside(file)) return false
     const size = sizeOf({ name: file })
     if (isExact || file.endsWith('.node') || this.#assets.hasRoomFor(size)) return true
-    report.add(tooLargeToGuess(relative(root, file), formatSize(size), place))
+    memo(this.#tooLarge, file, () => place)
     return false
   }
 
@@ -211,7 +222,8 @@ export class NodeFiles {
       }
 
       this.#addManifestsAbove(file)
-      const { modules, packages, paths } = this.#needsOf(file)
+      const { modules, packages, paths, around } = this.#needsOf(file)
+      for (const each of around) if (this.#mayAdd(each, false, { file })) all.add(each)
       for (const name of packages) this.#locate(name, dirname(file))
       for (const each of modules)
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
@@ -246,7 +258,7 @@ export class NodeFiles {
   #add(name: string, place: Place | undefined, isWanted: boolean): void {
     if (this.#table.has(name) && this.#site.used.has(name)) return
     this.#site.used.add(name)
-    this.#table.set(name, this.#assets.add({ name, isWanted }, place))
+    this.#table.set(name, this.#assets.add({ name, isWanted, isForNode: true }, place))
   }
 
   /** Of the project's own, only what Node needs for loading goes in. */

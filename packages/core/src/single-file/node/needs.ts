@@ -1,17 +1,21 @@
 import { isBuiltin } from 'node:module'
 import { attempt, unlessError } from '../../base/errors.js'
+import type { ImportKind } from '../../base/host.js'
 import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
 import { languageOf } from '../../files/languages.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
-import type { Purpose, Resolver } from '../../resolve/resolver.js'
+import type { Resolver } from '../../resolve/resolver.js'
 import { hasInCode, matchesInCode } from '../../syntax/outline.js'
 import { SourceModule } from '../../syntax/source-module.js'
 import type { PathRequest } from '../marks.js'
+import { branchesOf } from '../source/choices.js'
 import { Locations, UNKNOWN } from '../source/locations.js'
+import { fateOf } from '../source/own-place.js'
 import { findPathUses } from '../source/path-uses.js'
 import { REFERENCE_SYNTAX, REQUIRE_METHOD, REQUIRE_SYNTAX } from '../syntax.js'
-import { filesMatching, requestOf } from './select.js'
+import { dataAround } from './passed-places.js'
+import { modulesMatching, requestOf } from './select.js'
 
 /** What a script needs around it in order to run from its own file. */
 export interface Needs {
@@ -19,6 +23,8 @@ export interface Needs {
   /** The names of the packages that it imports. */
   packages: string[]
   paths: PathRequest[]
+  /** The files that other code may look for from the place that it is given. */
+  around: string[]
 }
 
 const COMPUTES = new RegExp(
@@ -29,11 +35,11 @@ const FOCUS = new RegExp(`\\b(?:require|import)\\b|${REFERENCE_SYNTAX.source}`)
 
 /** None for a file that does not parse, which may be a template. */
 export function needsOf(file: string, resolver: Resolver, root: string): Needs {
-  const needs: Needs = { modules: [], packages: [], paths: [] }
-  function add(specifier: string, purpose: Purpose): void {
+  const needs: Needs = { modules: [], packages: [], paths: [], around: [] }
+  function add(specifier: string, purpose: ImportKind): void {
     if (specifier.includes(UNKNOWN)) {
       if (isRelative(specifier))
-        needs.modules.push(...filesMatching(resolve(dirname(file), specifier), file))
+        needs.modules.push(...modulesMatching(resolve(dirname(file), specifier), file, purpose))
       return
     }
     const target = isBuiltin(specifier)
@@ -55,13 +61,15 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
     for (const node of locations.scopes.nodes) {
       const isRequire = node.type === 'CallExpression' && locations.isRequire(node.callee)
       const source = isRequire ? node.arguments[0] : 'source' in node ? node.source : undefined
-      if (source) add(locations.textOf(source), isRequire ? 'require' : 'import')
+      for (const each of source ? branchesOf(locations.valueOf(source)) : [])
+        add(locations.textOf(each), isRequire ? 'require' : 'import')
     }
-    needs.paths = findPathUses(locations)
-      .filter(
-        ({ isInVariable, isInspected, isWritten }) => !isInVariable && !isInspected && !isWritten,
-      )
-      .flatMap((use) => requestOf(use, file, root) ?? [])
+    const uses = findPathUses(locations).filter(
+      ({ isInVariable, isInspected, isWritten }) => !isInVariable && !isInspected && !isWritten,
+    )
+    needs.paths = uses.flatMap((use) => requestOf(use, file, root) ?? [])
+    if (uses.some(({ whole, outer }) => whole.path === file && fateOf(outer, locations)))
+      needs.around = dataAround(file, root)
   })
   return needs
 }

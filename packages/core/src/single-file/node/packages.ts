@@ -17,7 +17,8 @@ export function locatePackage(
 
 export function dependenciesOf(folder: string): string[] {
   const manifest = readManifest(folder) as Record<string, object | undefined> | undefined
-  return ['dependencies', 'optionalDependencies', 'peerDependencies'].flatMap((field) =>
-    Object.keys(manifest?.[field] ?? {}),
-  )
+  const namesIn = (field: string): string[] => Object.keys(manifest?.[field] ?? {})
+  // A peer's types are for the compiler of whoever uses the package.
+  const peers = namesIn('peerDependencies').filter((name) => !name.startsWith('@types/'))
+  return [...namesIn('dependencies'), ...namesIn('optionalDependencies'), ...peers]
 }

@@ -21,16 +21,21 @@ export function filesAround(
 ): string[] | undefined {
   const module = resolve(root, path)
   if (isStarted) return [module]
-  const home = homeOf(module, root)
-  const manifest = child(home, 'package.json')
+  const manifest = child(homeOf(module, root), 'package.json')
   if (!isInstalled(module, root))
     return wanted.includes(manifest) || wanted.includes(module) ? [...wanted] : undefined
 
-  // Many packages only log their path, and have no reason to move for their scripts or their manifest.
-  const data = mentionedIn(module, dirname(module)).filter(
-    (file) => contains(home, file) && file !== manifest && (!isScript(file) || isDeclaration(file)),
-  )
+  const data = dataAround(module, root)
   return data.length > 0 || form === 'meta' ? [...data, manifest].filter(isFile) : []
+}
+
+/** What a package's module names beside it. Many only log their path, and have no reason to move for scripts or a manifest. */
+export function dataAround(module: string, root: string): string[] {
+  const home = homeOf(module, root)
+  const isData = (file: string): boolean =>
+    file !== child(home, 'package.json') && (!isScript(file) || isDeclaration(file))
+  const named = isInstalled(module, root) ? mentionedIn(module, dirname(module)) : []
+  return named.filter((file) => contains(home, file) && isData(file))
 }
 
 export function passedOn(

@@ -1,3 +1,4 @@
+import type { ImportKind } from '../../base/host.js'
 import { isFile, isFolder, stat } from '../../files/disk.js'
 import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
@@ -137,15 +138,22 @@ export function patternOf(text: string, ending = '', computed = '[^/]*'): RegExp
   )
 }
 
-/**
- * @param requiredBy The module whose `require` it is for, which adds an extension. Unless the pattern
- *   starts in a subfolder, each computed part is then one name, or it could mean all of the package.
- */
-export function filesMatching(pattern: string, requiredBy?: string): string[] {
+function filesMatching(pattern: string, test = patternOf(pattern, '', '.*')): string[] {
   const start = fixedFolderOf(pattern)
-  const isModule = requiredBy !== undefined
-  const ending = isModule ? String.raw`(?:|(?:/index)?\.(?:js|json|node))` : ''
-  const test = patternOf(pattern, ending, isModule && contains(start, requiredBy) ? '[^/]*' : '.*')
-  const files = isFolder(start) ? filesBelow(start).filter((file) => test.test(file)) : []
-  return isModule ? files.filter((file) => /\.(?:c?js|json|node)$/.test(file)) : files
+  return isFolder(start) ? filesBelow(start).filter((file) => test.test(file)) : []
+}
+
+/**
+ * What a computed `require` or `import()` can load. Unless the pattern starts in a subfolder of the
+ * importer's, each computed part is one name, or it could mean all of the package.
+ */
+export function modulesMatching(pattern: string, importer: string, kind: ImportKind): string[] {
+  const [ending, loadable] =
+    kind === 'require'
+      ? [String.raw`(?:|(?:/index)?\.(?:js|json|node))`, /\.(?:c?js|json|node)$/]
+      : ['', /\.[cm]?js$/]
+  const computed = contains(fixedFolderOf(pattern), importer) ? '[^/]*' : '.*'
+  return filesMatching(pattern, patternOf(pattern, ending, computed)).filter((file) =>
+    loadable.test(file),
+  )
 }

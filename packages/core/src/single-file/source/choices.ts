@@ -1,6 +1,7 @@
 import { basename } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { attempt, ModweaveError } from '../../base/errors.js'
+import type { ImportKind } from '../../base/host.js'
 import {
   contains,
   dirname,
@@ -10,20 +11,24 @@ import {
   withoutExtension,
 } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
-import { splitPackageName } from '../../resolve/packages.js'
+import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { matchesInCode } from '../../syntax/outline.js'
-import { parse } from '../../syntax/parse.js'
+import { parse, withoutTypes } from '../../syntax/parse.js'
+import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
-import { filesMatching, homeOf, patternOf } from '../node/select.js'
+import { homeOf, modulesMatching, patternOf } from '../node/select.js'
 import { fixedFolderOf, UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
+import { isMarked } from './path-uses.js'
 
-/** What a `require` with a computed argument can load. */
+/** What a `require` or an `import()` with a computed argument can load. */
 export interface Choices {
   /** An expression on the argument `id`, whose value is among the `names` of one module. */
   key: string
   modules: { file: string; specifier: string; names: string[] }[]
+  /** It may load something else too, of which nothing is known. */
+  isOpen: boolean
 }
 
 /** Gives the file that a `require` leads to, or `node:…` for a built-in. */
@@ -32,48 +37,74 @@ type Resolve = (specifier: string, from: string) => string | undefined
 /** The modules that an argument can mean: files of this package, or packages that it depends on. */
 export function choicesFor(
   argument: Node,
+  kind: ImportKind,
   { locations, module, context }: Marker,
   find: Resolve,
 ): Choices {
   const here = dirname(module.file)
   const home = homeOf(module.file, context.root)
   const filesFor = (pattern: string, from: string): Choices['modules'] =>
-    filesMatching(pattern, module.file).map((file) => {
+    modulesMatching(pattern, module.file, kind).map((file) => {
       const path = relativeSpecifier(from, file)
-      const names = new Set([path, withoutExtension(path), path.replace(/\/index\.\w+$/, '')])
+      const short = [withoutExtension(path), path.replace(/\/index\.\w+$/, '')]
+      const names = new Set([path, ...(kind === 'require' ? short : [])])
       return { file, specifier: relativeSpecifier(here, file), names: [...names] }
     })
+  const named = (specifier: string): Choices['modules'] => {
+    const file = find(specifier, module.file)
+    return file === undefined || file.startsWith('node:')
+      ? []
+      : [{ file, specifier, names: [specifier] }]
+  }
 
   // As in `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant.
-  const location = locations.patternOf(argument)
+  const location = kind === 'require' ? locations.patternOf(argument) : undefined
   const folder = location?.form === 'path' && fixedFolderOf(location.path)
   if (folder && contains(home, folder) && !contains(folder, module.file)) {
     // Where that folder lies at run time is not known.
     const key = String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(folder)}/`)}).pop()`
-    return { key, modules: filesFor(location.path, folder) }
+    const modules = filesFor(location.path, folder)
+    return { key, modules, isOpen: modules.length === 0 }
   }
 
-  const written = locations.textOf(argument)
-  if (isRelative(written)) return { key: 'id', modules: filesFor(resolve(here, written), here) }
-  const [name, subpath] = splitPackageName(written)
-  const isKnown = !name.startsWith(UNKNOWN) && !subpath.includes(UNKNOWN)
-  const modules = (isKnown ? dependenciesOf(home) : [])
-    .filter((each) => patternOf(name).test(each))
-    .flatMap((each) => {
-      const specifier = subpath ? `${each}/${subpath}` : each
-      const file = find(specifier, module.file)
-      return file === undefined || file.startsWith('node:')
-        ? []
-        : { file, specifier, names: [specifier] }
-    })
-  return { key: 'id', modules }
+  function meantBy(written: string): Choices['modules'] {
+    if (!written.includes(UNKNOWN)) return named(written)
+    if (isRelative(written)) return filesFor(resolve(here, written), here)
+    const [name, subpath] = splitPackageName(written)
+    const isKnown = !name.startsWith(UNKNOWN) && !subpath.includes(UNKNOWN)
+    return (isKnown ? dependenciesOf(home) : [])
+      .filter((each) => patternOf(name).test(each))
+      .flatMap((each) => named(subpath ? `${each}/${subpath}` : each))
+  }
+
+  const texts = branchesOf(locations.valueOf(argument)).map((each) => locations.textOf(each))
+  const meant = texts.map(meantBy)
+  const isOpen = texts.some((text, at) => text.includes(UNKNOWN) && meant[at]!.length === 0)
+  // As in `options.worker ??= './worker.js'`, far from the `import(options.worker)`.
+  const mentioned =
+    texts.includes(UNKNOWN) && !location && isInstalled(module.file, context.root)
+      ? [...stringsIn(module.code)].filter((text) => /^\.\.?\/./.test(text)).flatMap(named)
+      : []
+  const own = mentioned.filter(({ file }) => /\.[cm]?js$/.test(file) && contains(home, file))
+  const modules = new Map([...own, ...meant.flat()].map((each) => [each.specifier, each]))
+  return { key: 'id', modules: [...modules.values()], isOpen }
+}
+
+/** The expressions that `a ? b : c` and `a || b` choose from. */
+export function branchesOf(wrapped: Node): Node[] {
+  const node = withoutTypes(wrapped)
+  if (node.type === 'ConditionalExpression')
+    return [node.consequent, node.alternate].flatMap(branchesOf)
+  return node.type === 'LogicalExpression' && node.operator !== '&&' && !isMarked(node)
+    ? [node.left, node.right].flatMap(branchesOf)
+    : [node]
 }
 
 const IMPORTS = /(?:\brequire\s*\(|^import\b[^'"(]*)\s*(['"])([^'"]+)\1/gm
 
 /** A choice is a guess, which must not fail the build: it may be a template, or need a package that is absent. */
 export function canBeBundled(file: string, find: Resolve): boolean {
-  if (!/\.c?js$/.test(file)) return true
+  if (!/\.[cm]?js$/.test(file)) return true
   const outcome = attempt(() => {
     const { text } = readText(file)
     parse(file, text)

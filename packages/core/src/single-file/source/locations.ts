@@ -76,7 +76,7 @@ export class Locations {
       else if (node.type === 'MetaProperty') this.sources.push(node)
     }
     // The list grows by the uses of each variable that turns out to hold one.
-    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire'])
+    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire', 'eval'])
       this.sources.push(...(names.get(name) ?? []))
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
@@ -270,8 +270,8 @@ export class Locations {
     const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
     const meta = this.propertyOfMeta(node)
     if (meta === 'url') return here(file, 'href')
-    if (meta === 'filename' || this.isGlobal(node, '__filename')) return here(file)
-    if (meta === 'dirname' || this.isGlobal(node, '__dirname')) return here(dirname(file))
+    if (meta === 'filename' || this.#readsGlobal(node, '__filename')) return here(file)
+    if (meta === 'dirname' || this.#readsGlobal(node, '__dirname')) return here(dirname(file))
 
     switch (node.type) {
       case 'Identifier': {
@@ -301,6 +301,13 @@ export class Locations {
     const start = this.of(part)
     const location = start && this.extend(node, part!, start)
     return location?.path.includes(UNKNOWN) ? undefined : location
+  }
+
+  /** Some packages write `eval('__dirname')`, which webpack leaves as it is. */
+  #readsGlobal(node: Node, name: string): boolean {
+    if (node.type !== 'CallExpression') return this.isGlobal(node, name)
+    const [code] = node.arguments
+    return code !== undefined && stringOf(code) === name && this.isGlobal(node.callee, 'eval')
   }
 
   /** For `import.meta.url`, and for `url` after `const { url } = import.meta`. */

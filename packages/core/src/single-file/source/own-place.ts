@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import type { Node } from 'oxc-parser'
-import { keyOf } from '../../syntax/literal.js'
+import { keyOf, stringOf } from '../../syntax/literal.js'
 import type { OwnPlace } from '../marks.js'
 import type { Locations } from './locations.js'
 import type { Marker } from './marker.js'
@@ -16,7 +16,7 @@ const STARTS = /worker|thread|pool|^(?:fork|spawn|exec(?:a|File|Sync)|setup(?:Pr
  * What becomes of a module's own path or URL. Nothing where it goes to Node or to a global, which
  * look for no files around it.
  */
-function fateOf(node: Node, locations: Locations): 'started' | 'passed' | undefined {
+export function fateOf(node: Node, locations: Locations): 'started' | 'passed' | undefined {
   const around = [...locations.scopes.selfAndParents(node)].slice(1)
   const end = around.findIndex(({ type }) => !CARRIES.test(type))
   const taker = around[end]!
@@ -54,6 +54,13 @@ export function markWholeMeta(marker: Marker): void {
       const read = node.type === 'Identifier' ? [node, scopes.parentOf(node)!] : []
       return read.some((each) => !NODES_OWN.test(locations.propertyOfMeta(each) ?? 'url'))
     })
+  function needsWhole(taker: Node): boolean {
+    if (taker.type === 'VariableDeclarator') return !readsDefined()
+    if (taker.type === 'BinaryExpression') return NODES_OWN.test(stringOf(taker.left) ?? '')
+    const call = scopes.parentOf(taker)!
+    const isCalled = call.type === 'CallExpression' && call.callee === taker
+    return locations.propertyOfMeta(taker) === 'resolve' && !isCalled
+  }
   for (const node of new Set(locations.sources)) {
     const parent = scopes.parentOf(node)!
     if (!locations.isMeta(node) || !isRead(node, parent, locations) || marker.isHandled(node))
@@ -69,7 +76,7 @@ export function markWholeMeta(marker: Marker): void {
           )
     if (isPassed && fateOf(node, locations)) markAs(marker, node, node, 'meta', false)
     // In CommonJS, bundlers replace `import.meta.url`, and may leave nothing of the whole.
-    else if (taker.type === 'VariableDeclarator' && node.type === 'MetaProperty' && !readsDefined())
+    else if (node.type === 'MetaProperty' && needsWhole(taker))
       marker.prefer(node, { kind: 'meta' })
   }
 }

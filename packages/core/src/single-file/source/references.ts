@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser'
 import type { Context } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
+import { isInstalled } from '../../resolve/packages.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { wantedPackages } from '../embed/wanted.js'
@@ -42,7 +43,9 @@ export function* markReferences(
     const name = 'callee' in node ? locations.calleeOf(node.callee).name : undefined
     if (/^(?:fetch|register|importScripts|(?:Shared)?Worker)$/.test(name ?? ''))
       markLink(marker, argument, 'ignored')
-    handled.add(node)
+    // A package hides its own worker from bundlers in this way, and counts on its files being there.
+    if (node.type !== 'ImportExpression' || !isInstalled(module.file, context.root))
+      handled.add(node)
   }
 
   for (const node of nodes)

@@ -1,12 +1,12 @@
-import type { CallExpression, Node } from 'oxc-parser'
+import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
 import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
-import { tryResolve } from '../../base/host.js'
+import { tryResolve, type ImportKind } from '../../base/host.js'
 import { memo } from '../../base/memo.js'
 import type { Task } from '../../base/task.js'
 import { dirname, isAbsolute, isRelative, relativeSpecifier } from '../../files/paths.js'
 import { parseJson } from '../../files/json.js'
 import { readText } from '../../files/text.js'
-import { splitPackageName } from '../../resolve/packages.js'
+import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { Resolver, type Purpose } from '../../resolve/resolver.js'
 import { isImportOrExport } from '../../syntax/bindings.js'
 import { quote } from '../../syntax/codegen.js'
@@ -22,7 +22,7 @@ import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
 
 /** Node's own `require`, which no bundler takes for one of its own. */
-export const REAL: Mark = { kind: 'require' }
+export const REAL = { kind: 'require' } satisfies Mark
 
 /**
  * Marks what a Node module loads in ways that bundlers do not follow, or must not.
@@ -70,12 +70,8 @@ class Requires {
         this.#resolve(specifier, 'import')
       )
         this.#importEmbedded(node, node.source, specifier)
-      else if (
-        locations.textOf(node.source) === UNKNOWN &&
-        !this.#isPath(node.source) &&
-        !this.#isFileUrl(node.source)
-      )
-        this.#reportComputed(node.source, node)
+      else if (node.type === 'ImportExpression' && specifier === undefined)
+        this.#computedImport(node)
     }
   }
 
@@ -95,6 +91,9 @@ class Requires {
     const { locations, module, handled } = this.#marker
     const parent = locations.scopes.parentOf(node)!
     if (this.#isPassedOn(node)) return this.#marker.prefer(node, REAL)
+    // Rollup's CommonJS plugin would leave a function without these.
+    if (['cache', 'extensions', 'main'].some((name) => isMember(parent, name, () => true)))
+      return this.#marker.prefer(node, { ...REAL, isLookedAt: true })
     // `require = createRequire(__filename)` changes nothing, and a bundler's `require` cannot be set.
     if (parent.type === 'AssignmentExpression' && locations.isRequire(parent.right)) {
       handled.add(parent)
@@ -170,30 +169,71 @@ class Requires {
   /** `require('./locales/' + name)` becomes a choice among the files that it can mean. */
   #computed(call: CallExpression, isBundlers: boolean): void {
     const marker = this.#marker
-    const { module } = marker
     const first = call.arguments[0]!
-    const find = (specifier: string, from: string) =>
-      this.#resolve(specifier, 'require', from, true)
-    const { key, modules } = choicesFor(first, marker, find)
-    const cases = modules.flatMap(({ file, specifier, names }) => {
-      const load = canBeBundled(file, find)
+    const { choose, isOpen } = this.#choice(first, 'require', (file, specifier, isBundled) =>
+      isBundled
         ? this.#loadOf(file, specifier, call, isBundlers)
-        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call)
-      return file === this.#file
-        ? []
-        : `${names.map((name) => `case ${quote(name)}:`).join('')} return ${load};`
-    })
-    if (cases.length > 0) {
-      const otherwise = `return ${marker.codeOf(REAL, call)}(id)`
+        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call),
+    )
+    if (choose) {
       marker.handled.add(call.callee)
-      module.replaceExpression(
-        call.callee,
-        `function (id) { switch (${key}) { ${cases.join(' ')} } ${otherwise} }`,
-      )
-      return
+      marker.module.replaceExpression(call.callee, choose(`${marker.codeOf(REAL, call)}(id)`))
+    } else if (isBundlers) {
+      marker.prefer(call.callee, REAL)
     }
-    if (isBundlers) marker.prefer(call.callee, REAL)
-    if (!this.#isPath(first)) this.#reportComputed(first, call)
+    if (isOpen && !this.#isPath(first)) this.#reportComputed(first, call)
+  }
+
+  /** The same for `import()`. In the project's own files, a path with variables has become a glob by now. */
+  #computedImport(node: ImportExpression): void {
+    const marker = this.#marker
+    const { locations, module, context } = marker
+    const { source, start, options } = node
+    const keyword = { start, end: start + 'import'.length }
+    const written = locations.textOf(source)
+    const isPackages = isInstalled(this.#file, context.root)
+    const isFollowed = written === UNKNOWN || (isPackages && /^(?!\0|\w+:|\/)/.test(written))
+    if (!isFollowed || module.wasEdited(keyword) || this.#isPath(source) || this.#isFileUrl(source))
+      return
+
+    const { choose, isOpen } = this.#choice(source, 'import', (file, specifier, isBundled) =>
+      isBundled && !this.#isWanted(specifier)
+        ? `import(${quote(specifier)})`
+        : marker.codeOf(
+            {
+              kind: 'require',
+              file: marker.fromRoot(file),
+              waits: true,
+              isWhole: this.#isWanted(specifier),
+            },
+            node,
+          ),
+    )
+    if (choose && !options)
+      module.replaceExpression(keyword, choose('import(/* @vite-ignore */ id)'))
+    const isIgnored = module.isIgnored({ start, end: source.end })
+    if ((isOpen || options) && !isIgnored) this.#reportComputed(source, node)
+  }
+
+  /** `choose` gives the code of a function of the specifier `id`. There is none where no module is known. */
+  #choice(
+    argument: Node,
+    kind: ImportKind,
+    loadOf: (file: string, specifier: string, isBundled: boolean) => string,
+  ): { choose: ((otherwise: string) => string) | undefined; isOpen: boolean } {
+    const find = (specifier: string, from: string) => this.#resolve(specifier, kind, from, true)
+    const { key, modules, isOpen } = choicesFor(argument, kind, this.#marker, find)
+    const cases = modules
+      .filter(({ file }) => file !== this.#file)
+      .map(({ file, specifier, names }) => {
+        const labels = names.map((name) => `case ${quote(name)}:`).join('')
+        return `${labels} return ${loadOf(file, specifier, canBeBundled(file, find))};`
+      })
+    const choose = (otherwise: string): string =>
+      `function (id) { switch (${key}) { ${cases.join(' ')} } return ${otherwise} }`
+    return cases.length > 0
+      ? { choose, isOpen }
+      : { choose: undefined, isOpen: isOpen || modules.length > 0 }
   }
 
   /** `load('addon.node')`, where another package's function looks for that file in this one. */

@@ -1,7 +1,7 @@
 import type { CallExpression, Node } from 'oxc-parser'
 import { dirname, isRelative, relativeSpecifier, resolve } from '../../files/paths.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
-import { isMember, walk } from '../../syntax/parse.js'
+import { isImportMeta, isMember, walk } from '../../syntax/parse.js'
 import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
 import { homeOf } from '../node/select.js'
@@ -95,6 +95,8 @@ function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean
   } else {
     if (callee.type === 'MemberExpression' && locations.isGlobal(callee.object, 'require'))
       marker.prefer(callee.object, REAL)
+    if (callee.type === 'MemberExpression' && isImportMeta(callee.object))
+      marker.prefer(callee.object, { kind: 'meta' })
     // With `paths`, or from an absolute path, it looks among the files of whoever runs the program.
     const isOpen = written.includes(UNKNOWN) && !options && !isPath && !isAbsolute(first, marker)
     if (isOpen && !loadsUnknown && mayMeanDependency(written, marker))

@@ -41,7 +41,9 @@ export function loadShim(id: string, { root, state }: Context): string {
   const { follower } = state(ChangingExports)
   const isModule = follower.shapeOf(file).format === 'module'
   const names = follower.offerOf(file).names.filter((name) => isModule || name !== 'default')
-  const waits = isModule && hasTopLevelAwaitBelow(file, follower)
+  // `require` would give the export of that name, and not the namespace.
+  const waits =
+    isModule && (names.includes('module.exports') || hasTopLevelAwaitBelow(file, follower))
   const load = `const all = ${waits ? 'await ' : ''}${mark({ kind: 'require', file: relative(root, file), isWhole: true, waits })}`
   const isFlagged = isModule && !waits && names.includes('default') && !names.includes('__esModule')
   if (kind === 'namespace')

@@ -1,0 +1,219 @@
+// Modules and globals that a Node program reaches in ways that a bundler does not follow.
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { pack, program, REQUIRES, STRICT } from './node-support.js'
+
+const FORMATS = [{ format: 'es' }, { format: 'cjs', minify: true }]
+const MODULE = { type: 'module' }
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  const same = async (files, settings) =>
+    (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+
+  test.each(FORMATS)('a `require` that chooses among names, with %j', (settings) =>
+    same(
+      {
+        ...pack('other', { 'index.js': `module.exports = 'other'` }),
+        ...pack('dep', {
+          'index.js': `const pick = (n) => require(n === 0 ? './a' : n === 1 ? ('./b.json') : n === 2 ? 'other' : './absent')
+            const name = process.env.UNSET ? './absent' : './a.js'
+            module.exports = [pick(0), pick(1), pick(2), require(name), require(name ? 'os' : 'fs').EOL]
+            try { pick(3) } catch ({ code }) { module.exports.push(code) }`,
+          'a.js': `module.exports = 'a'`,
+          'b.json': '"b"',
+        }),
+      },
+      settings,
+    ),
+  )
+
+  test('a choice with an unknown branch has its known one inside, and is reported', async () => {
+    const { report, expectSameOutput } = await program(
+      host,
+      pack('dep', {
+        'index.js': `module.exports = require(process.env.UNSET || './a')`,
+        'a.js': `module.exports = 'a'`,
+      }),
+    )
+    expect(report).toContain(`require(process.env.UNSET || './a') is only known at run time`)
+    await expectSameOutput()
+  })
+
+  test.each(FORMATS)('a computed `import()` in a package, with %j', (settings) =>
+    same(
+      pack(
+        'dep',
+        {
+          'index.js': `const rule = (name) => import(\`./\${name}/index.js\`), lang = (name) => import('./langs/' + name + '.js')
+            const either = (first) => import(first ? './a/index.js' : './langs/de.js')
+            export default Promise.all([rule('a'), lang('de'), either(false), rule('none').catch(({ code }) => code)])`,
+          'a/index.js': `export default 'a'`,
+          'langs/de.js': `export default 'de'`,
+          'langs/template.js': `export default <%= name %>`,
+        },
+        MODULE,
+      ),
+      settings,
+    ),
+  )
+
+  test('an `import()` in the project that chooses among names', () =>
+    same({
+      'node_modules/': '',
+      'main.js': `const load = (first) => import(first ? './a.js' : 'node:os')\nload(true).then((a) => console.log(a.default))`,
+      'a.js': `export default 'a'`,
+    }))
+
+  test('a package that hides the import of its own worker from bundlers', () =>
+    same(
+      pack(
+        'dep',
+        {
+          'index.js': `const options = { worker: './worker.js' }; export const ofUser = (path) => import(/* @vite-ignore */ path)
+            export default import(/* webpackIgnore: true */ /* @vite-ignore */ options.worker)`,
+          'worker.js': `export const answer = 42`,
+        },
+        MODULE,
+      ),
+    ))
+
+  test.each(['es', 'cjs'])('top-level names do not hide globals from our code, in %s', (format) => {
+    const names =
+      'Buffer Map Set Proxy Reflect String Promise JSON process encodeURIComponent'.split(' ')
+    const files = {
+      'node_modules/': '',
+      'names.js': `${names.map((name) => `export function ${name}() {}`).join('\n')}\nexport class URL {}`,
+      'data/a.txt': 'a',
+      'b.txt': 'b',
+      'main.js': `import * as names from './names.js'; import fs from 'node:fs'; import { join } from 'node:path'
+        console.log(Object.values(names).length, fs.readdirSync(join(import.meta.dirname, 'data')),
+          fs.readFileSync(join(import.meta.dirname, 'b.txt'), 'utf8'))`,
+    }
+    return same(files, { format })
+  })
+
+  test.each(FORMATS)('a CommonJS thread requires built-ins, with %j', (settings) =>
+    same(
+      pack('dep', {
+        'index.js': `${REQUIRES} const { Worker } = require('worker_threads')
+          module.exports = require('events').once(new Worker(path.resolve(__dirname, 'thread.js')), 'message')`,
+        'thread.js': `#!/usr/bin/env node
+          require('worker_threads').parentPort.postMessage([require('os').EOL, require.main === module])`,
+      }),
+      // Without the bundler's comments, whose paths start from the test runner's folder.
+      { ...settings, minify: true },
+    ),
+  )
+
+  test('a subpath of an embedded package runs from its own file', () =>
+    same(
+      {
+        'main.js': `import value from 'dep/lib/load.js'; console.log(value)`,
+        ...pack('dep', {
+          'index.js': '',
+          'lib/load.js': `module.exports = require(['.', 'a'].join('/'))`,
+          'lib/a.js': `module.exports = 'a'`,
+        }),
+      },
+      { singleFile: { embed: 'dep', strict: true } },
+    ))
+
+  test("an embedded package with an export named 'module.exports'", () =>
+    same(
+      {
+        'main.js': `import api, { named } from 'dep'; console.log(api, named)`,
+        ...pack(
+          'dep',
+          {
+            'index.js': `const api = { a: 1 }; export const named = 2; export { api as default, api as 'module.exports' }`,
+          },
+          MODULE,
+        ),
+      },
+      { singleFile: { embed: 'dep', strict: true } },
+    ))
+
+  test('a forked script has the data files and the chosen modules of its packages', () =>
+    same({
+      'main.js': `import { fork } from 'node:child_process'; fork(import.meta.dirname + '/child.cjs')`,
+      'child.cjs': `console.log(require('dep'))`,
+      ...pack('dep', {
+        'index.js': `${REQUIRES} const system = { file: () => __filename }
+          module.exports = [fs.existsSync(path.join(path.dirname(system.file()), 'lib.d.ts')), require(fs ? './a' : './b')]`,
+        'lib.d.ts': '',
+        'a.js': `module.exports = 'a'`,
+      }),
+    }))
+
+  test.each(FORMATS)('the members of `require`, with %j', (settings) =>
+    same(
+      {
+        'cli.cjs': `require('os'); console.log(require('dep'), require('embedded'))`,
+        ...pack('embedded', {
+          'index.js': `module.exports = require.main.filename === process.argv[1]`,
+        }),
+        ...pack('dep', {
+          'index.js': `let main; main = require.main
+            module.exports = [typeof require.cache, Object.keys(require.extensions), Array.isArray(main.paths)]`,
+        }),
+      },
+      { ...settings, entry: 'cli.cjs', singleFile: { embed: 'embedded', strict: true } },
+    ),
+  )
+
+  test.each(FORMATS)('`import.meta.resolve` is there, with %j', (settings) =>
+    same(
+      pack(
+        'dep',
+        {
+          'index.js': `import 'node:os'; const find = (id) => import.meta.resolve(id)
+            export default ['resolve' in import.meta, typeof import.meta.resolve, ['fs', 'node:os'].map(find)]`,
+        },
+        MODULE,
+      ),
+      settings,
+    ),
+  )
+
+  test("`eval('__dirname')` is the module's folder", () =>
+    same(
+      pack('dep', {
+        'index.js': `${REQUIRES} module.exports = fs.readFileSync(eval('__dirname') + '/a.txt', 'utf8')`,
+        'a.txt': 'a',
+      }),
+    ))
+
+  test('an absent file in a `try` is not reported as external', () =>
+    same(
+      pack('dep', { 'index.js': `try { require('./absent.cjs') } catch { module.exports = 1 }` }),
+    ))
+
+  test('a large file that one place guesses at and another names is not reported as left out', async () => {
+    const files = pack(
+      'dep',
+      {
+        'index.js': `import fs from 'node:fs'; import { fileURLToPath } from 'node:url'
+          const { locate } = globalThis, folder = fileURLToPath(new URL('./', import.meta.url))
+          export default fs.readFileSync(locate ? locate('big.wasm', folder) : new URL('big.wasm', import.meta.url)).length`,
+        'big.wasm': 'x'.repeat(5_000_001),
+      },
+      MODULE,
+    )
+    const { report, expectSameOutput } = await program(host, files)
+    expect(report).toMatch(/big\.wasm adds 5\.00 MB.*add it to singleFile\.embed/)
+    expect(report).not.toContain('left out')
+    await expectSameOutput()
+    const singleFile = { embed: 'node_modules/dep/big.wasm' }
+    expect((await program(host, files, { singleFile })).report).toBe('')
+  })
+})
+
+test.each([viteSsr, rolldown, esbuild])('$name: an entry without an extension', async (host) => {
+  const files = {
+    'package.json': {},
+    'node_modules/': '',
+    cli: `console.log(require('fs').readFileSync(__dirname + '/a.txt', 'utf8'))`,
+    'a.txt': 'a',
+  }
+  await (await program(host, files, { ...STRICT, entry: 'cli', format: 'cjs' })).expectSameOutput()
+})
