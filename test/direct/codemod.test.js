@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
+import { readFileSync, symlinkSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { CLI, createProject, defaultExportOf, modweave } from '../support/project.js'
 import { random } from '../support/random.js'
@@ -456,4 +456,145 @@ test.each([
     [file]: text,
   })
   expect([project.read(file), stderr]).toEqual([text, expect.stringMatching(reason)])
+})
+
+/** What becomes of `app.js`, where only what the flags name is trusted. */
+async function appAfter(files, ...flags) {
+  const project = createProject(files)
+  const { status, stderr } = await modweave(project, 'direct', '--write', ...flags)
+  expect(status, stderr).toBe(0)
+  const name = Object.keys(files).find((each) => each.startsWith('app.'))
+  return { app: project.read(name), before: files[name], stderr }
+}
+
+const A = { 'lib/a.js': 'export const a = 1', 'app.js': `import { a } from './lib/index.js'` }
+const REGISTER = 'globalThis.registered = true; export const r = 1'
+const LISTED = {
+  'package.json': {
+    name: 'app',
+    sideEffects: ['./lib/register.js'],
+    imports: { '#lib/*': './lib/*' },
+  },
+  'lib/register.js': REGISTER,
+}
+
+test.each([
+  ['./register', LISTED, [], 'lists ./register as having effects'],
+  ['#lib/register.js', LISTED, [], 'lists #lib/register.js as having effects'],
+  [
+    './inner.js',
+    { ...LISTED, 'lib/inner.js': `export * from './register.js'` },
+    [],
+    'lists ./register.js as having effects',
+  ],
+  ['../store.js', { 'store.js': REGISTER }, ['--trust', 'lib'], 'store.js, which is not trusted'],
+  [
+    'fx',
+    {
+      'node_modules/fx/package.json': { name: 'fx', sideEffects: true },
+      'node_modules/fx/index.js': REGISTER,
+    },
+    ['--trust', 'lib'],
+    'it loads fx, which has effects',
+  ],
+])('a barrel stays that re-exports the effects of %s', async (from, files, flags, reason) => {
+  const index = `export { r } from '${from}'; export * from './a.js'`
+  const { app, before, stderr } = await appAfter(
+    { ...A, ...files, 'lib/index.js': index },
+    ...flags,
+  )
+  expect([app, stderr]).toEqual([before, expect.stringContaining(reason)])
+})
+
+test.each([
+  [`export * from '../constants.js'`, { 'constants.js': 'export const one = 1' }],
+  [`export type * from './types'`, { 'lib/types.d.ts': 'export interface T {}' }],
+])('a barrel is passed that has %s', async (line, files) => {
+  const barrel = { 'lib/a.js': A['lib/a.js'], 'lib/index.ts': `${line}; export * from './a.js'` }
+  const all = { ...barrel, ...files, 'app.ts': `import { a } from './lib/index.js'` }
+  expect((await appAfter(all, '--trust', 'lib')).app).toBe(`import { a } from './lib/a.js'`)
+})
+
+test.each([
+  [`import { type T } from './lib/a'`, `import { a } from './lib'`, false],
+  [`import { a } from './lib'`, `import { b } from './lib/a'`, false],
+  [`import { type T } from './lib'`, `import { a } from './lib'`, false],
+  [`import { b } from './lib/a'`, `import { a } from './lib'`, true],
+])('around a module with effects, %s and %s merge: %s', async (first, last, merges) => {
+  const files = {
+    'env.ts': `process.env.X = 'set'; export const env = 1`,
+    'lib/a.ts': 'export const a = process.env.X, b = 1; export interface T {}',
+    'lib/index.ts': `export * from './a'`,
+    'app.ts': `${first}\nimport { env } from './env'\n${last}\n`,
+  }
+  const { app } = await appAfter(files, '--trust', 'lib')
+  const [a, env] = ['./lib/a', './env']
+  expect(app.match(/\.\/[\w/]+/g)).toEqual(merges ? [a, env] : [a, env, a])
+})
+
+test.each([
+  'function A() {}\nA.prototype.get = function () { return b }\nexport const a = new A().get()',
+  'const table = {}\ntable.get = () => b\nexport const a = table.get()',
+  'const table = { get b() { return b } }\nexport const a = table.b',
+  'class A { static get b() { return b } }\nexport const { b: a } = A',
+])('a cycle keeps its order where a method or a getter runs on load: %s', async (code) => {
+  const files = {
+    'lib/a.js': `import { b } from './b.js'\n${code}`,
+    'lib/b.js': `import { a } from './a.js'; export const b = 'b'; export const f = () => a`,
+    'lib/index.js': `export * from './a.js'; export * from './b.js'`,
+    'app.js': `import { f } from './lib/index.js'`,
+  }
+  const { app, before, stderr } = await appAfter(files, '--trust', 'lib')
+  expect([app, stderr]).toEqual([before, expect.stringContaining('could change the order')])
+})
+
+test.each([{}, { exports: { '.': './dist/index.js', './*': './*' } }])(
+  "no path leads into a workspace package's unpublished sources, with %j",
+  async (fields) => {
+    const project = createProject({
+      'tsconfig.json': { compilerOptions: { paths: { ui: ['./ui/src'] } } },
+      'ui/package.json': { name: 'ui', files: ['dist'], sideEffects: false, ...fields },
+      'ui/src/a.ts': 'export const a = 1',
+      'ui/src/index.ts': `export * from './a'`,
+      'node_modules/': '',
+      'app.ts': `import { a } from 'ui'`,
+    })
+    symlinkSync(project.path('ui'), project.path('node_modules/ui'), 'junction')
+    expect(await modweave(project, 'direct', '--check')).toMatchObject({ status: 0, stdout: '' })
+  },
+)
+
+test("a component keeps a barrel's declarations, and a name that only they have is called that", async () => {
+  const files = {
+    'lib/a.js': A['lib/a.js'],
+    'lib/index.js': `export * from './a.js'`,
+    'lib/index.d.ts': 'export const a: number; export interface Props {}',
+    'app.vue': `<script setup lang="ts">import { a, Props } from './lib'</script>`,
+  }
+  const { app, before, stderr } = await appAfter(files, '--trust', 'lib')
+  expect([app, stderr]).toEqual([before, expect.stringContaining('Props can only be in its decl')])
+})
+
+test('a script within an expression of the markup is text', async () => {
+  const script = (from) => `<script>import { a } from '${from}'</script>`
+  const markup = `{@html \`<script>\${a}</script>\`}<pre>{\`\n${script('./lib/index.js')}\`}{"<script>a b</script>"}</pre>\n`
+  const files = { 'app.svelte': markup + script('./lib/index.js'), 'lib/a.js': A['lib/a.js'] }
+  const { app } = await appAfter(
+    { ...files, 'lib/index.js': `export * from './a.js'` },
+    '--trust',
+    'lib',
+  )
+  expect(app).toBe(markup + script('./lib/a.js'))
+})
+
+test('--exclude leaves a file that does not parse, and a missing base of the tsconfig is named', async () => {
+  const files = {
+    ...A,
+    'tsconfig.json': { extends: './.generated/tsconfig.json' },
+    'lib/index.js': `export * from './a.js'`,
+    'old/proposal.js': `export a from './a.js'`,
+  }
+  const { app, stderr } = await appAfter(files, '--trust', 'lib', '--exclude', 'old')
+  expect(app).toBe(`import { a } from './lib/a.js'`)
+  expect(stderr).toMatch(/warning .*\.generated\/tsconfig\.json' not found/)
 })

@@ -84,3 +84,82 @@ test('under Jest too', async () => {
   })
   expect((await runJest(project)).output).toMatch(/Tests: +2 passed, 2 total/)
 })
+
+const expecting = (value, from) =>
+  `import { a } from '${from}'; test('a', () => expect(a).toBe('${value}'))`
+const VARIANTS = {
+  'lib/index.js': `export * from './a'`,
+  ...Object.fromEntries(
+    ['', '.web', '.ios'].map((each) => [`lib/a${each}.js`, `export const a = 'a${each}'`]),
+  ),
+}
+const commonJs = (folder, value) => ({
+  [`${folder}/index.js`]: `Object.defineProperty(exports, '__esModule', { value: true })
+    Object.defineProperty(exports, 'a', { enumerable: true, get: function () { return _a.a } })
+    var _a = require('./a.js')`,
+  [`${folder}/a.js`]: `exports.a = '${value}'`,
+})
+
+test.each([
+  [
+    'moduleFileExtensions',
+    { moduleFileExtensions: ['web.js', 'js'] },
+    { ...VARIANTS, 'a.test.js': expecting('a.web', './lib') },
+  ],
+  [
+    'a platform',
+    { haste: { defaultPlatform: 'ios', platforms: ['ios'] } },
+    { ...VARIANTS, 'a.test.js': expecting('a.ios', './lib') },
+  ],
+  [
+    'a resolver',
+    { resolver: './resolver.js' },
+    {
+      ...VARIANTS,
+      'resolver.js': `module.exports = (id, options) => options.defaultResolver(id === './a' ? './a.web' : id, options)`,
+      'a.test.js': expecting('a.web', './lib'),
+    },
+  ],
+  [
+    "a file's own environment",
+    {},
+    {
+      'browser.js': `module.exports = class extends require('jest-environment-node').TestEnvironment { exportConditions = () => ['browser'] }`,
+      ...installed('jest-environment-node'),
+      'node_modules/two/package.json': {
+        name: 'two',
+        sideEffects: false,
+        exports: { browser: './browser/index.js', default: './node/index.js' },
+      },
+      ...commonJs('node_modules/two/browser', 'browser'),
+      ...commonJs('node_modules/two/node', 'node'),
+      'a.test.js': `/** @jest-environment ./browser.js */\n${expecting('browser', 'two')}`,
+    },
+  ],
+  [
+    'an alias that only TypeScript knows',
+    {},
+    {
+      ...VARIANTS,
+      'tsconfig.json': { compilerOptions: { paths: { built: ['./lib'] } } },
+      'node_modules/built/package.json': { name: 'built' },
+      ...commonJs('node_modules/built', 'built'),
+      'a.test.js': expecting('built', 'built'),
+    },
+  ],
+])('Jest loads the files that it would, with %s', async (_, config, files) => {
+  const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
+  expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
+})
+
+test("a mock applies from a test beside the runner's root", async () => {
+  const files = {
+    'src/lib/index.js': `export * from './a'`,
+    'src/lib/a.js': `export const a = 'real'`,
+    'src/app.js': `import { a as first } from './lib'; export const a = first`,
+    'test/a.test.js': `${expecting('mock', '../src/app')}\njest.mock('../src/lib', () => ({ a: 'mock' }))`,
+  }
+  const config = { rootDir: 'src', roots: ['<rootDir>', '<rootDir>/../test'] }
+  const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
+  expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
+})

@@ -38,6 +38,7 @@ cli
     '--trust <name>',
     'A folder or a package whose modules are free of side effects; repeatable',
   )
+  .option('--exclude <glob>', 'Leave the files that match as they are; repeatable')
   .option('--write', 'Apply the diff')
   .option('--check', 'Exit with 1 if there is a diff')
   .example('  $ modweave direct src --trust src')

@@ -15,7 +15,14 @@ import { count, paint, print, printProblem, textsOf, UsageError } from './output
 
 export function direct(paths: string[], { write, check }: Record<string, unknown>): number {
   if (write && check) throw new UsageError('--write and --check exclude each other.')
-  const { changed, left, errors, cycles } = planCodemod(paths.map(String), textsOf('trust') ?? [])
+  const [trust = [], exclude = []] = ['trust', 'exclude'].map(textsOf)
+  if (exclude.includes('')) throw new UsageError('--exclude takes a glob, and this one is empty.')
+  const { changed, left, errors, warnings, cycles } = planCodemod({
+    paths: paths.map(String),
+    trust,
+    exclude,
+  })
+  for (const warning of warnings) printProblem('warning', warning)
   if (errors.length > 0) {
     for (const error of errors) printProblem('error', error)
     console.error('Nothing was written.')
@@ -61,20 +68,14 @@ function save(changed: readonly ChangedFile[]): void {
 }
 
 function diffOf(changed: readonly ChangedFile[], cwd: string): Buffer {
-  const parts: Buffer[] = []
-  let pending = ''
-  for (const { file, text, encoding, changes } of changed) {
-    const name = relative(cwd, file)
-    if (encoding !== 'latin1') {
-      pending += coloured(unifiedDiff(name, text, changes))
-      continue
-    }
+  const parts = changed.map(({ file, text, encoding, changes }) => {
     // A file in a legacy code page keeps its bytes, or the diff would not apply.
-    const diff = coloured(unifiedDiff(Buffer.from(name).toString(encoding), text, changes))
-    parts.push(Buffer.from(pending), Buffer.from(diff, encoding))
-    pending = ''
-  }
-  return Buffer.concat([...parts, Buffer.from(pending)])
+    const written = encoding === 'latin1' ? encoding : 'utf8'
+    const name = relative(cwd, file)
+    const spelled = written === 'utf8' ? name : Buffer.from(name).toString(written)
+    return Buffer.from(coloured(unifiedDiff(spelled, text, changes)), written)
+  })
+  return Buffer.concat(parts)
 }
 
 function coloured(diff: string): string {

@@ -14,7 +14,13 @@ provideCode({ syntax, exports: exportReader, glob, folder, barrel, direct, insta
 
 export { rawModule } from './asset/index.js'
 export { attempt, placeIn } from './base/errors.js'
-export { standaloneHost, type Host, type ImportKind, type Watched } from './base/host.js'
+export {
+  standaloneHost,
+  type Host,
+  type ImportKind,
+  type Resolved,
+  type Watched,
+} from './base/host.js'
 export { preloadForPlugAndPlay } from './base/lazy.js'
 export { memo } from './base/memo.js'
 export { runSync } from './base/task.js'
@@ -22,13 +28,21 @@ export { logOff } from './direct/index.js'
 export { isFile, realPath, stat } from './files/disk.js'
 export { parseJson } from './files/json.js'
 export { isScript, isTypeScript, languageOf } from './files/languages.js'
-export { dirname, isRelative, resolve, slash, splitQuery } from './files/paths.js'
+export {
+  dirname,
+  isAbsolute,
+  isRelative,
+  resolve,
+  slash,
+  splitQuery,
+  withoutExtension,
+} from './files/paths.js'
 export { readText } from './files/text.js'
 export { findGlobCalls } from './glob/index.js'
 export { afterCompiling, compileCopy, findInstanceImports, isCommonJs } from './instance/index.js'
 export { conditionsOfProcess } from './resolve/conditions.js'
 export { hostWithoutBundler } from './resolve/host.js'
-export { enclosingPackage, isInstalled } from './resolve/packages.js'
+export { enclosingPackage, findPackage, isInstalled, splitPackageName } from './resolve/packages.js'
 export { Resolver } from './resolve/resolver.js'
 export { findReserved } from './resolve/specifier.js'
 export { isImportOrExport } from './syntax/bindings.js'

@@ -19,9 +19,13 @@ const ON_ONE_LINE = /^[ \t]*import\b[^{\r\n]*\{[^}\r\n]+\}/m
 /** That of most formatters. */
 const LINE_WIDTH = 80
 
-/** The changes that make a source's moves, in the style of the statements that they replace. */
-export function changesTo({ text, scripts }: Source): Change[] {
-  const editor = new Editor(text)
+/**
+ * The changes that make a source's moves, in the style of the statements that they replace.
+ *
+ * @param isFree Whether a module has no effects, so that others may load before it or after it.
+ */
+export function changesTo({ text, scripts }: Source, isFree: (file: string) => boolean): Change[] {
+  const editor = new Editor(text, isFree)
   for (const statements of scripts)
     for (const run of betweenBareImports(statements)) editor.edit(run)
   return editor.changes.sort((a, b) => a.start - b.start || a.end - b.end)
@@ -41,8 +45,10 @@ class Editor {
   readonly changes: Change[] = []
   readonly #text: string
   readonly #lineEnd: string
+  readonly #isFree: (file: string) => boolean
 
-  constructor(text: string) {
+  constructor(text: string, isFree: (file: string) => boolean) {
+    this.#isFree = isFree
     this.#text = text
     this.#lineEnd = /\r\n?/.exec(text)?.[0] ?? '\n'
   }
@@ -66,7 +72,7 @@ class Editor {
   #split(moving: readonly Statement[], statements: readonly Statement[]): void {
     const open = statements.filter((each) => each.moves.length === 0 && takesOnlyNames(each))
     const merged = new Map<Statement, Group>()
-    const made = new Map<string, Group>()
+    const made = new Map<string, [owner: Statement, group: Group]>()
     const replaced = new Map<Statement, Group[]>()
     const newGroup = (specifier: string): Group => ({ specifier, names: [], above: [], behind: [] })
 
@@ -75,11 +81,17 @@ class Editor {
       const isTypes = isTypeStatement(statement, this.#text)
       const own: Group[] = []
       const groupFor = ({ file, name, specifier, typeOnly, taken: { as } }: Move): Group => {
+        // The module must load when it did: in this statement's place, or in an earlier one's.
+        const keepsOrder = (other: Statement, names: readonly Taken[]): boolean =>
+          typeOnly ||
+          (other.start < statement.start && names.some(isValue)) ||
+          !this.#hasEffectsBetween(other, statement, statements)
         const fitting = open.filter(
           (each) =>
             each.target === file &&
             each.keyword === keyword &&
-            (typeOnly || !isTypeStatement(each, this.#text)),
+            (typeOnly || !isTypeStatement(each, this.#text)) &&
+            keepsOrder(each, each.taken),
         )
         const existing =
           name === '*'
@@ -88,7 +100,11 @@ class Editor {
               (isTypes ? undefined : fitting[0]))
         if (existing) return memo(merged, existing, () => newGroup(specifier))
         const key = `${keyword} ${isTypes} ${name === '*' ? as : ''}\0${file}`
-        return memo(made, key, () => own[own.push(newGroup(specifier)) - 1]!)
+        const [owner, known] = made.get(key) ?? []
+        if (owner && known && keepsOrder(owner, known.names)) return known
+        own.push(newGroup(specifier))
+        made.set(key, [statement, own.at(-1)!])
+        return own.at(-1)!
       }
 
       const staying = newGroup(source.value)
@@ -106,6 +122,14 @@ class Editor {
 
     for (const [statement, groups] of replaced) this.#replace(statement, groups)
     for (const [statement, group] of merged) this.#merge(statement, group)
+  }
+
+  #hasEffectsBetween(a: Statement, b: Statement, all: readonly Statement[]): boolean {
+    const [from, to] = [Math.min(a.start, b.start), Math.max(a.start, b.start)]
+    return all.some(
+      ({ start, target, taken }) =>
+        start > from && start < to && taken.some(isValue) && !this.#isFree(target ?? ''),
+    )
   }
 
   #replace(statement: Statement, groups: readonly Group[]): void {
@@ -242,14 +266,12 @@ class Editor {
   }
 }
 
+const isValue = ({ typeOnly }: Taken): boolean => !typeOnly
+
 /** Whether it moves whole, with some value, to a module that no other statement takes from. */
 function movesAsOne(statement: Statement, all: readonly Statement[]): boolean {
   const { file } = statement.moves[0]!
   const leadsThere = (other: Statement): boolean =>
     other !== statement && (other.target === file || other.moves.some((move) => move.file === file))
-  return (
-    movesWhole(statement) &&
-    statement.taken.some(({ typeOnly }) => !typeOnly) &&
-    !all.some(leadsThere)
-  )
+  return movesWhole(statement) && statement.taken.some(isValue) && !all.some(leadsThere)
 }

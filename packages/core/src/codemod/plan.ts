@@ -3,6 +3,7 @@ import { isToolingWithoutTests } from '../direct/index.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
 import { isSource } from '../files/languages.js'
 import { child, display, resolve } from '../files/paths.js'
+import { Pattern } from '../files/pattern.js'
 import { encode, type Text } from '../files/text.js'
 import type { Edit } from '../files/write.js'
 import { anchorOf, fileNotFound } from '../resolve/locate.js'
@@ -34,20 +35,30 @@ export interface Codemod {
   left: Left[]
   /** With any of these, nothing is to be written. */
   errors: ModweaveError[]
+  warnings: ModweaveError[]
   /** How many groups of modules import each other. */
   cycles: { before: number; after: number }
+}
+
+export interface CodemodSettings {
+  paths: readonly string[]
+  trust: readonly string[]
+  /** Globs for the files that are not to change. */
+  exclude: readonly string[]
 }
 
 const IN_HIDDEN_FOLDER = /\/\.[^/]*\//
 
 /** Works out how the sources below some paths would import past barrels. It writes nothing. */
-export function planCodemod(paths: readonly string[], trust: readonly string[]): Codemod {
+export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod {
   const root = realPath(resolve('.'))
   const listed = sourcesIn(root, isToolingWithoutTests)
   const project = listed.filter((file) => !IN_HIDDEN_FOLDER.test(file.slice(root.length)))
-  const chosen = new Set(
-    paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project,
+  const excluded = exclude.flatMap((glob) =>
+    Pattern.compile(root, glob, { exhaustive: true, caseSensitive: true }),
   )
+  const named = paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project
+  const chosen = new Set(named.filter((file) => !excluded.some((each) => each.covers(file))))
   const left: Left[] = []
   /** An installed package is named once, since there is nothing to mend in it. */
   const ofPackages = new Map<string | undefined, { first: Left; statements: Set<Statement> }>()
@@ -100,10 +111,11 @@ export function planCodemod(paths: readonly string[], trust: readonly string[]):
   const changed: ChangedFile[] = []
   for (const source of sources.values()) {
     const { file, text, encoding } = source
-    const changes = changesTo(source)
+    const changes = changesTo(source, reader.isFree)
     if (changes.length > 0) changed.push({ file, text, encoding, changes })
   }
-  return { changed, left, errors: [...errors.values()], cycles: { before, after } }
+  const { warnings } = reader
+  return { changed, left, errors: [...errors.values()], warnings, cycles: { before, after } }
 }
 
 export function editOf({ text, encoding, changes }: ChangedFile): Edit {

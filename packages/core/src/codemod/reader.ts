@@ -1,4 +1,4 @@
-import { attempt, unlessError } from '../base/errors.js'
+import { attempt, unlessError, type ModweaveError } from '../base/errors.js'
 import { createContext, standaloneHost, type Host } from '../base/host.js'
 import { runSync } from '../base/task.js'
 import {
@@ -7,6 +7,7 @@ import {
   inBarrelOrder,
   isClientModule,
   mockedModules,
+  notExported,
   reexports,
   Survey,
   takesOnlyNames,
@@ -14,14 +15,14 @@ import {
   type Taken,
   type Trace,
 } from '../direct/index.js'
-import { isScript, isTypeScript } from '../files/languages.js'
+import { isScript, isSource, isTypeScript } from '../files/languages.js'
 import { display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isEsForNode, isInstalled } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
 import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
-import { Speller } from './spelling.js'
+import { hasDeclarations, Speller } from './spelling.js'
 import { Variants } from './variants.js'
 
 type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reason: string) => void
@@ -50,7 +51,10 @@ export class Reader {
     const host: Host = {
       ...standaloneHost(() => {}),
       resolve: (specifier, importer) => {
-        const id = this.#speller.resolve(specifier, importer)
+        // `export * from './types'` may name only a `types.d.ts`.
+        const id =
+          this.#speller.resolve(specifier, importer) ??
+          (isRelative(specifier) ? this.#speller.resolve(specifier, importer, 'types') : undefined)
         return id === undefined ? undefined : { id, external: !isAbsolute(id) }
       },
     }
@@ -74,6 +78,14 @@ export class Reader {
     const settings = { files: this.files, coverage, mocked, cycles: undefined, withTypes: true }
     this.#tracer = new Tracer(host, new Survey(settings))
     this.#typeTracer = new Tracer(host, new Survey({ ...settings, onlyTypes: true }))
+  }
+
+  /** Whether a module of the project is trusted, or declared, to be free of effects. Packages count as that. */
+  readonly isFree = (file: string): boolean =>
+    !isSource(file) || isInstalled(file) || this.#tracer.coverage.covers(file)
+
+  get warnings(): ModweaveError[] {
+    return this.#resolver.tsconfigs.skipped
   }
 
   /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
@@ -136,8 +148,10 @@ export class Reader {
       // Any file may become a server component, so a client boundary always counts.
       const trace = runSync(tracer.trace(target, each.imported, !isClient && !each.typeOnly))
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
-      if (typeof move === 'string') reasons.add(move)
-      else moves.push([move, trace as Trace])
+      if (typeof move !== 'string') moves.push([move, trace as Trace])
+      else if (move === notExported(each.imported) && hasDeclarations(target))
+        reasons.add(`${each.imported} can only be in its declarations`)
+      else reasons.add(move)
     }
     statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
     const tool = moves.length > 0 ? toolAddressedAt(text, statement) : undefined

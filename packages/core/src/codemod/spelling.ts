@@ -17,12 +17,13 @@ import {
   enclosingPackage,
   findPackage,
   isEsForNode,
+  isInstalled,
   PackageRoots,
   readManifest,
   splitPackageName,
   type PackageFolder,
 } from '../resolve/packages.js'
-import type { Purpose, Resolver } from '../resolve/resolver.js'
+import { prefersSources, type Purpose, type Resolver } from '../resolve/resolver.js'
 import { aliasesOf } from '../resolve/tsconfig.js'
 import { ExportFollower } from '../syntax/exports/follow.js'
 
@@ -67,6 +68,7 @@ export class Speller {
         (each) =>
           (!PRIVATE_SUBPATH.test(each.slice(home.name.length)) ||
             PRIVATE_SUBPATH.test(`${specifier}/`)) &&
+          isPublished(each, file, home) &&
           this.#isSameEverywhere(each, file, name, home, written),
       )
 
@@ -77,7 +79,7 @@ export class Speller {
       this.#packages.of(dirname(barrel)) !== owner
     )
       return undefined
-    const isTyped = isTypeScript(importer) && hasDeclarations(barrel)
+    const isTyped = prefersSources(importer) && hasDeclarations(barrel)
     const candidates = isRelative(specifier)
       ? relativeTo(file, importer, specifier)
       : this.#inPlaceOfAlias(file, owner, written)
@@ -200,8 +202,23 @@ export class Speller {
 const INDEX = /\/index(?:\.\w+)?$/
 const PRIVATE_SUBPATH = /\/internals?\//
 
-const hasDeclarations = (file: string): boolean =>
+export const hasDeclarations = (file: string): boolean =>
   /\.[cm]?js$/.test(file) && isFile(file.replace(/\.([cm]?)js$/, '.d.$1ts'))
+
+/** In a workspace, `ui/src/a.ts` resolves although the package publishes only its `dist`. */
+function isPublished(
+  specifier: string,
+  file: string,
+  { folder, manifest }: PackageFolder,
+): boolean {
+  const path = relative(folder, file)
+  if (isInstalled(file) || !path.startsWith(withoutExtension(splitPackageName(specifier)[1])))
+    return true
+  const top = path.split('/', 1)[0]!
+  const isListed = (glob: string): boolean =>
+    /^\W*\*/.test(glob) || glob.replace(/^\.?\//, '').split('/', 1)[0] === top
+  return !isTypeScript(specifier) && (manifest?.files?.some(isListed) ?? true)
+}
 
 /** An alias may have the name of a workspace's package. Other tools then go by that package's `exports`. */
 function isOffered(specifier: string, folder: string): boolean {

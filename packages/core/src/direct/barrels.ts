@@ -1,9 +1,9 @@
 import type { Host } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
-import { dirname, display, isRelative } from '../files/paths.js'
+import { dirname, display } from '../files/paths.js'
 import { isInstalled, splitInstalledPath } from '../resolve/packages.js'
-import { isDeclaredEffectful } from '../resolve/side-effects.js'
+import { isDeclaredEffectful, listsScripts } from '../resolve/side-effects.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import type { Coverage } from './coverage.js'
 import { reexports, type Files } from './files.js'
@@ -47,33 +47,71 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
   if (!reexports(shape)) return 'it has code of its own, and no re-exports'
   if (around.onlyTypes) return { shape, isClient: false, effects: [] }
 
-  const isFree = coverage.testFor(file)
   const own = shape.hasOwnCode
-    ? files.ownCodeOf(file, isFree(file))
+    ? files.ownCodeOf(file, coverage.testFor(file)(file))
     : { isInert: true, directives: [] }
   if (!own.isInert) return 'it has code of its own that may have effects, or import attributes'
   const directive = own.directives.find((each) => each !== 'use strict' && each !== 'use client')
   if (directive) return `it has the directive '${directive}'`
 
+  const effects = yield* effectsBehind(file, shape, around)
+  if (typeof effects === 'string') return effects
+  return { shape, isClient: own.directives.includes('use client'), effects }
+}
+
+/**
+ * The other packages with effects that a package's barrel loads, or why its modules may not be
+ * skipped. The word for a barrel does not cover what it takes from outside its folder or package.
+ */
+function* effectsBehind(
+  file: string,
+  shape: Shape,
+  around: Surroundings,
+  seen = new Set([file]),
+): Task<string[] | Reason> {
+  const { files, coverage } = around
   const effects: string[] = []
-  const [folder, isTrusted] = [dirname(file), coverage.isTrusted(file)]
+  const isTrusted = coverage.isTrusted(file)
+  const isFree = coverage.testFor(file)
+  const checksEach = !isTrusted && listsScripts(dirname(file))
+  const home = splitInstalledPath(file)?.[0]
+
   for (const { specifier, names, typeOnly } of shape.requests) {
     if (typeOnly) continue
     if (names.length === 0) {
-      if (!(yield* isNeedless(specifier, file, around)))
-        return `it has a bare import of ${specifier}, which may have effects`
-    } else if (isRelative(specifier)) {
-      if (!isTrusted && !isFree(`${folder}/${specifier.replace(/^\.\//, '')}`))
-        return `its package lists ${specifier} as having effects`
-    } else if (isInstalled(file)) {
-      const target = yield* around.resolve(specifier, file)
-      const isOther =
-        target !== undefined && splitInstalledPath(target)?.[0] !== splitInstalledPath(file)?.[0]
-      if (isOther && !coverage.isTrusted(target) && isDeclaredEffectful(target))
-        effects.push(target)
+      if (seen.size > 1 || (yield* isNeedless(specifier, file, around))) continue
+      return `it has a bare import of ${specifier}, which may have effects`
+    }
+    const isBelow = specifier.startsWith('./') && !specifier.includes('/../')
+    if (isBelow && !checksEach) {
+      if (isTrusted || isFree(dirname(file) + specifier.slice(1))) continue
+      return `its package lists ${specifier} as having effects`
+    }
+
+    const target =
+      files.guess(specifier, file) ??
+      (yield* around.resolve(specifier, file)) ??
+      files.packageFile(specifier, file)
+    if (target === undefined || coverage.isTrusted(target) || seen.has(target)) continue
+    if (isInstalled(target) && splitInstalledPath(target)?.[0] !== home) {
+      if (!isDeclaredEffectful(target)) continue
+      // Only a file that the bundler takes as it is can be imported in the barrel's place.
+      if (target !== (yield* around.resolve(specifier, file)) || !isInstalled(file))
+        return `it loads ${specifier}, which has effects`
+      effects.push(target)
+    } else if (!coverage.covers(target)) {
+      if (isDeclaredEffectful(target)) return `its package lists ${specifier} as having effects`
+      if (isScript(target) && !(yield* isNeedless(specifier, file, around)))
+        return `it loads ${display(target)}, which is not trusted and may have effects`
+    } else if (checksEach) {
+      around.consult(target)
+      const inner = files.shapeOf(target)
+      if (!inner || !reexports(inner)) continue
+      const below = yield* effectsBehind(target, inner, around, seen.add(target))
+      if (typeof below === 'string') return below
     }
   }
-  return { shape, isClient: own.directives.includes('use client'), effects }
+  return effects
 }
 
 /** A bare import is there for its effects, so trust in its folder is not enough to drop it. */

@@ -3,6 +3,7 @@ import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { tryReadText, type Text } from '../files/text.js'
+import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
 import { readShape, shapeOfText } from '../syntax/exports/read.js'
@@ -177,6 +178,12 @@ export class Files {
     if (!isRelative(specifier)) return undefined
     const exact = resolve(dirname(importer), specifier)
     return this.read(exact) ? exact : this.#resolver.resolve(specifier, importer)
+  }
+
+  /** The same for a package that the bundler keeps external, or has pre-bundled. */
+  packageFile(specifier: string, importer: string): string | undefined {
+    const file = unlessError(attempt(() => this.#resolver.resolve(specifier, importer)))
+    return file !== undefined && isInstalled(file) ? file : undefined
   }
 }
 

@@ -7,6 +7,7 @@ import { isScript } from '../files/languages.js'
 import { dirname, slash } from '../files/paths.js'
 import { resolveFolderImport } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
+import { enclosingPackage } from '../resolve/packages.js'
 import { isTooling, projectFiles } from '../resolve/project-files.js'
 import { mayMock, mocksIn } from './mocks-in-file.js'
 
@@ -17,6 +18,9 @@ export type Mocked = ReadonlyMap<string, string>
 export function isToolingWithoutTests(name: string): boolean {
   return isTooling(name) && !/^\.(?:jest|vitest|storybook|tests?)$/.test(name)
 }
+
+/** Tests often lie beside a runner's root, such as `src`. */
+const searched = (root: string): string => enclosingPackage(root)?.folder ?? root
 
 /** The project's mocks by file, read once and then kept current by the watcher. */
 class Mocks {
@@ -37,9 +41,12 @@ export function* mockedModules(
 ): Task<Mocked> {
   const state = context.state(Mocks)
   const byFile = (state.byFile ??= new Map(
-    (known?.scripts ?? projectFiles(context.root, isScript, isToolingWithoutTests).files).map(
-      (file) => [file, !known || mayMock(file, known.textOf(file) ?? '') ? mocksIn.get(file) : []],
-    ),
+    (
+      known?.scripts ?? projectFiles(searched(context.root), isScript, isToolingWithoutTests).files
+    ).map((file) => [
+      file,
+      !known || mayMock(file, known.textOf(file) ?? '') ? mocksIn.get(file) : [],
+    ]),
   ))
 
   const { version } = state

@@ -25,6 +25,8 @@ const USE_CLIENT = /^\uFEFF?(?:\s|\/\/.*|\/\*[^]*?\*\/|(['"])use strict\1;?)*(['
 export const isClientModule = (code = ''): boolean =>
   code.includes('use client') && USE_CLIENT.test(code)
 
+export const notExported = (name: string): Reason => `it does not export ${name}`
+
 /** Follows names through barrels, for one importer. */
 export class Tracer implements Surroundings {
   readonly host: Host
@@ -156,11 +158,10 @@ export class Tracer implements Surroundings {
     if (candidates === undefined)
       return 'one of its stars leads to names that only the bundler knows'
     if (candidates.length !== 1)
-      return candidates.length === 0
-        ? `it does not export ${name}`
-        : `two of its stars offer ${name}`
+      return candidates.length === 0 ? notExported(name) : `two of its stars offer ${name}`
     const target = yield* this.resolve(candidates[0]!, file)
-    if (target === undefined) return `${candidates[0]} is external, or not a plain file`
+    if (target === undefined)
+      return `${candidates[0]} is not found, is external, or is not a plain file`
     const at = memo(this.#survey.places, shape, () => placesIn(shape)).get(candidates[0]!) ?? -1
     return {
       file: target,

@@ -10,6 +10,7 @@ import { decode } from '../files/text.js'
 export interface Manifest extends Package {
   version?: string
   type?: string
+  files?: string[]
   dependencies?: Record<string, string>
   peerDependencies?: Record<string, string>
   sideEffects?: boolean | string[]

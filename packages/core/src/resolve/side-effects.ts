@@ -1,3 +1,4 @@
+import { isSource } from '../files/languages.js'
 import { dirname } from '../files/paths.js'
 import { Pattern } from '../files/pattern.js'
 import { enclosingPackage, type PackageFolder } from './packages.js'
@@ -12,6 +13,12 @@ function packageAround(folder: string): PackageFolder | undefined {
 export function isDeclaredEffectful(file: string): boolean {
   const found = packageAround(dirname(file))
   return Boolean(found?.manifest?.sideEffects) && !testOf(found)(file)
+}
+
+/** Whether the package around a folder lists effects, other than those of stylesheets and the like. */
+export function listsScripts(folder: string): boolean {
+  const field = packageAround(folder)?.manifest?.sideEffects
+  return Array.isArray(field) && field.some((glob) => isSource(glob) || !/\.\w+$/.test(glob))
 }
 
 /** What the `sideEffects` field of the package around a folder says: a test for the files that it calls free of effects. */

@@ -17,6 +17,8 @@ export interface ReadSettings {
 
 /** Finds the tsconfigs of files. It remembers what it reads, so it is good for one run. */
 export class Tsconfigs {
+  /** For each base that was skipped, the error that it would have been. */
+  readonly skipped: ModweaveError[] = []
   readonly #settings: ReadSettings
   readonly #nearest = new Map<string, string | undefined>()
   readonly #byPath = new Map<string, Tsconfig>()
@@ -46,7 +48,9 @@ export class Tsconfigs {
   }
 
   #read(path: string): Tsconfig {
-    return memo(this.#byPath, path, () => read(path, this.#settings))
+    return memo(this.#byPath, path, () =>
+      read(path, this.#settings.skipsMissingBases ? this.skipped : undefined),
+    )
   }
 }
 
@@ -136,19 +140,21 @@ class Reads extends Map<string, string> {
   }
 }
 
-function read(path: string, settings: ReadSettings = {}, dropped: string[] = []): Tsconfig {
+/** @param skipped Takes the error for each missing base, which is then passed over. */
+function read(path: string, skipped?: ModweaveError[], dropped: string[] = []): Tsconfig {
   try {
     return { path, config: library().parseTsconfig(path, new Reads(dropped)) }
   } catch (cause) {
     const message = cause instanceof Error ? cause.message.replace(/\.$/, '') : String(cause)
     const missing = /^File '(.*)' not found$/.exec(message)?.[1]
-    if (settings.skipsMissingBases && missing !== undefined && !dropped.includes(missing))
-      return read(path, settings, [...dropped, missing])
-    throw new ModweaveError('READ_FAILED', {
+    const error = new ModweaveError('READ_FAILED', {
       reason: `Cannot read this tsconfig: ${message}.`,
       hint: 'Correct it, or install or generate the file that it extends.',
       place: { file: path },
       cause,
     })
+    if (!skipped || missing === undefined || dropped.includes(missing)) throw error
+    skipped.push(error)
+    return read(path, skipped, [...dropped, missing])
   }
 }

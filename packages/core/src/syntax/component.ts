@@ -15,16 +15,19 @@ export interface Script {
 export function scriptsOf(markup: string): Script[] {
   const scripts: Script[] = []
   let open: { start: number; attributes: Record<string, string> } | undefined
+  let lastEnd = 0
 
   const parser: Parser = new (htmlparser2().Parser)(
     {
       onopentag(name, attributes) {
-        if (name === 'script') open = { start: parser.endIndex + 1, attributes }
+        if (name === 'script' && !isInExpression(markup.slice(lastEnd, parser.startIndex)))
+          open = { start: parser.endIndex + 1, attributes }
       },
       onclosetag(name) {
         if (name !== 'script' || !open) return
         const { start, attributes } = open
         open = undefined
+        lastEnd = parser.endIndex
         if (!/^(?:|module|.*(?:java|ecma|type)script)$/.test(attributes.type ?? '')) return
         const blank = markup.slice(0, start).replaceAll(/[^\r\n\uFEFF]/g, ' ')
         const { lang } = attributes
@@ -40,3 +43,12 @@ export function scriptsOf(markup: string): Script[] {
   parser.end(markup)
   return scripts
 }
+
+/** Whether some markup ends within a string in braces, as in Svelte's ``{@html `<script>…</script>`}``. */
+function isInExpression(markup: string): boolean {
+  const parts = markup.split('`')
+  if (parts.length % 2 === 0 && isOpen(parts.at(-2)!)) return true
+  return /['"]$/.test(markup.slice(-1)) && isOpen(markup)
+}
+
+const isOpen = (text: string): boolean => text.lastIndexOf('{') > text.lastIndexOf('}')

@@ -1,7 +1,8 @@
 import type { Node, Program } from 'oxc-parser'
+import { memo } from '../base/memo.js'
 import { isRelative } from '../files/paths.js'
 import { declarationIn, declaredNames } from './bindings.js'
-import { childrenOf } from './parse.js'
+import { childrenOf, walk } from './parse.js'
 import { decoratorsOf, isUse } from './references.js'
 
 /** These keep a function for later, where they come from a package or are global. */
@@ -11,11 +12,14 @@ const HAS_NO_USES =
 
 /** The names that a module may read while it loads. A function that is given to a call is taken to run. */
 export function namesUsedOnLoad(program: Program): Set<string> {
-  const own = new Map<string, Node>()
+  /** What declares each name, and what adds to it, as `A.prototype.get = …` does. */
+  const own = new Map<string, Node[]>()
   for (const statement of program.body) {
     const declaration = declarationIn(statement)
-    for (const name of declaredNames(declaration)) own.set(name, declaration)
+    for (const name of [...declaredNames(declaration), ...extendedBy(statement)])
+      memo(own, name, () => []).push(declaration)
   }
+  const unread = new Map(own)
 
   const ofProject = new Set([...own.keys(), ...program.body.flatMap(importedFromProject)])
   const used = new Set<string>()
@@ -26,8 +30,12 @@ export function namesUsedOnLoad(program: Program): Set<string> {
       for (const each of decoratorsOf(node)) pending.push([each, node, true])
       if (!isUse(node, parent) || ('id' in parent && parent.id === node)) continue
       used.add(node.name)
-      const declaration = mayRun ? own.get(node.name) : undefined
-      if (declaration && own.delete(node.name)) pending.push([declaration, program, true])
+      const parts = mayRun
+        ? take(own, node.name)
+        : readsMember(parent, node)
+          ? take(unread, node.name).flatMap(gettersIn)
+          : []
+      for (const part of parts) pending.push([part, program, true])
       continue
     }
     const isLater =
@@ -41,6 +49,39 @@ export function namesUsedOnLoad(program: Program): Set<string> {
     for (const child of children) pending.push([child, node, mayRun || isCall])
   }
   return used
+}
+
+function take(map: Map<string, Node[]>, name: string): Node[] {
+  const nodes = map.get(name) ?? []
+  map.delete(name)
+  return nodes
+}
+
+/** The name whose member a statement assigns to. */
+function extendedBy(statement: Node): string[] {
+  const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined
+  let target: Node | undefined =
+    expression?.type === 'AssignmentExpression' ? expression.left : undefined
+  while (target?.type === 'MemberExpression') target = target.object
+  return target?.type === 'Identifier' ? [target.name] : []
+}
+
+function readsMember(parent: Node, node: Node): boolean {
+  return parent.type === 'VariableDeclarator'
+    ? parent.id.type !== 'Identifier'
+    : parent.type === 'SpreadElement' ||
+        (parent.type === 'MemberExpression' && parent.object === node)
+}
+
+/** Those of an instance are left out, since making one is a call. */
+function gettersIn(declaration: Node): Node[] {
+  const getters: Node[] = []
+  walk(declaration, (node) => {
+    const isOwn = node.type === 'Property' || (node.type === 'MethodDefinition' && node.static)
+    if (isOwn && node.kind === 'get') getters.push(node.value)
+    return !node.type.includes('Function')
+  })
+  return getters
 }
 
 /** What runs when a class is defined, although its member runs later: `[key] = …` and `constructor(@Inject(A) a)`. */

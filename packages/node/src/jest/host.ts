@@ -3,17 +3,33 @@ import type { TransformContext } from './types.js'
 
 type Config = TransformContext['config']
 
+const IN_NODE = ['node', 'node-addons']
+
+/** That of the project's test environment, and that of the other kind, which a file's docblock may choose. */
+export type Resolvers = [own: core.Resolver, other: core.Resolver]
+
 /** Jest's own conditions are those of its test environment. */
-export function resolverFor({ testEnvironment, testEnvironmentOptions }: Config): core.Resolver {
-  const usual = /jsdom|happy-dom/.test(testEnvironment) ? ['browser'] : ['node', 'node-addons']
-  return new core.Resolver([], testEnvironmentOptions.customExportConditions ?? usual)
+export function resolversFor({ testEnvironment, testEnvironmentOptions }: Config): Resolvers {
+  const [own, other] = /jsdom|happy-dom/.test(testEnvironment)
+    ? [['browser'], IN_NODE]
+    : [IN_NODE, ['browser']]
+  const custom = testEnvironmentOptions.customExportConditions
+  return [new core.Resolver([], custom ?? own), new core.Resolver([], custom ?? other)]
+}
+
+/** The endings that Jest tries, in their order. */
+function endingsIn({ moduleFileExtensions, haste }: Config): string[] {
+  const platforms = [haste.defaultPlatform, haste.platforms?.includes('native') && 'native']
+  return [...platforms.flatMap((each) => (each ? `.${each}.` : [])), '.'].flatMap((start) =>
+    moduleFileExtensions.map((extension) => start + extension),
+  )
 }
 
 /** The host for one file, which resolves as Jest will. */
 export function jestHost(
   file: string,
   config: Config,
-  resolver: core.Resolver,
+  [resolver, other]: Resolvers,
   isEsm: boolean,
 ): core.Host {
   const common = core.hostWithoutBundler(file, resolver)
@@ -29,13 +45,35 @@ export function jestHost(
     return undefined
   }
 
+  function resolve(written: string, importer: string): core.Resolved | undefined {
+    const kind = isEsm ? 'import' : 'require'
+    const mapped = expandAlias(written)
+    const specifier = mapped ?? written
+    const found = common.resolve(specifier, importer, kind) as core.Resolved | undefined
+    if (!found || found.external) return found
+    if (core.isRelative(specifier) || core.isAbsolute(specifier)) {
+      const stem = core.withoutExtension(found.id)
+      const isSpelled = core.isScript(specifier) || !core.isScript(found.id)
+      const first = isSpelled ? [] : endingsIn(config).map((ending) => stem + ending)
+      return { ...found, id: first.find(core.isFile) ?? found.id }
+    }
+    // Jest takes an installed package, unless the compiler applies the tsconfig's alias of its name.
+    const isShadowed =
+      resolver.aliasedPaths(specifier, importer).some((path) => resolver.resolve(path, importer)) &&
+      core.findPackage(core.splitPackageName(specifier)[0], core.dirname(importer)) !== undefined
+    // One transform serves every environment.
+    const isOpen =
+      isShadowed ||
+      other.resolve(specifier, importer, kind) !== resolver.resolve(specifier, importer, kind)
+    return { ...found, external: isOpen }
+  }
+
   return {
     ...common,
     root: undefined,
     mocksModules: true,
     skipsSourceMaps: true,
     expandAlias,
-    resolve: (specifier, importer) =>
-      common.resolve(expandAlias(specifier) ?? specifier, importer, isEsm ? 'import' : 'require'),
+    resolve,
   }
 }

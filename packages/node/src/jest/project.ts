@@ -3,7 +3,7 @@ import { ModweaveError } from '#core'
 import { ASSET_QUERY, FOLDER_IMPORT_SYNTAX, FOLDER_MODULE, GLOB_SYNTAX } from '#core/patterns'
 import * as core from '#core/synchronous'
 import { refuseCopies } from '../set-up.js'
-import { jestHost, resolverFor } from './host.js'
+import { jestHost, resolversFor, type Resolvers } from './host.js'
 import type { JestOptions } from './options.js'
 import { specifiersIn, type Use } from './specifiers.js'
 import { Stubs } from './stubs.js'
@@ -33,7 +33,7 @@ export class Project {
   readonly #stubs: Stubs
   /** When each folder and file that a stub was made from was last changed. */
   readonly #versions = new Map<string, number | undefined>()
-  #run: { pipeline: core.Pipeline; resolver: core.Resolver; start: number }
+  #run: { pipeline: core.Pipeline; resolvers: Resolvers; start: number }
   #last: { source: string; plan: Plan } | undefined
 
   static of(options: JestOptions, { config, configString }: TransformContext): Project {
@@ -56,11 +56,12 @@ export class Project {
 
   private constructor(options: JestOptions, config: TransformContext['config'], key: string) {
     const { transformer: _, root = '.', ...common } = options
-    // With `automock`, every barrel is mocked.
-    if (config.automock && common.direct) core.logOff('Jest has automock on')
+    // With `automock`, every barrel is mocked. A resolver of the user's may lead anywhere.
+    const obstacle = config.automock ? 'automock on' : config.resolver && 'a custom resolver'
+    if (obstacle && common.direct) core.logOff(`Jest has ${obstacle}`)
     this.#options = {
       ...common,
-      ...(config.automock && { direct: false }),
+      ...(obstacle && { direct: false }),
       root: root.replace('<rootDir>', '.'),
       types: false,
     }
@@ -213,7 +214,7 @@ export class Project {
 
   #hostFor(file: string, isEsm: boolean): core.Host {
     return {
-      ...jestHost(file, this.#config, this.#run.resolver, isEsm),
+      ...jestHost(file, this.#config, this.#run.resolvers, isEsm),
       watchListing: ({ folders, files = [] }) => this.#watch([...folders, ...files]),
     }
   }
@@ -225,7 +226,7 @@ export class Project {
 
   #newRun() {
     const pipeline = new core.Pipeline(this.#options, { root: this.#config.rootDir })
-    return { pipeline, resolver: resolverFor(this.#config), start: Date.now() }
+    return { pipeline, resolvers: resolversFor(this.#config), start: Date.now() }
   }
 
   #refresh(): void {

@@ -5,6 +5,9 @@ export interface TransformContext {
     rootDir: string
     automock: boolean
     cacheDirectory: string
+    haste: { defaultPlatform?: string | null; platforms?: string[] }
+    moduleFileExtensions: string[]
+    resolver?: string
     moduleNameMapper: [pattern: string, replacement: string | string[]][]
     testEnvironment: string
     testEnvironmentOptions: { customExportConditions?: string[] }
