@@ -118,6 +118,24 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       { singleFile: { embed: 'dep', strict: true } },
     ))
 
+  test("`embed` takes a dependency's own dependency, which the root does not see", async () => {
+    const files = {
+      ...pack('dep', {
+        'index.js': `module.exports = [require('inner'), require(['plug', 'in'].join(''))]`,
+        ...pack('inner', {
+          'index.js': `module.exports = require(['.', 'a'].join('/'))`,
+          'a.js': `module.exports = 'a'`,
+        }),
+        ...pack('plugin', { 'index.js': `module.exports = 'plugin'` }),
+      }),
+    }
+    const outside = 'node_modules/dep/index.js'
+    await same(files, { singleFile: { embed: ['inner', 'plugin'], outside, strict: true } })
+    await expect(
+      program(host, files, { singleFile: { embed: ['inner', 'nowhere'] } }),
+    ).rejects.toThrow("'nowhere' in singleFile.embed matches no file")
+  })
+
   test("an embedded package with an export named 'module.exports'", () =>
     same(
       {
@@ -144,6 +162,20 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
         'a.js': `module.exports = 'a'`,
       }),
     }))
+
+  test('a path that a forked script leaves open is reported, and `embed` settles it', async () => {
+    const files = {
+      'main.js': `import 'dep'`,
+      ...pack('dep', {
+        'index.js': `require('child_process').fork(__dirname + '/lib/child.js')`,
+        'lib/root.js': `exports.ROOT = require('path').join(__dirname, '..')`,
+        'lib/child.js': `${REQUIRES} console.log(fs.readdirSync(path.join(require('./root.js').ROOT, 'static')))`,
+        'static/a.css': '',
+      }),
+    }
+    expect((await program(host, files)).report).toMatch(/lib\/root\.js:1:\d+: .* add 'dep' to/)
+    await same(files, { singleFile: { embed: 'dep', strict: true } })
+  })
 
   test.each(FORMATS)('the members of `require`, with %j', (settings) =>
     same(

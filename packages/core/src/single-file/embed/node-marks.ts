@@ -40,9 +40,7 @@ export class NodeMarks {
     const { chunk, marks } = script
     const isForNode =
       embedding.isForNode ??
-      (marks.some(needsNode) ||
-        looksLikeNode(chunk) ||
-        wantedPackages(options, site.root).length > 0)
+      (marks.some(needsNode) || looksLikeNode(chunk) || wantedPackages(options, site.root).size > 0)
     this.files = isForNode ? new NodeFiles(site, assets, options, chunk.graph) : undefined
     this.#embedding = embedding
     this.#script = script

@@ -1,5 +1,7 @@
 import { isBuiltin } from 'node:module'
 import type { MagicString } from 'magic-string'
+import { slash } from '../../files/paths.js'
+import { isEsForNode } from '../../resolve/packages.js'
 import isMain from '../../runtime/node/is-main.js?minified'
 import setMainModule from '../../runtime/node/main-module.js?minified'
 import metaOf from '../../runtime/node/meta.js?minified'
@@ -45,8 +47,7 @@ export function nodeAdditions(
   let prelude = table === undefined ? '' : `var ${FILES}=__modweave_table__();`
   let definitions = table === undefined ? '' : `\nfunction __modweave_table__(){return ${table}}`
 
-  const hadMainModule =
-    isModule && entryIdsOf(graph).some((id) => graph.modules.get(id)?.isCommonJs)
+  const hadMainModule = isModule && !isEsForNode(slash(entryIdsOf(graph).at(-1)!))
   if (hadMainModule && (files.hasScripts || /\.main(?:Module)?\b/.test(code)))
     prelude = `${IS_MAIN}&&${setMainModule}(${OWN_FILE});${prelude}`
   if (isModule)

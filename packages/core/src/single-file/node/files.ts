@@ -11,7 +11,13 @@ import type { SingleFileOptions } from '../api.js'
 import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
-import { contentsOf, wantedFiles, wantedPackages } from '../embed/wanted.js'
+import {
+  contentsOf,
+  matchesNothing,
+  packageNamesIn,
+  wantedFiles,
+  wantedPackages,
+} from '../embed/wanted.js'
 import type { ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck, Loading, OwnPlace, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
@@ -51,7 +57,9 @@ export class NodeFiles {
   readonly #graph: ModuleGraph
   readonly #wanted: string[]
   readonly #wantedFolders: string[]
-  readonly #packages: string[]
+  /** Those that `embed` names, each with a folder that it is found from. */
+  readonly #packages: ReadonlyMap<string, string>
+  readonly #options: SingleFileOptions
 
   /** @param graph The modules that are bundled. */
   constructor(site: Site, assets: Assets, options: SingleFileOptions, graph: ModuleGraph) {
@@ -59,8 +67,9 @@ export class NodeFiles {
     this.#graph = graph
     this.#site = site
     this.#assets = assets
-    this.#wanted = wantedFiles(options, site.root)
-    this.#packages = wantedPackages(options, site.root)
+    this.#options = options
+    this.#wanted = wantedFiles(options, site.root, packageNamesIn(options, site.root))
+    this.#packages = wantedPackages(options, site.root, graph.modules.keys())
     this.#wantedFolders = [options.embed ?? []]
       .flat()
       .map((glob) => resolve(site.root, glob.replace(/\/\*\*(?:\/\*)?$/, '')))
@@ -77,15 +86,24 @@ export class NodeFiles {
 
   /** Brings in what the `embed` option names. */
   addWanted(): void {
-    for (const name of this.#packages) this.#addPackage(name, this.#site.root)
-    for (const name of this.#packages) this.#gaps.checkPeers(name, this.#packages)
+    const { root } = this.#site
+    const names = [...this.#packages.keys()]
+    const unknown = packageNamesIn(this.#options, root).find((name) => !names.includes(name))
+    if (unknown !== undefined) throw matchesNothing(unknown)
+    for (const [name, from] of this.#packages) {
+      this.#addPackage(name, from)
+      this.#gaps.checkPeers(name, from, names)
+      // A computed `require` looks for it from the root.
+      if (from !== root)
+        this.#links.set(child(root, `node_modules/${name}`), this.#locate(name, from)!)
+    }
     this.#addAll(this.#wanted, undefined, true)
     for (const folder of this.#wantedFolders) this.#keepFolders(contentsOf(folder).folders)
   }
 
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
-    const { root, report } = this.#site
+    const { root } = this.#site
     const { files, folders, hidden, isExact, start } = select(request, root)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
     if (!isExact && !contains(start, resolve(root, request.origin)))
@@ -100,10 +118,7 @@ export class NodeFiles {
     this.#addAll(wanted, undefined, true)
     if (inside.length > 0 || wanted.length > 0 || this.#folders.has(start))
       return this.#expressionFor(request.path, request.form)
-    const isSettled =
-      files.length + hidden.length > 0 ||
-      [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
-    if (!isSettled) report.add(notFollowed(written, resolve(root, request.module), root, place))
+    if (files.length + hidden.length === 0) this.#reportUnfollowed(request, start, written, place)
     return undefined
   }
 
@@ -171,7 +186,7 @@ export class NodeFiles {
       .filter((each) => !implied.has(each))
       .sort()
       .map(fromRoot)
-    const table = { files, folders, links, packages: this.#packages }
+    const table = { files, folders, links, packages: [...this.#packages.keys()] }
     const json = JSON.stringify(table)
     return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
   }
@@ -179,6 +194,19 @@ export class NodeFiles {
   #expressionFor(path: string, form: OwnPlace['form']): string {
     const call = `${FILES}.${form === 'url' ? 'href' : form}(${quote(path)})`
     return form === 'url' ? newUrl(call) : call
+  }
+
+  #reportUnfollowed(
+    { module }: PathRequest,
+    start: string,
+    written: string,
+    place: Place | undefined,
+  ): void {
+    const { root, report } = this.#site
+    const isSettled =
+      this.#wanted.some((file) => contains(start, file)) ||
+      [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
+    if (!isSettled) report.add(notFollowed(written, resolve(root, module), root, place))
   }
 
   #needsOf(script: string): Needs {
@@ -227,7 +255,9 @@ export class NodeFiles {
       for (const name of packages) this.#locate(name, dirname(file))
       for (const each of modules)
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
-      for (const { files: named, folders, isExact } of paths.map((each) => select(each, root))) {
+      for (const { request, written, place: at } of paths) {
+        const { files: named, folders, isExact, start } = select(request, root)
+        if (named.length === 0) this.#reportUnfollowed(request, start, written, at)
         for (const each of named) if (this.#mayAdd(each, isExact, { file })) all.add(each)
         this.#keepFolders(folders)
       }
@@ -324,7 +354,7 @@ function notFollowed(
 ): ModweaveError {
   const name = isInstalled(module, root) ? splitInstalledPath(module)?.[0] : undefined
   return new ModweaveError('PATH_NOT_FOLLOWED', {
-    reason: `What ${code} is used for is only known at run time, so no file that it names is inside. It is a path from the output's folder.`,
+    reason: `What ${code} is used for is only known at run time, so no file that it names is inside.`,
     hint:
       name === undefined
         ? `Add the files to singleFile.embed, ${OR_LEAVE}`

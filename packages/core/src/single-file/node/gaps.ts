@@ -22,9 +22,9 @@ export class Gaps {
   }
 
   /** A plugin that runs from its own files would register itself in a second copy of its host. */
-  checkPeers(name: string, embedded: readonly string[]): void {
-    const { root, report } = this.#site
-    const { folder, manifest } = findPackage(name, root)!
+  checkPeers(name: string, from: string, embedded: readonly string[]): void {
+    const { report } = this.#site
+    const { folder, manifest } = findPackage(name, from)!
     for (const peer of Object.keys(manifest?.peerDependencies ?? {})) {
       const home = embedded.includes(peer) ? undefined : findPackage(peer, folder)?.folder
       if (home !== undefined && [...this.#bundled].some((id) => contains(home, id)))

@@ -1,5 +1,5 @@
 import { isBuiltin } from 'node:module'
-import { attempt, unlessError } from '../../base/errors.js'
+import { attempt, unlessError, type Place } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
 import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
 import { languageOf } from '../../files/languages.js'
@@ -22,7 +22,7 @@ export interface Needs {
   modules: string[]
   /** The names of the packages that it imports. */
   packages: string[]
-  paths: PathRequest[]
+  paths: { request: PathRequest; written: string; place: Place }[]
   /** The files that other code may look for from the place that it is given. */
   around: string[]
 }
@@ -57,7 +57,8 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
         add(specifier!, word === 'require' ? word : 'import')
       return
     }
-    const locations = Locations.in(new SourceModule(file, text, undefined, FOCUS), resolver)
+    const module = new SourceModule(file, text, undefined, FOCUS)
+    const locations = Locations.in(module, resolver)
     for (const node of locations.scopes.nodes) {
       const isRequire = node.type === 'CallExpression' && locations.isRequire(node.callee)
       const source = isRequire ? node.arguments[0] : 'source' in node ? node.source : undefined
@@ -67,7 +68,12 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
     const uses = findPathUses(locations).filter(
       ({ isInVariable, isInspected, isWritten }) => !isInVariable && !isInspected && !isWritten,
     )
-    needs.paths = uses.flatMap((use) => requestOf(use, file, root) ?? [])
+    needs.paths = uses.flatMap((use) => {
+      const request = requestOf(use, file, root)
+      return request
+        ? { request, written: module.excerpt(use.outer), place: module.placeOf(use.outer) }
+        : []
+    })
     if (uses.some(({ whole, outer }) => whole.path === file && fateOf(outer, locations)))
       needs.around = dataAround(file, root)
   })

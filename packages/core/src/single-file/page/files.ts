@@ -24,7 +24,7 @@ export class PageFiles {
     this.#embedding = embedding
     this.#page = page
     const { site, requested } = embedding
-    const packages = wantedPackages(options, site.root).flatMap((name) =>
+    const packages = [...wantedPackages(options, site.root).keys()].flatMap((name) =>
       filesBelow(findPackage(name, site.root)!.folder),
     )
     for (const name of [...wantedFiles(options, site.root), ...packages])

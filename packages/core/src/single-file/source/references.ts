@@ -4,7 +4,7 @@ import type { Task } from '../../base/task.js'
 import { isInstalled } from '../../resolve/packages.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
-import { wantedPackages } from '../embed/wanted.js'
+import { packageNamesIn } from '../embed/wanted.js'
 import { findLiveImports, readLive } from './live-bindings.js'
 import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
@@ -21,7 +21,7 @@ export function* markReferences(
   context: Context,
   options: SingleFileOptions,
 ): Task<void> {
-  const liveImports = findLiveImports(module, wantedPackages(options, context.root), context)
+  const liveImports = findLiveImports(module, packageNamesIn(options, context.root), context)
   const marker = new Marker(module, context, options)
   const { handled, locations } = marker
   const nodes = locations.scopes.nodes.filter(mayLoad)

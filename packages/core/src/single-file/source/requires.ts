@@ -12,7 +12,7 @@ import { isImportOrExport } from '../../syntax/bindings.js'
 import { quote } from '../../syntax/codegen.js'
 import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
-import { wantedPackages } from '../embed/wanted.js'
+import { packageNamesIn } from '../embed/wanted.js'
 import type { Mark } from '../marks.js'
 import { addonNamed } from '../node/addons.js'
 import { canBeBundled, choicesFor } from './choices.js'
@@ -46,7 +46,7 @@ class Requires {
   constructor(marker: Marker) {
     this.#marker = marker
     this.#file = marker.module.file
-    this.#packages = wantedPackages(marker.options, marker.context.root)
+    this.#packages = packageNamesIn(marker.options, marker.context.root)
   }
 
   *visit(node: Node): Task<void> {
