@@ -67,15 +67,17 @@ function save(changed: readonly ChangedFile[]): void {
   })
 }
 
-function diffOf(changed: readonly ChangedFile[], cwd: string): Buffer {
-  const parts = changed.map(({ file, text, encoding, changes }) => {
-    // A file in a legacy code page keeps its bytes, or the diff would not apply.
-    const written = encoding === 'latin1' ? encoding : 'utf8'
+function diffOf(changed: readonly ChangedFile[], cwd: string): string | Buffer {
+  const diffs = changed.map(({ file, text, encoding, changes }) => {
     const name = relative(cwd, file)
-    const spelled = written === 'utf8' ? name : Buffer.from(name).toString(written)
-    return Buffer.from(coloured(unifiedDiff(spelled, text, changes)), written)
+    if (encoding !== 'latin1') return coloured(unifiedDiff(name, text, changes))
+    // A file in a legacy code page keeps its bytes, or the diff would not apply.
+    const diff = coloured(unifiedDiff(Buffer.from(name).toString(encoding), text, changes))
+    return Buffer.from(diff, encoding)
   })
-  return Buffer.concat(parts)
+  return diffs.every((each) => typeof each === 'string')
+    ? diffs.join('')
+    : Buffer.concat(diffs.map((each) => Buffer.from(each)))
 }
 
 function coloured(diff: string): string {

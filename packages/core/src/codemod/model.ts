@@ -1,4 +1,4 @@
-import type { NamedImport, Taken } from '../direct/index.js'
+import type { NamedImport, Taken, Trace } from '../direct/index.js'
 import type { Text } from '../files/text.js'
 
 /** One name that can be imported from somewhere else. */
@@ -10,13 +10,14 @@ export interface Move {
   specifier: string
   /** The import says so, or a barrel on the way has only `export type`. */
   typeOnly: boolean
+  trace: Trace
 }
 
 export interface Statement extends NamedImport {
   /** The file that it leads to. */
   target: string | undefined
   /** In the barrel's order. */
-  moves: Move[]
+  moves: readonly Move[]
   /** A comment such as `eslint-disable-next-line` is about it, so it must stay one statement in its place. */
   isPinned?: boolean
 }

@@ -1,5 +1,6 @@
 import { attempt, unlessError, type ModweaveError } from '../base/errors.js'
 import { createContext, standaloneHost, type Host } from '../base/host.js'
+import { memo } from '../base/memo.js'
 import { runSync } from '../base/task.js'
 import {
   Coverage,
@@ -16,13 +17,14 @@ import {
   type Trace,
 } from '../direct/index.js'
 import { isScript, isSource, isTypeScript } from '../files/languages.js'
-import { display, isAbsolute, isRelative } from '../files/paths.js'
+import { dirname, display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isEsForNode, isInstalled } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
+import type { Shape } from '../syntax/exports/shape.js'
 import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
-import { hasDeclarations, Speller } from './spelling.js'
+import { hasDeclarations, Speller, type Spell } from './spelling.js'
 import { Variants } from './variants.js'
 
 type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reason: string) => void
@@ -31,14 +33,35 @@ type Leave = (source: Pick<Source, 'file' | 'text'>, statement: Statement, reaso
 const NAMED_BY_INSTANCE =
   /\breplace:([^'"]+)|\b(?:share|replaceable)['"]?\s*:\s*(\[[^\]]*\]|'[^']*'|"[^"]*")/g
 
+/** A file without these words has no comment for a tool, and augments no module. */
+const NOTES = /ignore|expect-error|lint-disable|declare module/
+
+interface Importer {
+  source: Source
+  /** Files with the same folder and extension resolve and spell alike. */
+  kind: string
+  isClient: boolean
+  hasNotes: boolean
+}
+
+/** An import of a barrel, as all importers of one kind write it. */
+interface Route {
+  shape: Shape
+  isOfPackage: boolean
+  spell: Spell
+}
+
+const NO_MOVES: readonly Move[] = []
 const NO_CALLS: ReadonlyMap<string, string> = new Map()
 const DEPENDS_ON_PLATFORM = 'it leads to different files on different platforms'
 
 /** Reads sources, and finds where each name that they take from a barrel could come from. */
 export class Reader {
-  readonly files = new Files(true)
   readonly #resolver = new Resolver()
   readonly #listings = new Listings()
+  readonly files = new Files(this.#listings)
+  /** By folder, specifier and kind of file. */
+  readonly #routes = new Map<string, Route | string | undefined>()
   readonly #speller = new Speller(this.#resolver, this.#listings)
   readonly #variants = new Variants(this.#resolver, this.#listings)
   readonly #tracer: Tracer
@@ -96,15 +119,24 @@ export class Reader {
       import: this.#calledIn(file, 'import'),
     }
     const source: Source = { file, text, encoding, scripts: [], calls }
-    const isClient = isClientModule(text)
+    // What an index re-exports is its public face, and its author's to arrange.
+    const keepsExports = /\/index\.\w+$/.test(file)
+    const importer = {
+      source,
+      kind: `${dirname(file)}\0${file.slice(file.lastIndexOf('.'))}\0`,
+      isClient: isClientModule(text),
+      hasNotes: NOTES.test(text),
+    }
     for (const module of this.files.modulesOf(file)) {
       const statements = this.files
         .clausesOf(module)
         .map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
           const target = this.#speller.resolve(source.value, file)
-          return { keyword, start, end, source, taken, hasAttributes, target, moves: [] }
+          return { keyword, start, end, source, taken, hasAttributes, target, moves: NO_MOVES }
         })
-      for (const statement of isChosen ? statements : []) this.#plan(statement, source, isClient)
+      for (const statement of isChosen ? statements : [])
+        if (!(keepsExports && statement.keyword === 'export') && takesOnlyNames(statement))
+          this.#plan(statement, importer)
       source.scripts.push(statements)
     }
     return source
@@ -121,47 +153,53 @@ export class Reader {
     )
   }
 
-  #plan(statement: Statement, source: Source, isClient: boolean): void {
-    const { target, keyword, taken } = statement
-    const { file, text } = source
-    // What an index re-exports is its public face, and its author's to arrange.
-    const isOwnLine = keyword === 'export' && /\/index\.\w+$/.test(file)
-    if (target === undefined || !isScript(target) || isOwnLine || !takesOnlyNames(statement)) return
+  /** Nothing where the import is of no barrel, and a reason where it must stay. */
+  #routeOf({ source, target }: Statement, importer: string): Route | string | undefined {
+    if (target === undefined || !isScript(target)) return undefined
+    const isOfPackage = isInstalled(target)
     const shape =
-      !isInstalled(target) || this.#tracer.coverage.covers(target)
-        ? this.files.shapeOf(target)
-        : undefined
-    if (!shape || !reexports(shape)) return
-    if (this.#variants.has(statement.source.value, file, target))
-      return this.#leave(source, statement, DEPENDS_ON_PLATFORM)
+      !isOfPackage || this.#tracer.coverage.covers(target) ? this.files.shapeOf(target) : undefined
+    if (!shape || !reexports(shape)) return undefined
+    if (this.#variants.has(source.value, importer, target)) return DEPENDS_ON_PLATFORM
+    const written = { specifier: source.value, importer, barrel: target }
+    return { shape, isOfPackage, spell: this.#speller.for(written) }
+  }
 
-    if (augments(text, statement.source.value))
+  #plan(statement: Statement, importer: Importer): void {
+    const { source, kind, isClient, hasNotes } = importer
+    const { file, text } = source
+    const specifier = statement.source.value
+    const route = memo(this.#routes, kind + specifier, () => this.#routeOf(statement, file))
+    if (route === undefined) return
+    if (typeof route === 'string') return this.#leave(source, statement, route)
+    if (hasNotes && augments(text, specifier))
       return this.#leave(source, statement, 'this file augments it with declare module')
 
+    const target = statement.target!
     const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
-    const reasons = new Set<string>()
-    const moves: [Move, Trace][] = []
-    for (const each of taken) {
-      const own = shape.exports.get(each.imported)
+    const reasons: string[] = []
+    const moves: Move[] = []
+    for (const each of statement.taken) {
+      const own = route.shape.exports.get(each.imported)
       // A package's types are in its declarations, which are no barrel of ours to read.
-      if ((own && 'kind' in own) || (each.typeOnly && isInstalled(target))) continue
+      if ((own && 'kind' in own) || (each.typeOnly && route.isOfPackage)) continue
       // Any file may become a server component, so a client boundary always counts.
       const trace = runSync(tracer.trace(target, each.imported, !isClient && !each.typeOnly))
-      const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, statement, source)
-      if (typeof move !== 'string') moves.push([move, trace as Trace])
+      const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, route, source)
+      if (typeof move !== 'string') moves.push(move)
       else if (move === notExported(each.imported) && hasDeclarations(target))
-        reasons.add(`${each.imported} can only be in its declarations`)
-      else reasons.add(move)
+        reasons.push(`${each.imported} can only be in its declarations`)
+      else reasons.push(move)
     }
-    statement.moves = moves.sort(([, a], [, b]) => inBarrelOrder(a, b)).map(([move]) => move)
-    const tool = moves.length > 0 ? toolAddressedAt(text, statement) : undefined
+    statement.moves = moves.toSorted((a, b) => inBarrelOrder(a.trace, b.trace))
+    const tool = hasNotes && moves.length > 0 ? toolAddressedAt(text, statement) : undefined
     statement.isPinned = tool !== undefined
     // The error that TypeScript is to overlook may go with the specifier.
     if (tool === 'TypeScript' || (tool && !movesWhole(statement))) {
-      reasons.add(`a comment for ${tool} is about this very line`)
+      reasons.push(`a comment for ${tool} is about this very line`)
       statement.moves = []
     }
-    for (const reason of reasons)
+    for (const reason of reasons.length > 1 ? new Set(reasons) : reasons)
       this.#leave(source, statement, reason.replace('the direct option', '--trust'))
   }
 
@@ -175,37 +213,34 @@ export class Reader {
   }
 
   /** The last module on the way that a person could import. */
-  #moveFor(
-    taken: Taken,
-    trace: Trace,
-    { source, target }: Statement,
-    { file: importer, encoding }: Source,
-  ): Move | string {
-    const effect = trace.through.find(({ effects }) => effects?.length)?.effects?.[0]
-    if (effect !== undefined) return `it loads ${display(effect)}, which has effects`
+  #moveFor(taken: Taken, trace: Trace, route: Route, source: Source): Move | string {
+    const { file: importer, encoding } = source
+    const { through } = trace
+    let typeOnly = taken.typeOnly
+    /** How many barrels can be passed before one that chooses by platform. */
+    let depth = through.length
+    for (let at = through.length - 1; at >= 0; at--) {
+      const step = through[at]!
+      if (step.effects?.length) return `it loads ${display(step.effects[0]!)}, which has effects`
+      if (this.#variants.has(step.specifier, step.file, (through[at + 1] ?? trace).file)) depth = at
+      typeOnly ||= Boolean(step.typeOnly)
+    }
     if (trace.file === importer) return `${taken.imported} comes from this very file`
-    const last = trace.through.findIndex(({ file, specifier }, at) =>
-      this.#variants.has(specifier, file, (trace.through[at + 1] ?? trace).file),
-    )
-    if (last === 0) return `for ${taken.imported}, ${DEPENDS_ON_PLATFORM}`
-    for (let at = last === -1 ? trace.through.length : last; at > 0; at--) {
-      const { file, name } = trace.through[at] ?? trace
+    if (depth === 0) return `for ${taken.imported}, ${DEPENDS_ON_PLATFORM}`
+
+    const relativeModel = () => this.#relativeModel(importer, through[0]!.file)
+    for (let at = depth; at > 0; at--) {
+      const { file, name } = through[at] ?? trace
       // To an ES module in Node, the default export of compiled CommonJS is all of its exports.
       const differs = name === 'default' || name === '*'
       if (differs && isTypeScript(file) && isEsForNode(importer) && !isEsForNode(file)) continue
-      const specifier = this.#speller.spell(file, name, {
-        specifier: source.value,
-        importer,
-        barrel: target!,
-        relativeModel: () => this.#relativeModel(importer, target!),
-      })
+      const specifier = route.spell(file, name, relativeModel)
       if (specifier === undefined) continue
       if (encoding === 'latin1' && !isAscii(specifier + name))
         return 'its encoding cannot hold the new specifier'
-      const typeOnly = taken.typeOnly || trace.through.some((each) => each.typeOnly)
-      return { taken, file, name, specifier, typeOnly }
+      return { taken, file, name, specifier, typeOnly, trace }
     }
-    return isInstalled(target!)
+    return route.isOfPackage
       ? `its package has no public subpath for ${taken.imported}`
       : `the module of ${taken.imported} is in another package or format, or has no types`
   }
@@ -213,16 +248,11 @@ export class Reader {
 
 /** Without an import of it, the module would no longer be in TypeScript's program. */
 function augments(text: string, specifier: string): boolean {
-  const declarations = text.includes('declare module')
-    ? text.matchAll(/declare module ['"](.*?)['"]/g)
-    : []
-  return [...declarations].some(([, each]) => each === specifier)
+  return [...text.matchAll(/declare module ['"](.*?)['"]/g)].some(([, each]) => each === specifier)
 }
 
 /** Whom a comment on a statement's line, or on the line above, tells to overlook it. */
 function toolAddressedAt(text: string, { start, end }: Statement): string | undefined {
-  if (!/ignore|expect-error|lint-disable/.test(text.slice(Math.max(0, start - 200), end + 200)))
-    return undefined
   const above = /.*[\r\n]+[ \t]*$/.exec(text.slice(Math.max(0, start - 200), start))?.[0] ?? ''
   const behind = /.*/.exec(text.slice(end, end + 200))![0]
   if (/@ts-(?:ignore|expect-error)/.test(above)) return 'TypeScript'

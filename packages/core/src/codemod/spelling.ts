@@ -32,9 +32,18 @@ export interface Written {
   specifier: string
   importer: string
   barrel: string
-  /** Some relative import near it, whose ending a new one is to follow. */
-  relativeModel(): string | undefined
 }
+
+/**
+ * Gives nothing for a file that its package does not make public.
+ *
+ * @param relativeModel Some relative import near the old one, whose ending a new one is to follow.
+ */
+export type Spell = (
+  file: string,
+  name: string,
+  relativeModel: () => string | undefined,
+) => string | undefined
 
 /** Finds the specifiers that a person would write. Each is checked by resolving it. */
 export class Speller {
@@ -58,45 +67,59 @@ export class Speller {
     return memo(this.#known, key, () => this.#resolver.resolve(specifier, importer, purpose))
   }
 
-  /** Nothing for a file that its package does not make public. */
-  spell(file: string, name: string, written: Written): string | undefined {
+  /** How to write the imports that replace one. It holds for all importers with that folder and extension. */
+  for(written: Written): Spell {
     const { specifier, importer, barrel } = written
     const isBare = !isRelative(specifier) && !specifier.startsWith('#')
     const home = isBare ? this.#packageOf(written) : undefined
-    if (home)
-      return this.#subpaths(file, home, written).find(
-        (each) =>
-          (!PRIVATE_SUBPATH.test(each.slice(home.name.length)) ||
-            PRIVATE_SUBPATH.test(`${specifier}/`)) &&
-          isPublished(each, file, home) &&
-          this.#isSameEverywhere(each, file, name, home, written),
-      )
+    if (home) {
+      const isPublic = (subpath: string): boolean =>
+        !PRIVATE_SUBPATH.test(subpath.slice(home.name.length)) ||
+        PRIVATE_SUBPATH.test(`${specifier}/`)
+      return (file, name) =>
+        this.#subpaths(file, home, written).find(
+          (each) =>
+            isPublic(each) &&
+            isPublished(each, file, home) &&
+            this.#isSameEverywhere(each, file, name, home, written),
+        )
+    }
 
-    // A path or an alias may not lead on into a third package, which the importer's may not depend on.
-    const owner = this.#packages.of(dirname(file))
-    if (
-      this.#packages.of(dirname(importer)) !== owner &&
-      this.#packages.of(dirname(barrel)) !== owner
-    )
-      return undefined
+    const owners = [importer, barrel].map((each) => this.#packages.of(dirname(each)))
     const isTyped = prefersSources(importer) && hasDeclarations(barrel)
-    const candidates = isRelative(specifier)
-      ? relativeTo(file, importer, specifier)
-      : this.#inPlaceOfAlias(file, owner, written)
-    return candidates.find(
-      (each) =>
-        !/[#?%]/.test(each.slice(1)) &&
-        this.resolve(each, importer) === file &&
-        (!isTyped || this.#keepsTypes(each, name, written)),
-    )
+    /** For the folders of the barrel's modules. */
+    const places = new Map<string, { owner: string; start: string }>()
+    return (file, name, relativeModel) => {
+      const cut = file.lastIndexOf('/') + 1
+      const { owner, start } = memo(places, file.slice(0, cut), () => ({
+        owner: this.#packages.of(dirname(file)),
+        start: relativeSpecifier(dirname(importer), file).slice(0, cut - file.length),
+      }))
+      // A path or an alias may not lead on into a third package, which the importer's may not depend on.
+      if (!owners.includes(owner)) return undefined
+      const candidates = isRelative(specifier)
+        ? endingsFor(start + file.slice(cut), specifier)
+        : this.#inPlaceOfAlias(file, owner, written, relativeModel)
+      return candidates.find(
+        (each) =>
+          !/.[#?%]/s.test(each) &&
+          this.resolve(each, importer) === file &&
+          (!isTyped || this.#keepsTypes(each, name, written)),
+      )
+    }
   }
 
   /** Aliases for a file, and then relative paths, which must not leave the importer's package. */
-  #inPlaceOfAlias(file: string, owner: string, written: Written): string[] {
+  #inPlaceOfAlias(
+    file: string,
+    owner: string,
+    written: Written,
+    relativeModel: () => string | undefined,
+  ): string[] {
     const { specifier, importer } = written
     // Node knows no alias but those of `imports`, and needs an extension, of which `#ui` shows nothing.
     const isForNode = specifier.startsWith('#')
-    const model = isScript(specifier) ? specifier : (written.relativeModel() ?? specifier)
+    const model = isScript(specifier) ? specifier : (relativeModel() ?? specifier)
     const aliased = endingsFor(file, isForNode ? model : specifier)
       .flatMap((path) => this.#aliased(path, written))
       .filter((each) => !isForNode || each.startsWith('#'))
@@ -109,7 +132,10 @@ export class Speller {
     const ownSubpath = `${readManifest(owner)?.name}/`
     const isUsual = (each: string): boolean =>
       !each.startsWith(ownSubpath) || `${specifier}/`.startsWith(ownSubpath)
-    return [...aliased.filter(isUsual), ...relativeTo(file, importer, model)]
+    return [
+      ...aliased.filter(isUsual),
+      ...endingsFor(relativeSpecifier(dirname(importer), file), model),
+    ]
   }
 
   #packageOf({
@@ -228,13 +254,6 @@ function isOffered(specifier: string, folder: string): boolean {
   // `"./*": "./dist/*"` offers `./a.js`, and not `./a`.
   return targetsIn(exports).some(([key, target]) =>
     backwards(target, key, subpath ? `./${subpath}` : '.').some(isScript),
-  )
-}
-
-function relativeTo(file: string, importer: string, model: string): string[] {
-  const folder = dirname(importer)
-  return endingsFor(file, model).map((path) =>
-    path === folder ? '.' : relativeSpecifier(folder, path),
   )
 }
 

@@ -3,6 +3,7 @@ import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
 import { tryReadText, type Text } from '../files/text.js'
+import type { Listings } from '../resolve/listings.js'
 import { isInstalled } from '../resolve/packages.js'
 import { Resolver } from '../resolve/resolver.js'
 import { scriptsOf } from '../syntax/component.js'
@@ -30,19 +31,21 @@ class Facts {
   passesOn: boolean | undefined
 }
 
+const noFacts = (): Facts => new Facts()
+
 /** What tracing has read. It reads each file once, and never looks for changes. */
 export class Files {
-  /** The process makes no later run, and reads the whole project. */
-  readonly isOnce: boolean
+  /** Set where the process reads the whole project, and makes no later run. */
+  readonly listings: Listings | undefined
   readonly #facts = new Map<string, Facts>()
   readonly #resolver = new Resolver()
 
-  constructor(isOnce = false) {
-    this.isOnce = isOnce
+  constructor(listings?: Listings) {
+    this.listings = listings
   }
 
   #about(file: string): Facts {
-    return memo(this.#facts, file, () => new Facts())
+    return memo(this.#facts, file, noFacts)
   }
 
   read(file: string): Text | undefined {
@@ -74,7 +77,7 @@ export class Files {
   #readShape(file: string): Shape {
     // What is not read yet, or needs the parser, is worth keeping for a later run.
     const usesText =
-      isScript(file) && (this.isOnce || (this.#about(file).text && this.#statementsIn(file)))
+      isScript(file) && (this.listings || (this.#about(file).text && this.#statementsIn(file)))
     const text = usesText ? this.read(file) : undefined
     return text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
   }
@@ -176,6 +179,8 @@ export class Files {
    */
   guess(specifier: string, importer: string): string | undefined {
     if (!isRelative(specifier)) return undefined
+    const listed = this.listings?.fileFor(specifier, importer)
+    if (listed !== undefined) return listed
     const exact = resolve(dirname(importer), specifier)
     return this.read(exact) ? exact : this.#resolver.resolve(specifier, importer)
   }

@@ -49,6 +49,7 @@ export class Survey {
   readonly barrels: Pending<Barrel | Reason> = new Map()
   /** By barrel, and then by name. */
   readonly traces = new Map<string, Pending<Trace | Reason>>()
+  readonly tracesOnServer = new Map<string, Pending<Trace | Reason>>()
   /** By importer, and then by specifier. */
   readonly targets = new Map<string, Pending<string | undefined>>()
   readonly imports: Pending<ReadonlyMap<string, string>> = new Map()

@@ -87,9 +87,10 @@ export class Tracer implements Surroundings {
    * @param isOnServer The importer may be a server component, to which `'use client'` is a boundary.
    */
   trace(file: string, name: string, isOnServer: boolean): Task<Trace | Reason> {
+    const traces = isOnServer ? this.#survey.tracesOnServer : this.#survey.traces
     return memoTask(
-      memo(this.#survey.traces, file, () => new Map()),
-      isOnServer ? `${name}\0server` : name,
+      memo(traces, file, () => new Map()),
+      name,
       () => this.#follow({ file, name, through: [] }, isOnServer),
     )
   }

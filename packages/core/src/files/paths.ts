@@ -100,7 +100,8 @@ export function* selfAndParents(folder: string): Generator<string> {
 }
 
 export function isRelative(specifier: string): boolean {
-  return /^\.\.?(?:\/|$)/.test(specifier)
+  const end = specifier[1] === '.' ? 2 : 1
+  return specifier[0] === '.' && (specifier.length === end || specifier[end] === '/')
 }
 
 export function withoutExtension(path: string): string {

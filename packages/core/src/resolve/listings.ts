@@ -4,7 +4,6 @@ import { plainFilesIn } from '../files/scan.js'
 import { prefersSources } from './resolver.js'
 
 interface Importer {
-  file: string
   folder: string
   bySteps: Map<string, Map<string, string>>
   isSource: boolean
@@ -18,17 +17,16 @@ export class Listings {
   readonly #byFolder = new Map<string, Map<string, string>>()
   /** By the importer's folder, and then by the steps from it as they are written. */
   readonly #bySteps = new Map<string, Map<string, Map<string, string>>>()
-  /** An importer's imports are asked for in a row. */
-  #last: Importer | undefined
+  readonly #importers = new Map<string, Importer>()
 
   /** Nothing where the resolver must be asked. */
   fileFor(specifier: string, importer: string): string | undefined {
     const cut = specifier.lastIndexOf('/') + 1
     if (cut === 0 || !isRelative(specifier)) return undefined
-    if (this.#last?.file !== importer) this.#last = this.#describe(importer)
-    const { folder, bySteps, isSource } = this.#last
+    const { folder, bySteps, isSource } = this.#importers.get(importer) ?? this.#describe(importer)
     const steps = specifier.slice(0, cut)
-    const files = memo(bySteps, steps, () => this.filesIn(resolve(folder, steps)))
+    let files = bySteps.get(steps)
+    if (!files) bySteps.set(steps, (files = this.filesIn(resolve(folder, steps))))
     const name = specifier.slice(cut)
     return files.get(isSource && /\.[cm]?jsx?$/.test(name) ? name.replace(/js(x?)$/, 'ts$1') : name)
   }
@@ -36,7 +34,9 @@ export class Listings {
   #describe(file: string): Importer {
     const folder = file.slice(0, file.lastIndexOf('/') + 1)
     const bySteps = memo(this.#bySteps, folder, () => new Map())
-    return { file, folder, bySteps, isSource: prefersSources(file) }
+    const importer = { folder, bySteps, isSource: prefersSources(file) }
+    this.#importers.set(file, importer)
+    return importer
   }
 
   /** As `plainFilesIn`. */
