@@ -23,7 +23,7 @@ const CHUNKS = {
   'single-file': /^hooks\/(?:absent|bundle|embed|entries|lazy|nested-builds|order|single-file)/,
   hooks: /^hooks\./,
   syntax:
-    /^syntax\/(?:index|bindings|changes|literal|outline|parse|scanner|source-module|unchanged-map)\./,
+    /^syntax\/(?:index|bindings|changes|jsx|literal|outline|parse|scanner|source-module|unchanged-map)\./,
   modules: /^(?:syntax|linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {

@@ -56,6 +56,12 @@ f(async () => { await 1 }, function () { import('./lazy') })
 a.catch(b)\n{ await 1 }
 require('./old')
 x = <p>it's {a} export const N</p>
+export const N = () => <><a.b c="{'" d='>' {...e} /* / */ f-g:h={<i/>}/>, // import './no'</>
+export default <p import="a">{/* } */}{a.map((b) => <i key={b}>"{b}, await {${'`}`'}}</i>)}</p >
+x = <a b={await c} />
+x = <a>{import('./lazy')} require(b)</a>
+x = a ? <b>/*</b> : <b>*/</b>; export const N = 1
+x = <a b=<c/> />
 x = a < b, y = a << b
 export const éN = 1
 'use strict'
@@ -73,6 +79,11 @@ export type N<A, B = 1> = A | B
 export type N = 1; export const N = 1
 const N = 1; export type N = typeof N; export const M = 1
 export const N: Map<string, number> = f<A, B>(a! / 2)
+export const N = <A,>(a: A) => a, M = 1
+export const N = <A extends B>(a: A) => { 'it\'s' }
+export type N = { f: <A>(a: A) => A; g: '</A>' }
+export interface N { <A>(a: A): A }
+export const N = <A<B> c="'" />
 export enum N { a, b }
 export const N = [1] as const
 export const enum N { a }
@@ -227,6 +238,11 @@ test('on published packages, too', { timeout: 900_000 }, () => {
   const wrong = results.filter(({ differing }) => differing.length > 0)
   expect(wrong.map(({ file, differing }) => `${file}: ${differing}`).join('\n')).toBe('')
   expect(quick).toBeGreaterThan(results.length / 4)
+})
+
+test('JSX needs no parser', () => {
+  const code = `import A from './a'; export const B = () => <A b={<c />}>it's {d}, export {e}</A>`
+  expect(compareReaders('a.tsx', code)).toMatchObject({ isQuick: true, differing: [] })
 })
 
 test('of a large script, only the functions around the wanted text become a tree', () => {

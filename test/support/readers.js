@@ -29,12 +29,20 @@ export function compareReaders(file, code) {
 
 function findsLiterals(code, language, { program }) {
   const scanned = new Set()
-  const literal = (kind, start) => /string|regexp/.test(kind) && scanned.add(start)
+  const isJsx = new Uint8Array(code.length)
+  function literal(kind, start, end) {
+    if (kind === 'jsx') isJsx.fill(1, start, end)
+    else if (/string|regexp/.test(kind)) scanned.add(start)
+  }
   if (!new Scanner(code, language, undefined, { literal }).finish()) return true
   const expected = new Set()
-  walk(program, (node) => {
-    if (node.type === 'Literal' && (node.regex || typeof node.value === 'string'))
+  let agreesOnJsx = true
+  walk(program, (node, parent) => {
+    const isMarkup = node.type.startsWith('JSX') || parent?.type === 'JSXAttribute'
+    if (/^(?:Identifier|Literal|JSXIdentifier|JSXText)$/.test(node.type))
+      agreesOnJsx &&= isMarkup === Boolean(isJsx[node.start])
+    if (!isMarkup && node.type === 'Literal' && (node.regex || typeof node.value === 'string'))
       expected.add(node.start)
   })
-  return isDeepStrictEqual(scanned, expected)
+  return agreesOnJsx && isDeepStrictEqual(scanned, expected)
 }

@@ -1,7 +1,8 @@
 import type { Language } from '../files/languages.js'
+import { JsxElement } from './jsx.js'
 
-/** Text that is not code. A template has one for each of its parts, from `` ` `` or `}` to `` ` `` or `${`. */
-export type Literal = 'string' | 'template' | 'tagged-template' | 'regexp' | 'comment'
+/** Text that is not code. A template has one for each of its parts, from `` ` `` or `}` to `` ` `` or `${`. So has JSX, around its braces. */
+export type Literal = 'string' | 'template' | 'tagged-template' | 'regexp' | 'comment' | 'jsx'
 
 export interface ScanListener {
   literal?(kind: Literal, start: number, end: number): void
@@ -12,8 +13,8 @@ export interface ScanListener {
 interface Bracket {
   start: number
   closer: string
-  /** `head` is the parenthesis of an `if`, a loop or the like. */
-  role: 'head' | 'function' | 'template' | 'tagged-template' | undefined
+  /** `head` is the parenthesis of an `if`, a loop or the like. An element goes on behind its braces. */
+  role: 'head' | 'function' | 'template' | 'tagged-template' | JsxElement | undefined
 }
 
 const STRINGS: Record<string, RegExp> = {
@@ -37,7 +38,7 @@ const NO_WORDS = stopAt('$^')
 /**
  * Finds words in a script, and knows the brackets around each. It tells code from strings, comments
  * and regular expressions, and no more, which is about fifty times faster than building a tree.
- * It fails at JSX, and where a bracket or a literal does not end. The caller then needs the parser.
+ * It fails where a bracket, a literal or a JSX element does not end. The caller then needs the parser.
  */
 export class Scanner {
   /** Where the scan goes on. */
@@ -139,8 +140,8 @@ export class Scanner {
         this.#slash(at)
         return true
       case '<':
-        this.hasFailed =
-          this.#mayHaveJsx && this.#code[at - 1] !== '<' && this.#startsExpression(at)
+        if (this.#mayHaveJsx && this.#code[at - 1] !== '<' && this.#startsExpression(at))
+          this.#jsxPart(new JsxElement(this.#code), at, at)
         return true
       default:
         return false
@@ -156,6 +157,8 @@ export class Scanner {
       this.#listener.functionBody?.(bracket.start, at + 1)
     } else if (bracket.role === 'template' || bracket.role === 'tagged-template') {
       this.#templatePart(bracket.role, at)
+    } else if (bracket.role instanceof JsxElement) {
+      this.#jsxPart(bracket.role, at, at + 1)
     }
   }
 
@@ -183,6 +186,14 @@ export class Scanner {
     this.#literal(role, at, TEMPLATE_PART)
     if (this.#code[this.end - 1] === '{')
       this.#open.push({ start: this.end - 1, closer: '}', role })
+  }
+
+  #jsxPart(element: JsxElement, start: number, from: number): void {
+    const end = element.advance(from)
+    if (end === undefined) return void (this.hasFailed = true)
+    this.end = end
+    this.#listener.literal?.('jsx', start, end)
+    if (this.#code[end - 1] === '{') this.#open.push({ start: end - 1, closer: '}', role: element })
   }
 
   #literal(kind: Literal, start: number, rest: RegExp): void {

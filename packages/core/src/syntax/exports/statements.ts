@@ -68,7 +68,7 @@ const STOPS = stopAt(String.raw`\b(?:import|export|require|await)\b|,`)
 
 /**
  * Reads a module's import and export statements without a tree. It knows their usual forms, and
- * gives nothing for a module that has another, such as `export import a = b`, attributes or JSX.
+ * gives nothing for a module that has another, such as `export import a = b` or attributes.
  * Of errors in the other code, it notices only open brackets, literals and assignments.
  */
 export function readStatements(code: string, language: Language): Statements | undefined {
