@@ -7,6 +7,17 @@ import { printProblem, UsageError } from './output.js'
 const { version } = createRequire(import.meta.url)('#package') as { version: string }
 const cli = cac('modweave')
 
+/**
+ * A command runs many small functions for under a second. V8 would spend more on inlining them than
+ * that gains, about a tenth of a run. A change of flags makes Node compile its own modules anew, so
+ * it comes after the imports.
+ */
+async function load<Command>(importing: Promise<Command>): Promise<Command> {
+  const command = await importing
+  process.getBuiltinModule('v8').setFlagsFromString('--no-turbo-inlining')
+  return command
+}
+
 cli
   .command(
     'barrel [...folders]',
@@ -27,7 +38,7 @@ cli
   .example('  $ modweave barrel --adopt --recursive src')
   .example('  $ modweave barrel           # update every marked index below this folder')
   .example('  $ modweave barrel --check   # in CI')
-  .action(async (folders, flags) => (await import('./barrel.js')).barrel(folders, flags))
+  .action(async (folders, flags) => (await load(import('./barrel.js'))).barrel(folders, flags))
 
 cli
   .command(
@@ -43,7 +54,7 @@ cli
   .option('--check', 'Exit with 1 if there is a diff')
   .example('  $ modweave direct src --trust src')
   .example('  $ modweave direct src --trust src/components --write')
-  .action(async (paths, flags) => (await import('./direct.js')).direct(paths, flags))
+  .action(async (paths, flags) => (await load(import('./direct.js'))).direct(paths, flags))
 
 cli
   .command('types', 'Write the declarations for $all, $exports and $lazy')
@@ -51,7 +62,7 @@ cli
   .option('--out-dir <folder>', "Write beside tsc's declarations, for publishing")
   .example('  $ modweave types && tsc')
   .example('  $ modweave types --root-dir src --out-dir dist')
-  .action(async (flags) => (await import('./types.js')).types(flags))
+  .action(async (flags) => (await load(import('./types.js'))).types(flags))
 
 cli
   .command('graph <...entries>', 'Show which file every import reaches, without running anything')
@@ -64,7 +75,7 @@ cli
   .example('  $ modweave graph src --cycles')
   .example('  $ modweave graph src/main.ts --why src/db.ts')
   .example('  $ modweave graph src/main.ts --format dot | dot -Tsvg > graph.svg')
-  .action(async (entries, flags) => (await import('./graph/index.js')).graph(entries, flags))
+  .action(async (entries, flags) => (await load(import('./graph/index.js'))).graph(entries, flags))
 
 cli.help().version(version)
 cli.globalCommand
