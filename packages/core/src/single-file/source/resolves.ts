@@ -5,10 +5,11 @@ import { isImportMeta, isMember, walk } from '../../syntax/parse.js'
 import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
 import { homeOf } from '../node/select.js'
+import { computed } from './computed-loads.js'
+import { REAL } from './loads.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { isOnlyTested, type PathUse } from './path-uses.js'
-import { computed, REAL } from './requires.js'
 
 /** The ways in which a module hides what it loads from bundlers. */
 const HIDDEN_LOAD = /@vite-ignore|webpackIgnore|\beval\(|\.require\(/

@@ -1,0 +1,135 @@
+import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
+import { ModweaveError } from '../../base/errors.js'
+import type { ImportKind } from '../../base/host.js'
+import { isInstalled } from '../../resolve/packages.js'
+import { quote } from '../../syntax/codegen.js'
+import { canBeBundled, choicesFor } from './choices.js'
+import { REAL, type Loads } from './loads.js'
+import { UNKNOWN } from './locations.js'
+import type { Marker } from './marker.js'
+
+/** Marks each `require` and `import()` of one module whose name is not written out. */
+export class ComputedLoads {
+  /** One of them went into the report. */
+  hasUnknown = false
+  readonly #marker: Marker
+  readonly #loads: Loads
+  readonly #file: string
+
+  constructor(marker: Marker, loads: Loads) {
+    this.#marker = marker
+    this.#loads = loads
+    this.#file = marker.module.file
+  }
+
+  /** `require('./locales/' + name)` becomes a choice among the files that it can mean. */
+  markRequire(call: CallExpression, isBundlers: boolean): void {
+    const marker = this.#marker
+    const first = call.arguments[0]!
+    const { choose, isOpen } = this.#choice(first, 'require', (file, specifier, isBundled) =>
+      isBundled
+        ? this.#loads.codeFor(file, specifier, call, isBundlers)
+        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call),
+    )
+    if (choose) {
+      marker.handled.add(call.callee)
+      marker.module.replaceExpression(call.callee, choose(`${marker.codeOf(REAL, call)}(id)`))
+    } else if (isBundlers) {
+      marker.prefer(call.callee, REAL)
+    }
+    if (isOpen && !this.#isPath(first)) this.#report(first, call)
+  }
+
+  /** The same for `import()`. In the project's own files, a path with variables has become a glob by now. */
+  markImport(node: ImportExpression): void {
+    const marker = this.#marker
+    const { locations, module, context } = marker
+    const { source, start, options } = node
+    const keyword = { start, end: start + 'import'.length }
+    const written = locations.textOf(source)
+    const isPackages = isInstalled(this.#file, context.root)
+    const isFollowed = written === UNKNOWN || (isPackages && /^(?!\0|\w+:|\/)/.test(written))
+    if (!isFollowed || module.wasEdited(keyword) || this.#isPath(source) || this.#isFileUrl(source))
+      return
+
+    const { choose, isOpen } = this.#choice(source, 'import', (file, specifier, isBundled) =>
+      isBundled && !this.#loads.isWanted(specifier)
+        ? `import(${quote(specifier)})`
+        : marker.codeOf(
+            {
+              kind: 'require',
+              file: marker.fromRoot(file),
+              waits: true,
+              isWhole: this.#loads.isWanted(specifier),
+            },
+            node,
+          ),
+    )
+    if (choose && !options)
+      module.replaceExpression(keyword, choose('import(/* @vite-ignore */ id)'))
+    const isIgnored = module.isIgnored({ start, end: source.end })
+    if ((isOpen || options) && !isIgnored) this.#report(source, node)
+  }
+
+  /** `choose` gives the code of a function of the specifier `id`. There is none where no module is known. */
+  #choice(
+    argument: Node,
+    kind: ImportKind,
+    loadOf: (file: string, specifier: string, isBundled: boolean) => string,
+  ): { choose: ((otherwise: string) => string) | undefined; isOpen: boolean } {
+    const find = (specifier: string, from: string) =>
+      this.#loads.resolve(specifier, kind, from, true)
+    const { key, modules, isOpen } = choicesFor(argument, kind, this.#marker, find)
+    const cases = modules
+      .filter(({ file }) => file !== this.#file)
+      .map(({ file, specifier, names }) => {
+        const labels = names.map((name) => `case ${quote(name)}:`).join('')
+        return `${labels} return ${loadOf(file, specifier, canBeBundled(file, find))};`
+      })
+    const choose = (otherwise: string): string =>
+      `function (id) { switch (${key}) { ${cases.join(' ')} } return ${otherwise} }`
+    return cases.length > 0
+      ? { choose, isOpen }
+      : { choose: undefined, isOpen: isOpen || modules.length > 0 }
+  }
+
+  #report(name: Node, load: Node): void {
+    this.hasUnknown = true
+    this.#marker.report(name, computed(this.#marker.module.excerpt(load)))
+  }
+
+  /** A path from the module's own folder, which is marked as any other. */
+  #isPath(node: Node): boolean {
+    const value = this.#marker.locations.valueOf(node)
+    const part =
+      value.type === 'CallExpression'
+        ? value.arguments[0]
+        : value.type === 'BinaryExpression'
+          ? value.left
+          : value.type === 'TemplateLiteral'
+            ? value.expressions[0]
+            : undefined
+    return (
+      this.#marker.locations.of(value) !== undefined ||
+      (part !== undefined && part !== node && this.#isPath(part))
+    )
+  }
+
+  /** As in `import(pathToFileURL(name).href)`, which is meant for a file of whoever runs the program. */
+  #isFileUrl(node: Node): boolean {
+    const { locations } = this.#marker
+    const value = locations.valueOf(node)
+    const call = value.type === 'MemberExpression' ? locations.valueOf(value.object) : value
+    return (
+      call.type === 'CallExpression' && locations.calleeOf(call.callee).name === 'pathToFileURL'
+    )
+  }
+}
+
+export function computed(code: string): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
+    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.`,
+    value: code,
+  })
+}
