@@ -64,6 +64,15 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       'a.js': `export default 'a'`,
     }))
 
+  test("an `import()` in the project of a constant, and of a dependency's computed name", () =>
+    same({
+      'package.json': { type: 'module', dependencies: { 'plugin-b': '*' } },
+      ...pack('plugin-b', { 'index.js': `module.exports = 'b'` }),
+      'a.js': `export default 'a'`,
+      'main.js': `const name = './a.js', plugin = (id) => import(\`plugin-\${id}\`)
+        Promise.all([import(name), plugin('b')]).then((all) => console.log(all.map((each) => each.default)))`,
+    }))
+
   test('a package that hides the import of its own worker from bundlers', () =>
     same(
       pack(

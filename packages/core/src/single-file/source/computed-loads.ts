@@ -1,6 +1,7 @@
 import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
 import { ModweaveError } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
+import { isRelative } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { canBeBundled, choicesFor } from './choices.js'
@@ -47,8 +48,10 @@ export class ComputedLoads {
     const { source, start, options } = node
     const keyword = { start, end: start + 'import'.length }
     const written = locations.textOf(source)
-    const isPackages = isInstalled(this.#file, context.root)
-    const isFollowed = written === UNKNOWN || (isPackages && /^(?!\0|\w+:|\/)/.test(written))
+    const isForGlobs =
+      isRelative(written) && written.includes(UNKNOWN) && !isInstalled(this.#file, context.root)
+    // What starts with a variable, a scheme or a slash is no module of the program's.
+    const isFollowed = written === UNKNOWN || (!isForGlobs && /^(?!\0|\w+:|\/)/.test(written))
     if (!isFollowed || module.wasEdited(keyword) || this.#isPath(source) || this.#isFileUrl(source))
       return
 
