@@ -4,6 +4,7 @@ import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { findGlobCalls } from '../packages/core/src/glob/call.ts'
 import { plainGlobCalls } from '../packages/core/src/glob/plain-calls.ts'
+import { readStatements } from '../packages/core/src/syntax/exports/statements.ts'
 import { unescapeString } from '../packages/core/src/syntax/literal.ts'
 import { parseAround } from '../packages/core/src/syntax/outline.ts'
 import { walk } from '../packages/core/src/syntax/parse.ts'
@@ -63,6 +64,18 @@ x = <a>{import('./lazy')} require(b)</a>
 x = a ? <b>/*</b> : <b>*/</b>; export const N = 1
 x = <a b=<c/> />
 x = a < b, y = a << b
+export default type({ a: 1 })
+export default type
+export default type$
+export const enum$ = 1
+import type$ from './a'
+import defer * as N from './a'
+export const N = 1.
+x = 1.5.export + 1..import
+export const N = await (f()) / 2, M = N / 2
+export { N } // ${'long '.repeat(30)}\nfrom './re'
+import N from './j.json' /* ${'long '.repeat(30)} */ with { type: 'json' }
+x = !!/'/.test(a) // '
 export const éN = 1
 'use strict'
 ;`
@@ -238,6 +251,15 @@ test('on published packages, too', { timeout: 900_000 }, () => {
   const wrong = results.filter(({ differing }) => differing.length > 0)
   expect(wrong.map(({ file, differing }) => `${file}: ${differing}`).join('\n')).toBe('')
   expect(quick).toBeGreaterThan(results.length / 4)
+})
+
+test.each([
+  ['escapes', `x = "${'\\n'.repeat(4_000_000)}"`],
+  ['negations', `x = ${'!'.repeat(20_000)}/a/`],
+  ['spaces', `export${' '.repeat(400_000)}const b = 1`],
+])('the quick reader copes with very many %s', (_, code) => {
+  const statements = readStatements(`${code}\nexport const a = 1`, 'js')
+  expect(statements === undefined || statements.all.at(-1).name === 'a').toBe(true)
 })
 
 test('JSX needs no parser', () => {

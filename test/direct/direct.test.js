@@ -380,3 +380,46 @@ test("with server components, a name goes past 'use client' only to another", as
   expect(await build('marked')).toBe(1)
   await expect(build('plain')).rejects.toThrow('does-not-exist')
 })
+
+test.each([rollup, viteDev])(
+  '$name: other plugins see an import as it is written',
+  async (host) => {
+    const macro = {
+      name: 'macro',
+      transform: (code) =>
+        code.replace(`import { macro } from './lib/index.js'`, `const macro = 'compiled'`),
+    }
+    const files = {
+      'lib/a.js': `export const macro = 'not compiled', name = 'a'`,
+      'lib/poison.js': POISON,
+      'lib/index.js': `export * from './a.js'; export * from './poison.js'`,
+      'main.js': `import { macro } from './lib/index.js'\nimport { name } from './lib/index.js'\nexport default [macro, name]`,
+    }
+    expect(
+      await valueOf(host, files, { options, plugins: { rollup: [macro], vite: [macro] } }),
+    ).toEqual(['compiled', 'a'])
+  },
+)
+
+test('an import stays whose updates the module accepts', async () => {
+  const files = {
+    'lib/a.js': 'export const a = 1',
+    'lib/b.js': `${logs('b')} export const b = 1`,
+    'lib/index.js': `export * from './a.js'; export * from './b.js'`,
+    ...LOG,
+    'main.js': `import { a } from './lib/index.js'; import { log } from './log.js'
+      import.meta.hot?.accept(['./lib/index.js'], () => {}); export default [a, log]`,
+  }
+  expect(await valueOf(viteDev, files, { options })).toEqual([1, ['b']])
+})
+
+test("a 'use client' in a comment makes no client module", async () => {
+  const files = {
+    'lib/plain.js': 'export const plain = 1',
+    'lib/poison.js': POISON,
+    'lib/index.js': `'use client'; export * from './plain.js'; export * from './poison.js'`,
+    'main.js': `${'/'.repeat(80)}\n// 'use client'\nexport { plain as default } from './lib/index.js'`,
+  }
+  const settings = { options, esbuild: { conditions: ['react-server'] } }
+  await expect(valueOf(esbuild, files, settings)).rejects.toThrow('does-not-exist')
+})

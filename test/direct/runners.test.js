@@ -1,6 +1,11 @@
+import { createRequire } from 'node:module'
 import { expect, test } from 'vitest'
 import { jestProject, runJest } from '../support/jest.js'
 import { createProject, installed, node } from '../support/project.js'
+
+const TO_COMMONJS = createRequire(import.meta.url).resolve(
+  '@babel/plugin-transform-modules-commonjs',
+)
 
 const loud = (name) => `(globalThis.loaded ??= []).push('${name}');`
 const barrel = (folder) => ({
@@ -137,6 +142,20 @@ test.each([
     },
   ],
   [
+    'a mapper without an anchor',
+    { moduleNameMapper: { 'lib/a': '<rootDir>/lib/a.web.js' } },
+    { ...VARIANTS, 'a.test.js': expecting('a', './lib') },
+  ],
+  [
+    'a mock in a hidden set-up file',
+    { setupFilesAfterEnv: ['./.hidden/start.js'] },
+    {
+      ...VARIANTS,
+      '.hidden/start.js': `jest.mock('../lib', () => ({ a: 'mock' }))`,
+      'a.test.js': expecting('mock', './lib'),
+    },
+  ],
+  [
     'an alias that only TypeScript knows',
     {},
     {
@@ -162,4 +181,38 @@ test("a mock applies from a test beside the runner's root", async () => {
   const config = { rootDir: 'src', roots: ['<rootDir>', '<rootDir>/../test'] }
   const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
   expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
+})
+
+test('under Jest, syntax that only the compiler knows is no error, and its mocks apply', async () => {
+  const files = {
+    ...VARIANTS,
+    'app.js': `import { a as first } from './lib'; export const a = first`,
+    'a.test.js': `${expecting('mock', './app')}\njest.mock('./lib', () => ({ a: 'mock' }))\n%%%`,
+    'strip.js': `const babel = require('babel-jest').createTransformer({ plugins: [${JSON.stringify(TO_COMMONJS)}] })
+      module.exports = { process: (code, ...rest) => babel.process(code.replace('%%%', ''), ...rest) }`,
+    ...installed('babel-jest'),
+  }
+  const options = { direct: ['lib'], transformer: './strip.js' }
+  expect((await runJest(jestProject(false, files, { options }))).output).toMatch(
+    /1 passed, 1 total/,
+  )
+})
+
+test('under Vitest, a mock in a hidden set-up file applies, and so does a partial one', async () => {
+  const project = createProject({
+    ...installed('modweave', 'vitest'),
+    ...barrel('lib/mocked'),
+    'lib/parts/both.js': 'export const one = 1, two = 2',
+    'lib/parts/index.js': `export * from './both.js'`,
+    'uses-parts.js': `import { one, two } from './lib/parts/index.js'; export default [one, two]`,
+    '.hidden/start.js': `vi.mock('../lib/mocked/index.js', () => ({ a: () => 'mock' }))`,
+    'a.test.js': `import use from './uses-mocked.js'; import parts from './uses-parts.js'
+      vi.mock('./lib/parts/both.js', () => ({ one: 'mock' }))
+      test('a', () => expect([use(), parts]).toEqual(['mock', ['mock', undefined]]))`,
+    'vitest.config.js': `import modweave from 'modweave/vite'
+      export default { plugins: [modweave({ direct: { trust: ['lib'], tests: true } })], test: { globals: true, setupFiles: '.hidden/start.js' } }`,
+  })
+  const args = ['node_modules/vitest/vitest.mjs', 'run', '--reporter=json']
+  const { stdout } = await node(args, { cwd: project.root })
+  expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 1 })
 })

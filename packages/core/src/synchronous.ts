@@ -13,7 +13,7 @@ import { provideCode } from './weave/code.js'
 provideCode({ syntax, exports: exportReader, glob, folder, barrel, direct, instance, factory })
 
 export { rawModule } from './asset/index.js'
-export { attempt, placeIn } from './base/errors.js'
+export { attempt, placeIn, unlessError } from './base/errors.js'
 export {
   standaloneHost,
   type Host,

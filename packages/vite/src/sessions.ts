@@ -22,7 +22,7 @@ import { DevWatcher } from './dev-watcher.js'
 import { resolveSource } from './resolve.js'
 import { ServerRules } from './server-fs.js'
 import { usesRolldown } from './version.js'
-import { isVitest } from './vitest.js'
+import { isVitest, setUpFilesOf } from './vitest.js'
 
 export type ViteContext = HookContext & { environment: Environment }
 
@@ -128,6 +128,7 @@ export class Sessions implements Adapter<ViteContext> {
       settings: {
         conditions: conditionsOf(config),
         mocksModules: isVitest(config),
+        setUpFiles: setUpFilesOf(environment.getTopLevelConfig()),
         publicFolder: config.publicDir || undefined,
         restoresGlobExtension: config.experimental.importGlobRestoreExtension,
         skipsSourceMaps: !isServing && !wantsSourceMaps(config.build),

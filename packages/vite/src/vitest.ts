@@ -1,11 +1,16 @@
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
-import { COPY, directOptionsOf, FOLDER_MODULE, syntaxFor } from '#core/adapter'
+import { COPY, directOptionsOf, FOLDER_MODULE, resolve, syntaxFor } from '#core/adapter'
 import { unknownVersion } from './version.js'
 
 /** `process.env.VITEST` cannot tell: it is also set for a Vite server that a test starts. */
 export function isVitest(config: Pick<ResolvedConfig, 'plugins'>): boolean {
   return config.plugins.some(({ name }) => name.startsWith('vitest'))
+}
+
+export function setUpFilesOf(config: ResolvedConfig): string[] {
+  const { test } = config as { test?: { setupFiles?: string | string[] } }
+  return [test?.setupFiles ?? []].flat().map((each) => resolve(config.root, each))
 }
 
 /** Returns `false` for a module that is not to be cached. */

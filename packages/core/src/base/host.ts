@@ -99,6 +99,8 @@ export interface Host {
   readonly access?: Access | undefined
   /** A test runner, in which `vi.mock` may replace any module. */
   readonly mocksModules?: boolean
+  /** What that test runner loads before each test file. */
+  readonly setUpFiles?: readonly string[]
   resolve(
     specifier: string,
     importer: string,

@@ -40,7 +40,8 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
   const mocker = around.onlyTypes ? undefined : around.mocked.get(file)
   if (mocker) return `${display(file)} may be mocked, spied on or replaced in ${display(mocker)}`
   around.consult(file)
-  const plain = isScript(file) ? files.shapeOf(file) : undefined
+  if (!isScript(file)) return 'it is not a script'
+  const plain = files.shapeOf(file)
   const isCompiled = plain?.format === 'commonjs' && host.mocksModules
   const shape = isCompiled ? files.compiledShapeOf(file) : plain
   if (!shape || (shape.format !== 'module' && !isCompiled)) return 'it is not an ES module'

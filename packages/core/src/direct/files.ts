@@ -203,11 +203,10 @@ export function reexports({ exports, requests }: Shape): boolean {
 /** As a whole word, and not in the prose of a documentation comment. */
 function mentionsAsCode(text: string, name: string): boolean {
   for (let at = text.indexOf(name); at !== -1; at = text.indexOf(name, at + 1)) {
-    const before = text.slice(text.lastIndexOf('\n', at) + 1, at)
-    const isPartOfWord =
-      /[\w$]$/.test(before.slice(-1)) || /[\w$]/.test(text[at + name.length] ?? '')
-    const isInComment = before.startsWith(' * ') && !before.includes('*/') && before.length > 3
-    if (!isPartOfWord && !isInComment) return true
+    if (/[\w$]/.test((text[at - 1] ?? '') + (text[at + name.length] ?? ''))) continue
+    // A minified file is one line, and a comment's line is short.
+    const near = text.slice(Math.max(0, at - 200), at)
+    if (!/\n \* (?:(?!\*\/).)+$/.test(near)) return true
   }
   return false
 }

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { attempt, unlessError } from '../base/errors.js'
+import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { FileCache } from '../files/cache.js'
 import { isRelative, withoutExtension } from '../files/paths.js'
 import { decode } from '../files/text.js'
@@ -11,6 +11,7 @@ import { parse, walk } from '../syntax/parse.js'
 const MOCKS = /mock|spyOn/i
 const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
 const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
+const MAY_BE_MOCKED = /(?:mock\w*\(|require\w*\(|\*\s*as\s+\w+\s+from)\s*['"]([^'"\n]+)/gi
 const SPECIFIER = /^[\w@~#$./-]+$/
 
 /** False where the text alone shows that `mocksIn` has nothing. */
@@ -28,10 +29,12 @@ export const mocksIn = new FileCache((file, bytes): string[] => {
   // Jest applies `__mocks__/name.js` to a package without being asked.
   const manual = /\/__mocks__\/(.+)/.exec(withoutExtension(file))?.[1]
   const code = unlessError(attempt(() => decode(bytes, file).text)) ?? ''
-  // The test runner reports a file that does not parse.
-  const parsed = mayMock(file, code) ? unlessError(attempt(() => parse(file, code))) : undefined
+  const parsed = mayMock(file, code) ? attempt(() => parse(file, code)) : undefined
   const specifiers = [manual]
-  if (parsed) {
+  if (parsed instanceof ModweaveError) {
+    // The runner's compiler may know its syntax, such as Flow's.
+    for (const [, specifier] of code.matchAll(MAY_BE_MOCKED)) specifiers.push(specifier)
+  } else if (parsed) {
     const isSpying = IS_TEST.test(file) || /\bspyOn\b|\breplaceProperty\b/.test(code)
     for (const { kind, names, specifier, node } of isSpying
       ? importSitesOf(parsed.program, code)

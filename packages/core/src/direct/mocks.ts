@@ -4,7 +4,7 @@ import { memo } from '../base/memo.js'
 import type { Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
-import { dirname, slash } from '../files/paths.js'
+import { dirname, resolve, slash } from '../files/paths.js'
 import { resolveFolderImport } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { enclosingPackage } from '../resolve/packages.js'
@@ -16,11 +16,15 @@ export type Mocked = ReadonlyMap<string, string>
 
 /** Set-up files may lie in a hidden folder, such as `.jest`. */
 export function isToolingWithoutTests(name: string): boolean {
-  return isTooling(name) && !/^\.(?:jest|vitest|storybook|tests?)$/.test(name)
+  return isTooling(name) && !/^\.(?:jest|vitest|storybook|config|tests?)$/.test(name)
 }
 
-/** Tests often lie beside a runner's root, such as `src`. */
-const searched = (root: string): string => enclosingPackage(root)?.folder ?? root
+/** Tests often lie beside a runner's root, such as `src`, and a set-up file may lie anywhere. */
+function scriptsFor({ root, host }: Context): string[] {
+  const folder = enclosingPackage(root)?.folder ?? root
+  const { files } = projectFiles(folder, isScript, isToolingWithoutTests)
+  return [...files, ...(host.setUpFiles ?? []).map((each) => resolve(root, each)).filter(isFile)]
+}
 
 /** The project's mocks by file, read once and then kept current by the watcher. */
 class Mocks {
@@ -41,9 +45,7 @@ export function* mockedModules(
 ): Task<Mocked> {
   const state = context.state(Mocks)
   const byFile = (state.byFile ??= new Map(
-    (
-      known?.scripts ?? projectFiles(searched(context.root), isScript, isToolingWithoutTests).files
-    ).map((file) => [
+    (known?.scripts ?? scriptsFor(context)).map((file) => [
       file,
       !known || mayMock(file, known.textOf(file) ?? '') ? mocksIn.get(file) : [],
     ]),

@@ -1,7 +1,8 @@
-import { describePlace } from '../base/errors.js'
+import { describePlace, placeIn } from '../base/errors.js'
 import type { Changes, Context } from '../base/host.js'
 import { memoTask, runAsync, type Task } from '../base/task.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
+import { tryReadText } from '../files/text.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import { isLogging, log } from './log.js'
@@ -27,6 +28,8 @@ type Trusted = readonly string[] | undefined
 
 /** The specifier of any import or re-export but a star or a namespace. */
 const NAMED_SOURCE = /\bfrom(?<!\*\s*(?:as\s+\w+\s+)?from)\s*(['"])(.*?)\1/g
+
+const HOT_ACCEPT = /\bhot\??\.accept\(\s*(?:\[[^\]]*|['"`][^,)]*)/g
 
 /** Whether a file is worth parsing: its text names some barrel that may be skipped. Most files do not. */
 export function* importsBarrel(
@@ -64,7 +67,14 @@ export function* importDirectly(
   context: Context,
   trusted?: Trusted,
 ): Task<void> {
-  const imports = namedImportsOf(module).filter(({ source }) => !module.wasEdited(source))
+  // An update that a module accepts must reach it through that very import.
+  const accepted = module.code.match(HOT_ACCEPT)?.join() ?? ''
+  const imports = namedImportsOf(module).filter(
+    ({ source }) =>
+      !module.wasEdited(source) &&
+      !source.value.includes('?') &&
+      !accepted.split(/['"`]/).includes(source.value),
+  )
   const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)
   }
@@ -169,8 +179,15 @@ function report(
   traces: ReadonlyMap<Taken, Trace | Reason>,
   module: SourceModule,
 ): void {
+  // The module may be compiled by now. An import that the compiler has added is not in the file.
+  const { file } = module
+  const specifier = named.source.value
+  const text = tryReadText(file)?.text ?? module.code
+  const at = Math.max(text.indexOf(`'${specifier}'`), text.indexOf(`"${specifier}"`))
+  if (at === -1) return
+  const place = describePlace(placeIn(file, text, Math.max(0, text.lastIndexOf(named.keyword, at))))
   for (const [{ imported }, trace] of traces) {
-    const start = `${describePlace(module.placeOf(named))} ${imported} from '${named.source.value}'`
+    const start = `${place} ${imported} from '${specifier}'`
     if (typeof trace === 'string') {
       log(`${start} stays as written: ${trace}`)
     } else {

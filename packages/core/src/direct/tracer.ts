@@ -20,7 +20,8 @@ export function inBarrelOrder(a: Trace, b: Trace): number {
   return a.through.map(({ at }, depth) => at - (b.through[depth]?.at ?? at)).find(Boolean) ?? 0
 }
 
-const USE_CLIENT = /^\uFEFF?(?:\s|\/\/.*|\/\*[^]*?\*\/|(['"])use strict\1;?)*(['"])use client\2/
+const USE_CLIENT =
+  /^\uFEFF?(?:\s|\/\/.*[\r\n]|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|(['"])use strict\1;?)*(['"])use client\2/
 
 export const isClientModule = (code = ''): boolean =>
   code.includes('use client') && USE_CLIENT.test(code)
@@ -130,6 +131,11 @@ export class Tracer implements Surroundings {
         : shape?.format !== 'module'
     )
       return `${display(file)} is not an ES module`
+    const last = through.at(-1)!
+    // A mock may lack the name, which a star passes over and Vitest refuses in a named import.
+    const mocker = this.onlyTypes ? undefined : this.mocked.get(file)
+    if (mocker && !this.files.shapeOf(last.file)?.exports.has(last.name))
+      return `${display(file)} may be mocked in part in ${display(mocker)}`
     this.consult(file)
     const local = shape?.exports.get(name)?.local
     const isCopied = through.some((each) => this.#copies(each)) && !this.#copies(current)

@@ -1,7 +1,8 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../base/host.js'
 import { andThen, run, type MaybePromise, type Task } from '../base/task.js'
-import { isScript, SCRIPT_EXTENSIONS } from '../files/languages.js'
+import { isScript } from '../files/languages.js'
+import { GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY } from '../instance/syntax.js'
 import type { Edited } from '../syntax/source-module.js'
 import { capabilitiesFor, syntaxFor } from '../weave/capabilities.js'
@@ -22,8 +23,6 @@ export interface Adapter<Context extends HookContext> {
 
 /** Marks the modules whose code depends on more than their own file. Every copy does, and needs no mark. */
 export const META_KEY = 'modweave'
-
-const SCRIPT_ID = new RegExp(`^[^?]*\\.(?:${SCRIPT_EXTENSIONS.join('|')})$`)
 
 type Order = 'pre' | 'post' | undefined
 
@@ -92,16 +91,6 @@ export function rewriteHooks<Context extends HookContext>(
 ): UnpluginOptions[] {
   const early = syntaxFor(options, ({ runsLast }) => !runsLast)
   const late = syntaxFor(options, ({ runsLast }) => Boolean(runsLast))
-  const repeated = syntaxFor(options, ({ runsLast, runsOnce }) => !runsLast && !runsOnce)
-  const compiled = (filter: {
-    id?: { include?: RegExp; exclude?: RegExp }
-    code: RegExp
-  }): UnpluginOptions => ({
-    name: 'modweave:compiled',
-    transform: transformHook(adapter, order, filter, (pipeline, code, id, host) =>
-      pipeline.rewrite(code, id, host, { pass: 'compiled' }),
-    ),
-  })
   return [
     {
       name: 'modweave:source',
@@ -109,22 +98,21 @@ export function rewriteHooks<Context extends HookContext>(
       transform: transformHook(
         adapter,
         'pre',
-        { code: order ? syntaxFor(options) : early },
+        { code: order ? new RegExp(`${early.source}|${GLOB_SYNTAX.source}`) : early },
         function* (pipeline, code, id, host) {
           const edited = yield* pipeline.rewrite(code, id, host, { pass: 'source' })
-          const file = order && late.test(code) ? fileOf(id) : undefined
+          const file = order && GLOB_SYNTAX.test(code) ? fileOf(id) : undefined
           if (file === undefined || !isScript(file) || !pipeline.filter.accepts(file)) return edited
           return { code: hideGlobs(edited?.code ?? code), map: edited?.map ?? null }
         },
       ),
     },
-    // With `direct`, nearly every script has its syntax, and is not to come to JavaScript twice for it.
-    ...(options.direct
-      ? [
-          compiled({ id: { include: SCRIPT_ID }, code: repeated }),
-          compiled({ id: { exclude: SCRIPT_ID }, code: early }),
-        ]
-      : [compiled({ code: early })]),
+    {
+      name: 'modweave:compiled',
+      transform: transformHook(adapter, order, { code: early }, (pipeline, code, id, host) =>
+        pipeline.rewrite(code, id, host, { pass: 'compiled' }),
+      ),
+    },
     {
       name: 'modweave:globs',
       transform: transformHook(

@@ -24,7 +24,7 @@ const STRINGS: Record<string, RegExp> = {
 const TEMPLATE_PART = /[^`\\$]*(?:(?:\\[^]|\$(?!\{))[^`\\$]*)*(?:`|\$\{)/y
 const REGEXP = /(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//y
 const LINE = /.*/y
-const HEADS = new Set('if for while with switch catch await'.split(' '))
+const HEADS = new Set('if for while with switch catch'.split(' '))
 const OPERATORS = new Set(
   'await case default delete do else extends in instanceof new return throw typeof void yield'.split(
     ' ',
@@ -82,6 +82,17 @@ export class Scanner {
 
   /** The next word that is code and no property's name after a dot. Nothing at the end. */
   next(): string | undefined {
+    try {
+      return this.#nextWord()
+    } catch (error) {
+      // A pattern runs out of stack on a string with millions of escapes.
+      if (!(error instanceof RangeError)) throw error
+      this.hasFailed = true
+      return undefined
+    }
+  }
+
+  #nextWord(): string | undefined {
     const code = this.#code
     const stops = this.#stops
     while (!this.hasFailed) {
@@ -111,8 +122,12 @@ export class Scanner {
   #step(character: string, at: number): boolean {
     switch (character) {
       case '(': {
-        const role = HEADS.has(this.#keywordEndingAt(this.#before(at))) ? 'head' : undefined
-        this.#open.push({ start: at, closer: ')', role })
+        const last = this.#before(at)
+        const word = this.#keywordEndingAt(last)
+        const isHead =
+          HEADS.has(word) ||
+          (word === 'await' && this.#keywordEndingAt(this.#before(last - 4)) === 'for')
+        this.#open.push({ start: at, closer: ')', role: isHead ? 'head' : undefined })
         return true
       }
       case '[':
@@ -221,7 +236,9 @@ export class Scanner {
   /** Whether an operand may stand here, so that `/` starts a regular expression and is no division. */
   #startsExpression(at: number): boolean {
     const code = this.#code
-    const before = this.#before(at)
+    let before = this.#before(at)
+    // TypeScript's `a! / 2`.
+    while (code[before] === '!' && code.charCodeAt(before - 1) > 32) before = this.#before(before)
     switch (code[before]) {
       case ')':
         return this.#lastClosed?.role === 'head'
@@ -237,9 +254,6 @@ export class Scanner {
       case '+':
       case '-':
         return code[before - 1] !== code[before]
-      case '!':
-        // TypeScript's `a! / 2`.
-        return code.charCodeAt(before - 1) <= 32 || this.#startsExpression(before)
       default: {
         if (!isWordPart(code.charCodeAt(before))) return true
         const word = this.#keywordEndingAt(before)
@@ -269,7 +283,10 @@ export class Scanner {
 
   #followsDot(at: number): boolean {
     const before = this.#before(at)
-    return this.#code[before] === '.' && this.#code[before - 1] !== '.'
+    if (this.#code[before] !== '.' || this.#code[before - 1] === '.') return false
+    // The dot of `1.` ends a number, and the second of `1.5.toFixed` does not.
+    const start = this.#startOfWord(before - 1)
+    return !/^\d[\d_]*$/.test(this.#code.slice(start, before)) || this.#code[start - 1] === '.'
   }
 }
 

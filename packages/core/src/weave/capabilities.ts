@@ -203,6 +203,8 @@ const directImports = (trusted: readonly string[] | undefined): Capability => ({
   rewrite: {
     syntax: trusted ? NAMED_IMPORT_SYNTAX : EXPORTS_IMPORT_SYNTAX,
     runsOnce: true,
+    // Plugins for macros and styles know an import by the package that it names.
+    runsLast: trusted !== undefined,
     *wants(code, file, context) {
       return (
         !trusted || (yield* (yield* codeOf('direct')).importsBarrel(code, file, context, trusted))

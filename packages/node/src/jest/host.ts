@@ -72,6 +72,7 @@ export function jestHost(
     ...common,
     root: undefined,
     mocksModules: true,
+    setUpFiles: [...config.setupFiles, ...config.setupFilesAfterEnv],
     skipsSourceMaps: true,
     expandAlias,
     resolve,

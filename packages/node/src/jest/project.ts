@@ -113,11 +113,13 @@ export class Project {
     if (GLOB_SYNTAX.test(code)) this.#replaceGlobs(module, isEsm)
     plan.code = module.finish(false)?.code ?? code
 
-    const hasImports =
-      FOLDER_IMPORT_SYNTAX.test(code) || ASSET_SYNTAX.test(code) || this.#options.direct
+    const needsImports = FOLDER_IMPORT_SYNTAX.test(code) || ASSET_SYNTAX.test(code)
+    // For `direct` alone, syntax that only the compiler knows, such as Flow's, leaves a file as it is.
+    const found = needsImports
+      ? specifiersIn(module)
+      : this.#options.direct && core.unlessError(core.attempt(() => specifiersIn(module)))
     const uses = new Map<string, Use[]>()
-    for (const use of hasImports ? specifiersIn(module) : [])
-      core.memo(uses, use.specifier, () => []).push(use)
+    for (const use of found || []) core.memo(uses, use.specifier, () => []).push(use)
     for (const [specifier, all] of uses) {
       const whole = this.#virtual(specifier, file, isEsm)
       const stub = this.#pastBarrel(specifier, all, file, isEsm) ?? whole
@@ -161,10 +163,18 @@ export class Project {
     if (uses.some(({ names }) => !names)) return undefined
     const names = [...new Set(uses.flatMap((use) => use.names!))]
     const statement = `export { ${names.map(core.exportName).join(', ')} } from ${quote(specifier)}`
-    if (names.length === 0 || this.#rewrite(statement, file, isEsm) === undefined) return undefined
-    return this.#stubs.pathFor(`${core.dirname(file)} ${statement}`, specifier, isEsm, () =>
+    const rewritten = names.length > 0 && this.#rewrite(statement, file, isEsm)
+    if (!rewritten) return undefined
+    const stub = this.#stubs.pathFor(`${core.dirname(file)} ${statement}`, specifier, isEsm, () =>
       this.#withAbsoluteImports(this.#rewrite(statement, file, isEsm) ?? statement, file, isEsm),
     )
+    // Jest maps our absolute paths too, where a pattern such as `src/(.*)` has no anchor.
+    const paths = Array.from(rewritten.matchAll(/ from "(\..*?)";/g), ([, path]) =>
+      core.resolve(core.dirname(file), path!),
+    )
+    const { expandAlias } = this.#hostFor(file, isEsm)
+    const isMapped = (path: string): boolean => (expandAlias(path, file) ?? path) !== path
+    return [stub, ...paths].some(isMapped) && !FOLDER_MODULE.test(specifier) ? undefined : stub
   }
 
   /** The stub for a folder's module or an asset, if the specifier names one. */

@@ -8,6 +8,8 @@ export interface TransformContext {
     haste: { defaultPlatform?: string | null; platforms?: string[] }
     moduleFileExtensions: string[]
     resolver?: string
+    setupFiles: string[]
+    setupFilesAfterEnv: string[]
     moduleNameMapper: [pattern: string, replacement: string | string[]][]
     testEnvironment: string
     testEnvironmentOptions: { customExportConditions?: string[] }

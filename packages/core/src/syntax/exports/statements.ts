@@ -40,22 +40,25 @@ export interface Statements {
   hasCalls: boolean
 }
 
-const NAME = String.raw`[\w$]+(?![\w$\\\x80-\uffff])`
-const SOURCE = String.raw`('[^'\\\n]*'|"[^"\\\n]*")(?!\s*(?:with|assert)\b|\s*/[/*][^]{0,80}?\b(?:with|assert)\s*\{)(?:[ \t]*;)?`
+/** Unlike `\b`, it does not take `enum$` for a keyword. */
+const END = String.raw`(?![\w$\\\x80-\uffff])`
+const NAME = String.raw`[\w$]+${END}`
+const GAP = String.raw`(?:\s|//.*[\r\n]|/\*[^*]*\*+(?:[^*/][^*]*\*+)*/)*`
+const SOURCE = String.raw`('[^'\\\n]*'|"[^"\\\n]*")(?!${GAP}(?:with|assert)\b)(?:[ \t]*;)?`
 const LIST = String.raw`\{([^{}'"]*)\}`
 const sticky = (source: string): RegExp => new RegExp(source, 'y')
 
 const IMPORT = sticky(
-  String.raw`import\s*(?:(type\b(?!\s*(?:,|from\b)))?\s*(?:(${NAME})\s*,?\s*)?(?:\*\s*as\s+(${NAME})|${LIST})?\s*from\s*)?${SOURCE}`,
+  String.raw`import\s*(?:(?:(type)${END}(?!\s*(?:,|from\b))\s*)?(?:(${NAME})\s*(?:,\s*|(?=from\b)))?(?:(?:\*\s*as\s+(${NAME})|${LIST})\s*)?from\s*)?${SOURCE}`,
 )
 const EXPORT = sticky(
-  String.raw`export\s*(type\b)?\s*(?:(\*)(?:\s*as\s+(${NAME}))?|${LIST})(?:\s*from\s*${SOURCE}|(?!\s*(?:from\b|/[/*][^]{0,80}?\bfrom\s*['"]))(?:[ \t]*;)?)`,
+  String.raw`export\s*(?:(type)\s*)?(?:(\*)(?:\s*as\s+(${NAME}))?|${LIST})(?:\s*from\s*${SOURCE}|(?!${GAP}from\b)(?:[ \t]*;)?)`,
 )
 const DECLARATION = sticky(
-  String.raw`export\s+(default\s+)?(?:((?:async +)?function\b\s*\*?|(?:abstract +)?class\b|(?:const +)?enum\b)|(interface|type)\b|(const|let|var)\b)\s*(${NAME}|(?=[({<]))`,
+  String.raw`export\s+(default\s+(?!type\b))?(?:((?:async +)?function${END}(?:\s*\*)?|(?:abstract +)?class${END}|(?:const +)?enum${END})|(interface|type)${END}|(const|let|var)${END})\s*(${NAME}|(?=[({<]))`,
 )
 const DEFAULT = sticky(
-  String.raw`export\s+default\b\s*(?:(?!(?:null|true|false|this)\b|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|new\s|(?!async\b)${NAME}[(.]))`,
+  String.raw`export\s+default${END}\s*(?:(?!(?:null|true|false|this)${END}|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|new\s|(?!async\b)${NAME}[(.]))`,
 )
 const SPECIFIER = /\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*(?:,|$)/y
 const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/my
