@@ -114,6 +114,89 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     ),
   )
 
+  test.each(FORMATS)(
+    'a thread has its arguments, externals and embedded packages, with %j',
+    async (settings) => {
+      const external = pack('ext', { 'index.js': `module.exports = 'ext'` })
+      const files = {
+        ...external,
+        ...pack('plug', { 'index.js': `module.exports = 'plug'` }),
+        'main.js': `import { Worker } from 'node:worker_threads'; new Worker(new URL('./thread.js', import.meta.url), { argv: ['plug', 'b'] })`,
+        'thread.js': `import ext from 'ext'; const [name, ...rest] = process.argv.slice(2)
+        import(name).then((plug) => console.log(ext, plug.default, rest.join()))`,
+      }
+      const singleFile = { embed: 'plug', outside: 'thread.js', strict: true }
+      const { run, alone } = await program(host, files, {
+        ...settings,
+        external: ['ext'],
+        singleFile,
+      })
+      alone.write(external)
+      expect(await run()).toEqual({ status: 0, stdout: 'ext plug b\n', stderr: '' })
+    },
+  )
+
+  test('a name such as `require$1` does not pass for `require`', () =>
+    same({
+      ...pack('dep', { 'index.js': `module.exports = typeof require('assert')` }),
+      'main.js': `import dep from 'dep'; var require$1 = [dep]; console.log(require$1, require$1)`,
+    }))
+
+  test.each([
+    `import(process.env.UNSET ?? 'node:os').then((os) => os.EOL)`,
+    `require(process.env.UNSET ?? 'os').EOL`,
+    `require(require.resolve(process.env.UNSET ? './a' : 'os')).EOL`,
+    `((name) => import(name, { with: { type: 'json' } }))('data:application/json,1').then(() => 1, () => 1)`,
+  ])('a reported load still runs: %s', async (code) => {
+    const files = pack('dep', { 'index.js': `require('os'); module.exports = ${code}` })
+    const { report, run } = await program(host, files)
+    expect(report).toContain('is only known at run time')
+    expect(await run()).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^(?:".*"|1)\n$/),
+    })
+  })
+
+  test("an `import()` of a module's URL gives the bundled module", () =>
+    same({
+      'node_modules/': '',
+      'a.js': `console.log('runs'); export default {}`,
+      'main.js': `import a from './a.js'
+        Promise.all([import(import.meta.resolve('./a.js')), import(new URL('./a.js', import.meta.url).href)])
+          .then((all) => console.log(all.map((each) => each.default === a)))`,
+    }))
+
+  test.each(FORMATS)('`module.require` is a `require`, with %j', (settings) =>
+    same(
+      pack('dep', {
+        'index.js': `require('os'); module.exports = [module.require('./a') === require('./a'), module.require('os').EOL]`,
+        'a.js': 'module.exports = {}',
+      }),
+      settings,
+    ),
+  )
+
+  test("a project's reload through the cache, and its `require.main.require`, are reported", async () => {
+    const files = {
+      'cli.cjs': `delete require.cache[require.resolve('./a.cjs')]; require.main.require('./a.cjs')`,
+      'a.cjs': '',
+    }
+    const { report } = await program(host, files, { entry: 'cli.cjs' })
+    expect(report).toContain('does not make a bundled module run again')
+    expect(report).toContain(`require.main.require('./a.cjs') is only known`)
+  })
+
+  test('a `.env` that goes inside gets a warning, which each setting settles', async () => {
+    const files = {
+      '.env': 'KEY=secret',
+      'main.js': `import fs from 'node:fs'; console.log(fs.readFileSync(new URL('./.env', import.meta.url), 'utf8'))`,
+    }
+    expect((await program(host, files)).report).toMatch(/'\.env' goes inside.*PRIVATE_FILE/)
+    expect((await program(host, files, { singleFile: { embed: '.env' } })).report).toBe('')
+    const { report, code } = await program(host, files, { singleFile: { outside: '.env' } })
+    expect([report, code.includes(btoa('KEY=secret'))]).toEqual(['', false])
+  })
+
   test('a subpath of an embedded package runs from its own file', () =>
     same(
       {

@@ -9,6 +9,7 @@ import {
   type Host,
 } from '#core/adapter'
 import { createRolldownPlugin, NATIVELY_LAZY, pluginsPerBuild, type Quirks } from '#core/hooks'
+import { runningRolldown } from './running.js'
 
 const OLDEST = '1.0'
 const NEEDS_NO_WORKAROUNDS = '1.3'
@@ -36,7 +37,7 @@ export default function modweave(options?: Options): Plugin {
           preservesSymlinks: given.resolve?.symlinks === false,
           host: overridesFor(given, version),
           lacksResolveFileUrl: !isAtLeast(version, '1.2.1'),
-          singleFile: singleFile(given),
+          singleFile: singleFile(given, runningRolldown(version)),
         }
         const { input, plugins } = await pluginsFor(given, quirks)
         return { ...input, plugins: [createRolldownPlugin(() => plugins)(), input.plugins] }
@@ -55,10 +56,10 @@ function checkVersion(version: string, options: Options | undefined): void {
     throw unsupportedVersion(feature, { name: 'Rolldown', version }, minimum)
 }
 
-function singleFile({
-  platform,
-  moduleTypes = {},
-}: InputOptions): Quirks<InputOptions>['singleFile'] {
+function singleFile(
+  { platform, moduleTypes = {} }: InputOptions,
+  importRolldown: ReturnType<typeof runningRolldown>,
+): Quirks<InputOptions>['singleFile'] {
   return {
     ...NATIVELY_LAZY,
     isForNode: platform === undefined || platform === 'neutral' ? undefined : platform === 'node',
@@ -66,7 +67,7 @@ function singleFile({
       (extension) => !/^(?:asset|copy)$/.test(moduleTypes[extension]!),
     ),
     async generate(input, output) {
-      const bundle = await (await import('rolldown')).rolldown(input)
+      const bundle = await (await importRolldown()).rolldown(input)
       await bundle.generate(output).finally(() => bundle.close())
     },
   }

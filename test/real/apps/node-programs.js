@@ -46,6 +46,12 @@ const PROGRAMS = {
   jsdom: `import { JSDOM } from 'jsdom'; const { window } = new JSDOM('<p>'); console.log(window.getComputedStyle(window.document.querySelector('p')).display)`,
   'uglify-js': `import uglify from 'uglify-js'; console.log(uglify.minify('var a = 1 + 2').code)`,
   typescript: `import ts from 'typescript'; console.log(ts.sys.readFile(ts.getDefaultLibFilePath({})).length)`,
+  // import() with variables.
+  stylelint: `import stylelint from 'stylelint'
+    stylelint.lint({ code: 'a { color: #ggg }', config: { rules: { 'color-no-invalid-hex': true } } }).then(({ results }) => console.log(results[0].warnings[0].text))`,
+  // A CommonJS thread that requires built-ins.
+  'xmllint-wasm': `import { validateXML } from 'xmllint-wasm'
+    validateXML({ xml: ['<a/>'], schema: ['<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"/></schema>'] }).then(({ valid }) => console.log(valid))`,
   // Files that name other files.
   pug: `import pug from 'pug'; import { fileURLToPath } from 'node:url'
     console.log(pug.renderFile(fileURLToPath(new URL('../views/page.pug', import.meta.url))))`,

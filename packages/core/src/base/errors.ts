@@ -30,6 +30,7 @@ export type ErrorCode =
   | 'ASYNC_CYCLE'
   | 'LARGE_ASSET'
   | 'NATIVE_ADDON'
+  | 'PRIVATE_FILE'
   | 'PATH_NOT_FOLLOWED'
   | 'NEEDS_SERVER'
   | 'PUBLIC_FILE_UNUSED'

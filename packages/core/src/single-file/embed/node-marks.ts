@@ -1,8 +1,11 @@
+import { isBuiltin } from 'node:module'
 import type { Place } from '../../base/errors.js'
 import { resolve, slash } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
+import threadCode from '../../runtime/node/thread-code.js?minified'
 import { quote } from '../../syntax/codegen.js'
-import { entryIdsOf } from '../lazy/graph.js'
+import { matchesInCode } from '../../syntax/outline.js'
+import { entryIdsOf, externalsOf } from '../lazy/graph.js'
 import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
 import { NodeFiles } from '../node/files.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
@@ -15,6 +18,8 @@ import { IS_MAIN, looksLikeNode, REAL_REQUIRE } from './node-script.js'
 import { wantedPackages } from './wanted.js'
 
 type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' }>
+
+const IMPORT = /(\b(?:from|import)\s*\(?\s*)(["'`])([^"'`\n]+)\2/g
 
 interface Script {
   chunk: Chunk
@@ -33,7 +38,7 @@ export class NodeMarks {
   readonly #embedding: Embedding
   readonly #script: Script
   /** Some name that the script loads, or some path, is only known at run time. */
-  readonly #hasGaps: boolean
+  readonly hasGaps: boolean
 
   constructor(embedding: Embedding, script: Script) {
     const { site, assets, options } = embedding
@@ -44,7 +49,7 @@ export class NodeMarks {
     this.files = isForNode ? new NodeFiles(site, assets, options, chunk.graph) : undefined
     this.#embedding = embedding
     this.#script = script
-    this.#hasGaps = marks.some(
+    this.hasGaps = marks.some(
       (mark) => mark.kind === 'problem' && mark.code === 'PATH_NOT_FOLLOWED',
     )
   }
@@ -66,13 +71,23 @@ export class NodeMarks {
   }
 
   /**
-   * A string expression with a `+` behind it, to put before a thread's code. That runs from a `data:`
-   * URL, which `createRequire` refuses, so it takes the output's place for its own.
+   * An expression for a thread's code. That runs from a `data:` URL, from which Node finds no package
+   * and `createRequire` nothing, so it takes the output's place for its own.
    */
-  startOfThread(): string {
-    if (!this.files) return ''
+  threadCode(code: string, { graph }: Chunk): string {
+    if (!this.files) return quote(code)
     this.usesMeta = true
-    return `"globalThis.Object.assign(import.meta,"+globalThis.JSON.stringify(${IMPORT_META})+",{main:true});"+`
+    const externals = externalsOf(graph)
+    const imports = matchesInCode(externals.size > 0 ? code : '', IMPORT).filter(
+      ([, , , specifier]) => externals.has(specifier!) && !isBuiltin(specifier!),
+    )
+    let from = 0
+    const parts = imports.flatMap(({ 0: text, 1: head, 3: specifier, index }) => {
+      const before = code.slice(from, index) + head
+      from = index + text.length
+      return [before, specifier!]
+    })
+    return `${threadCode}(${IMPORT_META},[${[...parts, code.slice(from)].map(quote).join()}])`
   }
 
   #require({ file, ...loading }: Loading & { file?: string }, place: Place | undefined): string {
@@ -105,7 +120,7 @@ export class NodeMarks {
     this.usesRequire = true
     const isComputed = check.written.includes(UNKNOWN)
     // Its caller may be another module, which goes on to load that name.
-    const loadsUnknown = check.loadsUnknown || (isComputed && this.#hasGaps)
+    const loadsUnknown = check.loadsUnknown || (isComputed && this.hasGaps)
     const found = this.files?.foundBy({ ...check, loadsUnknown }) ?? []
     if (found.length === 0) return '0'
     return isComputed

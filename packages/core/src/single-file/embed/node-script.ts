@@ -26,7 +26,7 @@ const GLOBALS: Record<string, string> = {
   __filename: `var __filename=${OWN_FILE};`,
   __dirname: 'var __dirname=import.meta.dirname;',
 }
-const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)\b`)
+const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)(?![\w$])`)
 const MAY_DECLARE =
   /\b(?:var|let|const|function|as|import) (?:require|__filename|__dirname)\b|,\s*(?:require|__filename|__dirname) ?=[^=]/g
 

@@ -61,7 +61,9 @@ export class ScriptEmbedder {
       bundle: (file) => (this.#trail.includes(file) ? undefined : this.#programOf(file)),
     })
     const { files } = node
-    if (this.#trail.length === 0) files?.addWanted()
+    if (this.#trail.length === 0) files?.checkWanted()
+    // A thread gets its own copy of them, so only if it may ask for one.
+    if (this.#trail.length === 0 || node.hasGaps) files?.addWanted()
     for (const [at, { start }] of page === undefined
       ? []
       : [...found, { start: Infinity }].entries())
@@ -304,9 +306,9 @@ export class ScriptEmbedder {
     }
     // A worklet cannot load a `blob:` URL from a `file:` page, and Node cannot at all.
     loads.sources.push(['script', 'data:'])
-    const code = quote(`${edits.toString().replace(/^#!.*/, '')}\n${definitions}`)
-    const start = role === 'thread' ? (node?.startOfThread() ?? '') : ''
-    const url = `"data:text/javascript;charset=utf-8,"+globalThis.encodeURIComponent(${start}${code})`
+    const code = `${edits.toString().replace(/^#!.*/, '')}\n${definitions}`
+    const text = role === 'thread' && node ? node.threadCode(code, chunk) : quote(code)
+    const url = `"data:text/javascript;charset=utf-8,"+globalThis.encodeURIComponent(${text})`
     return this.definitions.define(role === 'thread' ? newUrl(url) : url)
   }
 

@@ -84,12 +84,16 @@ export class NodeFiles {
     return [...this.#table.keys()].some(isScript)
   }
 
+  /** Throws for a name in the `embed` option that is no package which this script can see. */
+  checkWanted(): void {
+    for (const name of packageNamesIn(this.#options, this.#site.root))
+      if (!this.#packages.has(name)) throw matchesNothing(name)
+  }
+
   /** Brings in what the `embed` option names. */
   addWanted(): void {
     const { root } = this.#site
     const names = [...this.#packages.keys()]
-    const unknown = packageNamesIn(this.#options, root).find((name) => !names.includes(name))
-    if (unknown !== undefined) throw matchesNothing(unknown)
     for (const [name, from] of this.#packages) {
       this.#addPackage(name, from)
       this.#gaps.checkPeers(name, from, names)

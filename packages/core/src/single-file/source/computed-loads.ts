@@ -1,8 +1,9 @@
 import type { CallExpression, ImportExpression, Node } from 'oxc-parser'
 import { ModweaveError } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
-import { isRelative } from '../../files/paths.js'
-import { isInstalled } from '../../resolve/packages.js'
+import { isFile } from '../../files/disk.js'
+import { dirname, isRelative, relativeSpecifier } from '../../files/paths.js'
+import { isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { canBeBundled, choicesFor } from './choices.js'
 import { REAL, type Loads } from './loads.js'
@@ -47,6 +48,13 @@ export class ComputedLoads {
     const { locations, module, context } = marker
     const { source, start, options } = node
     const keyword = { start, end: start + 'import'.length }
+    // As in `import(import.meta.resolve('./a.js'))`, which must not run a bundled module again.
+    const { path = '', fragment } = locations.of(source) ?? {}
+    if (!fragment && /\.[cm]?js$/.test(path) && !options && this.#mayBundle(path)) {
+      marker.handled.add(source)
+      return module.replace(source, quote(relativeSpecifier(dirname(this.#file), path)))
+    }
+
     const written = locations.textOf(source)
     const isForGlobs =
       isRelative(written) && written.includes(UNKNOWN) && !isInstalled(this.#file, context.root)
@@ -96,6 +104,15 @@ export class ComputedLoads {
       : { choose: undefined, isOpen: isOpen || modules.length > 0 }
   }
 
+  #mayBundle(file: string): boolean {
+    const find = (specifier: string, from: string) =>
+      this.#loads.resolve(specifier, 'import', from, true)
+    const isEmbedded = this.#loads.isWanted(splitInstalledPath(file)?.[0] ?? '')
+    return (
+      isFile(file) && !isEmbedded && !this.#marker.isLeftOutside(file) && canBeBundled(file, find)
+    )
+  }
+
   #report(name: Node, load: Node): void {
     this.hasUnknown = true
     this.#marker.report(name, computed(this.#marker.module.excerpt(load)))
@@ -132,7 +149,7 @@ export class ComputedLoads {
 export function computed(code: string): ModweaveError {
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
-    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.`,
+    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside. For your own modules, give the path a fixed start, as in './commands/' + name.`,
     value: code,
   })
 }

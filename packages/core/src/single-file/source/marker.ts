@@ -18,6 +18,8 @@ export class Marker {
   readonly locations: Locations
   /** The nodes that have been dealt with, and all that is in them. */
   readonly handled = new Set<Node>()
+  /** By their start, the end of the outermost node that `prefer` has wrapped. */
+  readonly #wrapped = new Map<number, number>()
 
   constructor(module: SourceModule, context: Context, options: SingleFileOptions) {
     this.options = options
@@ -62,11 +64,17 @@ export class Marker {
 
   /** Writes `mark || node`, so that the node counts where the mark becomes `0`. */
   prefer(node: Node, value: Mark, at = node): void {
-    const start =
-      this.#keyBefore(node) || (this.module.startsStatement(node.start) ? 'void 0, ' : '')
-    this.module.edits
-      .prependRight(node.start, `${start}(${this.codeOf(value, at)} || `)
-      .appendLeft(node.end, ')')
+    const { edits } = this.module
+    const isInner = node.end < (this.#wrapped.get(node.start) ?? -1)
+    if (!isInner) this.#wrapped.set(node.start, node.end)
+    const startsStatement = !isInner && this.module.startsStatement(node.start)
+    const start = this.#keyBefore(node) || (startsStatement ? 'void 0, ' : '')
+    // Rollup drops a parenthesis between the specifier of an `import()` and its options.
+    const isBare = this.locations.scopes.parentOf(node)?.type === 'ImportExpression'
+    const opening = `${start}${isBare ? '' : '('}${this.codeOf(value, at)} || (`
+    if (isInner) edits.appendRight(node.start, opening)
+    else edits.prependRight(node.start, opening)
+    edits.appendLeft(node.end, isBare ? ')' : '))')
   }
 
   report(node: Node, { code, reason, hint, value }: ModweaveError): void {

@@ -1,12 +1,14 @@
 import type { CallExpression, Node } from 'oxc-parser'
+import { ModweaveError } from '../../base/errors.js'
 import { tryResolve } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import { dirname, isRelative, relativeSpecifier } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
 import { addonNamed } from '../node/addons.js'
-import { ComputedLoads } from './computed-loads.js'
+import { computed, ComputedLoads } from './computed-loads.js'
 import { importsLive } from './live-bindings.js'
 import { Loads, REAL } from './loads.js'
 import { UNKNOWN } from './locations.js'
@@ -40,7 +42,8 @@ class Requires {
   *visit(node: Node): Task<void> {
     const { locations, module } = this.#marker
     // Most calls are of no interest, and this is the cheapest way to tell.
-    if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression') return
+    if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression')
+      return isMember(node.callee, 'require', () => true) ? this.#method(node) : undefined
     if (
       this.#marker.isHandled(node) ||
       ('source' in node && node.source && module.wasEdited(node.source))
@@ -74,6 +77,8 @@ class Requires {
     const { locations, module, handled } = this.#marker
     const parent = locations.scopes.parentOf(node)!
     if (this.#isPassedOn(node)) return this.#marker.prefer(node, REAL)
+    if (this.#forgetsModule(parent))
+      this.#marker.report(parent, staysLoaded(module.excerpt(locations.scopes.parentOf(parent)!)))
     // Rollup's CommonJS plugin would leave a function without these.
     if (['cache', 'extensions', 'main'].some((name) => isMember(parent, name, () => true)))
       return this.#marker.prefer(node, { ...REAL, isLookedAt: true })
@@ -81,6 +86,37 @@ class Requires {
     if (parent.type === 'AssignmentExpression' && locations.isRequire(parent.right)) {
       handled.add(parent)
       module.replace(parent, '0')
+    }
+  }
+
+  /** As in `delete require.cache[require.resolve('./a.js')]`, in the project. */
+  #forgetsModule(cache: Node): boolean {
+    const { locations, context } = this.#marker
+    const [, entry, operation] = locations.scopes.selfAndParents(cache)
+    const key = entry?.type === 'MemberExpression' ? locations.of(entry.property) : undefined
+    return (
+      operation?.type === 'UnaryExpression' &&
+      operation.operator === 'delete' &&
+      key !== undefined &&
+      !isInstalled(this.#file, context.root)
+    )
+  }
+
+  /** `module.require('./a')` is a `require`. `require.main.require` starts from the entry, which is not known here. */
+  #method(call: CallExpression): void {
+    const marker = this.#marker
+    const { locations, module, context } = marker
+    const [first] = call.arguments
+    const owner = call.callee.type === 'MemberExpression' ? call.callee.object : call.callee
+    const specifier = first && stringOf(first)
+    if (specifier === undefined || marker.isHandled(call)) return
+    if (locations.isGlobal(owner, 'module')) {
+      const file = this.#loads.resolve(specifier, 'require')
+      if (file === undefined) return marker.prefer(call.callee, { ...REAL, isLookedAt: true })
+      marker.handled.add(call)
+      module.replace(call, this.#loads.codeFor(file, specifier, call, true))
+    } else if (module.textOf(owner) === 'require.main' && !isInstalled(this.#file, context.root)) {
+      marker.report(first!, computed(module.excerpt(call)))
     }
   }
 
@@ -150,4 +186,12 @@ class Requires {
       (parent.type === 'AssignmentExpression' && parent.right === node)
     )
   }
+}
+
+function staysLoaded(code: string): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `Deleting ${code} does not make a bundled module run again.`,
+    hint: 'Export a function that makes what the module makes, or add this file to singleFile.outside.',
+    value: code,
+  })
 }
