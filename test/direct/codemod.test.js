@@ -487,6 +487,18 @@ test.each([
     [],
     'lists ./register.js as having effects',
   ],
+  [
+    './inner.js',
+    { ...LISTED, 'lib/inner.js': `import './register.js'; export { a as r } from './a.js'` },
+    [],
+    'lists ./register.js as having effects',
+  ],
+  [
+    "./inner.js'; import './register.js",
+    { ...LISTED, 'lib/inner.js': `export { a as r } from './a.js'` },
+    [],
+    'a bare import of ./register.js',
+  ],
   ['../store.js', { 'store.js': REGISTER }, ['--trust', 'lib'], 'store.js, which is not trusted'],
   [
     'fx',

@@ -76,11 +76,12 @@ function* effectsBehind(
   const isFree = coverage.testFor(file)
   const checksEach = !isTrusted && listsScripts(dirname(file))
   const home = splitInstalledPath(file)?.[0]
+  const isInner = seen.size > 1
 
   for (const { specifier, names, typeOnly } of shape.requests) {
     if (typeOnly) continue
-    if (names.length === 0) {
-      if (seen.size > 1 || (yield* isNeedless(specifier, file, around))) continue
+    if (names.length === 0 && !isInner) {
+      if (yield* isNeedless(specifier, file, around)) continue
       return `it has a bare import of ${specifier}, which may have effects`
     }
     const isBelow = specifier.startsWith('./') && !specifier.includes('/../')
@@ -94,6 +95,8 @@ function* effectsBehind(
       (yield* around.resolve(specifier, file)) ??
       files.packageFile(specifier, file)
     if (target === undefined || coverage.isTrusted(target) || seen.has(target)) continue
+    // The stylesheet of a part that is not used is meant to be skipped.
+    if (isInner && !isScript(target)) continue
     if (isInstalled(target) && splitInstalledPath(target)?.[0] !== home) {
       if (!isDeclaredEffectful(target)) continue
       // Only a file that the bundler takes as it is can be imported in the barrel's place.

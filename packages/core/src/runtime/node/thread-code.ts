@@ -1,5 +1,4 @@
 interface Meta {
-  filename: string
   resolve(specifier: string): string
 }
 
@@ -17,6 +16,6 @@ export default function threadCode(meta: Meta, parts: readonly string[]): string
       return specifier
     }
   }
-  const start = `globalThis.Object.assign(import.meta,${JSON.stringify(meta)},{main:true});globalThis.process.argv.splice(1,0,import.meta.filename);`
+  const start = `globalThis.Object.assign(import.meta,${JSON.stringify(meta)},{main:true});globalThis.process.argv.splice(1,0,import.meta.filename??${JSON.stringify(process.argv[1])});`
   return start + parts.map((part, at) => (at % 2 ? JSON.stringify(urlOf(part)) : part)).join('')
 }

@@ -15,7 +15,8 @@ import type { Chunk } from './built.js'
 /** Gives Node's own `require`, from the output's place. */
 export const REAL_REQUIRE = '__modweave_require__()'
 
-const OWN_FILE = 'import.meta.filename'
+/** The output may run on a Node before 20.11, which lacks that property. */
+const OWN_FILE = '(import.meta.filename??globalThis.process.argv[1]??globalThis.process.execPath)'
 
 /** Whether Node started an ES output, as opposed to importing it. */
 export const IS_MAIN = `(import.meta.main??${isMain}(import.meta.url))`
@@ -24,7 +25,7 @@ export const IS_MAIN = `(import.meta.main??${isMain}(import.meta.url))`
 const GLOBALS: Record<string, string> = {
   require: `var require=${REAL_REQUIRE};`,
   __filename: `var __filename=${OWN_FILE};`,
-  __dirname: 'var __dirname=import.meta.dirname;',
+  __dirname: `var __dirname=${OWN_FILE}.replace(/[\\\\/][^\\\\/]*$/,"");`,
 }
 const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)(?![\w$])`)
 const MAY_DECLARE =

@@ -111,7 +111,9 @@ class Requires {
     const specifier = first && stringOf(first)
     if (specifier === undefined || marker.isHandled(call)) return
     if (locations.isGlobal(owner, 'module')) {
-      const file = this.#loads.resolve(specifier, 'require')
+      // Code for browsers too hides a package from bundlers in this way.
+      const isMeant = isRelative(specifier) || context.host.conditions.includes('node')
+      const file = isMeant ? this.#loads.resolve(specifier, 'require') : undefined
       if (file === undefined) return marker.prefer(call.callee, { ...REAL, isLookedAt: true })
       marker.handled.add(call)
       module.replace(call, this.#loads.codeFor(file, specifier, call, true))
