@@ -91,6 +91,7 @@ const create = defineApp({
   ...Object.fromEntries(Object.keys(PROGRAMS).map((name) => [name.split(' ')[0], 'latest'])),
   // The last that runs on Node 20.
   jsdom: '^26.0.0',
+  stylelint: '~17.16.0',
   // Later ones may be native programs.
   typescript: '^5.0.0',
   '@rollup/plugin-commonjs': 'latest',

@@ -115,7 +115,7 @@ export class ComputedLoads {
 
   #report(name: Node, load: Node): void {
     this.hasUnknown = true
-    this.#marker.report(name, computed(this.#marker.module.excerpt(load)))
+    this.#marker.report(name, computed(load, this.#marker))
   }
 
   /** A path from the module's own folder, which is marked as any other. */
@@ -146,10 +146,14 @@ export class ComputedLoads {
   }
 }
 
-export function computed(code: string): ModweaveError {
+export function computed(load: Node, { module, context }: Marker): ModweaveError {
+  const code = module.excerpt(load)
+  const forOwn = isInstalled(module.file, context.root)
+    ? ''
+    : " For your own modules, give the path a fixed start, as in './commands/' + name."
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
-    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside. For your own modules, give the path a fixed start, as in './commands/' + name.`,
+    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.${forOwn}`,
     value: code,
   })
 }

@@ -118,7 +118,7 @@ class Requires {
       marker.handled.add(call)
       module.replace(call, this.#loads.codeFor(file, specifier, call, true))
     } else if (module.textOf(owner) === 'require.main' && !isInstalled(this.#file, context.root)) {
-      marker.report(first!, computed(module.excerpt(call)))
+      marker.report(first!, computed(call, marker))
     }
   }
 

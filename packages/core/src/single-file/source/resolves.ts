@@ -101,7 +101,7 @@ function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean
     // With `paths`, or from an absolute path, it looks among the files of whoever runs the program.
     const isOpen = written.includes(UNKNOWN) && !options && !isPath && !isAbsolute(first, marker)
     if (isOpen && !loadsUnknown && mayMeanDependency(written, marker))
-      marker.report(first, computed(module.excerpt(call)))
+      marker.report(first, computed(call, marker))
   }
 }
 
