@@ -74,6 +74,7 @@ export function forIdsLoadedBy<Plugin extends { transform?: unknown }>(
   const include = lists.flat()
   return (include.length === 0 ? [] : plugins).map((plugin) => {
     const hook = plugin.transform as { filter: { id: object } }
-    return { ...plugin, transform: { ...hook, filter: { id: { ...hook.filter.id, include } } } }
+    const filter = { ...hook.filter, id: { ...hook.filter.id, include } }
+    return { ...plugin, transform: { ...hook, filter } }
   })
 }

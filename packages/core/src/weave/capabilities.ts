@@ -1,9 +1,10 @@
 import { wait, type Task } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FACTORY_SYNTAX, RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
-import { isFile, isFolder, readBytes } from '../files/disk.js'
+import { isFolder } from '../files/disk.js'
 import { languageOf } from '../files/languages.js'
 import { resolve, slash } from '../files/paths.js'
+import { tryReadText } from '../files/text.js'
 import { FOLDER_MODULE, TYPES_FOLDER } from '../folder/syntax.js'
 import { DYNAMIC_IMPORT_SYNTAX, GLOB_SYNTAX } from '../glob/syntax.js'
 import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../instance/syntax.js'
@@ -116,12 +117,16 @@ const instances: Capability = {
     {
       name: 'attributes',
       stage: 'loaded',
-      filter: { id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ } },
+      filter: {
+        id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ },
+        // An import that has lost its attributes is still an import.
+        code: /import|from|require/,
+      },
       *apply(code, id, { filter }) {
         const file = slash(id)
-        const onDisk = INSTANCE_SYNTAX.test(code) || !isFile(file) ? '' : readBytes(file).toString()
-        if (INSTANCE_SYNTAX.test(onDisk) && filter.accepts(file))
-          (yield* codeOf('instance')).refuseIfStripped(file, onDisk)
+        const isSuspect = filter.accepts(file) && !INSTANCE_SYNTAX.test(code)
+        const onDisk = (isSuspect && tryReadText(file)?.text) || ''
+        if (INSTANCE_SYNTAX.test(onDisk)) (yield* codeOf('instance')).refuseIfStripped(file, onDisk)
         return undefined
       },
     },
