@@ -1,9 +1,11 @@
 import { placeIn, type Place } from '../base/errors.js'
 import { show } from '../base/settings.js'
 import { FACTORY_SYNTAX, RUNTIME_SPECIFIER } from '../factory/syntax.js'
-import type { Language } from '../files/languages.js'
+import { languageOf, type Language } from '../files/languages.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { COPY, INSTANCE_SYNTAX } from '../instance/syntax.js'
+import { requestIn } from '../syntax/exports/from-statements.js'
+import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { parse } from '../syntax/parse.js'
 
@@ -18,9 +20,19 @@ export interface VirtualImport {
 
 /** What a module imports when it runs, so without its imports of types. */
 export function specifiersIn(file: string, code: string, language?: Language): string[] {
-  const specifiers = importSitesOf(parse(file, code, language).program, code).flatMap(
-    ({ kind, specifier, typeOnly }) => (typeOnly || kind === 'require' ? [] : (specifier ?? [])),
-  )
+  // A large glob has very many imports, on which the parser takes far longer than their number suggests.
+  const statements = readStatements(code, language ?? languageOf(file))
+  const specifiers =
+    statements && !statements.hasCalls
+      ? statements.all.flatMap((each) =>
+          'source' in each && each.source && !requestIn(each, each.source).typeOnly
+            ? each.source.value
+            : [],
+        )
+      : importSitesOf(parse(file, code, language).program, code).flatMap(
+          ({ kind, specifier, typeOnly }) =>
+            typeOnly || kind === 'require' ? [] : (specifier ?? []),
+        )
   return [...new Set(specifiers)]
 }
 
