@@ -43,6 +43,8 @@ export default async function N() {}
 export default class extends Object {}
 export default { import: 1, a: 2 }
 export default null
+export default ({ a: 1, b: 2 })
+export default ({ a }) => a
 export default async () => await 1
 const N = 1; export default N
 const N = 1; export { N as default, N as M }

@@ -58,7 +58,7 @@ const DECLARATION = sticky(
   String.raw`export\s+(default\s+(?!type\b))?(?:((?:async +)?function${END}(?:\s*\*)?|(?:abstract +)?class${END}|(?:const +)?enum${END})|(interface|type)${END}|(const|let|var)${END})\s*(${NAME}|(?=[({<]))`,
 )
 const DEFAULT = sticky(
-  String.raw`export\s+default${END}\s*(?:(?!(?:null|true|false|this)${END}|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|new\s|(?!async\b)${NAME}[(.]))`,
+  String.raw`export\s+default${END}\s*(?:(?!(?:null|true|false|this)${END}|\d)(${NAME})\s*(?:;|$|(?=\n(?:export|import)\s))|(?=[[{'"\x60\d]|\(\{|new\s|(?!async\b)${NAME}[(.]))`,
 )
 const SPECIFIER = /\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*(?:,|$)/y
 const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/my
