@@ -1,3 +1,5 @@
+import { memo } from './memo.js'
+
 export type MaybePromise<Value> = Value | Promise<Value>
 
 /**
@@ -31,9 +33,8 @@ export function* memoTask<Key, Value>(
   key: Key,
   make: () => Task<Value>,
 ): Task<Value> {
-  let known = map.get(key)
-  if (known === undefined && !map.has(key)) map.set(key, (known = run(make())))
-  if (!(known instanceof Promise)) return known!
+  const known = memo(map, key, () => run(make()))
+  if (!(known instanceof Promise)) return known
   const value = yield* wait(known)
   // Whoever asks next need not wait.
   map.set(key, value)

@@ -177,7 +177,7 @@ export class Reader {
 
     const target = statement.target!
     const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
-    const reasons: string[] = []
+    const reasons = new Set<string>()
     const moves: Move[] = []
     for (const each of statement.taken) {
       const own = route.shape.exports.get(each.imported)
@@ -188,18 +188,18 @@ export class Reader {
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, route, source)
       if (typeof move !== 'string') moves.push(move)
       else if (move === notExported(each.imported) && hasDeclarations(target))
-        reasons.push(`${each.imported} can only be in its declarations`)
-      else reasons.push(move)
+        reasons.add(`${each.imported} can only be in its declarations`)
+      else reasons.add(move)
     }
     statement.moves = moves.toSorted((a, b) => inBarrelOrder(a.trace, b.trace))
     const tool = hasNotes && moves.length > 0 ? toolAddressedAt(text, statement) : undefined
     statement.isPinned = tool !== undefined
     // The error that TypeScript is to overlook may go with the specifier.
     if (tool === 'TypeScript' || (tool && !movesWhole(statement))) {
-      reasons.push(`a comment for ${tool} is about this very line`)
+      reasons.add(`a comment for ${tool} is about this very line`)
       statement.moves = []
     }
-    for (const reason of reasons.length > 1 ? new Set(reasons) : reasons)
+    for (const reason of reasons)
       this.#leave(source, statement, reason.replace('the direct option', '--trust'))
   }
 

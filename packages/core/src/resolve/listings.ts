@@ -23,10 +23,11 @@ export class Listings {
   fileFor(specifier: string, importer: string): string | undefined {
     const cut = specifier.lastIndexOf('/') + 1
     if (cut === 0 || !isRelative(specifier)) return undefined
-    const { folder, bySteps, isSource } = this.#importers.get(importer) ?? this.#describe(importer)
+    const { folder, bySteps, isSource } = memo(this.#importers, importer, () =>
+      this.#describe(importer),
+    )
     const steps = specifier.slice(0, cut)
-    let files = bySteps.get(steps)
-    if (!files) bySteps.set(steps, (files = this.filesIn(resolve(folder, steps))))
+    const files = memo(bySteps, steps, () => this.filesIn(resolve(folder, steps)))
     const name = specifier.slice(cut)
     return files.get(isSource && /\.[cm]?jsx?$/.test(name) ? name.replace(/js(x?)$/, 'ts$1') : name)
   }
@@ -34,9 +35,7 @@ export class Listings {
   #describe(file: string): Importer {
     const folder = file.slice(0, file.lastIndexOf('/') + 1)
     const bySteps = memo(this.#bySteps, folder, () => new Map())
-    const importer = { folder, bySteps, isSource: prefersSources(file) }
-    this.#importers.set(file, importer)
-    return importer
+    return { folder, bySteps, isSource: prefersSources(file) }
   }
 
   /** As `plainFilesIn`. */

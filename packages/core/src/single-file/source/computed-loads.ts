@@ -88,8 +88,7 @@ export class ComputedLoads {
     kind: ImportKind,
     loadOf: (file: string, specifier: string, isBundled: boolean) => string,
   ): { choose: ((otherwise: string) => string) | undefined; isOpen: boolean } {
-    const find = (specifier: string, from: string) =>
-      this.#loads.resolve(specifier, kind, from, true)
+    const find = this.#finder(kind)
     const { key, modules, isOpen } = choicesFor(argument, kind, this.#marker, find)
     const cases = modules
       .filter(({ file }) => file !== this.#file)
@@ -104,9 +103,12 @@ export class ComputedLoads {
       : { choose: undefined, isOpen: isOpen || modules.length > 0 }
   }
 
+  #finder(kind: ImportKind): (specifier: string, from: string) => string | undefined {
+    return (specifier, from) => this.#loads.resolve(specifier, kind, from, true)
+  }
+
   #mayBundle(file: string): boolean {
-    const find = (specifier: string, from: string) =>
-      this.#loads.resolve(specifier, 'import', from, true)
+    const find = this.#finder('import')
     const isEmbedded = this.#loads.isWanted(splitInstalledPath(file)?.[0] ?? '')
     return (
       isFile(file) && !isEmbedded && !this.#marker.isLeftOutside(file) && canBeBundled(file, find)
