@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { createProject } from '../support/project.js'
+import { watching } from '../support/watching.js'
 import { pack, program, REQUIRES, STRICT } from './node-support.js'
 
 const IMPORTS = `import fs from 'node:fs'; import path from 'node:path';`
@@ -142,5 +144,63 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(report).toMatch(/b\.json: '\.private\/a\.txt' .*\n.*b\.json: '\.\.\/above\.txt' /)
     const singleFile = { embed: ['.private/a.txt', '../above.txt'], strict: true }
     await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+})
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name, hidden files', (host) => {
+  const TEMPLATES = pack('dep', {
+    'index.js': `${REQUIRES} const list = (folder) => fs.readdirSync(folder, { recursive: true }).filter((name) => name !== '.env').sort()
+      module.exports = [list(path.join(__dirname, 'template')), list(path.join(__dirname, '.generated'))]`,
+    'template/.gitignore': 'a',
+    'template/.github/ci.yml': 'b',
+    'template/.env.example': 'c',
+    'template/.env': 'SECRET VALUE',
+    '.generated/a.txt': 'd',
+  })
+
+  test.each([[[]], [['dep']]])(
+    'a package brings those that it published, with embed %j',
+    async (embed) => {
+      const { expectSameOutput, code } = await program(host, TEMPLATES, {
+        singleFile: { embed, strict: true },
+      })
+      await expectSameOutput()
+      expect(code).not.toContain(btoa('SECRET VALUE'))
+    },
+  )
+
+  test("a hidden subfolder of the project's is reported", async () => {
+    const files = {
+      'node_modules/': '',
+      'site/a.txt': 'a',
+      'site/.gitkeep': '',
+      'site/.well-known/b.txt': 'b',
+      'main.js': `${IMPORTS} const read = (name) => fs.readFileSync(path.join(import.meta.dirname, 'site', name), 'utf8')
+        console.log(read('a.txt'), read('.well-known/b.txt'))`,
+    }
+    const { report } = await program(host, files)
+    expect(report).toMatch(/^[^\n]*'site\/\.well-known' .* hidden[^\n]*$/)
+    const singleFile = { embed: 'site/.well-known', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+})
+
+describe.each([viteSsr, rollup, rolldown])('$name, watching', (host) => {
+  test.each([
+    [`'texts'`, []],
+    [`['te', 'xts'].join('')`, ['texts/**/*.txt']],
+  ])('a file that is added to the folder %s goes inside', async (name, embed) => {
+    const project = createProject({
+      'texts/a.txt': '',
+      'texts/sub/': '',
+      'main.js': `${IMPORTS} const folder = path.join(import.meta.dirname, ${name})
+        export default ['a.txt', 'sub/b.txt'].map((name) => fs.existsSync(folder + '/' + name))`,
+    })
+    const settings = { options: { singleFile: { embed } } }
+    const { expectValue, state } = await watching(host, project, settings)
+    await expectValue([true, false])
+    project.write({ 'texts/sub/b.txt': '' })
+    await expectValue([true, true])
+    expect(state.builds).toBe(2)
   })
 })

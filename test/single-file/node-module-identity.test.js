@@ -437,3 +437,62 @@ test.each([rolldown, esbuild])(
     expect(await run()).toMatchObject({ status: 0, stdout: 'false\n' })
   },
 )
+
+describe.each([viteSsr, rollup, rolldown, esbuild])("$name, CommonJS's module", (host) => {
+  test.each(FORMATS)('has a place, with %j', async (settings) => {
+    const files = pack('dep', {
+      'index.js': `${REQUIRES}
+        module.paths.push('added')
+        const { length } = module.filename
+        module.exports = [
+          fs.readFileSync(path.join(path.dirname(module.filename), 'a.txt'), 'utf8'),
+          fs.readdirSync(module.path + '/texts'),
+          length > 0, typeof module.path, module.paths.at(-1), module.paths[0].endsWith('node_modules'),
+          ((module) => module.filename)({ filename: 'own' }),
+        ]`,
+      'a.txt': 'a',
+      'texts/b.txt': 'b',
+    })
+    await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+  })
+
+  const READERS = {
+    ...pack('describe', {
+      'index.js': `${REQUIRES} module.exports = (other) => {
+        other.exports.version = JSON.parse(fs.readFileSync(path.dirname(other.filename) + '/package.json')).version
+      }`,
+    }),
+    ...pack('load-folder', {
+      'index.js': `${REQUIRES} module.exports = (other, name) => {
+        const folder = path.resolve(path.dirname(other.filename), name)
+        return fs.readdirSync(folder).map((file) => other.require(path.join(folder, file)))
+      }`,
+    }),
+  }
+
+  test.each(FORMATS)('leads another package to its manifest, with %j', async (settings) => {
+    const dep = pack('dep', { 'index.js': `require('describe')(module)` }, { version: '1.2.3' })
+    const built = await program(host, { ...READERS, ...dep }, { ...STRICT, ...settings })
+    await built.expectSameOutput()
+  })
+
+  test('is reported where the project gives it to a package', async () => {
+    const files = {
+      ...READERS,
+      'main.js': `import routes from './routes.cjs'; console.log(routes)`,
+      'routes.cjs': `const load = require('load-folder'); module.exports = load(module, './routes')`,
+      'routes/a.cjs': `module.exports = 'a'`,
+    }
+    const { report } = await program(host, files)
+    expect(report).toMatch(/routes\.cjs:1:\d+: load\(module, '\.\/routes'\) is given to other code/)
+    const singleFile = { embed: ['package.json', 'routes'], strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+})
+
+test('a script that only looks at its module does not become a program for Node', async () => {
+  const files = pack('dep', { 'index.js': `module.exports = [module.paths, module.filename]` })
+  const { code, run } = await program(rollup, files, { ...STRICT, format: 'iife' })
+  expect(code).not.toMatch(/require\(|__filename/)
+  expect((await run()).stdout).toBe('[null,null]\n')
+})

@@ -260,7 +260,11 @@ export class SingleFileHooks {
       outputFolder: resolve(build.cwd, folderOf(output)),
       warn: (warning) => host.warn(warning),
     }).finally(() => nested.settle())
-    for (const file of context.meta.watchMode ? result.sources : []) context.addWatchFile(file)
+    if (context.meta.watchMode) {
+      for (const file of result.sources) context.addWatchFile(file)
+      const listing = result.searches.listing()
+      if (listing) host.watchListing(listing)
+    }
     if (isWrite) refuseToReplaceInputs(result, resolve(build.cwd, folderOf(output)))
     replaceBundle(context, bundle, result)
     for (const { line, isPlain } of result.sizes)

@@ -12,8 +12,10 @@ import { embedCss, readCss } from './embed/css.js'
 import { shareRepeated } from './embed/definitions.js'
 import type { Embedding } from './embed/embedding.js'
 import { ScriptEmbedder } from './embed/script.js'
+import type { Searches } from './embed/searches.js'
 import { Site, type SiteSettings } from './embed/site.js'
 import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
+import { packageNamesIn, wantedFiles, wantedFolders } from './embed/wanted.js'
 import { externalFiles } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
 import { notEmbeddable, OR_LEAVE } from './problems.js'
@@ -36,6 +38,7 @@ export interface Assembled {
   sizes: { line: string; isPlain: boolean }[]
   /** The files on disk that went into them, and that the bundler does not know. */
   sources: string[]
+  searches: Searches
   /** The ids or paths of all that went into them. */
   inputs: string[]
 }
@@ -69,6 +72,8 @@ class Assembler {
     const { html } = options
     const site = this.#site
     for (const built of builds) this.#register(built)
+    for (const folder of wantedFolders(options, root))
+      site.searches.add(folder, () => wantedFiles(options, root, packageNamesIn(options, root)))
 
     const inPages = new Set<Built>()
     if (html !== undefined) {
@@ -108,7 +113,7 @@ class Assembler {
 
     const sources = [...site.used].filter((each) => !site.emitted.has(each))
     const inputs = [...this.#inputs, ...sources, ...this.#assets.flatMap(({ names }) => names)]
-    return { ...this.#result, sources, inputs }
+    return { ...this.#result, sources, searches: site.searches, inputs }
   }
 
   #register(built: Built): Built {

@@ -32,6 +32,8 @@ export type Mark = { place?: Place } & (
   | ({ kind: 'installed' } & InstallCheck)
   /** It stands as `mark || import.meta`, and becomes the output's, in a format that has none too. */
   | { kind: 'meta' }
+  /** It stands as `mark || module`, and becomes the output's place as Node's `module` tells it. */
+  | { kind: 'module' }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
   | { kind: 'built'; fileName: string }
@@ -66,10 +68,10 @@ export interface PathRequest {
   isCopied?: boolean | undefined
 }
 
-/** A module's own path, URL or `import.meta`, which other code gets. */
+/** A module's own path, URL, `import.meta` or `module`, which other code gets. */
 export interface OwnPlace {
   module: string
-  form: PathForm | 'meta'
+  form: PathForm | 'meta' | 'module'
   written: string
   /** It is started as a thread or a process. */
   isStarted: boolean

@@ -2,9 +2,13 @@
 export const URL_SYNTAX =
   /meta\??\.(?:url|resolve)|import\.meta\s+as\s|(?:fetch|new\s+[\w$.]*Worker|addModule|importScripts|serviceWorker\.register)\s*\(\s*['"`/]/
 
-/** The same, or by a path. */
+/** What Node's `module` has and a bundler's lacks, or `module` on its way to a package that reads it. */
+export const MODULE_SYNTAX =
+  /\bmodule\.(?:filename|paths?)\b|(?:require\([^()]*\)|exports\s*=\s*[\w$.]+)\(module[,)]/
+
+/** The same as `URL_SYNTAX`, or by a path. */
 export const REFERENCE_SYNTAX = new RegExp(
-  String.raw`${URL_SYNTAX.source}|(?:meta\??\.|(?:eval\(['"])?__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)`,
+  String.raw`${URL_SYNTAX.source}|(?:meta\??\.|(?:eval\(['"])?__)(?:dirname|filename)|import\.meta\s*(?:[^\s.?]|$)|${MODULE_SYNTAX.source}`,
 )
 
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */

@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs'
 import metaOf from './meta.js'
+import modulePlace from './module-place.js'
 import { privateFolder, type Builtins } from './private-folder.js'
 import readFileSync, { type ReadOptions } from './read-file-sync.js'
 import { statsOf } from './stats.js'
@@ -252,6 +253,8 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
     /** A module's `import.meta`, for code that looks for files from there. */
     meta: (relative: string) => metaOf(require, handOut(relative)),
+    /** The same for a module's `module`. */
+    module: (relative: string) => modulePlace(require, handOut(relative)),
     require: (relative: string): unknown => requireInside()(pathOf(relative)),
     /** The module inside that is to make an `import()` of a package, so that Node resolves it from there. */
     importer(given: unknown): string | undefined {

@@ -2,6 +2,7 @@ import { isBuiltin } from 'node:module'
 import type { Place } from '../../base/errors.js'
 import { resolve, slash } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
+import modulePlace from '../../runtime/node/module-place.js?minified'
 import threadCode from '../../runtime/node/thread-code.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import { matchesInCode } from '../../syntax/outline.js'
@@ -14,10 +15,13 @@ import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
 import type { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
-import { IS_MAIN, looksLikeNode, REAL_REQUIRE } from './node-script.js'
+import { IS_MAIN, looksLikeNode, OWN_FILE, REAL_REQUIRE } from './node-script.js'
 import { wantedPackages } from './wanted.js'
 
-type NodeMark = Extract<Mark, { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' }>
+type NodeMark = Extract<
+  Mark,
+  { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' | 'module' }
+>
 
 const IMPORT = /(\b(?:from|import)\s*\(?\s*)(["'`])([^"'`\n]+)\2/g
 
@@ -65,6 +69,8 @@ export class NodeMarks {
       case 'meta':
         this.usesMeta ||= Boolean(this.files)
         return this.files ? IMPORT_META : '0'
+      case 'module':
+        return this.files ? this.#moduleOfOutput() : '0'
       case 'main':
         return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
     }
@@ -126,6 +132,13 @@ export class NodeMarks {
     return isComputed
       ? `(id=>[${found.map(quote).join()}].includes(id)?id:${REAL_REQUIRE}.resolve(id))`
       : quote(check.written)
+  }
+
+  #moduleOfOutput(): string {
+    const { chunk, definitions } = this.#script
+    const file = chunk.format === 'es' ? OWN_FILE : '__filename'
+    this.usesRequire = true
+    return definitions.define(`${modulePlace}(${REAL_REQUIRE},${file})`, true)
   }
 
   /** @param module Its path from the root. */

@@ -16,7 +16,8 @@ import type { Chunk } from './built.js'
 export const REAL_REQUIRE = '__modweave_require__()'
 
 /** The output may run on a Node before 20.11, which lacks that property. */
-const OWN_FILE = '(import.meta.filename??globalThis.process.argv[1]??globalThis.process.execPath)'
+export const OWN_FILE =
+  '(import.meta.filename??globalThis.process.argv[1]??globalThis.process.execPath)'
 
 /** Whether Node started an ES output, as opposed to importing it. */
 export const IS_MAIN = `(import.meta.main??${isMain}(import.meta.url))`

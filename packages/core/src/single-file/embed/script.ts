@@ -184,6 +184,7 @@ export class ScriptEmbedder {
       case 'installed':
       case 'main':
       case 'meta':
+      case 'module':
         return node.expressionFor(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)

@@ -7,7 +7,8 @@ import { missingFile, notEmbeddable, OR_LEAVE } from '../problems.js'
 import type { Report } from '../report.js'
 import type { Source } from './assets.js'
 import type { Emitted } from './built.js'
-import { filesBelow } from './wanted.js'
+import { filesBelow } from './contents.js'
+import { Searches } from './searches.js'
 
 export interface Located extends Source {
   fragment: string
@@ -37,6 +38,7 @@ export class Site {
   readonly used = new Set<string>()
   /** What stays outside and is to be written beside the output, by its name there. */
   readonly beside = new Map<string, Source>()
+  readonly searches = new Searches((path) => this.staysOutside(path))
   #publicFiles: string[] | undefined
 
   constructor(
@@ -55,6 +57,15 @@ export class Site {
     return (this.#publicFiles ??= filesBelow(this.publicFolder).map((path) =>
       relative(this.publicFolder, path),
     ))
+  }
+
+  /** Whether the `outside` option names a path, or the path is the output's. */
+  staysOutside(path: string): boolean {
+    const { root, report, outputFolder = root } = this
+    return (
+      report.isLeftOutside(undefined, path) ||
+      (outputFolder !== root && contains(outputFolder, path))
+    )
   }
 
   /** @param from The file that the URL stands in. */

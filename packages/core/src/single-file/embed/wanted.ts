@@ -2,8 +2,7 @@ import { ModweaveError } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { isFolder, stat } from '../../files/disk.js'
 import { child, dirname, isAbsolute, resolve, slash } from '../../files/paths.js'
-import { Pattern } from '../../files/pattern.js'
-import { scan, type Entry } from '../../files/scan.js'
+import { Pattern, searchRootOf } from '../../files/pattern.js'
 import { findPackage } from '../../resolve/packages.js'
 import type { SingleFileOptions } from '../api.js'
 
@@ -65,6 +64,14 @@ export function wantedFiles(
     })
 }
 
+/** The folders in which `wantedFiles` looks. */
+export function wantedFolders({ embed = [] }: SingleFileOptions, root: string): string[] {
+  return [embed]
+    .flat()
+    .filter((glob) => !glob.startsWith('!') && !packageNamesIn({ embed: glob }, root).length)
+    .map((glob) => (isFolder(resolve(root, glob)) ? resolve(root, glob) : searchRootOf(root, glob)))
+}
+
 export function matchesNothing(entry: string): ModweaveError {
   return new ModweaveError('INVALID_OPTION', {
     reason: `${show(entry)} in singleFile.embed matches no file, and is no installed package.`,
@@ -72,29 +79,3 @@ export function matchesNothing(entry: string): ModweaveError {
     value: entry,
   })
 }
-
-export interface Contents {
-  files: string[]
-  folders: string[]
-  /** The hidden files and folders, which are not among the others. */
-  hidden: string[]
-}
-
-/** What lies below a folder, without installed packages. */
-export function contentsOf(
-  folder: string,
-  enters: (folder: string) => boolean = () => true,
-): Contents {
-  const [files, folders, hidden]: [string[], string[], string[]] = [[], [], []]
-  scan(folder, undefined, function* (entries): Iterable<[Entry, undefined]> {
-    for (const entry of entries.filter(({ name }) => name !== 'node_modules')) {
-      const list = entry.name.startsWith('.') ? hidden : entry.isFolder ? folders : files
-      list.push(entry.path)
-      if (list === folders && enters(entry.path)) yield [entry, undefined]
-    }
-  })
-  return { files: files.sort(), folders: folders.sort(), hidden: hidden.sort() }
-}
-
-export const filesBelow = (...args: Parameters<typeof contentsOf>): string[] =>
-  contentsOf(...args).files

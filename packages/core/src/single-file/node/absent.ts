@@ -19,8 +19,8 @@ export function isAbsentPackage(specifier: string, importer: string, root: strin
   const [file] = splitQuery(slash(importer))
   const [name] = splitPackageName(specifier)
   if (!isInstalled(file, root) || isBuiltin(specifier)) return false
-  if (installedFolder(name, dirname(file))) return false
   // One of its own dependencies is missing from a broken install, which the bundler is to report.
   const { dependencies = {}, name: own, exports } = readManifest(homeOf(file, root)) ?? {}
-  return !(name in dependencies) && !(name === own && exports)
+  if (name in dependencies || (name === own && exports)) return false
+  return !installedFolder(name, dirname(file))
 }

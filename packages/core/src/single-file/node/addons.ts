@@ -3,7 +3,7 @@ import { ModweaveError } from '../../base/errors.js'
 import { isFile, readBytes } from '../../files/disk.js'
 import { child, dirname } from '../../files/paths.js'
 import { enclosingPackage } from '../../resolve/packages.js'
-import { filesBelow } from '../embed/wanted.js'
+import { filesBelow } from '../embed/contents.js'
 
 const HERE = `${process.platform}-${process.arch}`
 /** By the header's ABI, which most systems leave unset. */

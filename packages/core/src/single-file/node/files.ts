@@ -9,15 +9,10 @@ import embeddedFiles from '../../runtime/node/embedded-files.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
+import { contentsOf } from '../embed/contents.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
-import {
-  contentsOf,
-  matchesNothing,
-  packageNamesIn,
-  wantedFiles,
-  wantedPackages,
-} from '../embed/wanted.js'
+import { matchesNothing, packageNamesIn, wantedFiles, wantedPackages } from '../embed/wanted.js'
 import type { ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck, Loading, OwnPlace, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
@@ -102,13 +97,14 @@ export class NodeFiles {
         this.#links.set(child(root, `node_modules/${name}`), this.#locate(name, from)!)
     }
     this.#addAll(this.#wanted, undefined, true)
-    for (const folder of this.#wantedFolders) this.#keepFolders(contentsOf(folder).folders)
+    for (const folder of this.#wantedFolders) this.#keepFolders(contentsOf(folder, root).folders)
   }
 
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
     const { root } = this.#site
     const { files, folders, hidden, isExact, start } = select(request, root)
+    if (!isExact) this.#site.searches.add(start, () => select(request, root).files)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
     if (!isExact && !contains(start, resolve(root, request.origin)))
       this.#gaps.checkImports(inside, start, place)
@@ -130,7 +126,7 @@ export class NodeFiles {
   placeOf(own: OwnPlace, place: Place | undefined): string | undefined {
     const { root, report } = this.#site
     const module = resolve(root, own.module)
-    const key = [module, own.form === 'meta', own.isStarted].join()
+    const key = [module, own.form, own.isStarted].join()
     const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
     if (!files) report.add(passedOn(own, root, place))
     const inside = files?.filter((file) => this.#mayAdd(file, file === module, place)) ?? []
@@ -217,21 +213,13 @@ export class NodeFiles {
     return memo(this.#needs, script, () => needsOf(script, this.#resolver, this.#site.root))
   }
 
-  #staysOutside(path: string): boolean {
-    const { root, report, outputFolder } = this.#site
-    return (
-      report.isLeftOutside(undefined, path) ||
-      Boolean(outputFolder && outputFolder !== root && contains(outputFolder, path))
-    )
-  }
-
   #keepFolders(folders: readonly string[]): void {
-    for (const folder of folders) if (!this.#staysOutside(folder)) this.#folders.add(folder)
+    for (const folder of folders) if (!this.#site.staysOutside(folder)) this.#folders.add(folder)
   }
 
   #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
     if (this.#table.has(file) || this.#wanted.includes(file)) return true
-    if (this.#staysOutside(file)) return false
+    if (this.#site.staysOutside(file)) return false
     const size = sizeOf({ name: file })
     if (isExact || file.endsWith('.node') || this.#assets.hasRoomFor(size)) return true
     memo(this.#tooLarge, file, () => place)
@@ -333,7 +321,7 @@ export class NodeFiles {
   #addFolder(folder: string): void {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
-    const { files, folders } = contentsOf(folder)
+    const { files, folders } = contentsOf(folder, this.#site.root)
     this.#keepFolders(folders)
     for (const file of files) {
       if (this.#site.report.isLeftOutside(undefined, file)) continue

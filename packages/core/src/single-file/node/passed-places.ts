@@ -26,7 +26,9 @@ export function filesAround(
     return wanted.includes(manifest) || wanted.includes(module) ? [...wanted] : undefined
 
   const data = dataAround(module, root)
-  return data.length > 0 || form === 'meta' ? [...data, manifest].filter(isFile) : []
+  return data.length > 0 || form === 'meta' || form === 'module'
+    ? [...data, manifest].filter(isFile)
+    : []
 }
 
 /** What a package's module names beside it. Many only log their path, and have no reason to move for scripts or a manifest. */

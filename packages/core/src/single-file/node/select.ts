@@ -3,7 +3,7 @@ import { isFile, isFolder, stat } from '../../files/disk.js'
 import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { stringOf } from '../../syntax/literal.js'
-import { contentsOf, filesBelow, type Contents } from '../embed/wanted.js'
+import { contentsOf, filesBelow, type Contents } from '../embed/contents.js'
 import type { PathRequest } from '../marks.js'
 import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 import type { PathUse } from '../source/path-uses.js'
@@ -73,7 +73,10 @@ export function isHidden(file: string, home: string, root: string): boolean {
   return !isInstalled(file, root) && /(?:^|\/)\.[^./]/.test(relative(home, file))
 }
 
-/** Its hidden files are those that the program would miss: in a folder that it copies, or named by a string. */
+/** A hidden file is mostly some tool's, as `.gitkeep` is. A folder such as `.well-known` is the program's. */
+const isHiddenContent = (path: string): boolean => isFolder(path) && !path.endsWith('/.git')
+
+/** Its hidden files are those that the program would miss: folders, those in a copy, and those that a string names. */
 export interface Selection extends Contents {
   /** The path names them in full. Otherwise they are a guess. */
   isExact: boolean
@@ -104,16 +107,17 @@ export function select(request: PathRequest, root: string): Selection {
     return selection({ files: isAllowed ? [file, ...addons] : [] })
   }
 
-  if (!contains(home, start) || /(?:^|\/)\./.test(relative(home, start))) return selection()
+  if (!contains(home, start) || isHidden(start, home, root) || start.endsWith('/.git'))
+    return selection()
   const isOpen = /^[/\0]*$/.test(whole.slice(start.length))
   if (!isOpen || !contains(start, origin)) {
     const test = isOpen ? /^/ : patternOf(whole, '', '.*')
-    const { files, folders, hidden } = contentsOf(start)
+    const { files, folders, hidden } = contentsOf(start, root)
     const matching = (paths: string[]): string[] => paths.filter((path) => test.test(path))
     return selection({
       files: matching(files),
       folders: matching(folders),
-      hidden: request.isCopied ? matching(hidden) : [],
+      hidden: matching(hidden).filter((path) => request.isCopied || isHiddenContent(path)),
     })
   }
 

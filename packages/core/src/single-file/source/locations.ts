@@ -76,7 +76,7 @@ export class Locations {
       else if (node.type === 'MetaProperty') this.sources.push(node)
     }
     // The list grows by the uses of each variable that turns out to hold one.
-    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire', 'eval'])
+    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire', 'eval', 'module'])
       this.sources.push(...(names.get(name) ?? []))
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
@@ -270,8 +270,11 @@ export class Locations {
     const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
     const meta = this.propertyOfMeta(node)
     if (meta === 'url') return here(file, 'href')
-    if (meta === 'filename' || this.#readsGlobal(node, '__filename')) return here(file)
-    if (meta === 'dirname' || this.#readsGlobal(node, '__dirname')) return here(dirname(file))
+    const own = this.propertyOfModule(node)
+    if (meta === 'filename' || own === 'filename' || this.#readsGlobal(node, '__filename'))
+      return here(file)
+    if (meta === 'dirname' || own === 'path' || this.#readsGlobal(node, '__dirname'))
+      return here(dirname(file))
 
     switch (node.type) {
       case 'Identifier': {
@@ -316,6 +319,15 @@ export class Locations {
       return !node.computed && this.isMeta(node.object) ? node.property.name : undefined
     const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
     return only && this.isMeta(only.value) ? only.property : undefined
+  }
+
+  /** For `module.filename` and the like, where they are read. */
+  propertyOfModule(node: Node): string | undefined {
+    if (node.type !== 'MemberExpression' || node.computed || !this.isGlobal(node.object, 'module'))
+      return undefined
+    const parent = this.scopes.parentOf(node)!
+    const isSet = parent.type === 'AssignmentExpression' && parent.left === node
+    return isSet ? undefined : node.property.name
   }
 
   /** As in `path.parse(__filename).dir`. */

@@ -35,6 +35,13 @@ export class Marker {
     return false
   }
 
+  /** Whether a node's text is no longer in the module. */
+  isReplaced(node: Node): boolean {
+    return [...this.locations.scopes.selfAndParents(node)].some((each) =>
+      this.module.wasEdited(each),
+    )
+  }
+
   fromRoot(path: string): string {
     return relative(this.context.root, path)
   }

@@ -8,6 +8,7 @@ import { packageNamesIn } from '../embed/wanted.js'
 import { findLiveImports, readLive } from './live-bindings.js'
 import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
+import { completeModuleObject } from './module-object.js'
 import { markWholeMeta } from './own-place.js'
 import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
@@ -62,6 +63,7 @@ export function* markReferences(
     marker,
     findPathUses(locations, (node) => handled.has(node) || module.wasEdited(node)),
   )
+  if (!context.host.isForBrowser) completeModuleObject(marker)
 }
 
 function mayLoad(node: Node): boolean {
