@@ -1,4 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
+import nodeResolve from '@rollup/plugin-node-resolve'
+import { watch } from 'rollup'
 import { createServer } from 'vite'
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { openDevServer, pageFor } from '../support/browser.js'
@@ -13,7 +15,7 @@ import {
   valueOf,
   viteDev,
 } from '../support/bundlers.js'
-import { createProject, installed, node } from '../support/project.js'
+import { createProject, defaultExportOf, installed, node } from '../support/project.js'
 import { watching } from '../support/watching.js'
 
 const options = { direct: ['lib'] }
@@ -267,6 +269,26 @@ describe.each(BUNDLERS)('$name', (host) => {
     const project = createProject(MOVING('export default'))
     await exerciseMoves(project, (await watching(host, project, { options })).expectValue)
   })
+})
+
+test("Rollup's watch mode goes on once the file that a barrel lacked is there", async () => {
+  const project = createProject(MOVING('export default'))
+  const { config, file } = rollup.configure(project, { options })
+  const watcher = watch({ ...config, plugins: [config.plugins[0], nodeResolve()] })
+  onTestFinished(() => watcher.close())
+  const nextError = () =>
+    new Promise((resolve) =>
+      watcher.on('event', ({ code, error }) => /^(?:ERROR|END)$/.test(code) && resolve(error)),
+    ).finally(() => setTimeout(300))
+  await nextError()
+  project.write({ 'lib/index.js': `export { name } from './added'` })
+  expect((await nextError()).message).toContain('./added')
+  project.write({
+    'lib/added.js': `export const name = 'added'`,
+    'lib/index.js': `export { name } from './added';`,
+  })
+  expect(await nextError()).toBeUndefined()
+  expect(await defaultExportOf(file)).toBe('added')
 })
 
 const MOVING = (result) => ({

@@ -186,6 +186,14 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(report).toContain(`require.main.require('./a.cjs') is only known`)
   })
 
+  test('a `.env` whose URL is handed on gets a warning', async () => {
+    const files = {
+      '.env': 'KEY=secret',
+      'main.js': `import 'node:fs'; console.log({ path: new URL('./.env', import.meta.url) })`,
+    }
+    expect((await program(host, files)).report).toMatch(/'\.env' goes inside.*PRIVATE_FILE/)
+  })
+
   test('a `.env` that goes inside gets a warning, which each setting settles', async () => {
     const files = {
       '.env': 'KEY=secret',

@@ -23,7 +23,7 @@ export class Variants {
   /** @param file Where the import leads for one bundler. */
   has(specifier: string, importer: string, file: string): boolean {
     if (specifier.startsWith('#') && isConditional(specifier, importer)) return true
-    const folder = file.slice(0, file.lastIndexOf('/'))
+    const folder = dirname(file)
     const replaced = memo(this.#replaced, folder, () => this.#replacedBeside(file))
     return replaced.size > 0 && replaced.has(withoutExtension(basename(file)))
   }

@@ -187,7 +187,7 @@ export class Files {
 
   /** The same for a package that the bundler keeps external, or has pre-bundled. */
   packageFile(specifier: string, importer: string): string | undefined {
-    const file = unlessError(attempt(() => this.#resolver.resolve(specifier, importer)))
+    const file = this.#resolver.fileFor(specifier, importer)
     return file !== undefined && isInstalled(file) ? file : undefined
   }
 }

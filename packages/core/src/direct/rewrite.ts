@@ -1,5 +1,5 @@
 import { describePlace, placeIn } from '../base/errors.js'
-import type { Changes, Context } from '../base/host.js'
+import { tryResolve, type Changes, type Context, type Host } from '../base/host.js'
 import { memoTask, runAsync, type Task } from '../base/task.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { tryReadText } from '../files/text.js'
@@ -108,7 +108,9 @@ function* planMoves(
   for (const named of imports) {
     const traces = yield* traceImport(named, importer, context, survey && new Tracer(host, survey))
     if (traces) onTraced?.(named, traces)
-    plans.push(movesFor(traces ?? new Map(), importer.file, context))
+    const moves = movesFor(traces ?? new Map(), importer.file, context)
+    const isRebuilt = host.isWatching && !host.isServing
+    plans.push(isRebuilt ? yield* resolvable(moves, importer.file, host) : moves)
   }
   const listing = survey?.listingFor(importer.file, host)
   if (!listing) return plans
@@ -172,6 +174,16 @@ function movesFor(
     )
     .filter((move) => host.whyUnaddressable({ ...move, lazy: false }) === undefined)
     .toSorted(inBarrelOrder)
+}
+
+/**
+ * After a failed build, @rollup/plugin-node-resolve still knows what was absent. Once `b.js` is added
+ * for a barrel's `./b`, it finds that, and throws for `./b.js`.
+ */
+function* resolvable(moves: readonly Move[], importer: string, host: Host): Task<Move[]> {
+  const found: Move[] = []
+  for (const move of moves) if (yield* tryResolve(host, move.specifier, importer)) found.push(move)
+  return found
 }
 
 function report(

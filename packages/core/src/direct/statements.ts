@@ -4,6 +4,7 @@ import { exportName, quote } from '../syntax/codegen.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
 import {
   readStatements,
+  sourcedClausesIn,
   type Clause,
   type Statements,
   type Taken,
@@ -24,9 +25,7 @@ export function clausesOf(
   statements: Statements | null | undefined = readStatements(module.code, module.language),
 ): NamedImport[] {
   return statements
-    ? statements.all.filter(
-        (each): each is Clause & NamedImport => 'source' in each && !!each.source,
-      )
+    ? sourcedClausesIn(statements)
     : module.program.body.flatMap((node) => clauseOf(node) ?? [])
 }
 

@@ -10,7 +10,7 @@ import { hasTopLevelAwait } from '../syntax/bindings.js'
 import { namesInMetadata, namesUsedAsValues, type Elision } from '../syntax/elision.js'
 import { requestIn } from '../syntax/exports/from-statements.js'
 import { importedBy } from '../syntax/exports/from-syntax.js'
-import { readStatements } from '../syntax/exports/statements.js'
+import { readStatements, sourcedClausesIn } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { stringOf } from '../syntax/literal.js'
 import { isImportMeta, isMember, walk } from '../syntax/parse.js'
@@ -44,9 +44,8 @@ export function readImports(
     return { written: readFromTree(module, elision, context, isStrict), isAsync }
   }
   const written: Written[] = []
-  for (const clause of statements.all) {
-    if (!('source' in clause) || !clause.source) continue
-    const { specifier, names, typeOnly, start } = requestIn(clause, clause.source)
+  for (const clause of sourcedClausesIn(statements)) {
+    const { specifier, names, typeOnly, start } = requestIn(clause)
     written.push({ specifier, kind: typeOnly ? 'type' : 'static', names, isLazy: false, start })
   }
   return { written, isAsync: false }

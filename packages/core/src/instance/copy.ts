@@ -6,7 +6,7 @@ import { languageOf, type Language } from '../files/languages.js'
 import { display, slash, splitQuery } from '../files/paths.js'
 import { applyChanges, type Change } from '../syntax/changes.js'
 import { quote } from '../syntax/codegen.js'
-import { requestIn } from '../syntax/exports/from-statements.js'
+import { loadedSourcesIn } from '../syntax/exports/from-statements.js'
 import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { parse } from '../syntax/parse.js'
@@ -105,18 +105,12 @@ export class Copy {
   #findSites(code: string): Site[] {
     const statements = readStatements(code, this.language)
     if (statements && !statements.hasCalls) {
-      return statements.all.flatMap((each): Site[] =>
-        'source' in each && each.source && !requestIn(each, each.source).typeOnly
-          ? [
-              {
-                kind: 'import',
-                specifier: each.source.value,
-                start: each.source.start,
-                end: each.source.end,
-              },
-            ]
-          : [],
-      )
+      return loadedSourcesIn(statements).map(({ value, start, end }) => ({
+        kind: 'import',
+        specifier: value,
+        start,
+        end,
+      }))
     }
     const { program, comments } = parse(this.file, code, this.language)
     return importSitesOf(program, code).flatMap(

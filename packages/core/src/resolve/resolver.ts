@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module'
 import type { NapiResolveOptions, ResolveResult, ResolverFactory } from 'oxc-resolver'
+import { attempt, unlessError } from '../base/errors.js'
 import { lazy } from '../base/lazy.js'
 import { memo } from '../base/memo.js'
 import { isComponent, isDeclaration, isTypeScript } from '../files/languages.js'
@@ -79,6 +80,12 @@ export class Resolver {
       if (path !== undefined && !isTypesOnly) return slash(path).replaceAll('\0#', '#')
     }
     return undefined
+  }
+
+  /** As `resolve`, for a guess: nothing for a built-in, and no error for a manifest that cannot be read. */
+  fileFor(specifier: string, importer: string, purpose?: Purpose): string | undefined {
+    const found = unlessError(attempt(() => this.resolve(specifier, importer, purpose)))
+    return found !== undefined && isAbsolute(found) ? found : undefined
   }
 
   /** The paths that the importer's tsconfig offers for a bare specifier. */

@@ -4,6 +4,7 @@ import { show } from '../base/settings.js'
 import { isFile, readBytes } from '../files/disk.js'
 import { isAbsolute, relative, resolve, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
+import { Resolver } from '../resolve/resolver.js'
 import type { SingleFileOptions } from './api.js'
 import { filesBeside } from './beside.js'
 import { Assets, formatSize } from './embed/assets.js'
@@ -123,7 +124,8 @@ class Assembler {
       const { root, report } = this.#site
       const path = isAbsolute(id) ? relative(root, slash(id)) : id
       // Rolldown makes an external of an absent file that is required in a `try`.
-      const isAbsent = isInstalled(slash(file), root) && !isFile(resolve(file, '..', id))
+      const isAbsent =
+        isInstalled(slash(file), root) && !new Resolver().fileFor(id, slash(file), 'require')
       if (!isAbsent && !report.isLeftOutside(path))
         report.add(
           notEmbeddable(

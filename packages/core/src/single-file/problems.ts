@@ -66,3 +66,12 @@ export function unusedPublicFiles(paths: readonly string[]): ModweaveError {
     value: paths,
   })
 }
+
+export function holdsSecrets(path: string, place: Place | undefined): ModweaveError {
+  return new ModweaveError('PRIVATE_FILE', {
+    reason: `${show(path)} goes inside, where whoever has the output can read it.`,
+    hint: `If that is as it should be, add ${show(path)} to singleFile.embed. To read it from the output's folder, add it to singleFile.outside.`,
+    value: path,
+    place,
+  })
+}

@@ -4,7 +4,7 @@ import { FACTORY_SYNTAX, RUNTIME_SPECIFIER } from '../factory/syntax.js'
 import { languageOf, type Language } from '../files/languages.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { COPY, INSTANCE_SYNTAX } from '../instance/syntax.js'
-import { requestIn } from '../syntax/exports/from-statements.js'
+import { loadedSourcesIn } from '../syntax/exports/from-statements.js'
 import { readStatements } from '../syntax/exports/statements.js'
 import { importSitesOf } from '../syntax/import-sites.js'
 import { parse } from '../syntax/parse.js'
@@ -24,11 +24,7 @@ export function specifiersIn(file: string, code: string, language?: Language): s
   const statements = readStatements(code, language ?? languageOf(file))
   const specifiers =
     statements && !statements.hasCalls
-      ? statements.all.flatMap((each) =>
-          'source' in each && each.source && !requestIn(each, each.source).typeOnly
-            ? each.source.value
-            : [],
-        )
+      ? loadedSourcesIn(statements).map(({ value }) => value)
       : importSitesOf(parse(file, code, language).program, code).flatMap(
           ({ kind, specifier, typeOnly }) =>
             typeOnly || kind === 'require' ? [] : (specifier ?? []),

@@ -9,7 +9,10 @@ export interface Contents {
 }
 
 /** What may hold secrets, also in a package. */
-const PRIVATE = /^\.(?:env(?!\.(?:example|sample|template)$)\b|(?:git|npmrc)$)/
+export const isPrivateName = (name: string): boolean =>
+  /^\.(?:env(?!\.(?:example|sample|template)$)\b|(?:git|npmrc)$)/.test(name)
+
+const isHiddenName = (name: string): boolean => name.startsWith('.')
 
 /**
  * What lies below a folder, without the packages that are installed there. The project's hidden files are left
@@ -17,22 +20,22 @@ const PRIVATE = /^\.(?:env(?!\.(?:example|sample|template)$)\b|(?:git|npmrc)$)/
  */
 export function contentsOf(folder: string, root: string): Contents {
   const isPublished = isInstalled(`${folder}/`, root)
-  return list(folder, isPublished ? PRIVATE : /^\./)
+  return list(folder, isPublished ? isPrivateName : isHiddenName)
 }
 
 /** Without any hidden file. */
 export const filesBelow = (folder: string, enters?: (folder: string) => boolean): string[] =>
-  list(folder, /^\./, enters).files
+  list(folder, isHiddenName, enters).files
 
 function list(
   folder: string,
-  hiddenName: RegExp,
+  isLeftOut: (name: string) => boolean,
   enters: (folder: string) => boolean = () => true,
 ): Contents {
   const [files, folders, hidden]: [string[], string[], string[]] = [[], [], []]
   scan(folder, undefined, function* (entries): Iterable<[Entry, undefined]> {
     for (const entry of entries.filter(({ name }) => name !== 'node_modules')) {
-      const kind = hiddenName.test(entry.name) ? hidden : entry.isFolder ? folders : files
+      const kind = isLeftOut(entry.name) ? hidden : entry.isFolder ? folders : files
       kind.push(entry.path)
       if (kind === folders && enters(entry.path)) yield [entry, undefined]
     }

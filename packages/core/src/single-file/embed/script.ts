@@ -1,7 +1,9 @@
+import { basename } from 'node:path'
 import { MagicString } from 'magic-string'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
@@ -9,9 +11,10 @@ import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
 import { tiedToPlatform } from '../node/addons.js'
 import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
-import { needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
+import { holdsSecrets, needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
 import { kindOfType } from './assets.js'
 import type { Chunk } from './built.js'
+import { isPrivateName } from './contents.js'
 import { addAsset, embedCss } from './css.js'
 import { Definitions } from './definitions.js'
 import type { Embedding } from './embedding.js'
@@ -160,6 +163,7 @@ export class ScriptEmbedder {
     switch (mark.kind) {
       case 'file': {
         const source = { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' }
+        this.#warnOfSecrets(mark.file, place)
         if (mark.isJson)
           return this.definitions.define(
             `${HELPERS.readJson.name}("${this.#embedding.assets.add(source, place).token}")`,
@@ -199,6 +203,15 @@ export class ScriptEmbedder {
           site.report.add(new ModweaveError(mark.code, { ...mark, place }))
         return '0'
     }
+  }
+
+  /** @param path From the root, of a file that the code names in full. */
+  #warnOfSecrets(path: string, place: Place | undefined): void {
+    const { site, options, warn } = this.#embedding
+    const file = resolve(site.root, path)
+    if (!isPrivateName(basename(path)) || isInstalled(file, site.root)) return
+    if (![options.embed].flat().includes(path) && !site.report.isLeftOutside(undefined, file))
+      warn(holdsSecrets(path, place))
   }
 
   /** For `new URL('./images/' + name, import.meta.url)`. The page finds its files from `file:///`. */

@@ -1,5 +1,4 @@
-import { attempt, unlessError } from '../../base/errors.js'
-import { contains, dirname, isAbsolute, isRelative, resolve, slash } from '../../files/paths.js'
+import { contains, dirname, isRelative, resolve, slash } from '../../files/paths.js'
 import { tryReadText } from '../../files/text.js'
 import { findPackage, splitInstalledPath, splitPackageName } from '../../resolve/packages.js'
 import type { Resolver } from '../../resolve/resolver.js'
@@ -23,10 +22,8 @@ export function foundBy(
   const ids = Array.from(graph.modules.keys(), slash)
   const externals = externalsOf(graph)
   const isFound = (specifier: string): boolean => {
-    const target = unlessError(
-      attempt(() => resolver.resolve(specifier, file, isImport ? 'import' : 'require')),
-    )
-    if (target === undefined || !isAbsolute(target)) return false
+    const target = resolver.fileFor(specifier, file, isImport ? 'import' : 'require')
+    if (target === undefined) return false
     const [name] = splitPackageName(specifier)
     // An external is looked for where the program runs.
     if (externals.has(name) || externals.has(specifier)) return false

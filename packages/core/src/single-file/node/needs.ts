@@ -1,7 +1,6 @@
-import { isBuiltin } from 'node:module'
-import { attempt, unlessError, type Place } from '../../base/errors.js'
+import { attempt, type Place } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
-import { dirname, isAbsolute, isRelative, resolve } from '../../files/paths.js'
+import { dirname, isRelative, resolve } from '../../files/paths.js'
 import { languageOf } from '../../files/languages.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
@@ -42,10 +41,8 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
         needs.modules.push(...modulesMatching(resolve(dirname(file), specifier), file, purpose))
       return
     }
-    const target = isBuiltin(specifier)
-      ? undefined
-      : unlessError(attempt(() => resolver.resolve(specifier, file, purpose)))
-    if (target === undefined || !isAbsolute(target)) return
+    const target = resolver.fileFor(specifier, file, purpose)
+    if (target === undefined) return
     needs.modules.push(target)
     if (!isRelative(specifier)) needs.packages.push(splitPackageName(specifier)[0])
   }

@@ -1,3 +1,4 @@
+import { isBuiltin } from 'node:module'
 import { basename } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { attempt, ModweaveError } from '../../base/errors.js'
@@ -31,7 +32,7 @@ export interface Choices {
   isOpen: boolean
 }
 
-/** Gives the file that a `require` leads to, or `node:…` for a built-in. */
+/** Gives the file that a `require` or an import leads to. */
 type Resolve = (specifier: string, from: string) => string | undefined
 
 /** The modules that an argument can mean: files of this package, or packages that it depends on. */
@@ -52,9 +53,7 @@ export function choicesFor(
     })
   const named = (specifier: string): Choices['modules'] => {
     const file = find(specifier, module.file)
-    return file === undefined || file.startsWith('node:')
-      ? []
-      : [{ file, specifier, names: [specifier] }]
+    return file === undefined ? [] : [{ file, specifier, names: [specifier] }]
   }
 
   // As in `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant.
@@ -109,7 +108,7 @@ export function canBeBundled(file: string, find: Resolve): boolean {
     const { text } = readText(file)
     parse(file, text)
     const isFound = ([, , specifier]: RegExpExecArray): boolean =>
-      find(specifier!, file) !== undefined
+      isBuiltin(specifier!) || find(specifier!, file) !== undefined
     // Reading the tree of each choice would cost more than the rest. Only a miss may be in a comment.
     return [...text.matchAll(IMPORTS)].every(isFound) || matchesInCode(text, IMPORTS).every(isFound)
   })

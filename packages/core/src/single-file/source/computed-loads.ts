@@ -104,7 +104,7 @@ export class ComputedLoads {
   }
 
   #finder(kind: ImportKind): (specifier: string, from: string) => string | undefined {
-    return (specifier, from) => this.#loads.resolve(specifier, kind, from, true)
+    return (specifier, from) => this.#loads.resolve(specifier, kind, from)
   }
 
   #mayBundle(file: string): boolean {

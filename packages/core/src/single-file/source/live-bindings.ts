@@ -1,9 +1,7 @@
 // A package in `embed` runs from its own files, so the bundler cannot link its exports. Those that
 // change are read from its namespace at each use.
 import type { Node } from 'oxc-parser'
-import { attempt, unlessError } from '../../base/errors.js'
 import type { Context } from '../../base/host.js'
-import { isAbsolute } from '../../files/paths.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
 import { isIdentifierName, quote } from '../../syntax/codegen.js'
@@ -16,8 +14,8 @@ import type { Marker } from './marker.js'
 import { shimSpecifier } from './shims.js'
 
 function changingIn(specifier: string, module: SourceModule, { state }: Context): string[] {
-  const file = unlessError(attempt(() => state(Resolver).resolve(specifier, module.file, 'import')))
-  return file !== undefined && isAbsolute(file) ? state(ChangingExports).of(file) : []
+  const file = state(Resolver).fileFor(specifier, module.file)
+  return file === undefined ? [] : state(ChangingExports).of(file)
 }
 
 interface LiveImport {

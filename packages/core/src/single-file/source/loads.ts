@@ -1,9 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { attempt, ModweaveError, unlessError } from '../../base/errors.js'
+import { attempt, ModweaveError } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
 import { memo } from '../../base/memo.js'
 import { parseJson } from '../../files/json.js'
-import { isAbsolute } from '../../files/paths.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
@@ -35,16 +34,8 @@ export class Loads {
     return this.#packages.includes(splitPackageName(specifier)[0])
   }
 
-  resolve(
-    specifier: string,
-    kind: ImportKind,
-    from = this.#file,
-    orBuiltIn = false,
-  ): string | undefined {
-    const found = unlessError(
-      attempt(() => this.#marker.context.state(Resolver).resolve(specifier, from, kind)),
-    )
-    return found !== undefined && (orBuiltIn || isAbsolute(found)) ? found : undefined
+  resolve(specifier: string, kind: ImportKind, from = this.#file): string | undefined {
+    return this.#marker.context.state(Resolver).fileFor(specifier, from, kind)
   }
 
   /** An expression that loads a file. */

@@ -1,6 +1,5 @@
 import { posix } from 'node:path'
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
-import { attempt, unlessError } from '../../base/errors.js'
 import { memo } from '../../base/memo.js'
 import { dirname, isAbsolute, isRelative } from '../../files/paths.js'
 import type { Resolver } from '../../resolve/resolver.js'
@@ -364,10 +363,8 @@ export class Locations {
     const path =
       isImport && isRelative(specifier)
         ? posix.join(dirname(file), specifier)
-        : unlessError(
-            attempt(() => this.#resolver.resolve(specifier, file, isImport ? 'import' : 'require')),
-          )
-    if (path === undefined || !isAbsolute(path)) return undefined
+        : this.#resolver.fileFor(specifier, file, isImport ? 'import' : 'require')
+    if (path === undefined) return undefined
     return { path, form: isImport ? 'href' : 'path', origin: isRelative(specifier) ? file : path }
   }
 

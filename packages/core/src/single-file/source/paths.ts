@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { ModweaveError, type Place } from '../../base/errors.js'
+import { ModweaveError } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import type { Task } from '../../base/task.js'
 import { isFile, isFolder, stat } from '../../files/disk.js'
@@ -106,9 +106,6 @@ function markRead(marker: Marker, { node, call }: PathUse, file: string): void {
   const { callee } = call!.node
   context.host.watchFile(file)
   const path = marker.fromRoot(file)
-  const isWanted = [marker.options.embed].flat().includes(path)
-  if (/(?:^|\/)\.env\b/.test(path) && !isWanted && !isInstalled(file, context.root))
-    context.host.warn(holdsSecrets(path, module.placeOf(node)))
   module.edits.overwrite(
     callee.start,
     callee.end,
@@ -149,14 +146,5 @@ function isWrittenTo(path: string): ModweaveError {
     reason: `${show(path)} is not inside, because the program writes to it. It is looked for from the output's folder.`,
     hint: `Put it there, ${OR_LEAVE}`,
     value: path,
-  })
-}
-
-function holdsSecrets(path: string, place: Place): ModweaveError {
-  return new ModweaveError('PRIVATE_FILE', {
-    reason: `${show(path)} goes inside, where whoever has the output can read it.`,
-    hint: `If that is as it should be, add ${show(path)} to singleFile.embed. To read it from the output's folder, add it to singleFile.outside.`,
-    value: path,
-    place,
   })
 }

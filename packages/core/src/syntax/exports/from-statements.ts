@@ -1,17 +1,15 @@
 import type { Export, Reference, Request, Shape } from './shape.js'
-import type { Clause, Statements } from './statements.js'
+import { sourcedClausesIn, type SourcedClause, type Statements } from './statements.js'
 
 /** The shape of an ES module, or of an empty file. Nothing where TypeScript's declarations must be seen to tell it. */
 export function shapeFromStatements(
-  { all, hasMore }: Statements,
+  statements: Statements,
   code: string,
   isTypeScript: boolean,
 ): Shape | undefined {
+  const { all, hasMore } = statements
   if ((all.length === 0 && hasMore) || code.includes('@internal')) return undefined
-  const requests: Request[] = []
-  for (const statement of all)
-    if ('source' in statement && statement.source)
-      requests.push(requestIn(statement, statement.source))
+  const requests = sourcedClausesIn(statements).map(requestIn)
 
   let imports: Map<string, Reference> | undefined
   const importOf = (local: string): Reference | undefined => (imports ??= importsIn(all)).get(local)
@@ -70,12 +68,13 @@ function importsIn(all: Statements['all']): Map<string, Reference> {
   return imports
 }
 
-export function requestIn(
-  { taken, isStar, typeOnly: isType }: Clause,
-  { value, start }: NonNullable<Clause['source']>,
-): Request {
+/** The specifiers, with their places, of the modules that run for these statements. */
+export const loadedSourcesIn = (statements: Statements): SourcedClause['source'][] =>
+  sourcedClausesIn(statements).flatMap((each) => (requestIn(each).typeOnly ? [] : each.source))
+
+export function requestIn({ taken, isStar, typeOnly: isType, source }: SourcedClause): Request {
   const typeOnly = isType || (taken.length > 0 && taken.every((each) => each.typeOnly))
   const counted = typeOnly ? taken : taken.filter((each) => !each.typeOnly)
   const names = isStar ? ['*'] : counted.map(({ imported }) => imported)
-  return { specifier: value, names, typeOnly, isStar, start }
+  return { specifier: source.value, names, typeOnly, isStar, start: source.start }
 }

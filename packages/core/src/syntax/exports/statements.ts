@@ -23,6 +23,12 @@ export interface Clause {
   typeOnly: boolean
 }
 
+export type SourcedClause = Clause & { source: NonNullable<Clause['source']> }
+
+/** The imports and re-exports among a module's statements. */
+export const sourcedClausesIn = ({ all }: Statements): SourcedClause[] =>
+  all.filter((each): each is SourcedClause => 'source' in each && each.source !== undefined)
+
 /** `export const a`, `export default …` and the like. */
 export interface Declared {
   name: string
