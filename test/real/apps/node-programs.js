@@ -15,6 +15,10 @@ const PROGRAMS = {
     pino({ base: null, timestamp: false, transport: { target: 'pino-pretty', options: { colorize: false } } }).info('pretty')`,
   // A folder that is handed to another package.
   yargs: `import yargs from 'yargs'; yargs(['--help']).scriptName('tool').locale('de').version(false).parse()`,
+  // The program's own manifest.
+  'yargs with a version': `import yargs from 'yargs'; yargs(['--version']).parse()`,
+  // A UMD wrapper that is given require.
+  'jsonc-parser': `import { createRequire } from 'node:module'; console.log(createRequire(import.meta.url)('jsonc-parser').parse('[1,] // one'))`,
   // JSON through createRequire.
   svgo: `import { optimize } from 'svgo'; console.log(optimize('<svg><style>a{fill:red}</style><g><a/></g></svg>').data)`,
   'css-tree': `import { lexer } from 'css-tree'; console.log(lexer.matchProperty('color', 'red').error)`,

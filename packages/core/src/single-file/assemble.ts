@@ -19,6 +19,7 @@ import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
 import { packageNamesIn, wantedFiles, wantedFolders } from './embed/wanted.js'
 import { externalFiles } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
+import { launcherFor } from './node/launcher.js'
 import { notEmbeddable, OR_LEAVE } from './problems.js'
 import { Report } from './report.js'
 import { STYLESHEET } from './syntax.js'
@@ -184,7 +185,8 @@ class Assembler {
   }
 
   async #addScript(built: Built): Promise<void> {
-    const { chunk } = built
+    const { options, root } = this.#assembly
+    const chunk = built.chunk && (launcherFor(built.chunk, options, root) ?? built.chunk)
     // Without a chunk, the entry is a stylesheet.
     const fileName =
       chunk?.fileName ?? [...built.emitted.keys()].find((each) => each.endsWith('.css'))

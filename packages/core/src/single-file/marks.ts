@@ -34,6 +34,11 @@ export type Mark = { place?: Place } & (
   | { kind: 'meta' }
   /** It stands as `mark || module`, and becomes the output's place as Node's `module` tells it. */
   | { kind: 'module' }
+  /**
+   * It stands as `mark || code`, where code looks for the program's `package.json`: from the main
+   * module, or in the folder that holds `node_modules`.
+   */
+  | { kind: 'program'; form: 'module' | 'folder' }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
   | { kind: 'built'; fileName: string }
@@ -50,6 +55,8 @@ export interface Loading {
   isWhole?: boolean
   /** It has a top-level await, so the mark stands for a promise. */
   waits?: boolean
+  /** It is the program, and runs as the main module. */
+  isMain?: boolean
 }
 
 /** A path, a URL object, or a URL as a string. */
@@ -75,6 +82,8 @@ export interface OwnPlace {
   written: string
   /** It is started as a thread or a process. */
   isStarted: boolean
+  /** What gets it is named for reading a manifest, as `getPackageJson` is. */
+  findsManifest?: boolean | undefined
 }
 
 /** A `require.resolve` whose result is only tested. */

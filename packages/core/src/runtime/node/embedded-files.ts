@@ -11,6 +11,8 @@ export interface Table {
   files: [path: string, url: string, isExecutable: 0 | 1][]
   /** Those that no file's path implies. */
   folders: string[]
+  /** Those that are only listed in a search for a manifest, which needs no disk. */
+  searched: string[]
   links: [path: string, target: string][]
   /** The packages that `require` finds by name. */
   packages: string[]
@@ -156,6 +158,10 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       })
     if (name === 'readFile') return readFileSync(content!.url, options as ReadOptions)
     if (name === 'access') return undefined
+    if (name === 'readdir')
+      return [...files.keys(), ...folders, ...links.keys()]
+        .flatMap((each) => (path.dirname(each) === file ? path.basename(each) : []))
+        .sort()
     return statsOf(content, fs.Stats.prototype, () => statOnDisk(file))
   }
 
@@ -169,8 +175,12 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
         const file = inside(args[0]) ?? inside(written)
         if (file === undefined) return original()
         warnOfWrite(inside(written))
+        const isSearch =
+          base === 'readdir' &&
+          typeof args[1] !== 'object' &&
+          table.searched.some((each) => path.resolve(pathOf(each)) === file)
         const needsDisk =
-          !isAnswerable ||
+          !(isAnswerable || isSearch) ||
           (args[1] as { bigint?: boolean } | undefined)?.bigint ||
           (base === 'access' && Number(args[1]) & fs.constants.X_OK) ||
           (base === 'readFile' && folders.has(file)) ||
@@ -255,6 +265,19 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     meta: (relative: string) => metaOf(require, handOut(relative)),
     /** The same for a module's `module`. */
     module: (relative: string) => modulePlace(require, handOut(relative)),
+    /** Runs a script as Node runs the one that it is started with. */
+    start(relative: string): void {
+      makeReal()
+      Module.runMain((process.argv[1] = pathOf(relative)))
+    },
+    /** Makes an ES module's `import.meta.resolve` find the packages inside. */
+    resolveFor(meta: { resolve: (specifier: string) => string }): void {
+      const { resolve } = meta
+      meta.resolve = (specifier) =>
+        isPackage(specifier)
+          ? url.pathToFileURL(requireInside().resolve(specifier)).href
+          : resolve(specifier)
+    },
     require: (relative: string): unknown => requireInside()(pathOf(relative)),
     /** The module inside that is to make an `import()` of a package, so that Node resolves it from there. */
     importer(given: unknown): string | undefined {

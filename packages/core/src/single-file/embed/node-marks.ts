@@ -3,6 +3,7 @@ import type { Place } from '../../base/errors.js'
 import { resolve, slash } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import modulePlace from '../../runtime/node/module-place.js?minified'
+import ownPackage from '../../runtime/node/own-package.js?minified'
 import threadCode from '../../runtime/node/thread-code.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import { matchesInCode } from '../../syntax/outline.js'
@@ -20,7 +21,7 @@ import { wantedPackages } from './wanted.js'
 
 type NodeMark = Extract<
   Mark,
-  { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' | 'module' }
+  { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' | 'module' | 'program' }
 >
 
 const IMPORT = /(\b(?:from|import)\s*\(?\s*)(["'`])([^"'`\n]+)\2/g
@@ -71,6 +72,8 @@ export class NodeMarks {
         return this.files ? IMPORT_META : '0'
       case 'module':
         return this.files ? this.#moduleOfOutput() : '0'
+      case 'program':
+        return this.#program(mark.form, place)
       case 'main':
         return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
     }
@@ -134,11 +137,28 @@ export class NodeMarks {
       : quote(check.written)
   }
 
+  get #outputFile(): string {
+    return this.#script.chunk.format === 'es' ? OWN_FILE : '__filename'
+  }
+
   #moduleOfOutput(): string {
-    const { chunk, definitions } = this.#script
-    const file = chunk.format === 'es' ? OWN_FILE : '__filename'
     this.usesRequire = true
-    return definitions.define(`${modulePlace}(${REAL_REQUIRE},${file})`, true)
+    const place = `${modulePlace}(${REAL_REQUIRE},${this.#outputFile})`
+    return this.#script.definitions.define(place, true)
+  }
+
+  /** An output that lies in its own package finds the real manifest, and whatever lies beside that. */
+  #program(form: 'module' | 'folder', place: Place | undefined): string {
+    const { root, report } = this.#embedding.site
+    // A package's file is named in `outside` to settle some other report.
+    const isLeft = report.isLeftOutside(undefined, place?.file) && !isInstalled(place!.file, root)
+    const program = isLeft ? undefined : this.files?.addProgramPlace()
+    if (!program) return '0'
+    this.usesRequire = true
+    const own = `${ownPackage}(${REAL_REQUIRE},${this.#outputFile},${JSON.stringify(program.name)})`
+    return this.#script.definitions.define(
+      form === 'module' ? `${own}?0:${program.module}` : `${own}||${program.folder}`,
+    )
   }
 
   /** @param module Its path from the root. */

@@ -58,6 +58,7 @@ export function nodeAdditions(
       .join('')
   if (usesMeta || code.includes(IMPORT_META))
     prelude += `var ${IMPORT_META}=${isModule ? 'import.meta' : `${metaOf}(require,__filename)`};`
+  if (usesMeta && isModule && files.hasPackages) prelude += `${FILES}.resolveFor(import.meta);`
   const imports = files.hasScripts
     ? matchesInCode(
         code,

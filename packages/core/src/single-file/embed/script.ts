@@ -162,7 +162,11 @@ export class ScriptEmbedder {
     const place = mark.place && { ...mark.place, file: resolve(site.root, mark.place.file) }
     switch (mark.kind) {
       case 'file': {
-        const source = { name: resolve(site.root, mark.file), fragment: mark.fragment ?? '' }
+        const source = {
+          name: resolve(site.root, mark.file),
+          fragment: mark.fragment ?? '',
+          isForNode: Boolean(node.files),
+        }
         this.#warnOfSecrets(mark.file, place)
         if (mark.isJson)
           return this.definitions.define(
@@ -189,6 +193,7 @@ export class ScriptEmbedder {
       case 'main':
       case 'meta':
       case 'module':
+      case 'program':
         return node.expressionFor(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)

@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module'
 import { postOrder, stronglyConnected } from '../../base/cycles.js'
-import { isAbsolute, isRelative, splitQuery } from '../../files/paths.js'
+import { isFile } from '../../files/disk.js'
+import { isAbsolute, isRelative, slash, splitQuery } from '../../files/paths.js'
 
 export interface Waiting {
   awaits: boolean
@@ -35,6 +36,12 @@ export function entryIdsOf({ entry }: ModuleGraph): string[] {
   const id = entry.replace(/^\0/, '')
   return [id, splitQuery(id)[0]]
 }
+
+/** Nothing for an entry that is virtual. */
+export const entryFileOf = (graph: ModuleGraph): string | undefined =>
+  entryIdsOf(graph)
+    .map(slash)
+    .find((id) => isAbsolute(id) && isFile(id))
 
 export function externalsOf({ modules, externals }: ModuleGraph): ReadonlySet<string> {
   return externals ?? new Set([...modules.keys()].filter((id) => modules.get(id)!.isExternal))

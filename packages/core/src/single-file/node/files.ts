@@ -13,7 +13,7 @@ import { contentsOf } from '../embed/contents.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
 import { matchesNothing, packageNamesIn, wantedFiles, wantedPackages } from '../embed/wanted.js'
-import type { ModuleGraph } from '../lazy/graph.js'
+import { entryFileOf, type ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck, Loading, OwnPlace, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
@@ -21,7 +21,7 @@ import { Gaps } from './gaps.js'
 import { foundBy } from './installed.js'
 import { includedBy } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
-import { filesAround, passedOn } from './passed-places.js'
+import { filesAround, namesPackage, passedOn } from './passed-places.js'
 import { dependenciesOf, locatePackage } from './packages.js'
 import { homeOf, isHidden, select } from './select.js'
 
@@ -42,6 +42,9 @@ export class NodeFiles {
   readonly #links = new Map<string, string>()
   /** Those that are inside as a whole, and so even if they are empty. */
   readonly #folders = new Set<string>()
+  readonly #searched = new Set<string>()
+  /** Bundled modules that are inside as empty files, since a search asks whether its start is a folder. */
+  readonly #standIns = new Set<string>()
   readonly #needs = new Map<string, Needs>()
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
@@ -77,6 +80,10 @@ export class NodeFiles {
 
   get hasScripts(): boolean {
     return [...this.#table.keys()].some(isScript)
+  }
+
+  get hasPackages(): boolean {
+    return this.#packages.size > 0
   }
 
   /** Throws for a name in the `embed` option that is no package which this script can see. */
@@ -116,6 +123,14 @@ export class NodeFiles {
     const wanted = this.#wanted.filter((file) => contains(start, file))
     // A thread's table does not start with them.
     this.#addAll(wanted, undefined, true)
+    // As in `findUp({ cwd: __dirname })`, with the manifest in `embed`.
+    const module = resolve(root, request.module)
+    if (
+      files.length + wanted.length === 0 &&
+      contains(start, module) &&
+      this.#wantsManifestOf(module)
+    )
+      this.#addManifestPlace(module)
     if (inside.length > 0 || wanted.length > 0 || this.#folders.has(start))
       return this.#expressionFor(request.path, request.form)
     if (files.length + hidden.length === 0) this.#reportUnfollowed(request, start, written, place)
@@ -126,8 +141,13 @@ export class NodeFiles {
   placeOf(own: OwnPlace, place: Place | undefined): string | undefined {
     const { root, report } = this.#site
     const module = resolve(root, own.module)
-    const key = [module, own.form, own.isStarted].join()
+    const key = [module, own.form, own.isStarted, own.findsManifest].join()
     const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
+    // As in `resolve('name', import.meta.url)`, with that package in `embed`.
+    if (!files?.length && this.hasPackages && namesPackage(module, this.#packages)) {
+      this.#keepFolders([dirname(module)])
+      return this.#expressionFor(own.module, own.form)
+    }
     if (!files) report.add(passedOn(own, root, place))
     const inside = files?.filter((file) => this.#mayAdd(file, file === module, place)) ?? []
     this.#addAll(inside, place)
@@ -144,6 +164,25 @@ export class NodeFiles {
     return this.#expressionFor(path, own.form)
   }
 
+  /**
+   * Gives the entry a place inside, below its manifest. Nothing where it has none.
+   *
+   * @returns The manifest's name, and expressions for its folder and for the entry's `module`.
+   */
+  addProgramPlace(): { name: string | undefined; folder: string; module: string } | undefined {
+    const { root } = this.#site
+    const entry = entryFileOf(this.#graph)
+    const home = entry && homeOf(entry, root)
+    const manifest = home && readManifest(home)
+    if (!entry || !home || !manifest) return undefined
+    this.#addManifestPlace(entry)
+    return {
+      name: manifest.name,
+      folder: this.#expressionFor(`${relative(root, home) || '.'}/`, 'path'),
+      module: this.#expressionFor(relative(root, entry), 'module'),
+    }
+  }
+
   foundBy(check: InstallCheck): string[] {
     return foundBy(check, this.#graph, this.#resolver, this.#site.root)
   }
@@ -154,12 +193,13 @@ export class NodeFiles {
   }
 
   /** An expression that loads a module from its own file. */
-  moduleAt(file: string, { isWhole, waits }: Loading, place: Place | undefined): string {
+  moduleAt(file: string, { isWhole, waits, isMain }: Loading, place: Place | undefined): string {
     const { root } = this.#site
     if (isWhole) this.#addFolder(homeOf(file, root))
     this.#addAll([file], place)
     this.hasWaitingModules ||= Boolean(waits)
     const path = quote(relative(root, file))
+    if (isMain) return `${FILES}.start(${path})`
     return waits ? `${DYNAMIC_IMPORT}(${FILES}.href(${path}))` : `${FILES}.require(${path})`
   }
 
@@ -180,13 +220,16 @@ export class NodeFiles {
     const files = [...this.#table]
       .sort(byPath)
       .map(([file, { token }]) => [fromRoot(file), token, (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0])
+    for (const file of this.#standIns)
+      if (!this.#table.has(file)) files.push([fromRoot(file), ',', 0])
     const links = [...this.#links].sort(byPath).map((pair) => pair.map(fromRoot))
     const implied = new Set([...this.#table.keys(), ...this.#folders].map(dirname))
     const folders = [...this.#folders]
       .filter((each) => !implied.has(each))
       .sort()
       .map(fromRoot)
-    const table = { files, folders, links, packages: [...this.#packages.keys()] }
+    const searched = [...this.#searched].sort().map(fromRoot)
+    const table = { files, folders, searched, links, packages: [...this.#packages.keys()] }
     const json = JSON.stringify(table)
     return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
   }
@@ -283,7 +326,24 @@ export class NodeFiles {
     this.#table.set(name, this.#assets.add({ name, isWanted, isForNode: true }, place))
   }
 
-  /** Of the project's own, only what Node needs for loading goes in. */
+  #wantsManifestOf(module: string): boolean {
+    const { root, report } = this.#site
+    const manifest = child(homeOf(module, root), 'package.json')
+    return this.#wanted.includes(manifest) && !report.isLeftOutside(undefined, module)
+  }
+
+  /** Lets a search that goes upwards from a bundled module find its manifest. */
+  #addManifestPlace(module: string): void {
+    const home = homeOf(module, this.#site.root)
+    const folders = [...selfAndParents(dirname(module))].filter((each) => contains(home, each))
+    for (const folder of folders) this.#searched.add(folder)
+    this.#keepFolders(folders)
+    if (this.#wantsManifestOf(module)) this.#add(child(home, 'package.json'), undefined, true)
+    this.#addManifestsAbove(module)
+    this.#standIns.add(module)
+  }
+
+  /** Of the project's own, only what Node needs for loading goes in, and what a program says of itself. */
   #addManifestsAbove(file: string): void {
     const { root } = this.#site
     const home = homeOf(file, root)
@@ -297,7 +357,7 @@ export class NodeFiles {
         continue
       }
       const fields = Object.entries(readManifest(folder) ?? {}).filter(([key]) =>
-        /^(?:name|type|main|exports|imports)$/.test(key),
+        /^(?:name|version|description|type|main|exports|imports)$/.test(key),
       )
       const bytes = Buffer.from(JSON.stringify(Object.fromEntries(fields)))
       this.#table.set(

@@ -3,9 +3,10 @@ import { show } from '../../base/settings.js'
 import { isFile } from '../../files/disk.js'
 import { isDeclaration, isScript } from '../../files/languages.js'
 import { child, contains, dirname, relative, resolve } from '../../files/paths.js'
-import { isInstalled } from '../../resolve/packages.js'
+import { tryReadText } from '../../files/text.js'
+import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import type { OwnPlace } from '../marks.js'
-import { mentionedIn } from './mentions.js'
+import { mentionedIn, stringsIn } from './mentions.js'
 import { homeOf } from './select.js'
 
 /**
@@ -15,7 +16,7 @@ import { homeOf } from './select.js'
  * @param wanted The files that the `embed` option names.
  */
 export function filesAround(
-  { module: path, form, isStarted }: OwnPlace,
+  { module: path, form, isStarted, findsManifest }: OwnPlace,
   wanted: readonly string[],
   root: string,
 ): string[] | undefined {
@@ -26,9 +27,8 @@ export function filesAround(
     return wanted.includes(manifest) || wanted.includes(module) ? [...wanted] : undefined
 
   const data = dataAround(module, root)
-  return data.length > 0 || form === 'meta' || form === 'module'
-    ? [...data, manifest].filter(isFile)
-    : []
+  const needsManifest = data.length > 0 || findsManifest || form === 'meta' || form === 'module'
+  return needsManifest ? [...data, manifest].filter(isFile) : []
 }
 
 /** What a package's module names beside it. Many only log their path, and have no reason to move for scripts or a manifest. */
@@ -38,6 +38,12 @@ export function dataAround(module: string, root: string): string[] {
     file !== child(home, 'package.json') && (!isScript(file) || isDeclaration(file))
   const named = isInstalled(module, root) ? mentionedIn(module, dirname(module)) : []
   return named.filter((file) => contains(home, file) && isData(file))
+}
+
+/** Whether some string in a module starts with the name of one of these packages. */
+export function namesPackage(module: string, packages: ReadonlyMap<string, unknown>): boolean {
+  const strings = stringsIn(tryReadText(module)?.text ?? '')
+  return [...strings].some((each) => packages.has(splitPackageName(each)[0]))
 }
 
 export function passedOn(

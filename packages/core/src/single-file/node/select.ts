@@ -102,9 +102,11 @@ export function select(request: PathRequest, root: string): Selection {
     start,
   })
   if (file !== undefined) {
-    const addons = file.endsWith('/package.json') ? addonsAround(file) : []
+    // A `dist/package.json` with only a type is seldom the one that is meant.
+    const manifest = isInstalled(file, root) ? resolve(homeOf(file, root), 'package.json') : file
+    const more = file.endsWith('/package.json') ? [manifest, ...addonsAround(file)] : []
     const isAllowed = mayName(origin, file, root) && !isHidden(file, home, root)
-    return selection({ files: isAllowed ? [file, ...addons] : [] })
+    return selection({ files: isAllowed ? [...new Set([file, ...more])].filter(isFile) : [] })
   }
 
   if (!contains(home, start) || isHidden(start, home, root) || start.endsWith('/.git'))

@@ -89,6 +89,23 @@ export function choicesFor(
   return { key: 'id', modules: [...modules.values()], isOpen }
 }
 
+/** The modules of its own package, and the dependencies, that any string in a module names. */
+export function mentionedChoices({ module, context }: Marker, find: Resolve): Choices {
+  const home = homeOf(module.file, context.root)
+  const dependencies = dependenciesOf(home)
+  const required = Array.from(module.code.matchAll(IMPORTS), ([, , specifier]) => specifier!)
+  const modules = [...new Set([...stringsIn(module.code), ...required])].flatMap((specifier) => {
+    const isOwn = /^\.\.?\/./.test(specifier)
+    const isMeant = isOwn || dependencies.includes(splitPackageName(specifier)[0])
+    const file = isMeant ? find(specifier, module.file) : undefined
+    const isLoadable = file !== undefined && /\.(?:[cm]?js|json|node)$/.test(file)
+    return isLoadable && (!isOwn || contains(home, file))
+      ? { file, specifier, names: [specifier] }
+      : []
+  })
+  return { key: 'id', modules, isOpen: modules.length === 0 }
+}
+
 /** The expressions that `a ? b : c` and `a || b` choose from. */
 export function branchesOf(wrapped: Node): Node[] {
   const node = withoutTypes(wrapped)

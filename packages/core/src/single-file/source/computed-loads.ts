@@ -5,7 +5,7 @@ import { isFile } from '../../files/disk.js'
 import { dirname, isRelative, relativeSpecifier } from '../../files/paths.js'
 import { isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
-import { canBeBundled, choicesFor } from './choices.js'
+import { canBeBundled, choicesFor, mentionedChoices, type Choices } from './choices.js'
 import { REAL, type Loads } from './loads.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
@@ -28,11 +28,8 @@ export class ComputedLoads {
   markRequire(call: CallExpression, isBundlers: boolean): void {
     const marker = this.#marker
     const first = call.arguments[0]!
-    const { choose, isOpen } = this.#choice(first, 'require', (file, specifier, isBundled) =>
-      isBundled
-        ? this.#loads.codeFor(file, specifier, call, isBundlers)
-        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, call),
-    )
+    const choices = choicesFor(first, 'require', marker, this.#finder('require'))
+    const { choose, isOpen } = this.#requireChoice(choices, call, isBundlers)
     if (choose) {
       marker.handled.add(call.callee)
       marker.module.replaceExpression(call.callee, choose(`${marker.codeOf(REAL, call)}(id)`))
@@ -42,7 +39,21 @@ export class ComputedLoads {
     if (isOpen && !this.#isPath(first)) this.#report(first, call)
   }
 
-  /** The same for `import()`. In the project's own files, a path with variables has become a glob by now. */
+  /** As in `lazy(require)`, and in a UMD wrapper's `factory(require, exports)`. */
+  markArgument(node: Node, call: CallExpression): void {
+    const marker = this.#marker
+    const choices = mentionedChoices(marker, this.#finder('require'))
+    const { choose, isOpen } = this.#requireChoice(choices, node, true)
+    const real = marker.codeOf({ ...REAL, isLookedAt: true }, node)
+    if (choose)
+      marker.replaceExpression(
+        node,
+        `Object.assign(${choose(`(${real} || require)(id)`)}, ${real})`,
+      )
+    else if (isOpen && marker.locations.calleeOf(call.callee).from) this.#report(node, call)
+  }
+
+  /** The same as `markRequire`, for `import()`. In the project's own files, a path with variables has become a glob by now. */
   markImport(node: ImportExpression): void {
     const marker = this.#marker
     const { locations, module, context } = marker
@@ -63,7 +74,8 @@ export class ComputedLoads {
     if (!isFollowed || module.wasEdited(keyword) || this.#isPath(source) || this.#isFileUrl(source))
       return
 
-    const { choose, isOpen } = this.#choice(source, 'import', (file, specifier, isBundled) =>
+    const choices = choicesFor(source, 'import', marker, this.#finder('import'))
+    const { choose, isOpen } = this.#choice(choices, 'import', (file, specifier, isBundled) =>
       isBundled && !this.#loads.isWanted(specifier)
         ? `import(${quote(specifier)})`
         : marker.codeOf(
@@ -82,14 +94,22 @@ export class ComputedLoads {
     if ((isOpen || options) && !isIgnored) this.#report(source, node)
   }
 
+  #requireChoice(choices: Choices, at: Node, isBundlers: boolean) {
+    const marker = this.#marker
+    return this.#choice(choices, 'require', (file, specifier, isBundled) =>
+      isBundled
+        ? this.#loads.codeFor(file, specifier, at, isBundlers)
+        : marker.codeOf({ kind: 'require', file: marker.fromRoot(file) }, at),
+    )
+  }
+
   /** `choose` gives the code of a function of the specifier `id`. There is none where no module is known. */
   #choice(
-    argument: Node,
+    { key, modules, isOpen }: Choices,
     kind: ImportKind,
     loadOf: (file: string, specifier: string, isBundled: boolean) => string,
   ): { choose: ((otherwise: string) => string) | undefined; isOpen: boolean } {
     const find = this.#finder(kind)
-    const { key, modules, isOpen } = choicesFor(argument, kind, this.#marker, find)
     const cases = modules
       .filter(({ file }) => file !== this.#file)
       .map(({ file, specifier, names }) => {
@@ -150,12 +170,14 @@ export class ComputedLoads {
 
 export function computed(load: Node, { module, context }: Marker): ModweaveError {
   const code = module.excerpt(load)
-  const forOwn = isInstalled(module.file, context.root)
-    ? ''
-    : " For your own modules, give the path a fixed start, as in './commands/' + name."
+  const [name] = (isInstalled(module.file, context.root) && splitInstalledPath(module.file)) || []
+  const more =
+    name === undefined
+      ? "For your own modules, give the path a fixed start, as in './commands/' + name."
+      : `For its own files, add '${name}' to singleFile.embed.`
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
-    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside.${forOwn}`,
+    hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside. ${more}`,
     value: code,
   })
 }

@@ -75,11 +75,21 @@ export class Locations {
       else if (node.type === 'MetaProperty') this.sources.push(node)
     }
     // The list grows by the uses of each variable that turns out to hold one.
-    for (const name of ['__dirname', '__filename', 'resolve', 'createRequire', 'eval', 'module'])
+    for (const name of [
+      '__dirname',
+      '__filename',
+      'resolve',
+      'createRequire',
+      'eval',
+      'module',
+      'Function',
+    ])
       this.sources.push(...(names.get(name) ?? []))
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
-        const holdsOne = this.of(value) ?? (this.isRequire(value) || this.isMeta(value))
+        const holdsOne =
+          this.of(value) ??
+          (this.isRequire(value) || this.isMeta(value) || this.isHiddenImport(value))
         if (this.#variables.has(name) || !holdsOne) continue
         this.#variables.add(name)
         this.hasMetaVariables ||= this.isMeta(value)
@@ -126,6 +136,14 @@ export class Locations {
       this.calleeOf(node.callee).name === 'createRequire' &&
       this.of(node.arguments[0])?.path === this.#module.file
     )
+  }
+
+  /** Whether it is `new Function('id', 'return import(id)')`, which keeps a compiler from making a `require` of that. */
+  isHiddenImport(wrapped: Node): boolean {
+    const node = this.valueOf(wrapped)
+    if (!('callee' in node) || !this.isGlobal(node.callee, 'Function')) return false
+    const [name, body] = node.arguments.map(stringOf)
+    return body?.replace(/;$/, '') === `return import(${name})`
   }
 
   calleeOf(wrapped: Node): Callee {

@@ -1,10 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { isInstalled } from '../../resolve/packages.js'
 import { boundNames } from '../../syntax/bindings.js'
 import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
-import type { Mark } from '../marks.js'
-import { OR_LEAVE } from '../problems.js'
+import { markMainPlaces } from './program-place.js'
 import type { Marker } from './marker.js'
 import { isOnlyTested, isRead } from './path-uses.js'
 
@@ -28,27 +26,7 @@ export function markMainChecks(marker: Marker): void {
     const isMain = marker.codeOf({ kind: 'main', module: marker.fromRoot(module.file) }, node)
     marker.replaceExpression(node, asksIfMain ? isMain : `!${isMain}`)
   }
-  for (const node of locations.scopes.nodes)
-    if (checks.readsMainFile(node) && !marker.isHandled(node)) markMainFile(marker, node)
-}
-
-/** `require.main.filename` now names the output. ES output has no `require.main`. */
-function markMainFile(marker: Marker, node: Node): void {
-  const { module, context } = marker
-  const written = module.textOf(node)
-  const problem: Mark = {
-    kind: 'problem',
-    code: 'PATH_NOT_FOLLOWED',
-    reason: `${written} is the output's path, so no file that is found from it is inside.`,
-    hint: `Find the program's own files from __dirname, ${OR_LEAVE}`,
-    value: written,
-  }
-  // A package asks for that path in order to find its user's files.
-  const report = isInstalled(module.file, context.root) ? '' : `${marker.codeOf(problem, node)} || `
-  marker.replaceExpression(
-    node,
-    `${report}(process.mainModule || { filename: process.argv[1] }).filename`,
-  )
+  markMainPlaces(marker, (node) => checks.isMainModule(node))
 }
 
 class MainChecks {
@@ -86,9 +64,7 @@ class MainChecks {
       }
       case 'LogicalExpression':
         // In an ES module there is no `require.main` for this guard to find.
-        return node.operator === '&&' &&
-          this.#isMainModule(node.left) &&
-          this.polarityOf(node.right)
+        return node.operator === '&&' && this.isMainModule(node.left) && this.polarityOf(node.right)
           ? true
           : undefined
       case 'CallExpression':
@@ -104,7 +80,7 @@ class MainChecks {
   #compares(own: Node, other: Node): boolean {
     const isModule = (node: Node): boolean => this.#marker.locations.isGlobal(node, 'module')
     if (isMember(own, 'id', isModule)) return stringOf(other) === '.'
-    if (isModule(own)) return this.#isMainModule(other)
+    if (isModule(own)) return this.isMainModule(other)
     // Another argument may well be a file's name.
     if (this.#isOwnName(own)) return STARTED_FILE.test(this.#marker.module.textOf(other))
     return this.#isOwnFile(own) && this.#namesMainScript(other)
@@ -116,13 +92,7 @@ class MainChecks {
     return Boolean(text) && this.#marker.module.file.endsWith(`/${text}`)
   }
 
-  readsMainFile(node: Node): boolean {
-    return (
-      isMember(node, 'filename', (object) => this.#isMainModule(object)) && !this.#isAssigned(node)
-    )
-  }
-
-  #isMainModule(node: Node): boolean {
+  isMainModule(node: Node): boolean {
     const { locations, module } = this.#marker
     const only = node.type === 'Identifier' ? locations.scopes.bindingOf(node)?.only : undefined
     if (only?.property === 'main') return locations.isGlobal(only.value, 'require')

@@ -88,9 +88,12 @@ function markAs(
   form: OwnPlace['form'],
   isStarted: boolean,
 ): void {
-  const { module, context } = marker
+  const { module, context, locations } = marker
   if (context.host.isForBrowser) return
   const written = module.excerpt(outer)
-  const place = { module: marker.fromRoot(module.file), form, written, isStarted }
+  const call = locations.scopes.parentOf(outer)!
+  const { name = '' } = call.type === 'CallExpression' ? locations.calleeOf(call.callee) : {}
+  const findsManifest = /package|pkg|manifest|version/i.test(name) || undefined
+  const place = { module: marker.fromRoot(module.file), form, written, isStarted, findsManifest }
   marker.prefer(node, { kind: 'own-place', ...place }, outer)
 }

@@ -12,6 +12,7 @@ import { completeModuleObject } from './module-object.js'
 import { markWholeMeta } from './own-place.js'
 import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
+import { markParentPlace, markProjectFolder } from './program-place.js'
 import { markRequires } from './requires.js'
 import { markResolves } from './resolves.js'
 import { markLink, markUrlArguments } from './urls.js'
@@ -55,6 +56,8 @@ export function* markReferences(
   if (!context.host.isForBrowser) {
     readLive(marker, liveImports)
     markMainChecks(marker)
+    markProjectFolder(marker)
+    markParentPlace(marker)
     const loadsUnknown = yield* markRequires(marker, nodes)
     markResolves(marker, nodes, loadsUnknown)
     markWholeMeta(marker)

@@ -77,6 +77,8 @@ class Requires {
     const { locations, module, handled } = this.#marker
     const parent = locations.scopes.parentOf(node)!
     if (this.#isPassedOn(node)) return this.#marker.prefer(node, REAL)
+    if (parent.type === 'CallExpression' && parent.arguments[0] === node)
+      return this.computed.markArgument(node, parent)
     if (this.#forgetsModule(parent))
       this.#marker.report(parent, staysLoaded(module.excerpt(locations.scopes.parentOf(parent)!)))
     // Rollup's CommonJS plugin would leave a function without these.
@@ -126,6 +128,7 @@ class Requires {
     const { locations, module } = this.#marker
     const [first] = call.arguments
     if (!first || call.arguments.length > 2) return
+    if (locations.isHiddenImport(call.callee)) return this.#hiddenImport(call, first)
     if (!locations.isRequire(call.callee)) return this.#addonLoader(call, first)
 
     const isBundlers = locations.isGlobal(call.callee, 'require')
@@ -157,6 +160,17 @@ class Requires {
     const code = this.#loads.codeFor(file, specifier, call, isBundlers)
     this.#marker.handled.add(call)
     module.replace(call, code)
+  }
+
+  /** With a name that is written out, it is an `import()` like any other. */
+  #hiddenImport(call: CallExpression, first: Node): void {
+    const { module, locations } = this.#marker
+    const specifier = locations.textOf(first)
+    const file = specifier.includes(UNKNOWN) ? undefined : this.#loads.resolve(specifier, 'import')
+    if (file === undefined || this.#marker.isLeftOutside(file)) return
+    const source = this.#loads.isWanted(specifier) ? shimSpecifier('package', specifier) : specifier
+    this.#marker.handled.add(call)
+    module.replaceExpression(call, `import(${quote(source)})`)
   }
 
   /** `load('addon.node')`, where another package's function looks for that file in this one. */

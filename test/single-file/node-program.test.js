@@ -1,0 +1,175 @@
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { pack, program, REQUIRES, STRICT } from './node-support.js'
+
+const FORMATS = [{ format: 'es' }, { format: 'cjs', minify: true }]
+const MANIFEST = { name: 'tool', version: '1.2.3', type: 'module', scripts: { a: 'SECRET VALUE' } }
+const FIND_UP = `function versionAbove(start) {
+  let folder = fs.statSync(start).isDirectory() ? start : path.dirname(start)
+  while (!fs.readdirSync(folder).includes('package.json')) folder = path.dirname(folder)
+  return JSON.parse(fs.readFileSync(path.join(folder, 'package.json'))).version
+}`
+const IMPORTS = `import fs from 'node:fs'; import path from 'node:path'; import { fileURLToPath } from 'node:url';`
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  const SEARCHES = {
+    'require.main.filename': `${REQUIRES} module.exports = versionAbove(require.main.filename)`,
+    'require.main?.path': `${REQUIRES} module.exports = versionAbove(require.main?.path ?? process.cwd())`,
+    'a compiled require.main?.filename': `${REQUIRES} var main
+      module.exports = versionAbove(null === (main = null === require ? void 0 : require.main) || void 0 === main ? '.' : main.filename)`,
+    'the folder that holds node_modules': `${REQUIRES}
+      module.exports = versionAbove(__dirname.substring(0, __dirname.lastIndexOf('node_modules')) || process.cwd())`,
+  }
+
+  describe.each(FORMATS)('with %j', (settings) => {
+    test.each(Object.keys(SEARCHES))(
+      "a package finds the program's version from %s",
+      async (way) => {
+        const files = {
+          'package.json': MANIFEST,
+          'bin/main.cjs': `console.log(require('dep'))`,
+          ...pack('dep', { 'index.js': `${SEARCHES[way]}\n${FIND_UP}` }),
+        }
+        const built = await program(host, files, { ...STRICT, ...settings, entry: 'bin/main.cjs' })
+        built.alone.write({ 'package.json': { name: 'other', version: '9.9.9', type: 'module' } })
+        await built.expectSameOutput()
+        expect(built.written()).toEqual([])
+        const manifests = built.code.match(/(?<=base64,)[\w+/=]+/g).map(atob)
+        expect(manifests).toEqual(['{"name":"tool","version":"1.2.3","type":"module"}'])
+
+        // An output that lies in its own package finds that.
+        built.alone.write({ 'package.json': { ...MANIFEST, version: '1.2.4' } })
+        expect((await built.run()).stdout).toBe('1.2.4\n')
+      },
+    )
+
+    test('a command in `embed` runs from its own files, as the main module', async () => {
+      const files = pack(
+        'tool',
+        {
+          'bin/tool.js': `#!/usr/bin/env node\n${REQUIRES}
+            const script = path.join(path.dirname(process.argv[1]), ['tool', 'sub.js'].join('-'))
+            console.log(require.main === module, String(require('child_process').execFileSync(process.execPath, [script])))`,
+          'bin/tool-sub.js': `console.log(module.parent, require('..' + '/package.json').name)`,
+        },
+        { bin: { tool: './bin/tool.js' } },
+      )
+      const { code, expectSameOutput } = await program(host, files, {
+        ...settings,
+        entry: 'node_modules/tool/bin/tool.js',
+        singleFile: { embed: 'tool', strict: true },
+      })
+      await expectSameOutput()
+      expect(code).toMatch(/^#!\/usr\/bin\/env node\n/)
+    })
+
+    test('`require` as an argument loads what its module names', async () => {
+      const files = {
+        ...pack('lazy', { 'index.js': `module.exports = (load) => (name) => load(name)` }),
+        ...pack('other', { 'index.js': `module.exports = 'other'` }),
+        ...pack(
+          'dep',
+          {
+            'index.js': `${REQUIRES} const load = require('lazy')(require)
+              module.exports = [load('./own'), load('other'), typeof load('node:fs'), require('./umd.js')]`,
+            'own.js': `module.exports = 'own'`,
+            'umd.js': `(function (factory) { factory(require, exports) })(function (require, exports) {
+              exports.value = [require('./own.js'), typeof require.resolve]
+            })`,
+          },
+          { dependencies: { lazy: '*', other: '*' } },
+        ),
+      }
+      await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+    })
+
+    test('an `import()` that hides in a Function is bundled', async () => {
+      const files = {
+        ...pack('other', { 'index.js': `export default 'other'` }, { type: 'module' }),
+        ...pack('dep', {
+          'index.js': `const load = new Function('id', 'return import(id)') // ${'-'.repeat(4000)}
+            module.exports = (async function () { return (await load('other')).default })()`,
+        }),
+      }
+      await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+    })
+
+    test('a computed `import.meta.resolve` finds a package in `embed`', async () => {
+      const files = {
+        ...pack('dep-data', { 'a.txt': 'a' }),
+        ...pack(
+          'dep',
+          {
+            'index.js': `${IMPORTS} const read = (name) => fs.readFileSync(new URL(import.meta.resolve('dep-' + name + '/a.txt')), 'utf8')
+              export default read('data')`,
+          },
+          { type: 'module' },
+        ),
+      }
+      const singleFile = { embed: 'dep-data' }
+      await (await program(host, files, { ...settings, singleFile })).expectSameOutput()
+    })
+  })
+
+  test.each([`findManifest(import.meta.url)`, `load(import.meta.url, '../package.json')`])(
+    "a package's manifest is found by %s, past one that has only a type",
+    async (call) => {
+      const helper = `${IMPORTS} export const load = (url) => JSON.parse(fs.readFileSync(fileURLToPath(url).replace(/dist.*/, 'package.json'))).version
+        export { load as findManifest }`
+      const files = {
+        ...pack('helper', { 'index.js': helper }, { type: 'module' }),
+        ...pack(
+          'dep',
+          {
+            'dist/package.json': { type: 'module' },
+            'dist/esm/index.js': `import { findManifest, load } from 'helper'; export default ${call}`,
+          },
+          { version: '4.5.6', main: 'dist/esm/index.js' },
+        ),
+      }
+      await (await program(host, files, STRICT)).expectSameOutput()
+    },
+  )
+
+  test("a search upwards from the project's folder finds the manifest in `embed`", async () => {
+    const files = {
+      'package.json': MANIFEST,
+      ...pack('dep', { 'index.js': `${REQUIRES} ${FIND_UP}; module.exports = versionAbove` }),
+      'src/main.js': `import find from 'dep'; console.log(find(import.meta.dirname))`,
+    }
+    const entry = 'src/main.js'
+    expect((await program(host, files, { entry })).report).toContain(
+      'Add the files to singleFile.embed',
+    )
+    const singleFile = { embed: 'package.json', strict: true }
+    await (await program(host, files, { entry, singleFile })).expectSameOutput()
+  })
+
+  test("a resolver that gets a module's URL finds a package in `embed`", async () => {
+    const files = {
+      ...pack('data', { 'index.js': `module.exports = 'data'` }),
+      ...pack('resolver', {
+        'index.js': `module.exports = (name, from) => require('module').createRequire(from)(name)`,
+      }),
+      ...pack(
+        'dep',
+        { 'index.js': `import load from 'resolver'; export default load('data', import.meta.url)` },
+        { type: 'module' },
+      ),
+    }
+    await (await program(host, files, { singleFile: { embed: 'data' } })).expectSameOutput()
+  })
+
+  test.each([
+    ['require.main.path', /a\.cjs:1:\d+: require\.main\.path is the output's path/],
+    ['module.parent.filename', /a\.cjs:1:\d+: module\.parent\.filename is the output's path/],
+  ])('%s is reported, and is a path', async (code, message) => {
+    const files = {
+      'main.js': `import './a.cjs'`,
+      'a.cjs': `${REQUIRES} console.log(typeof ${code})`,
+    }
+    const { report, run } = await program(host, files)
+    expect(report).toMatch(message)
+    expect((await run()).stdout).toBe('string\n')
+  })
+})
