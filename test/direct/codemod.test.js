@@ -144,6 +144,11 @@ test.each([
   [{ 'src/a.test.ts': `for (const each of ['./lib']) vi.doMock(each)` }, /mocked/],
   [{ 'test/a.js': `test('a', (t) => t.mock.module('../src/lib/index.ts'))` }, /mocked/],
   [{ 'test/a.js': `mockModule('../src/lib')` }, /mocked/],
+  [{ 'test/a.js': `import all from '../src/lib'; jest.spyOn(all, 'a')` }, /spied/],
+  [
+    { 'src/lib/ns.ts': `import '../../polyfill.js'`, 'polyfill.js': 'globalThis.patched = 1' },
+    /ns\.ts has a bare import of \.\.\/\.\.\/polyfill\.js/,
+  ],
   [
     {
       'src/lib/index.ts': `import { a } from './a'; namespace a { export type B = 1 }; export { a }`,
@@ -422,6 +427,67 @@ test('within a package, its own name is written only without a subpath', async (
     'core',
   )
   expect(project.read('kit/demo.ts')).toBe(`import { b } from 'kit'\nimport { c } from './c'`)
+})
+
+test("an entry point keeps the import of its package's own name", async () => {
+  const { app, before, stderr } = await appAfter({
+    'package.json': { name: 'kit', sideEffects: false },
+    'tsconfig.json': { compilerOptions: { paths: { kit: ['./lib/index.js'] } } },
+    ...A,
+    'lib/index.js': `export * from './a.js'`,
+    'app.js': `import { a } from 'kit'`,
+  })
+  expect([app, stderr]).toEqual([before, expect.stringContaining('names its own package')])
+})
+
+test('no relative path leads into a project with another tsconfig', async () => {
+  const files = {
+    ...A,
+    'tsconfig.json': { compilerOptions: { paths: { '@org/ui': ['./lib/index.js'] } } },
+    'lib/tsconfig.json': {},
+    'lib/a.js': 'export const a = 1, b = 2',
+    'lib/index.js': `export * from './a.js'`,
+    'app.js': `import { a, b } from '@org/ui'`,
+  }
+  const { app, before, stderr } = await appAfter(files, '--trust', 'lib')
+  expect([app, stderr.match(/^left .*/gm)]).toEqual([before, [expect.stringContaining('a, b')]])
+})
+
+const KIT = {
+  'node_modules/kit/package.json': {
+    name: 'kit',
+    type: 'module',
+    types: 'dist/index.d.ts',
+    sideEffects: false,
+    exports: { '.': './dist/index.js', './*': './dist/public/*.js' },
+  },
+  'node_modules/kit/dist/index.js': `export { a } from './private/a.js'; export { b } from './private/b.js'`,
+  'node_modules/kit/dist/index.d.ts': 'export const a: 1, b: 1',
+  'node_modules/kit/dist/private/a.js': 'export const a = 1, b = 2',
+  'node_modules/kit/dist/private/b.js': 'export const b = 1',
+  'node_modules/kit/dist/public/a.js': `export { a } from '../private/a.js'`,
+  'node_modules/kit/dist/public/a.d.ts': 'export const a: 1',
+  'node_modules/kit/dist/public/b.js': `export { b } from '../private/a.js'`,
+  'node_modules/kit/dist/public/b.d.ts': 'export const b: 2',
+  'app.ts': `import { a, b } from 'kit'`,
+}
+
+test.each([
+  [{ moduleResolution: 'bundler' }, `import { b } from 'kit'\nimport { a } from 'kit/a'`],
+  [{ moduleResolution: 'node' }, KIT['app.ts']],
+  [{ module: 'commonjs' }, KIT['app.ts']],
+])('a subpath with the same binding is taken where %j finds it', async (compilerOptions, after) => {
+  expect((await appAfter({ ...KIT, 'tsconfig.json': { compilerOptions } })).app).toBe(after)
+})
+
+test('typesVersions makes a subpath public to the old moduleResolution', async () => {
+  const manifest = 'node_modules/kit/package.json'
+  const { app } = await appAfter({
+    ...KIT,
+    [manifest]: { ...KIT[manifest], typesVersions: { '*': { a: ['dist/public/a.d.ts'] } } },
+    'tsconfig.json': { compilerOptions: { moduleResolution: 'node10' } },
+  })
+  expect(app).toContain(`import { a } from 'kit/a'`)
 })
 
 test("a package's imports that stay take one line", async () => {

@@ -39,6 +39,25 @@ describe.each(EVERY_HOST)('$name', (host) => {
     expect(await valueOf(host, files, { options })).toBe(0)
   })
 
+  test.each(['../../polyfill.js', 'polyfill'])(
+    'a skipped module keeps its bare import of %s, which is not trusted',
+    async (specifier) => {
+      const polyfill = `globalThis.patched = 'patched'`
+      const files = {
+        'polyfill.js': polyfill,
+        'node_modules/polyfill/package.json': { name: 'polyfill', main: 'index.js' },
+        'node_modules/polyfill/index.js': polyfill,
+        'lib/a.js': `export const a = 'a'`,
+        'lib/sub/b.js': `import '${specifier}'; export const b = 1`,
+        'lib/sub/index.js': `export * from './b.js'`,
+        'lib/index.js': `export { a } from './a.js'; export { b } from './sub/index.js'`,
+        'main.js': `import { a } from './lib/index.js'; const { patched } = globalThis
+          delete globalThis.patched; export default [a, patched]`,
+      }
+      expect(await valueOf(host, files, { options })).toEqual(['a', 'patched'])
+    },
+  )
+
   test('goes through every form of re-export, at any depth, in the order of the barrel', async () => {
     const value = await valueOf(
       host,

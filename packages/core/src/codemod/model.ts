@@ -47,3 +47,10 @@ export interface Source extends Text {
   /** The file behind the specifier of each `require` and each `import()`. */
   calls: Record<'require' | 'import', ReadonlyMap<string, string>>
 }
+
+/** One import of a barrel, as it is written. */
+export interface Written {
+  specifier: string
+  importer: string
+  barrel: string
+}

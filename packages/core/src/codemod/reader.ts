@@ -19,7 +19,7 @@ import {
 import { isScript, isSource, isTypeScript } from '../files/languages.js'
 import { dirname, display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
-import { isEsForNode, isInstalled } from '../resolve/packages.js'
+import { isEsForNode, isInstalled, splitInstalledPath } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
 import type { Shape } from '../syntax/exports/shape.js'
@@ -162,6 +162,8 @@ export class Reader {
     if (!shape || !reexports(shape)) return undefined
     if (this.#variants.has(source.value, importer, target)) return DEPENDS_ON_PLATFORM
     const written = { specifier: source.value, importer, barrel: target }
+    if (this.#speller.namesOwnPackage(written))
+      return 'it names its own package, which may be what keeps two entry points apart'
     return { shape, isOfPackage, spell: this.#speller.for(written) }
   }
 
@@ -179,6 +181,7 @@ export class Reader {
     const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
     const reasons = new Set<string>()
     const moves: Move[] = []
+    const unspelled: string[] = []
     for (const each of statement.taken) {
       const own = route.shape.exports.get(each.imported)
       // A package's types are in its declarations, which are no barrel of ours to read.
@@ -186,11 +189,13 @@ export class Reader {
       // Any file may become a server component, so a client boundary always counts.
       const trace = runSync(tracer.trace(target, each.imported, !isClient && !each.typeOnly))
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, route, source)
-      if (typeof move !== 'string') moves.push(move)
+      if (move === undefined) unspelled.push(each.imported)
+      else if (typeof move !== 'string') moves.push(move)
       else if (move === notExported(each.imported) && hasDeclarations(target))
         reasons.add(`${each.imported} can only be in its declarations`)
       else reasons.add(move)
     }
+    if (unspelled.length > 0) reasons.add(noSpecifierFor(unspelled, route))
     statement.moves = moves.toSorted((a, b) => inBarrelOrder(a.trace, b.trace))
     const tool = hasNotes && moves.length > 0 ? toolAddressedAt(text, statement) : undefined
     statement.isPinned = tool !== undefined
@@ -212,8 +217,8 @@ export class Reader {
     )[0]
   }
 
-  /** The last module on the way that a person could import. */
-  #moveFor(taken: Taken, trace: Trace, route: Route, source: Source): Move | string {
+  /** The last module on the way that a person could import. Nothing where there is none. */
+  #moveFor(taken: Taken, trace: Trace, route: Route, source: Source): Move | string | undefined {
     const { file: importer, encoding } = source
     const { through } = trace
     let typeOnly = taken.typeOnly
@@ -240,10 +245,32 @@ export class Reader {
         return 'its encoding cannot hold the new specifier'
       return { taken, file, name, specifier, typeOnly, trace }
     }
-    return route.isOfPackage
-      ? `its package has no public subpath for ${taken.imported}`
-      : `the module of ${taken.imported} is in another package or format, or has no types`
+    return route.isOfPackage ? this.#moveToNamesake(taken, trace, route, importer) : undefined
   }
+
+  /** A package may offer `kit/useButton` beside its barrel, with the same name from the same private module. */
+  #moveToNamesake(taken: Taken, trace: Trace, route: Route, importer: string): Move | undefined {
+    const { imported: name, typeOnly } = taken
+    const [barrel] = trace.through
+    const subpath = `${splitInstalledPath(barrel!.file)![0]}/${name}`
+    const file = this.#speller.resolve(subpath, importer)
+    if (file === undefined || file === barrel!.file) return undefined
+    const other = runSync(this.#tracer.trace(file, name, true))
+    const isSame =
+      typeof other !== 'string' &&
+      other.file === trace.file &&
+      other.name === trace.name &&
+      !other.through.some(({ effects }) => effects?.length)
+    const specifier = isSame ? route.spell(file, name, () => undefined) : undefined
+    return specifier === undefined ? undefined : { taken, file, name, specifier, typeOnly, trace }
+  }
+}
+
+function noSpecifierFor(names: readonly string[], { isOfPackage }: Route): string {
+  const list = names.join(', ')
+  return isOfPackage
+    ? `its package has no public subpath for ${list} that Node, bundlers and your TypeScript all find`
+    : `what defines ${list} is in another package or format, in a project that no alias leads into, or has no types`
 }
 
 /** Without an import of it, the module would no longer be in TypeScript's program. */

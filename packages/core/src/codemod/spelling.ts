@@ -1,8 +1,7 @@
 import { extname } from 'node:path'
-import { attempt, unlessError } from '../base/errors.js'
 import { memo } from '../base/memo.js'
 import { isFile } from '../files/disk.js'
-import { compiledName, isComponent, isScript, isTypeScript } from '../files/languages.js'
+import { isScript } from '../files/languages.js'
 import {
   contains,
   dirname,
@@ -16,23 +15,15 @@ import type { Listings } from '../resolve/listings.js'
 import {
   enclosingPackage,
   findPackage,
-  isEsForNode,
-  isInstalled,
   PackageRoots,
   readManifest,
   splitPackageName,
-  type PackageFolder,
 } from '../resolve/packages.js'
 import { prefersSources, type Purpose, type Resolver } from '../resolve/resolver.js'
 import { aliasesOf } from '../resolve/tsconfig.js'
-import { ExportFollower } from '../syntax/exports/follow.js'
-
-/** One import of a barrel, as it is written. */
-export interface Written {
-  specifier: string
-  importer: string
-  barrel: string
-}
+import type { Written } from './model.js'
+import { backwards, endingsFor, targetsIn } from './specifiers.js'
+import { Subpaths, type NamedPackage } from './subpaths.js'
 
 /**
  * Gives nothing for a file that its package does not make public.
@@ -49,7 +40,7 @@ export type Spell = (
 export class Speller {
   readonly #resolver: Resolver
   readonly #listings: Listings
-  readonly #types = new ExportFollower({ entersPackages: true })
+  readonly #subpaths: Subpaths
   readonly #known = new Map<string, string | undefined>()
   readonly #packages = new PackageRoots()
   readonly #aliases = new Map<string, [name: string, target: string][]>()
@@ -57,6 +48,7 @@ export class Speller {
   constructor(resolver: Resolver, listings: Listings) {
     this.#listings = listings
     this.#resolver = resolver
+    this.#subpaths = new Subpaths(this.resolve.bind(this), resolver.tsconfigs)
   }
 
   /** Where a bundler takes an import, which for a package is its ES modules. */
@@ -67,23 +59,20 @@ export class Speller {
     return memo(this.#known, key, () => this.#resolver.resolve(specifier, importer, purpose))
   }
 
+  /** Whether a file imports its own package by an alias of that name. A build may leave such an import external. */
+  namesOwnPackage({ specifier, importer }: Written): boolean {
+    return (
+      this.#resolver.aliasedPaths(specifier, importer).length > 0 &&
+      readManifest(this.#packages.of(dirname(importer)))?.name === specifier
+    )
+  }
+
   /** How to write the imports that replace one. It holds for all importers with that folder and extension. */
   for(written: Written): Spell {
     const { specifier, importer, barrel } = written
     const isBare = !isRelative(specifier) && !specifier.startsWith('#')
     const home = isBare ? this.#packageOf(written) : undefined
-    if (home) {
-      const isPublic = (subpath: string): boolean =>
-        !PRIVATE_SUBPATH.test(subpath.slice(home.name.length)) ||
-        PRIVATE_SUBPATH.test(`${specifier}/`)
-      return (file, name) =>
-        this.#subpaths(file, home, written).find(
-          (each) =>
-            isPublic(each) &&
-            isPublished(each, file, home) &&
-            this.#isSameEverywhere(each, file, name, home, written),
-        )
-    }
+    if (home) return (file, name) => this.#subpaths.find(file, name, home, written)
 
     const owners = [importer, barrel].map((each) => this.#packages.of(dirname(each)))
     const isTyped = prefersSources(importer) && hasDeclarations(barrel)
@@ -104,7 +93,7 @@ export class Speller {
         (each) =>
           !/.[#?%]/s.test(each) &&
           this.resolve(each, importer) === file &&
-          (!isTyped || this.#keepsTypes(each, name, written)),
+          (!isTyped || this.#subpaths.keepsTypes(each, name, written)),
       )
     }
   }
@@ -132,17 +121,15 @@ export class Speller {
     const ownSubpath = `${readManifest(owner)?.name}/`
     const isUsual = (each: string): boolean =>
       !each.startsWith(ownSubpath) || `${specifier}/`.startsWith(ownSubpath)
-    return [
-      ...aliased.filter(isUsual),
-      ...endingsFor(relativeSpecifier(dirname(importer), file), model),
-    ]
+    // A workspace may tell its projects apart by their tsconfigs alone.
+    const [own, other] = [importer, file].map((each) =>
+      dirname(this.#resolver.tsconfigs.of(each)?.path ?? '.'),
+    )
+    const paths = own === other ? endingsFor(relativeSpecifier(dirname(importer), file), model) : []
+    return [...aliased.filter(isUsual), ...paths]
   }
 
-  #packageOf({
-    specifier,
-    importer,
-    barrel,
-  }: Written): (PackageFolder & { name: string }) | undefined {
+  #packageOf({ specifier, importer, barrel }: Written): NamedPackage | undefined {
     const [name] = splitPackageName(specifier)
     const found = findPackage(name, dirname(importer))
     return found && contains(found.folder, barrel) ? { ...found, name } : undefined
@@ -169,82 +156,12 @@ export class Speller {
     })
     return [...below, ...aliases.flatMap(([key, target]) => backwards(key, target, path))]
   }
-
-  #subpaths(
-    file: string,
-    { name, folder, manifest }: PackageFolder & { name: string },
-    { specifier }: Written,
-  ): string[] {
-    if (!contains(folder, file)) return []
-    if (!manifest?.exports) {
-      // Without `exports`, Node needs the extension.
-      const paths =
-        manifest?.type === 'module' ? [file] : endingsFor(file, specifier.slice(name.length))
-      return paths.map((path) => `${name}/${relative(folder, path)}`)
-    }
-    return targetsIn(manifest.exports)
-      .flatMap(([key, target]) => backwards(key, resolve(folder, target), file))
-      .map((key) => name + key.slice(1))
-      .sort((a, b) => a.length - b.length)
-  }
-
-  /** The source may also run in Node and go through tsc, which must each find the module that they did. */
-  #isSameEverywhere(
-    subpath: string,
-    file: string,
-    name: string,
-    home: PackageFolder,
-    written: Written,
-  ): boolean {
-    const { specifier, importer, barrel } = written
-    if (this.resolve(subpath, importer) !== file) return false
-    const isAlike = (purpose: Purpose): boolean => {
-      const [before, after] = [specifier, subpath].map((each) =>
-        this.resolve(each, importer, purpose),
-      )
-      // Any other importer may be compiled to `require`, which must not get an ES build instead.
-      const mayDiffer =
-        purpose === 'require' && Boolean(home.manifest?.exports) && isEsForNode(importer)
-      return (
-        before === undefined ||
-        (after !== undefined && (mayDiffer || (before === barrel) === (after === file)))
-      )
-    }
-    return isAlike('import') && isAlike('require') && this.#keepsTypes(subpath, name, written)
-  }
-
-  #keepsTypes(subpath: string, name: string, { specifier, importer }: Written): boolean {
-    const [before, after] = [specifier, subpath].map((each) =>
-      this.resolve(each, importer, 'types'),
-    )
-    if (!isTypeScript(before ?? '')) return true
-    const hasName = (types: string): boolean =>
-      name === '*' ||
-      unlessError(attempt(() => this.#types.offerOf(types).names.includes(name))) === true
-    return after !== undefined && isTypeScript(after) && hasName(after)
-  }
 }
 
 const INDEX = /\/index(?:\.\w+)?$/
-const PRIVATE_SUBPATH = /\/internals?\//
 
 export const hasDeclarations = (file: string): boolean =>
   /\.[cm]?js$/.test(file) && isFile(file.replace(/\.([cm]?)js$/, '.d.$1ts'))
-
-/** In a workspace, `ui/src/a.ts` resolves although the package publishes only its `dist`. */
-function isPublished(
-  specifier: string,
-  file: string,
-  { folder, manifest }: PackageFolder,
-): boolean {
-  const path = relative(folder, file)
-  if (isInstalled(file) || !path.startsWith(withoutExtension(splitPackageName(specifier)[1])))
-    return true
-  const top = path.split('/', 1)[0]!
-  const isListed = (glob: string): boolean =>
-    /^\W*\*/.test(glob) || glob.replace(/^\.?\//, '').split('/', 1)[0] === top
-  return !isTypeScript(specifier) && (manifest?.files?.some(isListed) ?? true)
-}
 
 /** An alias may have the name of a workspace's package. Other tools then go by that package's `exports`. */
 function isOffered(specifier: string, folder: string): boolean {
@@ -255,31 +172,4 @@ function isOffered(specifier: string, folder: string): boolean {
   return targetsIn(exports).some(([key, target]) =>
     backwards(target, key, subpath ? `./${subpath}` : '.').some(isScript),
   )
-}
-
-/** A file's path with each ending that it could be imported by, first as the model has it. */
-function endingsFor(file: string, model: string): string[] {
-  if (!isScript(file) || isComponent(withoutExtension(file)))
-    return [isScript(file) ? compiledName(file) : file, file]
-  if (/\.[cm]?tsx?$/.test(model)) return [file]
-  if (/\.[cm]?jsx?$/.test(model) || /\.[cm][jt]s$/.test(file)) return [compiledName(file), file]
-  const bare = withoutExtension(file)
-  return [bare.replace(/\/index$/, ''), bare, compiledName(file), file]
-}
-
-/** Every path that a map of `exports` or `imports` has, under any condition, with its key. */
-function targetsIn(map: unknown, key?: string): [key: string, target: string][] {
-  if (typeof map === 'string') return [[key ?? '.', map]]
-  return Object.entries(map ?? {}).flatMap(([name, inner]) =>
-    targetsIn(inner, key ?? (/^[.#]/.test(name) ? name : '.')),
-  )
-}
-
-/** The specifier that a mapping, which may have a `*`, takes to this path. */
-function backwards(key: string, target: string, path: string): string[] {
-  const [head = '', tail] = target.split('*')
-  if (tail === undefined) return target === path ? [key] : []
-  const fits =
-    path.startsWith(head) && path.endsWith(tail) && path.length > head.length + tail.length
-  return fits ? [key.replace('*', () => path.slice(head.length, path.length - tail.length))] : []
 }

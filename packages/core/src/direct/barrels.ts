@@ -57,6 +57,8 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
 
   const effects = yield* effectsBehind(file, shape, around)
   if (typeof effects === 'string') return effects
+  const borrowed = isInstalled(file) ? undefined : yield* effectFromOutside(file, around)
+  if (borrowed) return borrowed
   return { shape, isClient: own.directives.includes('use client'), effects }
 }
 
@@ -90,10 +92,7 @@ function* effectsBehind(
       return `its package lists ${specifier} as having effects`
     }
 
-    const target =
-      files.guess(specifier, file) ??
-      (yield* around.resolve(specifier, file)) ??
-      files.packageFile(specifier, file)
+    const target = yield* fileBehind(specifier, file, around)
     if (target === undefined || coverage.isTrusted(target) || seen.has(target)) continue
     // The stylesheet of a part that is not used is meant to be skipped.
     if (isInner && !isScript(target)) continue
@@ -116,6 +115,48 @@ function* effectsBehind(
     }
   }
   return effects
+}
+
+/** Also where the bundler keeps it external. */
+function* fileBehind(
+  specifier: string,
+  importer: string,
+  around: Surroundings,
+): Task<string | undefined> {
+  return (
+    around.files.guess(specifier, importer) ??
+    (yield* around.resolve(specifier, importer)) ??
+    around.files.packageFile(specifier, importer)
+  )
+}
+
+/** The import of a script for its effects, and not of a stylesheet. */
+const BARE_IMPORT = /\bimport\s*['"](?![^'"]*\.(?:css|s[ac]ss|less|styl)['"])/
+const REEXPORT = /\bexport\s*(?:\*|\{[^}]*\}\s*from\b)/
+
+/**
+ * Why the modules behind one of the project's barrels may not be skipped: one has a bare import, as of a
+ * polyfill, that leaves what is known to be free of effects.
+ */
+function* effectFromOutside(barrel: string, around: Surroundings): Task<Reason | undefined> {
+  const { files, coverage } = around
+  const reached = new Set([barrel])
+  for (const file of reached) {
+    const text = files.textOf(file) ?? ''
+    const passesOn = file === barrel || REEXPORT.test(text)
+    const requests = passesOn || BARE_IMPORT.test(text) ? files.shapeOf(file)?.requests : undefined
+    for (const { specifier, names, typeOnly } of requests ?? []) {
+      if (typeOnly || (names.length > 0 && !passesOn)) continue
+      const target = yield* fileBehind(specifier, file, around)
+      if (target === undefined || !isScript(target)) continue
+      if (names.length > 0) {
+        if (!isInstalled(target)) reached.add(target)
+      } else if (!coverage.covers(target) && !(yield* isNeedless(specifier, file, around))) {
+        return `${display(file)} has a bare import of ${specifier}, which is not trusted and may have effects`
+      }
+    }
+  }
+  return undefined
 }
 
 /** A bare import is there for its effects, so trust in its folder is not enough to drop it. */

@@ -12,6 +12,7 @@ const MOCKS = /mock|spyOn/i
 const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
 const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
 const MAY_BE_MOCKED = /(?:mock\w*\(|require\w*\(|\*\s*as\s+\w+\s+from)\s*['"]([^'"\n]+)/gi
+const SPY = /\b(?:spyOn|replaceProperty)\(\s*([\w$]+)\s*(?:,|as\b)/g
 const SPECIFIER = /^[\w@~#$./-]+$/
 
 /** False where the text alone shows that `mocksIn` has nothing. */
@@ -39,12 +40,19 @@ export const mocksIn = new FileCache((file, bytes): string[] => {
     for (const { kind, names, specifier, node } of isSpying
       ? importSitesOf(parsed.program, code)
       : [])
-      if (kind !== 'static' || (names.includes('*') && node.type === 'ImportDeclaration'))
-        specifiers.push(specifier)
+      if (kind !== 'static' || takesWhole(node, names, code)) specifiers.push(specifier)
     specifiers.push(...namedAsMocks(parsed.program))
   }
   return specifiers.filter((each) => each !== undefined)
 })
+
+/** To Babel, the default import of CommonJS may be all of its exports. */
+function takesWhole(node: Node, names: readonly string[], code: string): boolean {
+  if (node.type !== 'ImportDeclaration') return false
+  const main = node.specifiers.find(({ type }) => type === 'ImportDefaultSpecifier')
+  const isSpiedOn = ([, object]: RegExpExecArray): boolean => object === main?.local.name
+  return names.includes('*') || [...code.matchAll(SPY)].some(isSpiedOn)
+}
 
 function namedAsMocks(program: Node): Set<string> {
   const named = new Set<string>()

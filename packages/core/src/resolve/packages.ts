@@ -11,6 +11,7 @@ export interface Manifest extends Package {
   version?: string
   type?: string
   files?: string[]
+  typesVersions?: Record<string, Record<string, string[]>>
   bin?: string | Record<string, string>
   dependencies?: Record<string, string>
   peerDependencies?: Record<string, string>
