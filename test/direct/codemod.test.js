@@ -429,16 +429,19 @@ test('within a package, its own name is written only without a subpath', async (
   expect(project.read('kit/demo.ts')).toBe(`import { b } from 'kit'\nimport { c } from './c'`)
 })
 
-test("an entry point keeps the import of its package's own name", async () => {
-  const { app, before, stderr } = await appAfter({
-    'package.json': { name: 'kit', sideEffects: false },
-    'tsconfig.json': { compilerOptions: { paths: { kit: ['./lib/index.js'] } } },
-    ...A,
-    'lib/index.js': `export * from './a.js'`,
-    'app.js': `import { a } from 'kit'`,
-  })
-  expect([app, stderr]).toEqual([before, expect.stringContaining('names its own package')])
-})
+test.each(['kit', 'kit/events'])(
+  "a package's import of its own entry point %s stays",
+  async (name) => {
+    const { app, before, stderr } = await appAfter({
+      'package.json': { name: 'kit', sideEffects: false },
+      'tsconfig.json': { compilerOptions: { paths: { [name]: ['./lib/index.js'] } } },
+      ...A,
+      'lib/index.js': `export * from './a.js'`,
+      'app.js': `import { a } from '${name}'`,
+    })
+    expect([app, stderr]).toEqual([before, expect.stringContaining('names its own package')])
+  },
+)
 
 test('no relative path leads into a project with another tsconfig', async () => {
   const files = {

@@ -14,14 +14,14 @@ import { checkSyntax } from '../syntax/compile.js'
 import { changesTo } from './edit.js'
 import type { Source, Statement } from './model.js'
 import { ProgramOrder } from './order.js'
-import { Reader } from './reader.js'
+import { OWN_NAME, Reader } from './reader.js'
 
 /** An import of a barrel that stays as it is written. */
 export interface Left {
   place: Place
   specifier: string
   reason: string
-  /** How many more imports of this installed package stay. */
+  /** How many more imports of this package stay. */
   others: number
 }
 
@@ -60,7 +60,7 @@ export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod
   const named = paths.length > 0 ? paths.flatMap((path) => filesAt(path, project)) : project
   const chosen = new Set(named.filter((file) => !excluded.some((each) => each.covers(file))))
   const left: Left[] = []
-  /** An installed package is named once, since there is nothing to mend in it. */
+  /** A package is named once, since there is nothing to mend in it or in the import of its name. */
   const ofPackages = new Map<string | undefined, { first: Left; statements: Set<Statement> }>()
   function leave(
     { file, text }: Pick<Source, 'file' | 'text'>,
@@ -72,7 +72,8 @@ export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod
     if (known) return void (known.first.others = known.statements.add(statement).size - 1)
     const first = { place: placeIn(file, text, start), specifier: source.value, reason, others: 0 }
     left.push(first)
-    if (isInstalled(target!)) ofPackages.set(target, { first, statements: new Set([statement]) })
+    if (isInstalled(target!) || reason === OWN_NAME)
+      ofPackages.set(target, { first, statements: new Set([statement]) })
   }
 
   // Cycles are a matter of the whole program, whichever files are to change.

@@ -53,6 +53,7 @@ interface Route {
 
 const NO_MOVES: readonly Move[] = []
 const NO_CALLS: ReadonlyMap<string, string> = new Map()
+export const OWN_NAME = 'it names its own package, which may be what keeps two entry points apart'
 const DEPENDS_ON_PLATFORM = 'it leads to different files on different platforms'
 
 /** Reads sources, and finds where each name that they take from a barrel could come from. */
@@ -162,8 +163,7 @@ export class Reader {
     if (!shape || !reexports(shape)) return undefined
     if (this.#variants.has(source.value, importer, target)) return DEPENDS_ON_PLATFORM
     const written = { specifier: source.value, importer, barrel: target }
-    if (this.#speller.namesOwnPackage(written))
-      return 'it names its own package, which may be what keeps two entry points apart'
+    if (this.#speller.namesOwnPackage(written)) return OWN_NAME
     return { shape, isOfPackage, spell: this.#speller.for(written) }
   }
 

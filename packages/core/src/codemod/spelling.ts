@@ -59,11 +59,12 @@ export class Speller {
     return memo(this.#known, key, () => this.#resolver.resolve(specifier, importer, purpose))
   }
 
-  /** Whether a file imports its own package by an alias of that name. A build may leave such an import external. */
+  /** Whether a file imports an entry point of its own package, by an alias without `*`. A build may leave that external. */
   namesOwnPackage({ specifier, importer }: Written): boolean {
+    const { paths = {} } = this.#resolver.tsconfigs.of(importer)?.config.compilerOptions ?? {}
     return (
-      this.#resolver.aliasedPaths(specifier, importer).length > 0 &&
-      readManifest(this.#packages.of(dirname(importer)))?.name === specifier
+      Object.hasOwn(paths, specifier) &&
+      readManifest(this.#packages.of(dirname(importer)))?.name === splitPackageName(specifier)[0]
     )
   }
 
