@@ -145,6 +145,28 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files, { entry, singleFile })).expectSameOutput()
   })
 
+  test("the project's own search from require.main is reported until the manifest is in `embed`", async () => {
+    const files = {
+      'node_modules/': '',
+      'package.json': MANIFEST,
+      'bin/main.cjs': `${REQUIRES} console.log(JSON.parse(fs.readFileSync(path.join(require.main.path, '../package.json'))).scripts)`,
+    }
+    const entry = 'bin/main.cjs'
+    expect((await program(host, files, { entry })).report).toContain("Add 'package.json'")
+    const singleFile = { embed: 'package.json', strict: true }
+    await (await program(host, files, { entry, singleFile })).expectSameOutput()
+  })
+
+  test("a package's search does not hide that the project's own folder is not inside", async () => {
+    const files = {
+      'package.json': MANIFEST,
+      ...pack('dep', { 'index.js': `${SEARCHES['require.main.filename']}\n${FIND_UP}` }),
+      'bin/main.cjs': `console.log(require('dep'), require('fs').readdirSync(__dirname))`,
+    }
+    const { report } = await program(host, files, { entry: 'bin/main.cjs' })
+    expect(report).toContain('What __dirname is used for')
+  })
+
   test("a resolver that gets a module's URL finds a package in `embed`", async () => {
     const files = {
       ...pack('data', { 'index.js': `module.exports = 'data'` }),

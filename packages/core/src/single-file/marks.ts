@@ -38,7 +38,7 @@ export type Mark = { place?: Place } & (
    * It stands as `mark || code`, where code looks for the program's `package.json`: from the main
    * module, or in the folder that holds `node_modules`.
    */
-  | { kind: 'program'; form: 'module' | 'folder' }
+  | { kind: 'program'; form: 'module' | 'folder'; written: string }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
   | { kind: 'built'; fileName: string }

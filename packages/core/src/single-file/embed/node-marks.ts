@@ -10,6 +10,7 @@ import { matchesInCode } from '../../syntax/outline.js'
 import { entryIdsOf, externalsOf } from '../lazy/graph.js'
 import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
 import { NodeFiles } from '../node/files.js'
+import { seeksManifest } from '../node/passed-places.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import { UNKNOWN } from '../source/locations.js'
 import { IMPORT_META } from '../syntax.js'
@@ -73,7 +74,7 @@ export class NodeMarks {
       case 'module':
         return this.files ? this.#moduleOfOutput() : '0'
       case 'program':
-        return this.#program(mark.form, place)
+        return this.#program(mark, place!)
       case 'main':
         return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
     }
@@ -148,11 +149,14 @@ export class NodeMarks {
   }
 
   /** An output that lies in its own package finds the real manifest, and whatever lies beside that. */
-  #program(form: 'module' | 'folder', place: Place | undefined): string {
+  #program({ form, written }: Mark & { kind: 'program' }, place: Place): string {
     const { root, report } = this.#embedding.site
-    // A package's file is named in `outside` to settle some other report.
-    const isLeft = report.isLeftOutside(undefined, place?.file) && !isInstalled(place!.file, root)
-    const program = isLeft ? undefined : this.files?.addProgramPlace()
+    // The project's own code may want any field, and other files. Its author can say which.
+    if (!isInstalled(place.file, root) && !this.files?.wantsManifestOf(place.file)) {
+      if (!report.isLeftOutside(undefined, place.file)) report.add(seeksManifest(written, place))
+      return '0'
+    }
+    const program = this.files?.addProgramPlace()
     if (!program) return '0'
     this.usesRequire = true
     const own = `${ownPackage}(${REAL_REQUIRE},${this.#outputFile},${JSON.stringify(program.name)})`

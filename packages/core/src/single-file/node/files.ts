@@ -1,14 +1,13 @@
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { memo } from '../../base/memo.js'
-import { isFile, isFolder, stat } from '../../files/disk.js'
+import { isFolder } from '../../files/disk.js'
 import { isDeclaration, isScript } from '../../files/languages.js'
-import { child, contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
+import { child, contains, dirname, relative, resolve } from '../../files/paths.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
-import embeddedFiles from '../../runtime/node/embedded-files.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
-import { digest, formatSize, sizeOf, type Asset, type Assets } from '../embed/assets.js'
+import { formatSize, sizeOf, type Assets } from '../embed/assets.js'
 import { contentsOf } from '../embed/contents.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
@@ -24,6 +23,7 @@ import { needsOf, type Needs } from './needs.js'
 import { filesAround, namesPackage, passedOn } from './passed-places.js'
 import { dependenciesOf, locatePackage } from './packages.js'
 import { homeOf, isHidden, select } from './select.js'
+import { FileTable } from './table.js'
 
 /** The variable with the program's `EmbeddedFiles`. */
 export const FILES = '__modweave_files__'
@@ -38,13 +38,7 @@ export class NodeFiles {
   readonly #site: Site
   readonly #assets: Assets
   readonly #resolver = new Resolver()
-  readonly #table = new Map<string, Asset>()
-  readonly #links = new Map<string, string>()
-  /** Those that are inside as a whole, and so even if they are empty. */
-  readonly #folders = new Set<string>()
-  readonly #searched = new Set<string>()
-  /** Bundled modules that are inside as empty files, since a search asks whether its start is a folder. */
-  readonly #standIns = new Set<string>()
+  readonly #table: FileTable
   readonly #needs = new Map<string, Needs>()
   /** The scripts whose own needs have been looked at, and the packages that are inside whole. */
   readonly #complete = new Set<string>()
@@ -62,6 +56,7 @@ export class NodeFiles {
   /** @param graph The modules that are bundled. */
   constructor(site: Site, assets: Assets, options: SingleFileOptions, graph: ModuleGraph) {
     this.#gaps = new Gaps(site, graph, (script) => this.#needsOf(script))
+    this.#table = new FileTable(site, assets)
     this.#graph = graph
     this.#site = site
     this.#assets = assets
@@ -75,11 +70,11 @@ export class NodeFiles {
   }
 
   get addons(): string[] {
-    return [...this.#table.keys()].filter((file) => file.endsWith('.node'))
+    return this.#table.paths.filter((file) => file.endsWith('.node'))
   }
 
   get hasScripts(): boolean {
-    return [...this.#table.keys()].some(isScript)
+    return this.#table.paths.some(isScript)
   }
 
   get hasPackages(): boolean {
@@ -101,10 +96,11 @@ export class NodeFiles {
       this.#gaps.checkPeers(name, from, names)
       // A computed `require` looks for it from the root.
       if (from !== root)
-        this.#links.set(child(root, `node_modules/${name}`), this.#locate(name, from)!)
+        this.#table.addLink(child(root, `node_modules/${name}`), this.#locate(name, from)!)
     }
     this.#addAll(this.#wanted, undefined, true)
-    for (const folder of this.#wantedFolders) this.#keepFolders(contentsOf(folder, root).folders)
+    for (const folder of this.#wantedFolders)
+      this.#table.addFolders(contentsOf(folder, root).folders)
   }
 
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
@@ -119,19 +115,16 @@ export class NodeFiles {
     this.#gaps.checkWithheld(hidden, cause, this.#wanted, place)
     this.#addAll(inside, place)
     // A folder without any file is one that the program fills, unless it is part of one that is inside.
-    if (inside.length > 0) this.#keepFolders(folders)
+    if (inside.length > 0) this.#table.addFolders(folders)
     const wanted = this.#wanted.filter((file) => contains(start, file))
     // A thread's table does not start with them.
     this.#addAll(wanted, undefined, true)
     // As in `findUp({ cwd: __dirname })`, with the manifest in `embed`.
     const module = resolve(root, request.module)
-    if (
-      files.length + wanted.length === 0 &&
-      contains(start, module) &&
-      this.#wantsManifestOf(module)
-    )
-      this.#addManifestPlace(module)
-    if (inside.length > 0 || wanted.length > 0 || this.#folders.has(start))
+    const isSearch =
+      files.length + wanted.length === 0 && contains(start, module) && this.wantsManifestOf(module)
+    if (isSearch) this.#addSearchFrom(module)
+    if (inside.length > 0 || wanted.length > 0 || isSearch || this.#table.hasFolder(start))
       return this.#expressionFor(request.path, request.form)
     if (files.length + hidden.length === 0) this.#reportUnfollowed(request, start, written, place)
     return undefined
@@ -145,7 +138,7 @@ export class NodeFiles {
     const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
     // As in `resolve('name', import.meta.url)`, with that package in `embed`.
     if (!files?.length && this.hasPackages && namesPackage(module, this.#packages)) {
-      this.#keepFolders([dirname(module)])
+      this.#table.addStandIn(module)
       return this.#expressionFor(own.module, own.form)
     }
     if (!files) report.add(passedOn(own, root, place))
@@ -157,10 +150,9 @@ export class NodeFiles {
   /** The same for a module that starts itself, given as a bundle of its own. */
   placeOfBundle(own: OwnPlace, code: string, graph: ModuleGraph, place: Place | undefined): string {
     const path = `${own.module}.bundle.mjs`
-    const name = resolve(this.#site.root, path)
-    const bytes = Buffer.from(this.#assets.fill(code))
     this.#gaps.checkExternals(graph, place)
-    this.#table.set(name, this.#assets.add({ name, bytes, isWanted: true }, place))
+    const file = resolve(this.#site.root, path)
+    this.#table.addMade(file, this.#assets.fill(code), 'text/javascript', place)
     return this.#expressionFor(path, own.form)
   }
 
@@ -175,12 +167,19 @@ export class NodeFiles {
     const home = entry && homeOf(entry, root)
     const manifest = home && readManifest(home)
     if (!entry || !home || !manifest) return undefined
-    this.#addManifestPlace(entry)
+    this.#addSearchFrom(entry)
     return {
       name: manifest.name,
       folder: this.#expressionFor(`${relative(root, home) || '.'}/`, 'path'),
       module: this.#expressionFor(relative(root, entry), 'module'),
     }
+  }
+
+  /** Whether the `embed` option names the manifest of a module's package. */
+  wantsManifestOf(module: string): boolean {
+    const { root, report } = this.#site
+    const manifest = child(homeOf(module, root), 'package.json')
+    return this.#wanted.includes(manifest) && !report.isLeftOutside(undefined, module)
   }
 
   foundBy(check: InstallCheck): string[] {
@@ -214,24 +213,7 @@ export class NodeFiles {
 
   /** The call that makes the program's `EmbeddedFiles`. Nothing where it has none. */
   definition(require: string): string | undefined {
-    if (this.#table.size === 0) return undefined
-    const fromRoot = (path: string): string => relative(this.#site.root, path)
-    const byPath = ([a]: [string, unknown], [b]: [string, unknown]): number => (a < b ? -1 : 1)
-    const files = [...this.#table]
-      .sort(byPath)
-      .map(([file, { token }]) => [fromRoot(file), token, (stat(file)?.mode ?? 0) & 0o100 ? 1 : 0])
-    for (const file of this.#standIns)
-      if (!this.#table.has(file)) files.push([fromRoot(file), ',', 0])
-    const links = [...this.#links].sort(byPath).map((pair) => pair.map(fromRoot))
-    const implied = new Set([...this.#table.keys(), ...this.#folders].map(dirname))
-    const folders = [...this.#folders]
-      .filter((each) => !implied.has(each))
-      .sort()
-      .map(fromRoot)
-    const searched = [...this.#searched].sort().map(fromRoot)
-    const table = { files, folders, searched, links, packages: [...this.#packages.keys()] }
-    const json = JSON.stringify(table)
-    return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
+    return this.#table.definition(require, [...this.#packages.keys()])
   }
 
   #expressionFor(path: string, form: OwnPlace['form']): string {
@@ -256,10 +238,6 @@ export class NodeFiles {
     return memo(this.#needs, script, () => needsOf(script, this.#resolver, this.#site.root))
   }
 
-  #keepFolders(folders: readonly string[]): void {
-    for (const folder of folders) if (!this.#site.staysOutside(folder)) this.#folders.add(folder)
-  }
-
   #mayAdd(file: string, isExact: boolean, place: Place | undefined): boolean {
     if (this.#table.has(file) || this.#wanted.includes(file)) return true
     if (this.#site.staysOutside(file)) return false
@@ -274,17 +252,16 @@ export class NodeFiles {
     const { root } = this.#site
     const all = new Set(files)
     for (const file of all) {
-      this.#add(file, place, isWanted)
+      const { bytes } = this.#table.add(file, place, isWanted)
       if (this.#complete.has(file)) continue
       this.#complete.add(file)
       if (file.endsWith('.node')) for (const each of this.#librariesFor(file)) all.add(each)
-      const { bytes } = this.#table.get(file)!
       if (!isRunByNode(file, bytes)) {
         for (const each of this.#includedBy(file, bytes)) all.add(each)
         continue
       }
 
-      this.#addManifestsAbove(file)
+      this.#table.addManifestsAbove(file)
       const { modules, packages, paths, around } = this.#needsOf(file)
       for (const each of around) if (this.#mayAdd(each, false, { file })) all.add(each)
       for (const name of packages) this.#locate(name, dirname(file))
@@ -294,7 +271,7 @@ export class NodeFiles {
         const { files: named, folders, isExact, start } = select(request, root)
         if (named.length === 0) this.#reportUnfollowed(request, start, written, at)
         for (const each of named) if (this.#mayAdd(each, isExact, { file })) all.add(each)
-        this.#keepFolders(folders)
+        this.#table.addFolders(folders)
       }
     }
   }
@@ -320,56 +297,15 @@ export class NodeFiles {
     return librariesFor(addon, folders)
   }
 
-  #add(name: string, place: Place | undefined, isWanted: boolean): void {
-    if (this.#table.has(name) && this.#site.used.has(name)) return
-    this.#site.used.add(name)
-    this.#table.set(name, this.#assets.add({ name, isWanted, isForNode: true }, place))
-  }
-
-  #wantsManifestOf(module: string): boolean {
-    const { root, report } = this.#site
-    const manifest = child(homeOf(module, root), 'package.json')
-    return this.#wanted.includes(manifest) && !report.isLeftOutside(undefined, module)
-  }
-
-  /** Lets a search that goes upwards from a bundled module find its manifest. */
-  #addManifestPlace(module: string): void {
-    const home = homeOf(module, this.#site.root)
-    const folders = [...selfAndParents(dirname(module))].filter((each) => contains(home, each))
-    for (const folder of folders) this.#searched.add(folder)
-    this.#keepFolders(folders)
-    if (this.#wantsManifestOf(module)) this.#add(child(home, 'package.json'), undefined, true)
-    this.#addManifestsAbove(module)
-    this.#standIns.add(module)
-  }
-
-  /** Of the project's own, only what Node needs for loading goes in, and what a program says of itself. */
-  #addManifestsAbove(file: string): void {
-    const { root } = this.#site
-    const home = homeOf(file, root)
-    for (const folder of [...selfAndParents(dirname(file))].filter((each) =>
-      contains(home, each),
-    )) {
-      const name = child(folder, 'package.json')
-      if (this.#table.has(name) || !isFile(name)) continue
-      if (isInstalled(name, root)) {
-        this.#add(name, undefined, false)
-        continue
-      }
-      const fields = Object.entries(readManifest(folder) ?? {}).filter(([key]) =>
-        /^(?:name|version|description|type|main|exports|imports)$/.test(key),
-      )
-      const bytes = Buffer.from(JSON.stringify(Object.fromEntries(fields)))
-      this.#table.set(
-        name,
-        this.#assets.add({ name: `${name}#loading`, bytes, type: 'application/json' }, undefined),
-      )
-    }
+  #addSearchFrom(module: string): void {
+    const manifest = child(homeOf(module, this.#site.root), 'package.json')
+    if (this.wantsManifestOf(module)) this.#table.add(manifest, undefined, true)
+    this.#table.addSearchFrom(module)
   }
 
   #locate(name: string, from: string): string | undefined {
     const found = locatePackage(name, from)
-    if (found && found.path !== found.real) this.#links.set(found.path, found.real)
+    if (found && found.path !== found.real) this.#table.addLink(found.path, found.real)
     return found?.real
   }
 
@@ -382,11 +318,11 @@ export class NodeFiles {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
     const { files, folders } = contentsOf(folder, this.#site.root)
-    this.#keepFolders(folders)
+    this.#table.addFolders(folders)
     for (const file of files) {
       if (this.#site.report.isLeftOutside(undefined, file)) continue
       this.#complete.add(file)
-      this.#add(file, undefined, true)
+      this.#table.add(file, undefined, true)
     }
     for (const name of dependenciesOf(folder)) this.#addPackage(name, folder)
   }

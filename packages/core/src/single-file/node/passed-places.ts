@@ -59,3 +59,12 @@ export function passedOn(
     place,
   })
 }
+
+export function seeksManifest(written: string, place: Place): ModweaveError {
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${written} leads to the output, so no file that is found from it is inside.`,
+    hint: "Add 'package.json', and any other file that it leads to, to singleFile.embed, or this file to singleFile.outside.",
+    value: written,
+    place,
+  })
+}

@@ -24,7 +24,7 @@ export function markMainPlaces(marker: Marker, isMainModule: (node: Node) => boo
     module.code.includes('package.json') &&
     /\.(?:filename|path)\b/.test(module.code) &&
     [...stringsIn(module.code)].some((text) => /(?:^|\/)package\.json$/.test(text))
-  const program: Mark = { kind: 'program', form: 'module' }
+  const program: Mark = { kind: 'program', form: 'module', written: 'require.main' }
 
   for (const node of scopes.nodes) {
     if (!/^(?:Identifier|MemberExpression)$/.test(node.type) || !isMainModule(node)) continue
@@ -59,7 +59,7 @@ export function markProjectFolder(marker: Marker): void {
     const [from, to] = node.arguments
     if (!isCallOn(to, ['indexOf', 'lastIndexOf']) || module.textOf(from!) !== '0') continue
     if (to.arguments[0] && stringOf(to.arguments[0])?.includes('node_modules'))
-      marker.prefer(node, { kind: 'program', form: 'folder' })
+      marker.prefer(node, { kind: 'program', form: 'folder', written: module.excerpt(node) })
   }
 }
 
