@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
 import { createProject } from '../support/project.js'
@@ -161,9 +162,10 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name, hidden files', (host
   test.each([[[]], [['dep']]])(
     'a package brings those that it published, with embed %j',
     async (embed) => {
-      const { expectSameOutput, code } = await program(host, TEMPLATES, {
-        singleFile: { embed, strict: true },
+      const { expectSameOutput, code, report } = await program(host, TEMPLATES, {
+        singleFile: { embed },
       })
+      expect(report).toMatch(/^[^\n]*'node_modules\/dep\/template\/\.env' .* hidden[^\n]*$/)
       await expectSameOutput()
       expect(code).not.toContain(btoa('SECRET VALUE'))
     },
@@ -202,5 +204,57 @@ describe.each([viteSsr, rollup, rolldown])('$name, watching', (host) => {
     project.write({ 'texts/sub/b.txt': '' })
     await expectValue([true, true])
     expect(state.builds).toBe(2)
+  })
+})
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name, in a tool', (host) => {
+  test('a link in a folder does not bring in a hidden file', async () => {
+    const project = createProject({
+      '.env': 'SECRET VALUE',
+      'config/a.txt': 'a',
+      'main.js': `${IMPORTS} console.log(fs.readdirSync(path.join(import.meta.dirname, 'config')))`,
+    })
+    symlinkSync(project.path('.env'), project.path('config/env'))
+    const { warnings } = await host.build(project, { options: { singleFile: true } })
+    expect(project.read('dist/main.js')).not.toContain(btoa('SECRET VALUE'))
+    expect(warnings.join()).toMatch(/'config\/env' .* hidden/)
+  })
+
+  test('a stylesheet or a sprite that is read keeps its bytes', async () => {
+    const files = {
+      'node_modules/': '',
+      'a.css': '@charset "utf-8"; @import "tailwindcss"; a { background: url(b.svg) }',
+      'b.svg': '<svg xmlns="http://www.w3.org/2000/svg"><symbol id="a"/></svg>',
+      'main.js': `${IMPORTS} console.log(fs.readFileSync(path.join(import.meta.dirname, 'a.css'), 'utf8'), fs.readFileSync(new URL('./b.svg', import.meta.url), 'utf8'))`,
+    }
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test("a template's hidden files are reported, and what its scripts name is not", async () => {
+    const files = {
+      'node_modules/': '',
+      'templates/.gitignore': 'dist',
+      'templates/.DS_Store': '',
+      'templates/vite.config.js': `export default { root: String(new URL('./', import.meta.url)) }`,
+      'main.js': `${IMPORTS} console.log(fs.readdirSync(path.join(import.meta.dirname, 'templates')).includes('.gitignore'))`,
+    }
+    for (const embed of [[], ['templates']]) {
+      const { report } = await program(host, files, { singleFile: { embed } })
+      expect(new Set(report.match(/'templates\/.*?'|vite\.config/g))).toEqual(
+        new Set([`'templates/.gitignore'`]),
+      )
+    }
+    const singleFile = { embed: 'templates/.gitignore', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
+  test('a look for `.git` is reported as that, with a way out that keeps it outside', async () => {
+    const files = {
+      '.git/config': 'SECRET VALUE',
+      'main.js': `${IMPORTS} console.log(fs.existsSync(path.join(import.meta.dirname, '.git')))`,
+    }
+    expect((await program(host, files)).report).toMatch(/'\.git' .* hidden\. To look for it/)
+    const { run } = await program(host, files, { singleFile: { outside: '.git', strict: true } })
+    expect((await run()).stdout).toBe('false\n')
   })
 })

@@ -83,6 +83,32 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
     })
 
+    test('a command finds its modules from its real path', async () => {
+      const files = {
+        'node_modules/': '',
+        'bin/main.cjs': `${REQUIRES} const lib = path.join(path.dirname(fs.realpathSync(__filename)), '../')
+          console.log(require(lib + 'index.cjs'))`,
+        'index.cjs': `module.exports = 'index'`,
+      }
+      const built = await program(host, files, { ...STRICT, ...settings, entry: 'bin/main.cjs' })
+      await built.expectSameOutput()
+    })
+
+    test.each([
+      `'./hooks.js', import.meta.url`,
+      `'./hooks.js', { parentURL: import.meta.url }`,
+      `new URL('./hooks.js', import.meta.url)`,
+    ])('the hooks of register(%s) run', async (given) => {
+      const files = {
+        'node_modules/': '',
+        'main.js': `import { register } from 'node:module'; register(${given})
+          import(/* @vite-ignore */ process.argv[9] ?? 'made:up').then((module) => console.log(module.default))`,
+        'hooks.js': `import text from './text.js'; export const resolve = (id, context, next) => next(id === 'made:up' ? text : id)`,
+        'text.js': `export default 'data:text/javascript,export default "hooked"'`,
+      }
+      await (await program(host, files, { ...STRICT, ...settings })).expectSameOutput()
+    })
+
     test('an `import()` that hides in a Function is bundled', async () => {
       const files = {
         ...pack('other', { 'index.js': `export default 'other'` }, { type: 'module' }),
@@ -165,6 +191,15 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     }
     const { report } = await program(host, files, { entry: 'bin/main.cjs' })
     expect(report).toContain('What __dirname is used for')
+  })
+
+  test("a computed `require` of the project's finds the scripts that its module names", async () => {
+    const files = {
+      'node_modules/': '',
+      'main.cjs': `const load = (path) => require(path); console.log(load('./reporters/a.cjs'))`,
+      'reporters/a.cjs': `module.exports = 'a'`,
+    }
+    await (await program(host, files, { entry: 'main.cjs' })).expectSameOutput()
   })
 
   test("a resolver that gets a module's URL finds a package in `embed`", async () => {

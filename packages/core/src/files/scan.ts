@@ -9,6 +9,7 @@ export interface Entry {
   name: string
   path: string
   isFolder: boolean
+  isLink: boolean
 }
 
 /**
@@ -45,7 +46,12 @@ export function scan<State>(
         if (trail.some((passed) => contains(real, passed))) continue
         links.set(path, real)
       }
-      entries.push({ name: dirent.name, path, isFolder: target.isDirectory() })
+      entries.push({
+        name: dirent.name,
+        path,
+        isFolder: target.isDirectory(),
+        isLink: target !== dirent,
+      })
     }
 
     for (const [{ name, path }, next] of visit(entries, state, folder)) {

@@ -12,6 +12,8 @@ export type Mark = { place?: Place } & (
       file: string
       fragment?: string | undefined
       isFetched?: boolean
+      /** The program reads it with `fs`, and so gets its very bytes. */
+      isRead?: boolean
       /** In Node it becomes a `file:` URL. */
       mayBePath?: boolean
       /** It becomes the file's value, as from `require`. */

@@ -216,6 +216,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     ],
     [require('worker_threads') as object, 'Worker'],
     [process, 'dlopen', 'chdir'],
+    [Module, ...('register' in Module ? ['register'] : [])],
   ]
   const { inspect } = require('util') as typeof import('node:util')
   for (const [owner, ...names] of starters) {

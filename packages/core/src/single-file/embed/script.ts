@@ -168,6 +168,8 @@ export class ScriptEmbedder {
           isForNode: Boolean(node.files),
         }
         this.#warnOfSecrets(mark.file, place)
+        if (mark.isRead)
+          return this.definitions.define(`"${this.#embedding.assets.add(source, place).token}"`)
         if (mark.isJson)
           return this.definitions.define(
             `${HELPERS.readJson.name}("${this.#embedding.assets.add(source, place).token}")`,

@@ -8,7 +8,7 @@ import { Resolver } from '../../resolve/resolver.js'
 import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import { formatSize, sizeOf, type Assets } from '../embed/assets.js'
-import { contentsOf } from '../embed/contents.js'
+import { contentsOf, isLitter } from '../embed/contents.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
 import { matchesNothing, packageNamesIn, wantedFiles, wantedPackages } from '../embed/wanted.js'
@@ -22,7 +22,7 @@ import { includedBy } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
 import { filesAround, namesPackage, passedOn } from './passed-places.js'
 import { dependenciesOf, locatePackage } from './packages.js'
-import { homeOf, isHidden, select } from './select.js'
+import { homeOf, isHidden, isInTemplate, select } from './select.js'
 import { FileTable } from './table.js'
 
 /** The variable with the program's `EmbeddedFiles`. */
@@ -99,8 +99,7 @@ export class NodeFiles {
         this.#table.addLink(child(root, `node_modules/${name}`), this.#locate(name, from)!)
     }
     this.#addAll(this.#wanted, undefined, true)
-    for (const folder of this.#wantedFolders)
-      this.#table.addFolders(contentsOf(folder, root).folders)
+    for (const folder of this.#wantedFolders) this.#addSubfolders(folder)
   }
 
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
@@ -269,7 +268,9 @@ export class NodeFiles {
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
       for (const { request, written, place: at } of paths) {
         const { files: named, folders, isExact, start } = select(request, root)
-        if (named.length === 0) this.#reportUnfollowed(request, start, written, at)
+        // A template's script runs in the project that is made from it.
+        if (named.length === 0 && !isInTemplate(file, homeOf(file, root)))
+          this.#reportUnfollowed(request, start, written, at)
         for (const each of named) if (this.#mayAdd(each, isExact, { file })) all.add(each)
         this.#table.addFolders(folders)
       }
@@ -314,12 +315,19 @@ export class NodeFiles {
     if (folder !== undefined) this.#addFolder(folder)
   }
 
+  /** For a folder that goes in whole. Gives its files. */
+  #addSubfolders(folder: string): string[] {
+    const { files, folders, hidden } = contentsOf(folder, this.#site.root)
+    this.#table.addFolders(folders)
+    const missed = hidden.filter((each) => !isLitter(each) && isInTemplate(each, dirname(folder)))
+    this.#gaps.checkWithheld(missed, 'it is hidden', this.#wanted, undefined)
+    return files
+  }
+
   #addFolder(folder: string): void {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
-    const { files, folders } = contentsOf(folder, this.#site.root)
-    this.#table.addFolders(folders)
-    for (const file of files) {
+    for (const file of this.#addSubfolders(folder)) {
       if (this.#site.report.isLeftOutside(undefined, file)) continue
       this.#complete.add(file)
       this.#table.add(file, undefined, true)

@@ -1,9 +1,11 @@
 import { isBuiltin } from 'node:module'
+import { basename } from 'node:path'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { isScript } from '../../files/languages.js'
 import { contains, relative, slash } from '../../files/paths.js'
 import { findPackage, isInstalled, splitPackageName } from '../../resolve/packages.js'
+import { isPrivateName } from '../embed/contents.js'
 import type { Site } from '../embed/site.js'
 import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
@@ -71,9 +73,11 @@ export class Gaps {
   ): void {
     const { root, report } = this.#site
     for (const path of paths) {
-      if (wanted.some((file) => contains(path, file)) || report.isLeftOutside(undefined, path))
-        continue
-      const hint = `Add it to singleFile.embed, ${OR_LEAVE}`
+      const isLeft = [path, place?.file].some((each) => report.isLeftOutside(undefined, each))
+      if (isLeft || wanted.some((file) => contains(path, file))) continue
+      const hint = isPrivateName(basename(path))
+        ? "To look for it from the output's folder, name it in singleFile.outside. With singleFile.embed, whoever has the output can read it."
+        : `Add it to singleFile.embed, ${OR_LEAVE}`
       report.add(notEmbeddable(relative(root, path), cause, hint, place))
     }
   }

@@ -3,7 +3,7 @@ import { isFile, isFolder, stat } from '../../files/disk.js'
 import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { stringOf } from '../../syntax/literal.js'
-import { contentsOf, filesBelow, type Contents } from '../embed/contents.js'
+import { contentsOf, filesBelow, isLitter, type Contents } from '../embed/contents.js'
 import type { PathRequest } from '../marks.js'
 import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 import type { PathUse } from '../source/path-uses.js'
@@ -26,7 +26,7 @@ export function requestOf(use: PathUse, module: string, root: string): PathReque
     whole: fromRoot(sibling ?? whole),
     origin: fromRoot(location.origin),
     module: fromRoot(module),
-    isCopied: /^(?:cp|copy)(?:Sync)?$/.test(call?.name ?? '') || undefined,
+    isCopied: /^(?:cp(?:Sync)?$|copy)/.test(call?.name ?? '') || undefined,
   }
 }
 
@@ -73,8 +73,15 @@ export function isHidden(file: string, home: string, root: string): boolean {
   return !isInstalled(file, root) && /(?:^|\/)\.[^./]/.test(relative(home, file))
 }
 
-/** A hidden file is mostly some tool's, as `.gitkeep` is. A folder such as `.well-known` is the program's. */
-const isHiddenContent = (path: string): boolean => isFolder(path) && !path.endsWith('/.git')
+/** Whether a path lies in a folder from which a scaffolder makes projects, to judge by its name. */
+export const isInTemplate = (path: string, home: string): boolean =>
+  /(?:^|\/)_*(?:template|scaffold|skeleton|boilerplate|starter)[^/]*\//i.test(relative(home, path))
+
+/** A hidden file is mostly some tool's, as `.eslintrc` is. A folder such as `.well-known` is the program's. */
+function isMissed(hidden: string, home: string): boolean {
+  const isLink = !/\/\.[^/]*$/.test(hidden)
+  return !isLitter(hidden) && (isLink || isFolder(hidden) || isInTemplate(hidden, home))
+}
 
 /** Its hidden files are those that the program would miss: folders, those in a copy, and those that a string names. */
 export interface Selection extends Contents {
@@ -105,12 +112,13 @@ export function select(request: PathRequest, root: string): Selection {
     // A `dist/package.json` with only a type is seldom the one that is meant.
     const manifest = isInstalled(file, root) ? resolve(homeOf(file, root), 'package.json') : file
     const more = file.endsWith('/package.json') ? [manifest, ...addonsAround(file)] : []
+    if (contains(home, file) && isHidden(file, home, root)) return selection({ hidden: [file] })
     const isAllowed = mayName(origin, file, root) && !isHidden(file, home, root)
     return selection({ files: isAllowed ? [...new Set([file, ...more])].filter(isFile) : [] })
   }
 
-  if (!contains(home, start) || isHidden(start, home, root) || start.endsWith('/.git'))
-    return selection()
+  if (!contains(home, start)) return selection()
+  if (isHidden(start, home, root) || start.endsWith('/.git')) return selection({ hidden: [start] })
   const isOpen = /^[/\0]*$/.test(whole.slice(start.length))
   if (!isOpen || !contains(start, origin)) {
     const test = isOpen ? /^/ : patternOf(whole, '', '.*')
@@ -119,7 +127,7 @@ export function select(request: PathRequest, root: string): Selection {
     return selection({
       files: matching(files),
       folders: matching(folders),
-      hidden: matching(hidden).filter((path) => request.isCopied || isHiddenContent(path)),
+      hidden: matching(hidden).filter((path) => request.isCopied || isMissed(path, home)),
     })
   }
 

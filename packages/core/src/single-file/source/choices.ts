@@ -81,7 +81,9 @@ export function choicesFor(
   const isOpen = texts.some((text, at) => text.includes(UNKNOWN) && meant[at]!.length === 0)
   // As in `options.worker ??= './worker.js'`, far from the `import(options.worker)`.
   const mentioned =
-    texts.includes(UNKNOWN) && !location && isInstalled(module.file, context.root)
+    texts.includes(UNKNOWN) &&
+    !location &&
+    (kind === 'require' || isInstalled(module.file, context.root))
       ? [...stringsIn(module.code)].filter((text) => /^\.\.?\/./.test(text)).flatMap(named)
       : []
   const own = mentioned.filter(({ file }) => /\.[cm]?js$/.test(file) && contains(home, file))

@@ -269,6 +269,9 @@ export class Locations {
         if (start.form !== 'path')
           return name === 'fileURLToPath' ? withPath(start.path, 'path') : undefined
         if (name === 'pathToFileURL') return withPath(start.path, 'url')
+        // A module's own path is real already.
+        const isOwn = [this.#module.file, dirname(this.#module.file)].includes(start.path)
+        if (name === 'realpathSync' && isOwn) return start
         if (name === 'dirname') return withPath(dirname(start.path))
         const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.isResolve(node)
         return isJoin

@@ -111,7 +111,7 @@ function markRead(marker: Marker, { node, call }: PathUse, file: string): void {
     callee.end,
     HELPERS[call!.name as 'readFile' | 'readFileSync'].name,
   )
-  marker.replace(node, { kind: 'file', file: path })
+  marker.replace(node, { kind: 'file', file: path, isRead: true })
 }
 
 function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<void> {

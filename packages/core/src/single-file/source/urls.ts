@@ -3,7 +3,8 @@ import { tryResolve } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import { isFile } from '../../files/disk.js'
 import { dirname, relativeSpecifier, slash, splitQuery } from '../../files/paths.js'
-import { stringOf } from '../../syntax/literal.js'
+import { Resolver } from '../../resolve/resolver.js'
+import { keyOf, stringOf } from '../../syntax/literal.js'
 import { withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
 import { isLocalUrl, type LinkUse, type ScriptRole } from '../marks.js'
@@ -39,6 +40,8 @@ export function* markUrlArguments(
     yield* markScript(marker, first, 'worklet')
   } else if (name === 'register' && module.textOf(call.callee).includes('serviceWorker')) {
     markLink(marker, first, 'service-worker')
+  } else if (name === 'register' && from === 'module') {
+    markHooks(marker, first, second)
   } else if (name === 'importScripts') {
     for (const each of call.arguments) markLink(marker, each, 'importScripts')
   } else if (
@@ -51,6 +54,19 @@ export function* markUrlArguments(
     const file = yield* fileAt(marker, first, location)
     if (file !== undefined) marker.replace(first, { kind: 'file', file, isFetched: true })
   }
+}
+
+/** As in `register('./hooks.js', import.meta.url)`, whose module Node loads in a thread of its own. */
+function markHooks(marker: Marker, specifier: Node, parent: Node | undefined): void {
+  const { module, locations, context } = marker
+  const properties = parent?.type === 'ObjectExpression' ? parent.properties : []
+  const option = properties.find((each) => each.type === 'Property' && keyOf(each) === 'parentURL')
+  const base = option?.type === 'Property' ? option.value : parent
+  const written = stringOf(specifier)
+  if (written === undefined || locations.of(base)?.path !== module.file) return
+  const file = context.state(Resolver).fileFor(written, module.file)
+  if (file !== undefined && !marker.isLeftOutside(file))
+    marker.replace(specifier, { kind: 'file', file: marker.fromRoot(file), mayBePath: true })
 }
 
 export function markLink(marker: Marker, argument: Node, use: LinkUse): boolean {
