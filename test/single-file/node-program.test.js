@@ -1,5 +1,8 @@
+import commonjs from '@rollup/plugin-commonjs'
+import { rollup as build } from 'rollup'
 import { describe, expect, test } from 'vitest'
-import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { adapters, esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { createProject, node } from '../support/project.js'
 import { pack, program, REQUIRES, STRICT } from './node-support.js'
 
 const FORMATS = [{ format: 'es' }, { format: 'cjs', minify: true }]
@@ -229,4 +232,20 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(report).toMatch(message)
     expect((await run()).stdout).toBe('string\n')
   })
+})
+
+test('on Rollup, a command without an extension is read before the CommonJS plugin', async () => {
+  const project = createProject({
+    'package.json': {},
+    'bin/tool': `#!/usr/bin/env node\n${REQUIRES} console.log(require(path.join(__dirname, '../lib.js')))`,
+    'lib.js': `module.exports = 'lib'`,
+  })
+  const plugins = [
+    adapters.rollup({ ...STRICT, root: project.root }),
+    commonjs({ extensions: ['.js', ''] }),
+  ]
+  const bundle = await build({ input: project.path('bin/tool'), plugins, external: ['fs', 'path'] })
+  await bundle.write({ file: project.path('dist/tool.cjs'), format: 'cjs' })
+  project.remove('lib.js')
+  expect((await node([project.path('dist/tool.cjs')])).stdout).toBe('lib\n')
 })

@@ -60,6 +60,18 @@ describe.each(BUNDLERS)('$name', (host) => {
     },
   )
 
+  test('a worker finds them from its own location', async () => {
+    const { result } = await resultOf(host, {
+      'public/word.txt': 'word',
+      'worker.js': `const from = (base) => (name) => new URL(name, base)
+        const urls = [from(self.location.href), from(self.location), from(import.meta.url), (name) => location.origin + name]
+        Promise.all(urls.map((url) => fetch(url('/word.txt')).then((response) => response.text())))
+          .then((all) => postMessage([...all, new URL('a:b') instanceof URL]))`,
+      'main.js': `new Worker(new URL('./worker.js', import.meta.url), { type: 'module' }).onmessage = ({ data }) => (globalThis.result = data)`,
+    })
+    expect(result).toEqual(['word', 'word', 'word', 'word', true])
+  })
+
   test('`embed` brings in what no code names, whatever its size', async () => {
     const files = {
       'public/levels/1.json': '1',

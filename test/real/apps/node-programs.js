@@ -129,6 +129,7 @@ test.each(Object.keys(PROGRAMS).flatMap((name) => BUNDLERS.map((bundler) => [nam
   '%s, on %s',
   async (name, bundler) => {
     const app = create({
+      'package.json': { name: 'program', version: '1.2.3' },
       'src/main.js': PROGRAMS[name],
       'task.js': 'export default (n) => n * n',
       'views/page.pug': 'include parts/head',

@@ -85,8 +85,9 @@ export function fileNotFound(
   anchor: string,
   hint = 'Correct it, or pass from: import.meta.url to start from your own file.',
 ): ModweaveError {
+  const folder = display(dirname(anchor))
   return new ModweaveError('FILE_NOT_FOUND', {
-    reason: `Cannot find ${is.show(String(specifier))} from ${display(dirname(anchor))}.`,
+    reason: `Cannot find ${is.show(String(specifier))} from ${folder === '.' ? 'the working directory' : folder}.`,
     hint,
     value: specifier,
   })

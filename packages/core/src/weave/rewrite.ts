@@ -48,15 +48,17 @@ export function* rewriteModule(
   const file = fileOf(id)
   if (file === undefined) return undefined
   if (pass === undefined) return yield* edit({ code, file, id, language }, all, context)
+  // A command often has no extension.
+  const isCode = isScript(file) || /^#!.*\bnode\b/.test(code)
   // A component is edited once it is compiled, since its compiler compares what it is given with the file on disk.
-  if (pass === 'source' && !isScript(file)) return undefined
+  if (pass === 'source' && !isCode) return undefined
 
   const { codes } = context.state(AfterSourcePass)
   if (pass === 'compiled' && codes.get(id) === code && codes.delete(id)) return undefined
 
   const rewrites = all.filter(
     ({ runsLast = false, runsOnce }) =>
-      runsLast === (pass === 'last') && !(runsOnce && pass === 'compiled' && isScript(file)),
+      runsLast === (pass === 'last') && !(runsOnce && pass === 'compiled' && isCode),
   )
   const warnings: ModweaveError[] = []
   const host = { ...context.host, warn: (warning: ModweaveError) => void warnings.push(warning) }

@@ -39,9 +39,10 @@ export default function serveToRequests(site: Site, source?: string): Find {
   )
 
   const find: Find = (given) => {
+    // From a file, `location.origin` may be `null`.
     const url = /^(?:data|blob):|^#|^$/.test(String(given))
       ? undefined
-      : resolve(String(given), page)
+      : resolve(String(given).replace(/^null\//, '/'), page)
     const path = url?.href.replace(/[?#].*/, '')
     for (const start of starts) {
       const found = path?.startsWith(start) && files.get(decode(path.slice(start.length)))
@@ -65,8 +66,16 @@ export default function serveToRequests(site: Site, source?: string): Find {
     }
     return Promise.resolve(new Response(method === 'GET' ? bytes : null, { headers }))
   }
-  if (importScripts)
+  if (importScripts) {
     scope.importScripts = (...urls) => importScripts(...urls.map((url) => find(url) ?? url))
+    // Nothing can be found from a worker's own `blob:` URL, so the page's stands in for it.
+    scope.URL = new Proxy(URL, {
+      construct(target, [url, base]: [string, unknown], type) {
+        const isOwn = String(base) === location.href && !/^(?:#|$)/.test(url)
+        return Reflect.construct(target, [url, isOwn ? site.location : base], type) as URL
+      },
+    })
+  }
 
   const prototype = XMLHttpRequest.prototype as {
     open: (method: string, url: unknown, ...rest: never[]) => void
