@@ -16,14 +16,14 @@ export const REQUIRE_SYNTAX = new RegExp(
   [
     String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]`,
     String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)`,
-    String.raw`[\w$)]\(\s*require\s*[,)]|Function\(\s*['"][\w$]+['"],\s*['"\x60]return import\(`,
+    String.raw`\(\s*require\s*[,)]|Function\(\s*['"][\w$]+['"],\s*['"\x60]return import\(`,
     String.raw`\bmodule\.require\(['"]|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )
 
 /** Where a match of that is a method or a parameter: `shim.require(name)`, `require(keys) {`, `function(require)`. */
 export const REQUIRE_METHOD =
-  /(?<=[^.]\.)require\s*\(|(?<!extends\s+)require\([\w$, ]*\) ?\{|(?<=\bfunctio|\bfunction\s+[\w$]*)[\w$]\(/y
+  /(?<=[^.]\.)require\s*\(|(?<!extends\s+)require\([\w$, ]*\) ?\{|(?<=\bfunction[\s\w$]*)\(/y
 
 /** A module that asks whether Node started it, other than by its path. */
 export const MAIN_SYNTAX =

@@ -29,8 +29,9 @@ const GLOBALS: Record<string, string> = {
   __dirname: `var __dirname=${OWN_FILE}.replace(/[\\\\/][^\\\\/]*$/,"");`,
 }
 const NAMES = stopAt(String.raw`\b(?:require|__filename|__dirname)(?![\w$])`)
+/** It starts at the name, which a search finds much faster than any word before it. */
 const MAY_DECLARE =
-  /\b(?:var|let|const|function|as|import) (?:require|__filename|__dirname)\b|,\s*(?:require|__filename|__dirname) ?=[^=]/g
+  /(?:require|__(?:file|dir)name)\b(?:(?<=\b(?:var|let|const|function|as|import) \w+)|(?= ?=[^=])(?<=,\s*\w+))/g
 
 export function looksLikeNode({ code, graph }: Chunk): boolean {
   return code.startsWith('#!') || [...graph.modules.keys()].some(isBuiltin)
