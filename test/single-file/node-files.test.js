@@ -220,6 +220,23 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name, in a tool', (host) =
     expect(warnings.join()).toMatch(/'config\/env' .* hidden/)
   })
 
+  test('the path of node_modules brings only the packages in `embed`', async () => {
+    const files = {
+      ...pack('used', { 'a.txt': 'a' }),
+      ...pack('unused', { 'a.txt': 'LEFT OUT' }),
+      'main.js': `${IMPORTS} const read = (folder, name) => fs.readFileSync(path.join(folder, name, 'a.txt'), 'utf8')
+        console.log(read(path.join(import.meta.dirname, 'node_modules'), 'used'))`,
+    }
+    const { code, report } = await program(host, files)
+    expect([code.includes(btoa('LEFT OUT')), report]).toEqual([
+      false,
+      expect.stringContaining('singleFile.embed'),
+    ])
+    const built = await program(host, files, { singleFile: { embed: 'used', strict: true } })
+    await built.expectSameOutput()
+    expect(built.code).not.toContain(btoa('LEFT OUT'))
+  })
+
   test('a stylesheet or a sprite that is read keeps its bytes', async () => {
     const files = {
       'node_modules/': '',

@@ -123,7 +123,13 @@ export class NodeFiles {
     const isSearch =
       files.length + wanted.length === 0 && contains(start, module) && this.wantsManifestOf(module)
     if (isSearch) this.#addSearchFrom(module)
-    if (inside.length > 0 || wanted.length > 0 || isSearch || this.#table.hasFolder(start))
+    const holdsPackages = start.endsWith('/node_modules') && this.hasPackages
+    if (
+      inside.length + wanted.length > 0 ||
+      isSearch ||
+      holdsPackages ||
+      this.#table.hasFolder(start)
+    )
       return this.#expressionFor(request.path, request.form)
     if (files.length + hidden.length === 0) this.#reportUnfollowed(request, start, written, place)
     return undefined

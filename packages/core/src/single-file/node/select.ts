@@ -120,6 +120,8 @@ export function select(request: PathRequest, root: string): Selection {
   if (!contains(home, start)) return selection()
   if (isHidden(start, home, root) || start.endsWith('/.git')) return selection({ hidden: [start] })
   const isOpen = /^[/\0]*$/.test(whole.slice(start.length))
+  // That is a place to search, and what lies there belongs to other packages.
+  if (isOpen && start.endsWith('/node_modules')) return selection()
   if (!isOpen || !contains(start, origin)) {
     const test = isOpen ? /^/ : patternOf(whole, '', '.*')
     const { files, folders, hidden } = contentsOf(start, root)
