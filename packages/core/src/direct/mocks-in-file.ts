@@ -37,21 +37,21 @@ export const mocksIn = new FileCache((file, bytes): string[] => {
     for (const [, specifier] of code.matchAll(MAY_BE_MOCKED)) specifiers.push(specifier)
   } else if (parsed) {
     const isSpying = IS_TEST.test(file) || /\bspyOn\b|\breplaceProperty\b/.test(code)
+    const spied = Array.from(code.matchAll(SPY), ([, object]) => object!)
     for (const { kind, names, specifier, node } of isSpying
       ? importSitesOf(parsed.program, code)
       : [])
-      if (kind !== 'static' || takesWhole(node, names, code)) specifiers.push(specifier)
+      if (kind !== 'static' || takesWhole(node, names, spied)) specifiers.push(specifier)
     specifiers.push(...namedAsMocks(parsed.program))
   }
   return specifiers.filter((each) => each !== undefined)
 })
 
 /** To Babel, the default import of CommonJS may be all of its exports. */
-function takesWhole(node: Node, names: readonly string[], code: string): boolean {
+function takesWhole(node: Node, names: readonly string[], spied: readonly string[]): boolean {
   if (node.type !== 'ImportDeclaration') return false
   const main = node.specifiers.find(({ type }) => type === 'ImportDefaultSpecifier')
-  const isSpiedOn = ([, object]: RegExpExecArray): boolean => object === main?.local.name
-  return names.includes('*') || [...code.matchAll(SPY)].some(isSpiedOn)
+  return names.includes('*') || (main !== undefined && spied.includes(main.local.name))
 }
 
 function namedAsMocks(program: Node): Set<string> {

@@ -68,12 +68,10 @@ export function* importDirectly(
   trusted?: Trusted,
 ): Task<void> {
   // An update that a module accepts must reach it through that very import.
-  const accepted = module.code.match(HOT_ACCEPT)?.join() ?? ''
+  const accepted = (module.code.match(HOT_ACCEPT)?.join() ?? '').split(/['"`]/)
   const imports = namedImportsOf(module).filter(
     ({ source }) =>
-      !module.wasEdited(source) &&
-      !source.value.includes('?') &&
-      !accepted.split(/['"`]/).includes(source.value),
+      !module.wasEdited(source) && !source.value.includes('?') && !accepted.includes(source.value),
   )
   const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)

@@ -16,7 +16,7 @@ import { ScriptEmbedder } from './embed/script.js'
 import type { Searches } from './embed/searches.js'
 import { Site, type SiteSettings } from './embed/site.js'
 import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
-import { packageNamesIn, wantedFiles, wantedFolders } from './embed/wanted.js'
+import { packageNamesIn, searchedFolders, wantedFiles } from './embed/wanted.js'
 import { externalFiles } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
 import { launcherFor } from './node/launcher.js'
@@ -53,6 +53,7 @@ export function assemble(builds: readonly Built[], assembly: Assembly): Promise<
 class Assembler {
   readonly #assembly: Assembly
   readonly #site: Site
+  readonly #resolver = new Resolver()
   readonly #scripts = new Map<string, Promise<Chunk>>()
   readonly #assets: Assets[] = []
   /** The stylesheets that nothing names. Several entries may share one. */
@@ -74,8 +75,9 @@ class Assembler {
     const { html } = options
     const site = this.#site
     for (const built of builds) this.#register(built)
-    for (const folder of wantedFolders(options, root))
-      site.searches.add(folder, () => wantedFiles(options, root, packageNamesIn(options, root)))
+    site.searches.add(searchedFolders(options, root), () =>
+      wantedFiles(options, root, packageNamesIn(options, root)),
+    )
 
     const inPages = new Set<Built>()
     if (html !== undefined) {
@@ -126,7 +128,7 @@ class Assembler {
       const path = isAbsolute(id) ? relative(root, slash(id)) : id
       // Rolldown makes an external of an absent file that is required in a `try`.
       const isAbsent =
-        isInstalled(slash(file), root) && !new Resolver().fileFor(id, slash(file), 'require')
+        isInstalled(slash(file), root) && !this.#resolver.fileFor(id, slash(file), 'require')
       if (!isAbsent && !report.isLeftOutside(path))
         report.add(
           notEmbeddable(

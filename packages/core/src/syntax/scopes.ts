@@ -58,6 +58,12 @@ export class Scopes {
     return this.#parents.get(node)
   }
 
+  /** Whether a node is the left side of an assignment. */
+  isAssigned(node: Node): boolean {
+    const parent = this.#parents.get(node)
+    return parent?.type === 'AssignmentExpression' && parent.left === node
+  }
+
   /** Nothing for a global. */
   bindingOf(use: Name): Binding | undefined {
     const { name } = use

@@ -5,7 +5,7 @@ import { isTooling } from '../../resolve/project-files.js'
 
 /** The folders that were searched for files to go inside, so that a watch mode sees one that is added. */
 export class Searches {
-  readonly #all: { folder: string; find: () => string[] }[] = []
+  readonly #all: { folders: readonly string[]; find: () => string[] }[] = []
   readonly #staysOutside: (path: string) => boolean
 
   /** @param staysOutside It must hold for the output, whose new files would otherwise start another build. */
@@ -14,16 +14,19 @@ export class Searches {
   }
 
   /** @param find Repeats the search. */
-  add(folder: string, find: () => string[]): void {
-    if (!folder.includes('/node_modules/') && isFolder(folder)) this.#all.push({ folder, find })
+  add(folders: readonly string[], find: () => string[]): void {
+    this.#all.push({ folders, find })
   }
 
   /** Nothing where no folder was searched. */
   listing(): Listing | undefined {
-    if (this.#all.length === 0) return undefined
-    const folders = this.#all.map(({ folder }) => folder)
+    const isWatched = (folder: string): boolean =>
+      !folder.includes('/node_modules/') && isFolder(folder)
+    const searches = this.#all.filter(({ folders }) => folders.some(isWatched))
+    if (searches.length === 0) return undefined
+    const folders = searches.flatMap((each) => each.folders).filter(isWatched)
     const found = (): string =>
-      this.#all
+      searches
         .flatMap(({ find }) => find())
         .filter((file) => !this.#staysOutside(file))
         .join('\0')

@@ -65,7 +65,7 @@ export function wantedFiles(
 }
 
 /** The folders in which `wantedFiles` looks. */
-export function wantedFolders({ embed = [] }: SingleFileOptions, root: string): string[] {
+export function searchedFolders({ embed = [] }: SingleFileOptions, root: string): string[] {
   return [embed]
     .flat()
     .filter((glob) => !glob.startsWith('!') && !packageNamesIn({ embed: glob }, root).length)

@@ -3,6 +3,7 @@ import { memo } from '../../base/memo.js'
 import { isFolder } from '../../files/disk.js'
 import { isDeclaration, isScript } from '../../files/languages.js'
 import { child, contains, dirname, relative, resolve } from '../../files/paths.js'
+import { tryReadText } from '../../files/text.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../../resolve/packages.js'
 import { Resolver } from '../../resolve/resolver.js'
 import { quote } from '../../syntax/codegen.js'
@@ -18,9 +19,9 @@ import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
 import { Gaps } from './gaps.js'
 import { foundBy } from './installed.js'
-import { includedBy } from './mentions.js'
+import { includedBy, namesPackage } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
-import { filesAround, namesPackage, passedOn } from './passed-places.js'
+import { filesAround, passedOn } from './passed-places.js'
 import { dependenciesOf, locatePackage } from './packages.js'
 import { homeOf, isHidden, isInTemplate, select } from './select.js'
 import { FileTable } from './table.js'
@@ -106,7 +107,7 @@ export class NodeFiles {
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
     const { root } = this.#site
     const { files, folders, hidden, isExact, start } = select(request, root)
-    if (!isExact) this.#site.searches.add(start, () => select(request, root).files)
+    if (!isExact) this.#site.searches.add([start], () => select(request, root).files)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
     if (!isExact && !contains(start, resolve(root, request.origin)))
       this.#gaps.checkImports(inside, start, place)
@@ -142,7 +143,7 @@ export class NodeFiles {
     const key = [module, own.form, own.isStarted, own.findsManifest].join()
     const files = memo(this.#around, key, () => filesAround(own, this.#wanted, root))
     // As in `resolve('name', import.meta.url)`, with that package in `embed`.
-    if (!files?.length && this.hasPackages && namesPackage(module, this.#packages)) {
+    if (!files?.length && this.#namesWantedPackage(module)) {
       this.#table.addStandIn(module)
       return this.#expressionFor(own.module, own.form)
     }
@@ -302,6 +303,11 @@ export class NodeFiles {
       ? [home, ...dependenciesOf(home).flatMap((name) => this.#locate(name, home) ?? [])]
       : [dirname(addon)]
     return librariesFor(addon, folders)
+  }
+
+  #namesWantedPackage(module: string): boolean {
+    const code = this.hasPackages ? tryReadText(module)?.text : undefined
+    return code !== undefined && namesPackage(code, [...this.#packages.keys()])
   }
 
   #addSearchFrom(module: string): void {

@@ -5,6 +5,7 @@ import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder } from '../../files/disk.js'
 import { contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
 import { decode, tryReadText } from '../../files/text.js'
+import { splitPackageName } from '../../resolve/packages.js'
 
 /** The closing quote is not taken, so that a stray one in a comment cannot hide the next string. */
 const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$]{1,200})(?=['"`])/g
@@ -12,6 +13,11 @@ const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$
 /** The strings of a module that could be a path or a package's name, other than those that it imports. */
 export function stringsIn(code: string): Set<string> {
   return new Set(Array.from(code.matchAll(STRING), ([, text]) => text!))
+}
+
+/** Whether one of a module's strings starts with the name of one of these packages. */
+export function namesPackage(code: string, packages: readonly string[]): boolean {
+  return [...stringsIn(code)].some((each) => packages.includes(splitPackageName(each)[0]))
 }
 
 /** The files whose paths from a folder are strings in a module. */

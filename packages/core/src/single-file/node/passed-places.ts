@@ -3,10 +3,9 @@ import { show } from '../../base/settings.js'
 import { isFile } from '../../files/disk.js'
 import { isDeclaration, isScript } from '../../files/languages.js'
 import { child, contains, dirname, relative, resolve } from '../../files/paths.js'
-import { tryReadText } from '../../files/text.js'
-import { isInstalled, splitPackageName } from '../../resolve/packages.js'
+import { isInstalled } from '../../resolve/packages.js'
 import type { OwnPlace } from '../marks.js'
-import { mentionedIn, stringsIn } from './mentions.js'
+import { mentionedIn } from './mentions.js'
 import { homeOf } from './select.js'
 
 /**
@@ -38,12 +37,6 @@ export function dataAround(module: string, root: string): string[] {
     file !== child(home, 'package.json') && (!isScript(file) || isDeclaration(file))
   const named = isInstalled(module, root) ? mentionedIn(module, dirname(module)) : []
   return named.filter((file) => contains(home, file) && isData(file))
-}
-
-/** Whether some string in a module starts with the name of one of these packages. */
-export function namesPackage(module: string, packages: ReadonlyMap<string, unknown>): boolean {
-  const strings = stringsIn(tryReadText(module)?.text ?? '')
-  return [...strings].some((each) => packages.has(splitPackageName(each)[0]))
 }
 
 export function passedOn(

@@ -109,12 +109,9 @@ export function select(request: PathRequest, root: string): Selection {
     start,
   })
   if (file !== undefined) {
-    // A `dist/package.json` with only a type is seldom the one that is meant.
-    const manifest = isInstalled(file, root) ? resolve(homeOf(file, root), 'package.json') : file
-    const more = file.endsWith('/package.json') ? [manifest, ...addonsAround(file)] : []
-    if (contains(home, file) && isHidden(file, home, root)) return selection({ hidden: [file] })
-    const isAllowed = mayName(origin, file, root) && !isHidden(file, home, root)
-    return selection({ files: isAllowed ? [...new Set([file, ...more])].filter(isFile) : [] })
+    if (isHidden(file, home, root)) return selection({ hidden: contains(home, file) ? [file] : [] })
+    if (!mayName(origin, file, root)) return selection()
+    return selection({ files: file.endsWith('/package.json') ? withManifest(file, root) : [file] })
   }
 
   if (!contains(home, start)) return selection()
@@ -144,6 +141,12 @@ export function select(request: PathRequest, root: string): Selection {
     files: [...named.filter((each) => !hidden.includes(each)), ...addons, ...manifest],
     hidden,
   })
+}
+
+/** A manifest with what it leads to. A `dist/package.json` with only a type is seldom the one that is meant. */
+function withManifest(file: string, root: string): string[] {
+  const main = isInstalled(file, root) ? resolve(homeOf(file, root), 'package.json') : file
+  return [...new Set([file, main, ...addonsAround(file)])].filter(isFile)
 }
 
 /** Matches what a text with computed parts can become. */

@@ -43,14 +43,14 @@ export class ComputedLoads {
   markArgument(node: Node, call: CallExpression): void {
     const marker = this.#marker
     const choices = mentionedChoices(marker, this.#finder('require'))
-    const { choose, isOpen } = this.#requireChoice(choices, node, true)
+    const { choose } = this.#requireChoice(choices, node, true)
     const real = marker.codeOf({ ...REAL, isLookedAt: true }, node)
     if (choose)
       marker.replaceExpression(
         node,
         `Object.assign(${choose(`(${real} || require)(id)`)}, ${real})`,
       )
-    else if (isOpen && marker.locations.calleeOf(call.callee).from) this.#report(node, call)
+    else if (marker.locations.calleeOf(call.callee).from) this.#report(node, call)
   }
 
   /** The same as `markRequire`, for `import()`. In the project's own files, a path with variables has become a glob by now. */

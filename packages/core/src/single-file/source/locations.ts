@@ -270,8 +270,10 @@ export class Locations {
           return name === 'fileURLToPath' ? withPath(start.path, 'path') : undefined
         if (name === 'pathToFileURL') return withPath(start.path, 'url')
         // A module's own path is real already.
-        const isOwn = [this.#module.file, dirname(this.#module.file)].includes(start.path)
-        if (name === 'realpathSync' && isOwn) return start
+        if (name === 'realpathSync') {
+          const { file } = this.#module
+          return start.path === file || start.path === dirname(file) ? start : undefined
+        }
         if (name === 'dirname') return withPath(dirname(start.path))
         const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.isResolve(node)
         return isJoin
@@ -345,9 +347,7 @@ export class Locations {
   propertyOfModule(node: Node): string | undefined {
     if (node.type !== 'MemberExpression' || node.computed || !this.isGlobal(node.object, 'module'))
       return undefined
-    const parent = this.scopes.parentOf(node)!
-    const isSet = parent.type === 'AssignmentExpression' && parent.left === node
-    return isSet ? undefined : node.property.name
+    return this.scopes.isAssigned(node) ? undefined : node.property.name
   }
 
   /** As in `path.parse(__filename).dir`. */

@@ -49,7 +49,7 @@ class MainChecks {
           : undefined
       case 'MemberExpression':
         if (isMember(node, 'main', (object) => locations.isMeta(object)))
-          return this.#isAssigned(node) ? undefined : true
+          return locations.scopes.isAssigned(node) ? undefined : true
         return this.#isParent(node) && isOnlyTested(node, locations) && this.#mayHaveParent(node)
           ? false
           : undefined
@@ -147,11 +147,6 @@ class MainChecks {
 
   #isParent(node: Node): boolean {
     return isMember(node, 'parent', (object) => this.#marker.locations.isGlobal(object, 'module'))
-  }
-
-  #isAssigned(node: Node): boolean {
-    const parent = this.#marker.locations.scopes.parentOf(node)!
-    return parent.type === 'AssignmentExpression' && parent.left === node
   }
 
   /** As in `module.parent === null`. */

@@ -105,13 +105,12 @@ function markRead(marker: Marker, { node, call }: PathUse, file: string): void {
   if (marker.isLeftOutside(file)) return
   const { callee } = call!.node
   context.host.watchFile(file)
-  const path = marker.fromRoot(file)
   module.edits.overwrite(
     callee.start,
     callee.end,
     HELPERS[call!.name as 'readFile' | 'readFileSync'].name,
   )
-  marker.replace(node, { kind: 'file', file: path, isRead: true })
+  marker.replace(node, { kind: 'file', file: marker.fromRoot(file), isRead: true })
 }
 
 function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<void> {

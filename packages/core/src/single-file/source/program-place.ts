@@ -27,10 +27,11 @@ export function markMainPlaces(marker: Marker, isMainModule: (node: Node) => boo
   const program: Mark = { kind: 'program', form: 'module', written: 'require.main' }
 
   for (const node of scopes.nodes) {
-    if (!/^(?:Identifier|MemberExpression)$/.test(node.type) || !isMainModule(node)) continue
+    if (node.type !== 'Identifier' && node.type !== 'MemberExpression') continue
     const read = scopes.parentOf(node)!
     const property = ['filename', 'path'].find((name) => isMember(read, name, (it) => it === node))
-    if (marker.isHandled(node) || isSet(property ? read : node, marker)) continue
+    if (!(property || seeksManifest) || !isMainModule(node)) continue
+    if (marker.isHandled(node) || scopes.isAssigned(property ? read : node)) continue
     if (property && (isOwn || seeksManifest || property === 'filename')) {
       // Any other package asks for that path in order to find its user's files.
       const first = seeksManifest ? program : isOwn && namesOutput(module.textOf(read))
@@ -94,11 +95,6 @@ function namesOutput(written: string): Mark & { kind: 'problem' } {
     hint: `Find the program's own files from __dirname, ${OR_LEAVE}`,
     value: written,
   }
-}
-
-function isSet(node: Node, { locations }: Marker): boolean {
-  const parent = locations.scopes.parentOf(node)!
-  return parent.type === 'AssignmentExpression' && parent.left === node
 }
 
 /** It may get into a variable, as in what compilers make of `require.main?.filename`. */

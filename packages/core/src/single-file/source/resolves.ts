@@ -1,8 +1,8 @@
 import type { CallExpression, Node } from 'oxc-parser'
 import { dirname, isRelative, relativeSpecifier, resolve } from '../../files/paths.js'
-import { isInstalled, splitPackageName } from '../../resolve/packages.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { isImportMeta, isMember, walk } from '../../syntax/parse.js'
-import { stringsIn } from '../node/mentions.js'
+import { namesPackage } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
 import { homeOf } from '../node/select.js'
 import { computed } from './computed-loads.js'
@@ -108,10 +108,7 @@ function markResolve(marker: Marker, call: CallExpression, loadsUnknown: boolean
 /** A package that spells out no part of the name resolves what its user asks for, such as a config to extend. */
 function mayMeanDependency(written: string, { module, context: { root } }: Marker): boolean {
   if (!isInstalled(module.file, root) || /[^/\0]/.test(written)) return true
-  const dependencies = dependenciesOf(homeOf(module.file, root))
-  return [...stringsIn(module.code)].some((each) =>
-    dependencies.includes(splitPackageName(each)[0]),
-  )
+  return namesPackage(module.code, dependenciesOf(homeOf(module.file, root)))
 }
 
 function isAbsolute(node: Node, { locations, module }: Marker): boolean {
