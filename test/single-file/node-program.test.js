@@ -1,4 +1,5 @@
 import commonjs from '@rollup/plugin-commonjs'
+import { build as buildWithEsbuild } from 'esbuild'
 import { rollup as build } from 'rollup'
 import { describe, expect, test } from 'vitest'
 import { adapters, esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
@@ -52,7 +53,9 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
         {
           'bin/tool.js': `#!/usr/bin/env node\n${REQUIRES}
             const script = path.join(path.dirname(process.argv[1]), ['tool', 'sub.js'].join('-'))
-            console.log(require.main === module, String(require('child_process').execFileSync(process.execPath, [script])))`,
+            console.log(require.main === module, String(require('child_process').execFileSync(process.execPath, [script])))
+            if (process.argv[9]) require('./no-bundler-takes-this.js')`,
+          'bin/no-bundler-takes-this.js': '<%= name %>',
           'bin/tool-sub.js': `console.log(module.parent, require('..' + '/package.json').name)`,
         },
         { bin: { tool: './bin/tool.js' } },
@@ -64,6 +67,50 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       })
       await expectSameOutput()
       expect(code).toMatch(/^#!\/usr\/bin\/env node\n/)
+    })
+
+    test('the project in `embed` runs from its own files, with its subcommands', async () => {
+      const files = {
+        'package.json': { ...MANIFEST, bin: 'bin/tool.cjs', dependencies: { dep: '*' } },
+        'bin/tool.cjs': `#!/usr/bin/env node
+          const { execFileSync } = require('child_process')
+          const cli = { command: (name) => execFileSync(process.execPath, [process.argv[1].replace('.cjs', '-' + name + '.cjs')]) }
+          console.log(String(cli.command('install')))`,
+        'bin/tool-install.cjs': `console.log(require('dep'), require('../package.json').version)`,
+        '.env': 'A SECRET',
+        ...pack('dep', { 'index.js': `module.exports = 'dep'` }),
+        ...pack('linter', { 'index.js': 'FOR DEVELOPMENT' }),
+      }
+      const build = (singleFile) =>
+        program(host, files, { ...settings, entry: 'bin/tool.cjs', singleFile })
+      expect((await build({})).report).toMatch(
+        /tool\.cjs:4:.*'bin\/tool-install\.cjs'.*subcommand.*add 'tool' to singleFile\.embed/s,
+      )
+      expect((await build({ outside: 'bin/tool-*' })).report).toBe('')
+
+      const { code, expectSameOutput } = await build({ embed: 'tool', strict: true })
+      await expectSameOutput()
+      expect(String(code.match(/(?<=base64,)[\w+/=]+/g).map(atob))).not.toMatch(/A SECRET|FOR DEV/)
+    })
+
+    test('a hook on `require` is reported, and patches the packages in `embed`', async () => {
+      const files = {
+        'main.cjs': `require('tracer'); console.log(require('dep').isPatched)`,
+        ...pack('dep', { 'index.js': `exports.isPatched = false` }),
+        ...pack('tracer', {
+          'index.js': `const Module = require('module'), load = Module.prototype.require
+            Module.prototype.require = function (id) {
+              const exports = load.call(this, id)
+              if (id.includes('dep')) exports.isPatched = true
+              return exports
+            }`,
+        }),
+      }
+      const build = (singleFile) =>
+        program(host, files, { ...settings, entry: 'main.cjs', singleFile })
+      expect((await build({})).report).toMatch(/tracer\/index\.js:2:.*sees no bundled module/)
+      const outside = 'node_modules/tracer/index.js'
+      await (await build({ embed: 'dep', outside, strict: true })).expectSameOutput()
     })
 
     test('`require` as an argument loads what its module names', async () => {
@@ -248,4 +295,42 @@ test('on Rollup, a command without an extension is read before the CommonJS plug
   await bundle.write({ file: project.path('dist/tool.cjs'), format: 'cjs' })
   project.remove('lib.js')
   expect((await node([project.path('dist/tool.cjs')])).stdout).toBe('lib\n')
+})
+
+describe('an output in the folder of its entry', () => {
+  async function buildTwice(files, singleFile) {
+    const project = createProject({ 'dist/data/a.txt': 'a', ...files })
+    const outputs = []
+    while (outputs.length < 2) {
+      await buildWithEsbuild({
+        absWorkingDir: project.root,
+        entryPoints: ['dist/main.cjs'],
+        outfile: 'dist/tool.cjs',
+        platform: 'node',
+        logLevel: 'silent',
+        plugins: [adapters.esbuild({ singleFile: { strict: true, ...singleFile } })],
+      })
+      outputs.push(project.read('dist/tool.cjs'))
+    }
+    expect(outputs[1]).toBe(outputs[0])
+    const alone = createProject({ 'tool.cjs': outputs[0] })
+    return node([alone.path('tool.cjs')], { env: { XDG_CACHE_HOME: alone.path('cache') } })
+  }
+  const MAIN = {
+    'dist/main.cjs': `#!/usr/bin/env node\n${REQUIRES} console.log(fs.readdirSync(__dirname + '/data'))`,
+  }
+
+  test('takes the files that lie there', async () => {
+    expect((await buildTwice(MAIN)).stdout).toBe(`[ 'a.txt' ]\n`)
+  })
+
+  test('does not take the output of the build before', async () => {
+    const files = { ...MAIN, 'package.json': { name: 'tool', bin: './dist/main.cjs' } }
+    expect((await buildTwice(files, { embed: 'tool' })).stdout).toBe(`[ 'a.txt' ]\n`)
+  })
+
+  test('says why the project cannot be in `embed` without a command', async () => {
+    const files = { ...MAIN, 'package.json': { name: 'tool' } }
+    await expect(buildTwice(files, { embed: 'tool' })).rejects.toThrow('none of its commands')
+  })
 })

@@ -19,7 +19,6 @@ import { mapAfter, mapComment, splitMapComment } from './embed/source-map.js'
 import { packageNamesIn, searchedFolders, wantedFiles } from './embed/wanted.js'
 import { externalFiles } from './lazy/graph.js'
 import { BUILT_URL, builtUrl, fileNameIn, splitUrl } from './marks.js'
-import { launcherFor } from './node/launcher.js'
 import { notEmbeddable, OR_LEAVE } from './problems.js'
 import { Report } from './report.js'
 import { STYLESHEET } from './syntax.js'
@@ -75,6 +74,7 @@ class Assembler {
     const { html } = options
     const site = this.#site
     for (const built of builds) this.#register(built)
+    for (const { chunk } of builds) if (chunk) site.addOutput(chunk)
     site.searches.add(searchedFolders(options, root), () =>
       wantedFiles(options, root, packageNamesIn(options, root)),
     )
@@ -187,8 +187,7 @@ class Assembler {
   }
 
   async #addScript(built: Built): Promise<void> {
-    const { options, root } = this.#assembly
-    const chunk = built.chunk && (launcherFor(built.chunk, options, root) ?? built.chunk)
+    const { chunk } = built
     // Without a chunk, the entry is a stylesheet.
     const fileName =
       chunk?.fileName ?? [...built.emitted.keys()].find((each) => each.endsWith('.css'))

@@ -57,7 +57,7 @@ export interface Loading {
   isWhole?: boolean
   /** It has a top-level await, so the mark stands for a promise. */
   waits?: boolean
-  /** It is the program, and runs as the main module. */
+  /** It is a command, and runs as the main module where it is the entry. */
   isMain?: boolean
 }
 

@@ -29,6 +29,9 @@ export const REQUIRE_METHOD =
 export const MAIN_SYNTAX =
   /(?:require|meta)\.main\b|module\.(?:parent\b|id\s*[!=]=)|Main\w*\(module\)|process\.mainModule\b|\bmain\s*\}\s*=\s*require\s*[^\s(]|argv\[1\][^;\n]{0,9}(?:endsWith|includes)\(|basename\(process\.argv\[1\]/
 
+/** A hook on Node's `require`. */
+export const HOOK_SYNTAX = /odule['")]*\.(?:prototype\.require|_load)\s*=[^=]/
+
 /** The name of a module that stands between an importer and what it loads. */
 export const SHIM = /([\da-f]+)\.modweave-(require|absent|package|namespace)\.[cm]js$/
 

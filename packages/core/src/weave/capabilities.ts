@@ -11,6 +11,7 @@ import { COPY, FACTORY_COPY_ID, INSTANCE_COPY_ID, INSTANCE_SYNTAX } from '../ins
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
 import type { SingleFileOptions } from '../single-file/api.js'
 import {
+  HOOK_SYNTAX,
   MAIN_SYNTAX,
   REFERENCE_SYNTAX,
   REQUIRE_METHOD,
@@ -229,15 +230,20 @@ const directImports = (trusted: readonly string[] | undefined): Capability => ({
 function references(options: SingleFileOptions): Capability[] {
   const names = [options.embed ?? []].flat().filter((each) => /^[\w@/.-]+$/.test(each))
   const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}(?:/[^'"\\n]*)?['"]`)
+  const commands = names.length > 0 ? ['^#!'] : []
+  const sources = [REFERENCE_SYNTAX, REQUIRE_SYNTAX, MAIN_SYNTAX, HOOK_SYNTAX].map(
+    ({ source }) => source,
+  )
   const rewrite: Rewrite = {
-    syntax: new RegExp(
-      [REFERENCE_SYNTAX.source, REQUIRE_SYNTAX.source, MAIN_SYNTAX.source, ...imports].join('|'),
-    ),
+    syntax: new RegExp([...sources, ...imports, ...commands].join('|')),
     readsPackages: true,
     browserSyntax: URL_SYNTAX,
-    *wants(code, file, { host }) {
+    *wants(code, file, { host, root }) {
       const { hasInCode } = yield* codeOf('syntax')
-      return hasInCode(code, syntaxOf(rewrite, host), languageOf(file), REQUIRE_METHOD)
+      return (
+        (yield* codeOf('singleFile')).isEmbeddedCommand({ code, file }, options, root) ||
+        hasInCode(code, syntaxOf(rewrite, host), languageOf(file), REQUIRE_METHOD)
+      )
     },
     *apply(module, context) {
       yield* (yield* codeOf('singleFile')).markReferences(module, context, options)

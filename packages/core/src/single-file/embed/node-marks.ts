@@ -104,9 +104,9 @@ export class NodeMarks {
     const { root, report } = this.#embedding.site
     if (this.files) {
       this.usesRequire = true
-      return file === undefined
-        ? REAL_REQUIRE
-        : this.files.moduleAt(resolve(root, file), loading, place)
+      if (file === undefined) return REAL_REQUIRE
+      const isMain = Boolean(loading.isMain) && this.#isEntry(file)
+      return this.files.moduleAt(resolve(root, file), { ...loading, isMain }, place)
     }
     if (file !== undefined && !report.isLeftOutside(undefined, resolve(root, file)))
       report.add(notEmbeddable(file, 'only Node can load it', `Build for Node, ${OR_LEAVE}`, place))

@@ -64,7 +64,6 @@ export class ScriptEmbedder {
       bundle: (file) => (this.#trail.includes(file) ? undefined : this.#programOf(file)),
     })
     const { files } = node
-    if (this.#trail.length === 0) files?.checkWanted()
     // A thread gets its own copy of them, so only if it may ask for one.
     if (this.#trail.length === 0 || node.hasGaps) files?.addWanted()
     for (const [at, { start }] of page === undefined
@@ -97,7 +96,8 @@ export class ScriptEmbedder {
     if (shareErrorsInCycles(edits, chunk, this.#embedding.warn))
       this.definitions.addHelpersOf(HELPERS.cycles.name)
     awaitEntry(edits, chunk.format)
-    files?.reportTooLarge()
+    if (this.#trail.length === 0) files?.checkWanted()
+    files?.reportMissing()
     const forNode = files && nodeAdditions(edits, chunk, files, node)
     const addons = files?.addons ?? []
     if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))

@@ -2,11 +2,12 @@ import { posix } from 'node:path'
 import { placeIn, type ModweaveError, type Place } from '../../base/errors.js'
 import { isFile, readBytes } from '../../files/disk.js'
 import { contains, dirname, relative, resolve } from '../../files/paths.js'
+import { entryFileOf } from '../lazy/graph.js'
 import { BUILT_URL, fileNameIn, isTemplate, splitUrl } from '../marks.js'
 import { missingFile, notEmbeddable, OR_LEAVE } from '../problems.js'
 import type { Report } from '../report.js'
 import type { Source } from './assets.js'
-import type { Emitted } from './built.js'
+import type { Chunk, Emitted } from './built.js'
 import { filesBelow } from './contents.js'
 import { Searches } from './searches.js'
 
@@ -29,7 +30,6 @@ export class Site {
   readonly root: string
   readonly publicFolder: string
   readonly base: string
-  readonly outputFolder: string | undefined
   readonly report: Report
   readonly emitted = new Map<string, Emitted>()
   /** The stylesheets that scripts import. */
@@ -39,16 +39,21 @@ export class Site {
   /** What stays outside and is to be written beside the output, by its name there. */
   readonly beside = new Map<string, Source>()
   readonly searches = new Searches((path) => this.staysOutside(path))
+  readonly #outputFolder: string
+  readonly #outputs = new Set<string>()
+  /** As in `dist/main.js`, which tsc has made, on its way to `dist/tool.js`. */
+  #outputFolderHasSources: boolean
   #publicFiles: string[] | undefined
 
   constructor(
-    { root, publicFolder = resolve(root, 'public'), base = '/', outputFolder }: SiteSettings,
+    { root, publicFolder = resolve(root, 'public'), base = '/', outputFolder = root }: SiteSettings,
     report: Report,
   ) {
     this.root = root
     this.publicFolder = publicFolder
     this.base = base
-    this.outputFolder = outputFolder
+    this.#outputFolder = outputFolder
+    this.#outputFolderHasSources = outputFolder === root
     this.report = report
   }
 
@@ -59,12 +64,18 @@ export class Site {
     ))
   }
 
+  /** Takes note of a script that the build writes, so that none goes into its own successor. */
+  addOutput({ fileName, graph }: Chunk): void {
+    const file = resolve(this.#outputFolder, fileName)
+    this.#outputs.add(file).add(`${file}.map`)
+    this.#outputFolderHasSources ||= contains(this.#outputFolder, entryFileOf(graph) ?? this.root)
+  }
+
   /** Whether the `outside` option names a path, or the path is the output's. */
   staysOutside(path: string): boolean {
-    const { root, report, outputFolder = root } = this
     return (
-      report.isLeftOutside(undefined, path) ||
-      (outputFolder !== root && contains(outputFolder, path))
+      this.report.isLeftOutside(undefined, path) ||
+      (this.#outputFolderHasSources ? this.#outputs.has(path) : contains(this.#outputFolder, path))
     )
   }
 

@@ -19,6 +19,7 @@ import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
 import { Gaps } from './gaps.js'
 import { foundBy } from './installed.js'
+import { packageStartedBy, startsNoCommand } from './launcher.js'
 import { includedBy, namesPackage } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
 import { filesAround, passedOn } from './passed-places.js'
@@ -53,6 +54,8 @@ export class NodeFiles {
   /** Those that `embed` names, each with a folder that it is found from. */
   readonly #packages: ReadonlyMap<string, string>
   readonly #options: SingleFileOptions
+  /** The package whose command is the entry. */
+  #started: string | undefined
 
   /** @param graph The modules that are bundled. */
   constructor(site: Site, assets: Assets, options: SingleFileOptions, graph: ModuleGraph) {
@@ -82,10 +85,13 @@ export class NodeFiles {
     return this.#packages.size > 0
   }
 
-  /** Throws for a name in the `embed` option that is no package which this script can see. */
+  /** Once all marks are replaced. Throws for a name in `embed` that is no package which this script sees or starts. */
   checkWanted(): void {
-    for (const name of packageNamesIn(this.#options, this.#site.root))
-      if (!this.#packages.has(name)) throw matchesNothing(name)
+    const { root } = this.#site
+    for (const name of packageNamesIn(this.#options, root)) {
+      if (this.#packages.has(name) || name === this.#started) continue
+      throw readManifest(root)?.name === name ? startsNoCommand(name) : matchesNothing(name)
+    }
   }
 
   /** Brings in what the `embed` option names. */
@@ -204,13 +210,16 @@ export class NodeFiles {
     this.#addAll([file], place)
     this.hasWaitingModules ||= Boolean(waits)
     const path = quote(relative(root, file))
+    if (isMain) this.#started = packageStartedBy(file, root)
     if (isMain) return `${FILES}.start(${path})`
     return waits ? `${DYNAMIC_IMPORT}(${FILES}.href(${path}))` : `${FILES}.require(${path})`
   }
 
   /** Once all marks are replaced. */
-  reportTooLarge(): void {
+  reportMissing(): void {
     const { root, report } = this.#site
+    const entry = entryFileOf(this.#graph)
+    if (entry) this.#gaps.checkSubcommands(entry, (file) => this.#table.has(file))
     for (const [name, place] of this.#tooLarge) {
       if (!this.#table.has(name))
         report.add(tooLargeToGuess(relative(root, name), formatSize(sizeOf({ name })), place))
@@ -340,7 +349,7 @@ export class NodeFiles {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
     for (const file of this.#addSubfolders(folder)) {
-      if (this.#site.report.isLeftOutside(undefined, file)) continue
+      if (this.#site.staysOutside(file)) continue
       this.#complete.add(file)
       this.#table.add(file, undefined, true)
     }

@@ -1,15 +1,20 @@
 import { isBuiltin } from 'node:module'
-import { basename } from 'node:path'
-import { ModweaveError, type Place } from '../../base/errors.js'
+import { basename, extname } from 'node:path'
+import { ModweaveError, placeIn, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
+import { isFile } from '../../files/disk.js'
 import { isScript } from '../../files/languages.js'
-import { contains, relative, slash } from '../../files/paths.js'
+import { contains, relative, slash, withoutExtension } from '../../files/paths.js'
+import { tryReadText } from '../../files/text.js'
 import { findPackage, isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { isPrivateName } from '../embed/contents.js'
 import type { Site } from '../embed/site.js'
 import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
+import { packageStartedBy } from './launcher.js'
 import type { Needs } from './needs.js'
+
+const SUBCOMMAND = /\.command\(\s*['"`]([\w-]+)/g
 
 /** Reports where files that go inside would still act otherwise than on disk. */
 export class Gaps {
@@ -48,6 +53,31 @@ export class Gaps {
       const hint =
         'Load them with import.meta.glob, which bundles them. If they run in another thread or process, add this file to singleFile.outside.'
       report.add(runsTwice(relative(root, file), `${relative(root, folder)}/`, hint, place))
+    }
+  }
+
+  /**
+   * As git does, `tool.js` may run `tool-install.js` for `.command('install')`. It finds that by
+   * the path that it was started with, which is now the output's.
+   */
+  checkSubcommands(entry: string, isInside: (file: string) => boolean): void {
+    const { root, report } = this.#site
+    const { text = '' } = tryReadText(entry) ?? {}
+    for (const { 1: name, index } of text.matchAll(SUBCOMMAND)) {
+      const stem = `${withoutExtension(entry)}-${name}`
+      const file = [stem + extname(entry), `${stem}.js`, stem].find(isFile)
+      if (!file || this.#bundled.has(file) || isInside(file)) continue
+      if (report.isLeftOutside(undefined, file)) continue
+      const own = packageStartedBy(entry, root)
+      const whole = own ? ` add ${show(own)} to singleFile.embed,` : ''
+      report.add(
+        notEmbeddable(
+          relative(root, file),
+          'it is a subcommand that is started from beside the entry',
+          `Load it with import() in the command's action,${whole} ${OR_LEAVE}`,
+          placeIn(entry, text, index),
+        ),
+      )
     }
   }
 

@@ -1,39 +1,44 @@
+import { ModweaveError } from '../../base/errors.js'
+import { show } from '../../base/settings.js'
 import { relative, resolve } from '../../files/paths.js'
 import { isInstalled, readManifest, splitInstalledPath } from '../../resolve/packages.js'
+import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
-import type { Chunk } from '../embed/built.js'
 import { packageNamesIn } from '../embed/wanted.js'
-import { entryFileOf, graphFrom } from '../lazy/graph.js'
 import { mark } from '../marks.js'
 import { homeOf } from './select.js'
 
-/**
- * A package in `embed` runs from its own files, also where the entry is its command. The output then
- * only starts that. Nothing for any other entry.
- */
-export function launcherFor(
-  chunk: Chunk,
+/** A package in `embed` runs from its own files, and so does its command. */
+export function isEmbeddedCommand(
+  { code, file }: Pick<SourceModule, 'code' | 'file'>,
   options: SingleFileOptions,
   root: string,
-): Chunk | undefined {
-  const entry = entryFileOf(chunk.graph)
-  if (entry === undefined || !isInstalled(entry, root) || !isCommand(entry, root)) return undefined
-  if (!packageNamesIn(options, root).includes(splitInstalledPath(entry)![0])) return undefined
-  const shebang = /^#!.*\n/.exec(chunk.code)?.[0] ?? ''
-  const start = mark({ kind: 'require', file: relative(root, entry), isWhole: true, isMain: true })
-  const empty = { imports: [], lazyImports: [], isExternal: false, isCommonJs: false }
-  return {
-    ...chunk,
-    code: `${shebang}${start};\n`,
-    map: chunk.map && JSON.stringify({ version: 3, sources: [], names: [], mappings: '' }),
-    graph: graphFrom(chunk.graph.entry, () => empty),
-    hasLazyWrappers: false,
-  }
+): boolean {
+  const name = code.startsWith('#!') ? packageStartedBy(file, root) : undefined
+  return name !== undefined && packageNamesIn(options, root).includes(name)
 }
 
-function isCommand(file: string, root: string): boolean {
+/** Leaves nothing of such a command to bundle: the output only starts it. */
+export function replaceByLauncher(module: SourceModule, root: string): void {
+  const { code, file } = module
+  const start = mark({ kind: 'require', file: relative(root, file), isWhole: true, isMain: true })
+  module.replace({ start: 0, end: code.length }, `${/.*/.exec(code)![0]}\n${start};\n`)
+}
+
+/** The name of the package that has a file as its command. That may be the project itself. */
+export function packageStartedBy(file: string, root: string): string | undefined {
   const home = homeOf(file, root)
-  const { bin = {} } = readManifest(home) ?? {}
+  const { name, bin = {} } = readManifest(home) ?? {}
   const paths = typeof bin === 'string' ? [bin] : Object.values(bin)
-  return paths.some((path) => resolve(home, path) === file)
+  if (!paths.some((path) => resolve(home, path) === file)) return undefined
+  // A package may be installed under another name than its own.
+  return isInstalled(file, root) ? splitInstalledPath(file)![0] : name
+}
+
+export function startsNoCommand(name: string): ModweaveError {
+  return new ModweaveError('INVALID_OPTION', {
+    reason: `${show(name)} in singleFile.embed is the project itself, and the entry is none of its commands.`,
+    hint: 'Name the entry in the bin field of package.json. It must start with #!, and be a file that Node can run: nothing is then compiled.',
+    value: name,
+  })
 }

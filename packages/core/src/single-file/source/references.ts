@@ -5,6 +5,7 @@ import { isInstalled } from '../../resolve/packages.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { packageNamesIn } from '../embed/wanted.js'
+import { isEmbeddedCommand, replaceByLauncher } from '../node/launcher.js'
 import { findLiveImports, readLive } from './live-bindings.js'
 import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
@@ -13,6 +14,7 @@ import { markWholeMeta } from './own-place.js'
 import { findPathUses } from './path-uses.js'
 import { markPaths } from './paths.js'
 import { markParentPlace, markProjectFolder } from './program-place.js'
+import { markRequireHooks } from './require-hooks.js'
 import { markRequires } from './requires.js'
 import { markResolves } from './resolves.js'
 import { markLink, markUrlArguments } from './urls.js'
@@ -23,6 +25,8 @@ export function* markReferences(
   context: Context,
   options: SingleFileOptions,
 ): Task<void> {
+  if (isEmbeddedCommand(module, options, context.root))
+    return replaceByLauncher(module, context.root)
   const liveImports = findLiveImports(module, packageNamesIn(options, context.root), context)
   const marker = new Marker(module, context, options)
   const { handled, locations } = marker
@@ -58,6 +62,7 @@ export function* markReferences(
     markMainChecks(marker)
     markProjectFolder(marker)
     markParentPlace(marker)
+    markRequireHooks(marker)
     const loadsUnknown = yield* markRequires(marker, nodes)
     markResolves(marker, nodes, loadsUnknown)
     markWholeMeta(marker)
