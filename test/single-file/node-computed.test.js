@@ -50,6 +50,8 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
           'a/index.js': `export default 'a'`,
           'langs/de.js': `export default 'de'`,
           'langs/template.js': `export default <%= name %>`,
+          'langs/broken.js': `export * from './absent.js'`,
+          'langs/lazy.js': `export default () => import('./absent.js')`,
         },
         MODULE,
       ),

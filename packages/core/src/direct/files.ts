@@ -35,13 +35,16 @@ const noFacts = (): Facts => new Facts()
 
 /** What tracing has read. It reads each file once, and never looks for changes. */
 export class Files {
-  /** Set where the process reads the whole project, and makes no later run. */
-  readonly listings: Listings | undefined
+  /** The process reads the whole project, and makes no later run. */
+  readonly readsAll: boolean
+  readonly #listings: Listings | undefined
   readonly #facts = new Map<string, Facts>()
   readonly #resolver = new Resolver()
 
+  /** @param listings From a process that reads the whole project. */
   constructor(listings?: Listings) {
-    this.listings = listings
+    this.readsAll = listings !== undefined
+    this.#listings = listings
   }
 
   #about(file: string): Facts {
@@ -77,7 +80,7 @@ export class Files {
   #readShape(file: string): Shape {
     // What is not read yet, or needs the parser, is worth keeping for a later run.
     const usesText =
-      isScript(file) && (this.listings || (this.#about(file).text && this.#statementsIn(file)))
+      isScript(file) && (this.readsAll || (this.#about(file).text && this.#statementsIn(file)))
     const text = usesText ? this.read(file) : undefined
     return text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
   }
@@ -179,7 +182,7 @@ export class Files {
    */
   guess(specifier: string, importer: string): string | undefined {
     if (!isRelative(specifier)) return undefined
-    const listed = this.listings?.fileFor(specifier, importer)
+    const listed = this.#listings?.fileFor(specifier, importer)
     if (listed !== undefined) return listed
     const exact = resolve(dirname(importer), specifier)
     return this.read(exact) ? exact : this.#resolver.resolve(specifier, importer)

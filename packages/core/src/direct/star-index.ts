@@ -24,7 +24,7 @@ export class StarIndex {
 
   constructor(barrel: string, stars: readonly Request[], files: Files) {
     this.#files = files
-    this.#countdown = files.listings ? 1 : FEW_NAMES
+    this.#countdown = files.readsAll ? 1 : FEW_NAMES
     this.#withValues = new Set(
       stars.flatMap(({ specifier, typeOnly }) => (typeOnly ? [] : specifier)),
     )

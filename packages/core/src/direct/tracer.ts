@@ -5,6 +5,7 @@ import { memoTask, type Task } from '../base/task.js'
 import { display, isAbsolute, isRelative, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
 import type { Shape } from '../syntax/exports/shape.js'
+import { GAP } from '../syntax/exports/statements.js'
 import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
 import type { Coverage } from './coverage.js'
 import type { Cycles } from './cycles.js'
@@ -20,8 +21,7 @@ export function inBarrelOrder(a: Trace, b: Trace): number {
   return a.through.map(({ at }, depth) => at - (b.through[depth]?.at ?? at)).find(Boolean) ?? 0
 }
 
-const USE_CLIENT =
-  /^\uFEFF?(?:\s|\/\/.*[\r\n]|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|(['"])use strict\1;?)*(['"])use client\2/
+const USE_CLIENT = new RegExp(`^${GAP}(?:(['"])use strict\\1;?${GAP})*(['"])use client\\2`)
 
 export const isClientModule = (code = ''): boolean =>
   code.includes('use client') && USE_CLIENT.test(code)

@@ -6,13 +6,13 @@ import modulePlace from '../../runtime/node/module-place.js?minified'
 import ownPackage from '../../runtime/node/own-package.js?minified'
 import threadCode from '../../runtime/node/thread-code.js?minified'
 import { quote } from '../../syntax/codegen.js'
-import { matchesInCode } from '../../syntax/outline.js'
 import { entryIdsOf, externalsOf } from '../lazy/graph.js'
 import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
 import { NodeFiles } from '../node/files.js'
 import { seeksManifest } from '../node/passed-places.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import { UNKNOWN } from '../source/locations.js'
+import { specifiersInCode } from '../specifiers.js'
 import { IMPORT_META } from '../syntax.js'
 import type { Chunk } from './built.js'
 import type { Definitions } from './definitions.js'
@@ -24,8 +24,6 @@ type NodeMark = Extract<
   Mark,
   { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' | 'module' | 'program' }
 >
-
-const IMPORT = /(\b(?:from|import)\s*\(?\s*)(["'`])([^"'`\n]+)\2/g
 
 interface Script {
   chunk: Chunk
@@ -88,16 +86,16 @@ export class NodeMarks {
     if (!this.files) return quote(code)
     this.usesMeta = true
     const externals = externalsOf(graph)
-    const imports = matchesInCode(externals.size > 0 ? code : '', IMPORT).filter(
-      ([, , , specifier]) => externals.has(specifier!) && !isBuiltin(specifier!),
+    const imports = specifiersInCode(externals.size > 0 ? code : '').filter(
+      ({ specifier, kind }) =>
+        kind === 'import' && externals.has(specifier) && !isBuiltin(specifier),
     )
-    let from = 0
-    const parts = imports.flatMap(({ 0: text, 1: head, 3: specifier, index }) => {
-      const before = code.slice(from, index) + head
-      from = index + text.length
-      return [before, specifier!]
-    })
-    return `${threadCode}(${IMPORT_META},[${[...parts, code.slice(from)].map(quote).join()}])`
+    const parts = imports.flatMap(({ specifier, start }, at) => [
+      code.slice(imports[at - 1]?.end, start),
+      specifier,
+    ])
+    const rest = code.slice(imports.at(-1)?.end)
+    return `${threadCode}(${IMPORT_META},[${[...parts, rest].map(quote).join()}])`
   }
 
   #require({ file, ...loading }: Loading & { file?: string }, place: Place | undefined): string {

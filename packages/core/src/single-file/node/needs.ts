@@ -5,13 +5,14 @@ import { languageOf } from '../../files/languages.js'
 import { readText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
 import type { Resolver } from '../../resolve/resolver.js'
-import { hasInCode, matchesInCode } from '../../syntax/outline.js'
+import { hasInCode } from '../../syntax/outline.js'
 import { SourceModule } from '../../syntax/source-module.js'
 import type { PathRequest } from '../marks.js'
 import { branchesOf } from '../source/choices.js'
 import { Locations, UNKNOWN } from '../source/locations.js'
 import { fateOf } from '../source/own-place.js'
 import { findPathUses } from '../source/path-uses.js'
+import { specifiersInCode } from '../specifiers.js'
 import { REFERENCE_SYNTAX, REQUIRE_METHOD, REQUIRE_SYNTAX } from '../syntax.js'
 import { dataAround } from './passed-places.js'
 import { modulesMatching, requestOf } from './select.js'
@@ -29,7 +30,6 @@ export interface Needs {
 const COMPUTES = new RegExp(
   `${REFERENCE_SYNTAX.source}|${REQUIRE_SYNTAX.source}|\\bimport\\s*\\(\\s*[^'"]`,
 )
-const PLAIN_IMPORTS = /\b(require|import|from)\s*\(?\s*(['"])([^'"\n]+)\2/g
 const FOCUS = new RegExp(`\\b(?:require|import)\\b|${REFERENCE_SYNTAX.source}`)
 
 /** None for a file that does not parse, which may be a template. */
@@ -50,8 +50,7 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
   attempt(() => {
     const { text } = readText(file)
     if (!hasInCode(text, COMPUTES, languageOf(file), REQUIRE_METHOD)) {
-      for (const [, word, , specifier] of matchesInCode(text, PLAIN_IMPORTS))
-        add(specifier!, word === 'require' ? word : 'import')
+      for (const { specifier, kind } of specifiersInCode(text)) add(specifier, kind)
       return
     }
     const module = new SourceModule(file, text, undefined, FOCUS)

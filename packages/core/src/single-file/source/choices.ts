@@ -14,11 +14,11 @@ import {
 import { readText } from '../../files/text.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
-import { matchesInCode } from '../../syntax/outline.js'
 import { parse, withoutTypes } from '../../syntax/parse.js'
 import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
 import { homeOf, modulesMatching, patternOf } from '../node/select.js'
+import { specifiersAnywhere, specifiersInCode, type WrittenSpecifier } from '../specifiers.js'
 import { fixedFolderOf, UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { isMarked } from './path-uses.js'
@@ -95,7 +95,9 @@ export function choicesFor(
 export function mentionedChoices({ module, context }: Marker, find: Resolve): Choices {
   const home = homeOf(module.file, context.root)
   const dependencies = dependenciesOf(home)
-  const required = Array.from(module.code.matchAll(IMPORTS), ([, , specifier]) => specifier!)
+  const required = specifiersAnywhere(module.code).flatMap(({ specifier, isDynamic }) =>
+    isDynamic ? [] : specifier,
+  )
   const modules = [...new Set([...stringsIn(module.code), ...required])].flatMap((specifier) => {
     const isOwn = /^\.\.?\/./.test(specifier)
     const isMeant = isOwn || dependencies.includes(splitPackageName(specifier)[0])
@@ -118,18 +120,18 @@ export function branchesOf(wrapped: Node): Node[] {
     : [node]
 }
 
-const IMPORTS = /(?:\brequire\s*\(|^import\b[^'"(]*)\s*(['"])([^'"]+)\1/gm
-
 /** A choice is a guess, which must not fail the build: it may be a template, or need a package that is absent. */
 export function canBeBundled(file: string, find: Resolve): boolean {
   if (!/\.[cm]?js$/.test(file)) return true
   const outcome = attempt(() => {
     const { text } = readText(file)
     parse(file, text)
-    const isFound = ([, , specifier]: RegExpExecArray): boolean =>
-      isBuiltin(specifier!) || find(specifier!, file) !== undefined
+    const isFound = ({ specifier, isDynamic }: WrittenSpecifier): boolean =>
+      (isDynamic && !isRelative(specifier)) ||
+      isBuiltin(specifier) ||
+      find(specifier, file) !== undefined
     // Reading the tree of each choice would cost more than the rest. Only a miss may be in a comment.
-    return [...text.matchAll(IMPORTS)].every(isFound) || matchesInCode(text, IMPORTS).every(isFound)
+    return specifiersAnywhere(text).every(isFound) || specifiersInCode(text).every(isFound)
   })
   return !(outcome instanceof ModweaveError) && outcome
 }

@@ -49,7 +49,9 @@ export interface Statements {
 /** Unlike `\b`, it does not take `enum$` for a keyword. */
 const END = String.raw`(?![\w$\\\x80-\uffff])`
 const NAME = String.raw`[\w$]+${END}`
-const GAP = String.raw`(?:\s|//.*[\r\n]|/\*[^*]*\*+(?:[^*/][^*]*\*+)*/)*`
+const BLOCK_COMMENT = String.raw`/\*[^*]*\*+(?:[^*/][^*]*\*+)*/`
+/** The source of a pattern for any white space and comments between two tokens. */
+export const GAP = String.raw`(?:\s|//.*[\r\n]|${BLOCK_COMMENT})*`
 const SOURCE = String.raw`('[^'\\\n]*'|"[^"\\\n]*")(?!${GAP}(?:with|assert)\b)(?:[ \t]*;)?`
 const LIST = String.raw`\{([^{}'"]*)\}`
 const sticky = (source: string): RegExp => new RegExp(source, 'y')
@@ -68,7 +70,7 @@ const DEFAULT = sticky(
 )
 const SPECIFIER = /\s*(type\s+(?!as\s))?([\w$]+)(?:\s+as\s+([\w$]+))?\s*(?:,|$)/y
 const NEXT_DECLARATOR = /\s*(?:[[{/]|[^\s<>()[\]{}|&.,;=:!]+\s*(?:[,;=:!/]|$))/my
-const TRIVIA = /(?:[\s;]+|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/|^\uFEFF?#!.*)*/y
+const TRIVIA = sticky(String.raw`(?:[\s;]+|//.*|${BLOCK_COMMENT}|^\uFEFF?#!.*)*`)
 const CALL_OR_META = /\s*[(.]/y
 const USE_STRICT = /(['"])use strict\1(?:;|(?=\s*(?:import|export)\b))/y
 /** What a half-written file often has. The parser then says where the error is. */
