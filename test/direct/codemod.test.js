@@ -52,7 +52,19 @@ test.each([
   ],
   [
     `import {\n  a2, // two\n} from './lib/a'\nimport { a } from './lib' // one`,
-    `import {\n  a2, // two\n  a,\n} from './lib/a'\n// one`,
+    `// one\nimport {\n  a2, // two\n  a,\n} from './lib/a'\n`,
+  ],
+  [
+    `import { a2 } from './lib/a'\nimport x from 'x'\n// why\n// a\nimport { a } from './lib'\nimport y from 'y'`,
+    `// why\n// a\nimport { a2, a } from './lib/a'\nimport x from 'x'\nimport y from 'y'`,
+  ],
+  [
+    `import { a2 } from './lib/a'\n\n// Others\nimport { a } from './lib'\nimport y from 'y'`,
+    `import { a2, a } from './lib/a'\n\n// Others\nimport y from 'y'`,
+  ],
+  [
+    `import Button from './lib/button'\nimport {size} from './lib'\n`,
+    `import Button, {size} from './lib/button'\n`,
   ],
   [
     `import Button from './lib/button'\nimport { size } from './lib'\n`,
@@ -679,3 +691,35 @@ test('--exclude leaves a file that does not parse, and a missing base of the tsc
   expect(app).toBe(`import { a } from './lib/a.js'`)
   expect(stderr).toMatch(/warning .*\.generated\/tsconfig\.json' not found/)
 })
+
+test.each([
+  ['app.js', {}, 'kit/Button/Button.js'],
+  ['app.ts', { module: 'nodenext' }, 'kit/Button/Button.js'],
+  ['app.ts', { moduleResolution: 'bundler' }, 'kit/Button/Button'],
+  ['app.jsx', {}, 'kit/Button/Button'],
+])('in an ES package, %s under %j gets the subpath %s', async (name, compilerOptions, after) => {
+  const { app } = await appAfter({
+    'package.json': { type: 'module' },
+    'tsconfig.json': { compilerOptions },
+    'node_modules/kit/package.json': { name: 'kit', sideEffects: false },
+    'node_modules/kit/index.js': `export { Button } from './Button/Button.js'`,
+    'node_modules/kit/Button/Button.js': 'export const Button = 1',
+    [name]: `import { Button } from 'kit'`,
+  })
+  expect(app).toBe(`import { Button } from '${after}'`)
+})
+
+test.each([{}, { './lib/*': './lib/*' }])(
+  "the subpath of a module's folder is taken, also beside %j",
+  async (more) => {
+    const exports = { '.': './lib/index.js', './*': './lib/*/index.js', ...more }
+    const { app } = await appAfter({
+      'node_modules/kit/package.json': { name: 'kit', type: 'module', sideEffects: false, exports },
+      'node_modules/kit/lib/index.js': `export { Button } from './button/button.js'`,
+      'node_modules/kit/lib/button/index.js': `export { Button } from './button.js'`,
+      'node_modules/kit/lib/button/button.js': 'export const Button = 1',
+      'app.js': `import { Button } from 'kit'`,
+    })
+    expect(app).toBe(`import { Button } from 'kit/button'`)
+  },
+)

@@ -16,6 +16,9 @@ const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g
 /** Braces with a name on each line. It captures what stands before the first, and after the last. */
 const WRAPPED = /\{\s*?((?:\r\n?|\n)[ \t]*)[^\s}][^}]*?(,?\s*)\}/
 const ON_ONE_LINE = /^[ \t]*import\b[^{\r\n]*\{[^}\r\n]+\}/m
+const REST_OF_LINE = /[ \t]*(\/\/.*)?(?:\r\n?|\n|$)/y
+/** Line comments that follow an import or an export at once. After a blank line they would be a heading for several. */
+const COMMENT_LINES = /['"];?[ \t]*(?:\r\n?|\n)((?:[ \t]*\/\/.*(?:\r\n?|\n))+)$/
 /** That of most formatters. */
 const LINE_WIDTH = 80
 
@@ -117,7 +120,9 @@ class Editor {
       staying.names = taken.filter((each) => !homes.has(each))
       for (const [name, comment, isBehind] of this.#commentsIn(statement))
         (homes.get(name) ?? staying)[isBehind ? 'behind' : 'above'].push(comment)
-      replaced.set(statement, staying.names.length > 0 ? [staying, ...own] : own)
+      const groups = staying.names.length > 0 ? [staying, ...own] : own
+      if (groups.length > 0) replaced.set(statement, groups)
+      else homes.get(taken[0]!)!.above.push(...this.#remove(statement))
     }
 
     for (const [statement, groups] of replaced) this.#replace(statement, groups)
@@ -132,21 +137,26 @@ class Editor {
     )
   }
 
+  /** Gives the comments that were about the statement, which go with its names. */
+  #remove(statement: Statement): string[] {
+    const { start, end } = statement
+    const lineStart = start - this.#indentOf(statement).length
+    REST_OF_LINE.lastIndex = end
+    const [rest, behind] = REST_OF_LINE.exec(this.#text) ?? []
+    if (rest === undefined || !this.#startsLine(lineStart)) {
+      const blank = /^[ \t]*(?=[^\s])/.exec(this.#text.slice(end, end + 80))?.[0] ?? ''
+      this.#overwrite(start, end + blank.length, '')
+      return []
+    }
+    const above =
+      COMMENT_LINES.exec(this.#text.slice(Math.max(0, lineStart - 1000), lineStart))?.[1] ?? ''
+    this.#overwrite(lineStart - above.length, end + rest.length, '')
+    return [...(above.match(COMMENT) ?? []), ...(behind ? [behind] : [])]
+  }
+
   #replace(statement: Statement, groups: readonly Group[]): void {
     const { start, end, keyword, source } = statement
     const indent = this.#indentOf(statement)
-    if (groups.length === 0) {
-      const rest = /[ \t]*(?:\r\n?|\n|$)|[ \t]*/y
-      rest.lastIndex = end
-      const [blank] = rest.exec(this.#text)!
-      const isAlone = /[\r\n]/.test(blank) && this.#startsLine(start - indent.length)
-      this.#overwrite(
-        isAlone ? start - indent.length : start,
-        isAlone || !/[\r\n]/.test(blank) ? end + blank.length : end,
-        '',
-      )
-      return
-    }
     const semicolon = this.#text[end - 1] === ';' ? ';' : ''
     const [inline, wrapped] = this.#layoutsOf(statement)
     const lines: string[] = []
@@ -184,14 +194,16 @@ class Editor {
 
     if (open === -1) {
       const from = head.search(/\s+from\s*$/)
+      const padding = paddingIn(ON_ONE_LINE.exec(this.#text)?.[0] ?? '')
+      const braces = (all: string[]): string => `{${padding}${all.join(', ')}${padding}}`
       // `import type A, { B }` is not allowed.
       if (isTypes)
         this.#overwrite(
           start,
           start + from,
-          `import type { default as ${taken[0]!.as}, ${list.join(', ')} }`,
+          `import type ${braces([`default as ${taken[0]!.as}`, ...list])}`,
         )
-      else this.#insert(start + from, `, { ${list.join(', ')} }`)
+      else this.#insert(start + from, `, ${braces(list)}`)
       return
     }
     const last = head.slice(0, close).trimEnd().length
@@ -246,7 +258,7 @@ class Editor {
     const [, open, close] = WRAPPED.exec(head.replaceAll(COMMENT, '')) ?? []
     // A statement that is wrapped does not show whether braces are padded.
     const model = open === undefined ? head : (ON_ONE_LINE.exec(this.#text)?.[0] ?? '')
-    const padding = /\{[^\s}]/.test(model) ? '' : ' '
+    const padding = paddingIn(model)
     return [
       { open: padding, between: ', ', close: padding },
       open === undefined
@@ -265,6 +277,8 @@ class Editor {
     return offset === 0 || /[\r\n\uFEFF]/.test(this.#text[offset - 1]!)
   }
 }
+
+const paddingIn = (clause: string): string => (/\{[^\s}]/.test(clause) ? '' : ' ')
 
 const isValue = ({ typeOnly }: Taken): boolean => !typeOnly
 

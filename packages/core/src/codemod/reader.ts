@@ -1,3 +1,4 @@
+import { extname } from 'node:path'
 import { attempt, unlessError, type ModweaveError } from '../base/errors.js'
 import { createContext, standaloneHost, type Host } from '../base/host.js'
 import { memo } from '../base/memo.js'
@@ -234,6 +235,8 @@ export class Reader {
     if (depth === 0) return `for ${taken.imported}, ${DEPENDS_ON_PLATFORM}`
 
     const relativeModel = () => this.#relativeModel(importer, through[0]!.file)
+    const toNamesake = (): Move | undefined =>
+      route.isOfPackage ? this.#moveToNamesake(taken, trace, route, importer) : undefined
     for (let at = depth; at > 0; at--) {
       const { file, name } = through[at] ?? trace
       // To an ES module in Node, the default export of compiled CommonJS is all of its exports.
@@ -243,26 +246,38 @@ export class Reader {
       if (specifier === undefined) continue
       if (encoding === 'latin1' && !isAscii(specifier + name))
         return 'its encoding cannot hold the new specifier'
-      return { taken, file, name, specifier, typeOnly, trace }
+      // With `"./*": "./*"`, every file has a subpath, beside those that are meant to be used.
+      const meant = isScript(specifier) ? toNamesake() : undefined
+      return meant && !isScript(meant.specifier)
+        ? meant
+        : { taken, file, name, specifier, typeOnly, trace }
     }
-    return route.isOfPackage ? this.#moveToNamesake(taken, trace, route, importer) : undefined
+    return toNamesake()
   }
 
-  /** A package may offer `kit/useButton` beside its barrel, with the same name from the same private module. */
+  /**
+   * A package may offer the same name from the same private module beside its barrel: as `kit/useButton`,
+   * or by the index of that module's folder.
+   */
   #moveToNamesake(taken: Taken, trace: Trace, route: Route, importer: string): Move | undefined {
     const { imported: name, typeOnly } = taken
-    const [barrel] = trace.through
-    const subpath = `${splitInstalledPath(barrel!.file)![0]}/${name}`
-    const file = this.#speller.resolve(subpath, importer)
-    if (file === undefined || file === barrel!.file) return undefined
-    const other = runSync(this.#tracer.trace(file, name, true))
-    const isSame =
-      typeof other !== 'string' &&
-      other.file === trace.file &&
-      other.name === trace.name &&
-      !other.through.some(({ effects }) => effects?.length)
-    const specifier = isSame ? route.spell(file, name, () => undefined) : undefined
-    return specifier === undefined ? undefined : { taken, file, name, specifier, typeOnly, trace }
+    const barrel = trace.through[0]!.file
+    const candidates = [
+      this.#speller.resolve(`${splitInstalledPath(barrel)![0]}/${name}`, importer),
+      this.#speller.resolve(`./index${extname(trace.file)}`, trace.file),
+    ]
+    for (const file of candidates) {
+      if (file === undefined || file === barrel) continue
+      const other = runSync(this.#tracer.trace(file, name, true))
+      const isSame =
+        typeof other !== 'string' &&
+        other.file === trace.file &&
+        other.name === trace.name &&
+        !other.through.some(({ effects }) => effects?.length)
+      const specifier = isSame ? route.spell(file, name, () => undefined) : undefined
+      if (specifier !== undefined) return { taken, file, name, specifier, typeOnly, trace }
+    }
+    return undefined
   }
 }
 

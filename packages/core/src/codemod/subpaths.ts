@@ -44,19 +44,29 @@ export class Subpaths {
   #candidates(
     file: string,
     { name, folder, manifest }: NamedPackage,
-    { specifier }: Written,
+    { specifier, importer }: Written,
   ): string[] {
     if (!contains(folder, file)) return []
     if (!manifest?.exports) {
       // Without `exports`, Node needs the extension.
-      const paths =
-        manifest?.type === 'module' ? [file] : endingsFor(file, specifier.slice(name.length))
+      const isExact = manifest?.type === 'module' || this.#mayRunAsEsInNode(importer)
+      const paths = isExact ? [file] : endingsFor(file, specifier.slice(name.length))
       return paths.map((path) => `${name}/${relative(folder, path)}`)
     }
     return targetsIn(manifest.exports)
       .flatMap(([key, target]) => backwards(key, resolve(folder, target), file))
       .map((key) => name + key.slice(1))
       .sort((a, b) => a.length - b.length)
+  }
+
+  /** JSX and components need a bundler, and so does TypeScript that is not set to resolve as Node does. */
+  #mayRunAsEsInNode(importer: string): boolean {
+    const { moduleResolution, module } = this.#tsconfigs.of(importer)?.config.compilerOptions ?? {}
+    const resolution = moduleResolution ?? module ?? ''
+    const isForNode = isTypeScript(importer)
+      ? /^node(?:next|1[6-9]|[2-9]\d)$/i.test(resolution)
+      : /\.m?js$/.test(importer) && !/^bundler$/i.test(resolution)
+    return isForNode && isEsForNode(importer)
   }
 
   /** The source may also run in Node and go through tsc, which must each find the module that they did. */
