@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { jestProject, runJest } from '../support/jest.js'
 import { createProject, installed, node } from '../support/project.js'
 
@@ -166,6 +166,38 @@ test.each([
       'a.test.js': expecting('built', 'built'),
     },
   ],
+  [
+    'a directory of its own before node_modules',
+    { moduleDirectories: ['shims', 'node_modules'] },
+    {
+      'node_modules/built/package.json': { name: 'built', sideEffects: false },
+      ...commonJs('node_modules/built', 'built'),
+      'shims/built.js': `export const a = 'shim'`,
+      'a.test.js': expecting('shim', 'built'),
+    },
+  ],
+  [
+    "a package's manual mock behind a barrel",
+    {},
+    {
+      'node_modules/built/package.json': { name: 'built', type: 'commonjs', sideEffects: false },
+      'node_modules/built/index.js': `export const a = 'real'`,
+      '__mocks__/built.js': `exports.a = 'mock'`,
+      'lib/index.js': `export { a } from 'built'`,
+      'a.test.js': expecting('mock', './lib'),
+    },
+  ],
+  [
+    'automatic mocks that a test turns on',
+    {},
+    {
+      ...barrel('lib/free'),
+      'uses-free.js': `import { a, other } from './lib/free'; export default () => other && a()`,
+      'a.test.js': `import { a } from './lib/free'; import use from './uses-free.js'
+        jest.enableAutomock(); jest.unmock('./uses-free.js')
+        test('a', () => { a.mockReturnValue('mock'); expect(use()).toBe('mock') })`,
+    },
+  ],
 ])('Jest loads the files that it would, with %s', async (_, config, files) => {
   const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
   expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
@@ -215,4 +247,120 @@ test('under Vitest, a mock in a hidden set-up file applies, and so does a partia
   const args = ['node_modules/vitest/vitest.mjs', 'run', '--reporter=json']
   const { stdout } = await node(args, { cwd: project.root })
   expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 1 })
+})
+
+describe.each([false, true])('under Jest, in ES mode: %j', (isEsm) => {
+  async function run(files, direct = ['lib']) {
+    const transform = { '\\.[jt]sx?$': ['modweave/jest', { transformer: './compile.cjs', direct }] }
+    const project = jestProject(
+      isEsm,
+      {
+        ...installed('esbuild'),
+        'compile.cjs': `exports.process = (code, file, { supportsStaticESM }) => require('esbuild').transformSync(code,
+          { loader: 'tsx', format: supportsStaticESM ? 'esm' : 'cjs', jsx: 'automatic', jsxImportSource: './lib' })`,
+        ...files,
+      },
+      { config: { transform, extensionsToTreatAsEsm: isEsm ? ['.ts', '.tsx'] : [] } },
+    )
+    expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
+  }
+
+  test('a type that is imported without `type` loads nothing', () =>
+    run({
+      'lib/a.ts': `export const a = 'a'`,
+      'lib/types.ts': `${loud('types')} export interface Props {}`,
+      'lib/index.ts': `export * from './a'; export * from './types'`,
+      'a.test.ts': `import { a, Props } from './lib'; const props: Props = {}
+        test('a', () => expect([a, globalThis.loaded]).toEqual(['a', undefined]))`,
+    }))
+
+  test('a name that the compiler imports is found', () =>
+    run({
+      'lib/a.ts': `export const a = 'a'`,
+      'lib/element.ts': `export const createElement = (tag) => tag`,
+      'lib/index.ts': `export * from './a'; export * from './element'`,
+      'a.test.tsx': `import { a } from './lib'; const props = {}
+        test('a', () => expect([a, <li {...props} key="k" />]).toEqual(['a', 'li']))`,
+    }))
+
+  test('the default export of a module behind a CommonJS barrel is its own', () =>
+    run({
+      ...FILES,
+      'node_modules/old/index.js': FILES['node_modules/old/index.js'].replace(
+        /__exportStar\(req.*/g,
+        '',
+      ),
+      'a.test.js': `import { Button } from 'old'; test('a', () => expect(Button).toBe('button'))`,
+    }))
+})
+
+test("V8's coverage under Jest lists only the project's files", async () => {
+  const files = { ...VARIANTS, 'a.test.js': expecting('a', './lib') }
+  const project = jestProject(false, files, { options: { direct: ['lib'] } })
+  await runJest(project, '--coverage', '--coverageProvider=v8', '--coverageReporters=json')
+  const covered = Object.keys(JSON.parse(project.read('coverage/coverage-final.json')))
+  expect(covered).toEqual([project.path('lib/a.js')])
+})
+
+describe('under Vitest', () => {
+  async function expectToPass(files, args = ['run']) {
+    const project = createProject({
+      ...installed('modweave', 'vitest'),
+      'vitest.config.js': `import modweave from 'modweave/vite'
+        export default { plugins: [modweave({ direct: { trust: ['lib'], tests: true } })], test: { globals: true, include: ['*{test,spec}.js'] } }`,
+      ...files,
+    })
+    const command = ['node_modules/vitest/vitest.mjs', ...args, '--reporter=json']
+    const { stdout } = await node(command, { cwd: project.root })
+    expect(JSON.parse(stdout)).toMatchObject({ success: true, numPassedTests: 1 })
+  }
+  const ESM = {
+    ...barrel('node_modules/esm'),
+    'node_modules/esm/package.json': { name: 'esm', type: 'module', sideEffects: false },
+  }
+  const skipping = (from) => `import use from '${from}'
+    test('a', () => expect([use(), globalThis.loaded]).toEqual(['real', undefined]))`
+
+  test('`related` finds the tests behind a barrel that is skipped', () =>
+    expectToPass({ ...barrel('lib/free'), 'a.test.js': skipping('./uses-free.js') }, [
+      'related',
+      '--run',
+      'lib/free/index.js',
+    ]))
+
+  test("a package's barrel is skipped in an environment like jsdom", () =>
+    expectToPass(
+      {
+        ...ESM,
+        'like-jsdom.js': `export default { name: 'like', viteEnvironment: 'client', transformMode: 'web', setup: () => ({ teardown() {} }) }`,
+        'a.test.js': skipping('./uses-esm.js'),
+      },
+      ['run', '--environment=./like-jsdom.js'],
+    ))
+
+  test('what an external package imports is found as Node finds it', () =>
+    expectToPass({
+      ...ESM,
+      'node_modules/esm/index.js': `export { store } from 'core'; export { read } from './a.js'`,
+      'node_modules/esm/a.js': `import { store } from 'core'; export const read = () => store`,
+      'node_modules/core/package.json': { name: 'core', sideEffects: false, main: 'index' },
+      'node_modules/core/index.js': 'exports.store = {}',
+      'node_modules/core/index.mjs': 'export const store = {}',
+      'a.test.js': `import { store, read } from 'esm'; test('a', () => expect(read()).toBe(store))`,
+    }))
+
+  test('a mock does not begin to apply within an external package', () =>
+    expectToPass({
+      ...ESM,
+      'node_modules/esm/index.js': `export { a } from './a.js'`,
+      'a.test.js': `import use from './uses-esm.js'; vi.mock('esm/a.js', () => ({ a: () => 'mock' }))
+        test('a', () => expect(use()).toBe('real'))`,
+    }))
+
+  test('a namespace can be changed in a test of any name', () =>
+    expectToPass({
+      ...barrel('lib/free'),
+      'e2espec.js': `import * as all from './lib/free/index.js'; import use from './uses-free.js'
+        test('a', () => { Object.defineProperty(all, 'a', { value: () => 'stub' }); expect(use()).toBe('stub') })`,
+    }))
 })

@@ -24,7 +24,7 @@ export {
 export { preloadForPlugAndPlay } from './base/lazy.js'
 export { memo } from './base/memo.js'
 export { runSync } from './base/task.js'
-export { logOff } from './direct/index.js'
+export { clausesOf, logOff, requiredNames } from './direct/index.js'
 export { isFile, realPath, stat } from './files/disk.js'
 export { parseJson } from './files/json.js'
 export { isScript, isTypeScript, languageOf } from './files/languages.js'
@@ -33,6 +33,7 @@ export {
   isAbsolute,
   isRelative,
   resolve,
+  selfAndParents,
   slash,
   splitQuery,
   withoutExtension,
@@ -47,6 +48,8 @@ export { Resolver } from './resolve/resolver.js'
 export { findReserved } from './resolve/specifier.js'
 export { isImportOrExport } from './syntax/bindings.js'
 export { exportName, quote } from './syntax/codegen.js'
+export { namesInMetadata, namesUsedAsValues } from './syntax/elision.js'
+export { importedBy } from './syntax/exports/from-syntax.js'
 export { importSitesOf } from './syntax/import-sites.js'
 export { mockedSpecifierIn } from './syntax/mock-calls.js'
 export { walk } from './syntax/parse.js'

@@ -25,7 +25,7 @@ function createTransformer(given?: JestOptions): Transformer {
       const { configString, instrument, supportsStaticESM } = context
       const ours = [
         plan.code,
-        [...plan.stubs],
+        [...plan.stubs, ...plan.virtual],
         filename,
         configString,
         instrument,

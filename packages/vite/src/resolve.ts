@@ -11,6 +11,7 @@ import {
 import { resolveWithoutLoading } from '#core/hooks'
 import type { ViteContext } from './sessions.js'
 import { isVite5 } from './vite-5.js'
+import { runsTestsInNode } from './vitest.js'
 
 type IdResolver = (specifier: string, importer: string) => Promise<string | undefined>
 
@@ -70,6 +71,9 @@ export async function resolveSource(
       id: early,
       external: false,
       isPrebundledOrExternal: isPrebundledOrExternal(environment, specifier, early),
+      isExternalByFile:
+        runsTestsInNode(environment) &&
+        !environment.config.optimizeDeps.include?.includes(specifier),
     }
 
   const resolved = await resolveWithoutLoading(context, specifier, importer, kind)
@@ -78,7 +82,13 @@ export async function resolveSource(
     resolved.external && isPackage && !isUsersExternal(environment, specifier, importer)
   // Node would have resolved it.
   const late = isByDefault ? new Resolver().resolve(specifier, importer, kind) : undefined
-  if (late !== undefined) return { id: late, external: false, isPrebundledOrExternal: true }
+  if (late !== undefined)
+    return {
+      id: late,
+      external: false,
+      isPrebundledOrExternal: true,
+      isExternalByFile: runsTestsInNode(environment),
+    }
   const [file, query] = splitQuery(resolved.id)
   return /^\?v=\w+$/.test(query) ? { ...resolved, id: file } : resolved
 }

@@ -1,4 +1,4 @@
-import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
+import type { Environment, Plugin, ResolvedConfig, UserConfig } from 'vite'
 import type { Options } from '#core'
 import { COPY, directOptionsOf, FOLDER_MODULE, resolve, syntaxFor } from '#core/adapter'
 import { unknownVersion } from './version.js'
@@ -6,6 +6,12 @@ import { unknownVersion } from './version.js'
 /** `process.env.VITEST` cannot tell: it is also set for a Vite server that a test starts. */
 export function isVitest(config: Pick<ResolvedConfig, 'plugins'>): boolean {
   return config.plugins.some(({ name }) => name.startsWith('vitest'))
+}
+
+/** With jsdom, Vitest takes the client's environment too. */
+export function runsTestsInNode({ config }: Environment): boolean {
+  const hasBrowser = (): boolean => config.plugins.some(({ name }) => name === 'vitest:browser')
+  return isVitest(config) && (config.consumer === 'server' || !hasBrowser())
 }
 
 export function setUpFilesOf(config: ResolvedConfig): string[] {

@@ -39,6 +39,8 @@ export interface Resolved {
   external: boolean
   /** A plain import of it gets a pre-bundled form, or is left to Node. */
   isPrebundledOrExternal?: boolean
+  /** A test runner leaves it to Node, and would do the same for any other file of its package. */
+  isExternalByFile?: boolean
   /** What its package's `sideEffects` says of it, where the bundler has read that. */
   hasSideEffects?: boolean | undefined
 }

@@ -7,7 +7,7 @@ import { isDeclaredEffectful, listsScripts } from '../resolve/side-effects.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import type { Coverage } from './coverage.js'
 import { reexports, type Files } from './files.js'
-import type { Mocked } from './mocks.js'
+import { mockerOf, type Mocked } from './mocks.js'
 
 /** Why an import stays as it is written. */
 export type Reason = string
@@ -37,13 +37,14 @@ export function* examine(file: string, around: Surroundings): Task<Barrel | Reas
   const { host, files, coverage } = around
   if (!coverage.covers(file))
     return 'neither its sideEffects field nor the direct option says that it is free of effects'
-  const mocker = around.onlyTypes ? undefined : around.mocked.get(file)
+  const mocker = around.onlyTypes ? undefined : mockerOf(file, around.mocked)
   if (mocker) return `${display(file)} may be mocked, spied on or replaced in ${display(mocker)}`
   around.consult(file)
   if (!isScript(file)) return 'it is not a script'
   const plain = files.shapeOf(file)
   const isCompiled = plain?.format === 'commonjs' && host.mocksModules
   const shape = isCompiled ? files.compiledShapeOf(file) : plain
+  if (!shape && isCompiled) return 'it is CommonJS, and does more than a compiled barrel does'
   if (!shape || (shape.format !== 'module' && !isCompiled)) return 'it is not an ES module'
   if (!reexports(shape)) return 'it has code of its own, and no re-exports'
   if (around.onlyTypes) return { shape, isClient: false, effects: [] }

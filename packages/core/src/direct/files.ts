@@ -1,4 +1,5 @@
 import { attempt, unlessError } from '../base/errors.js'
+import type { ImportKind } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { isComponent, isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve } from '../files/paths.js'
@@ -190,8 +191,12 @@ export class Files {
 
   /** The same for a package that the bundler keeps external, or has pre-bundled. */
   packageFile(specifier: string, importer: string): string | undefined {
-    const file = this.#resolver.fileFor(specifier, importer)
+    const file = this.fileInNode(specifier, importer)
     return file !== undefined && isInstalled(file) ? file : undefined
+  }
+
+  fileInNode(specifier: string, importer: string, kind?: ImportKind): string | undefined {
+    return this.#resolver.fileFor(specifier, importer, kind)
   }
 }
 

@@ -9,11 +9,18 @@ import { mockedSpecifierIn } from '../syntax/mock-calls.js'
 import { parse, walk } from '../syntax/parse.js'
 
 const MOCKS = /mock|spyOn/i
-const IS_TEST = /\.(?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+const TEST_NAME = /[._-](?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+const TEST_CALL = /^[ \t]*(?:describe|it|test)(?:\.\w+)?\(/m
+const AUTOMOCK = /\bjest\s*\.(?:enableAutomock|autoMockOn)\(/
 const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
 const MAY_BE_MOCKED = /(?:mock\w*\(|require\w*\(|\*\s*as\s+\w+\s+from)\s*['"]([^'"\n]+)/gi
 const SPY = /\b(?:spyOn|replaceProperty)\(\s*([\w$]+)\s*(?:,|as\b)/g
 const SPECIFIER = /^[\w@~#$./-]+$/
+
+/** Stands for all specifiers, in a file that turns automatic mocks on. */
+export const EVERY_MODULE = '*'
+
+const isTest = (file: string, code: string): boolean => TEST_NAME.test(file) || TEST_CALL.test(code)
 
 /** False where the text alone shows that `mocksIn` has nothing. */
 export function mayMock(file: string, code: string): boolean {
@@ -21,7 +28,7 @@ export function mayMock(file: string, code: string): boolean {
     MOCKS.test(code) ||
     MOCKS.test(file) ||
     RELATIVE_KEY.test(code) ||
-    (IS_TEST.test(file) && /\*\s*as\s/.test(code))
+    (/\*\s*as\s/.test(code) && isTest(file, code))
   )
 }
 
@@ -31,12 +38,12 @@ export const mocksIn = new FileCache((file, bytes): string[] => {
   const manual = /\/__mocks__\/(.+)/.exec(withoutExtension(file))?.[1]
   const code = unlessError(attempt(() => decode(bytes, file).text)) ?? ''
   const parsed = mayMock(file, code) ? attempt(() => parse(file, code)) : undefined
-  const specifiers = [manual]
+  const specifiers = [manual, AUTOMOCK.test(code) ? EVERY_MODULE : undefined]
   if (parsed instanceof ModweaveError) {
     // The runner's compiler may know its syntax, such as Flow's.
     for (const [, specifier] of code.matchAll(MAY_BE_MOCKED)) specifiers.push(specifier)
   } else if (parsed) {
-    const isSpying = IS_TEST.test(file) || /\bspyOn\b|\breplaceProperty\b/.test(code)
+    const isSpying = isTest(file, code) || /\bspyOn\b|\breplaceProperty\b/.test(code)
     const spied = Array.from(code.matchAll(SPY), ([, object]) => object!)
     for (const { kind, names, specifier, node } of isSpying
       ? importSitesOf(parsed.program, code)

@@ -9,10 +9,13 @@ import { resolveFolderImport } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { enclosingPackage } from '../resolve/packages.js'
 import { isTooling, projectFiles } from '../resolve/project-files.js'
-import { mayMock, mocksIn } from './mocks-in-file.js'
+import { EVERY_MODULE, mayMock, mocksIn } from './mocks-in-file.js'
 
 /** For the id of each mocked module, a file that mocks it. */
 export type Mocked = ReadonlyMap<string, string>
+
+export const mockerOf = (id: string, mocked: Mocked): string | undefined =>
+  mocked.get(id) ?? mocked.get(EVERY_MODULE)
 
 /** Set-up files may lie in a hidden folder, such as `.jest`. */
 export function isToolingWithoutTests(name: string): boolean {
@@ -86,6 +89,7 @@ export function* mockedModules(
 }
 
 function* idOf(specifier: string, importer: string, context: Context): Task<string | undefined> {
+  if (specifier === EVERY_MODULE) return specifier
   if (FOLDER_MODULE.test(specifier))
     return unlessError(yield* attemptTask(resolveFolderImport(specifier, importer, context)))
   const resolved = yield* tryResolve(context.host, specifier, importer)

@@ -7,7 +7,7 @@ import {
   watchFolderModule,
   type FolderModule,
 } from '../folder/index.js'
-import { mockedModules } from './mocks.js'
+import { mockedModules, mockerOf } from './mocks.js'
 import type { Taken } from './statements.js'
 import type { Trace } from './tracer.js'
 
@@ -24,7 +24,7 @@ export function* pastFolder(
     : yield* resolveFolderImport(specifier, importer, context)
   const names = values.map(({ imported }) => imported)
   const folder = id === undefined ? undefined : currentModule(id, names, context)
-  if (!folder || (host.mocksModules && (yield* mockedModules(context)).has(folder.id)))
+  if (!folder || (host.mocksModules && mockerOf(folder.id, yield* mockedModules(context))))
     return undefined
 
   watchFolderModule(

@@ -4,6 +4,8 @@ import { memoTask, runAsync, type Task } from '../base/task.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { tryReadText } from '../files/text.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
+import { isInstalled } from '../resolve/packages.js'
+import { quote } from '../syntax/codegen.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import { isLogging, log } from './log.js'
 import { pastFolder } from './past-folder.js'
@@ -67,6 +69,7 @@ export function* importDirectly(
   context: Context,
   trusted?: Trusted,
 ): Task<void> {
+  const { host } = context
   // An update that a module accepts must reach it through that very import.
   const accepted = (module.code.match(HOT_ACCEPT)?.join() ?? '').split(/['"`]/)
   const imports = namedImportsOf(module).filter(
@@ -76,8 +79,7 @@ export function* importDirectly(
   const onTraced = (named: NamedImport, traces: ReadonlyMap<Taken, Trace | Reason>): void => {
     if (isLogging()) report(named, traces, module)
   }
-  const isOnServer =
-    context.host.conditions.includes('react-server') && !isClientModule(module.code)
+  const isOnServer = host.conditions.includes('react-server') && !isClientModule(module.code)
   const importer = { file: module.file, isOnServer }
   const plans = yield* planMoves(imports, importer, context, trusted, onTraced)
   for (const [at, moves] of plans.entries()) {
@@ -88,7 +90,11 @@ export function* importDirectly(
       moves.flatMap(({ through }) => through.flatMap((each) => each.effects ?? [])),
     )
     const specifiers = [...effects].map((file) => relativeSpecifier(dirname(module.file), file))
-    if (targets.length > 0) replaceImport(imports[at]!, new Map(targets), module, specifiers)
+    if (targets.length === 0) continue
+    replaceImport(imports[at]!, new Map(targets), module, specifiers)
+    // `vitest related` and `--changed` find a barrel's tests by their imports, also those that never run.
+    if (host.mocksModules && host.isServing && !isInstalled(moves[0]!.through[0]!.file))
+      module.edits.append(`\n;false && import(${quote(imports[at]!.source.value)});`)
   }
 }
 

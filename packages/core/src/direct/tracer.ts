@@ -10,7 +10,7 @@ import { examine, type Barrel, type Reason, type Surroundings } from './barrels.
 import type { Coverage } from './coverage.js'
 import type { Cycles } from './cycles.js'
 import type { Files } from './files.js'
-import type { Mocked } from './mocks.js'
+import { mockerOf, type Mocked } from './mocks.js'
 import { StarIndex } from './star-index.js'
 import type { Survey, Trace } from './survey.js'
 
@@ -55,13 +55,21 @@ export class Tracer implements Surroundings {
     return memoTask(
       memo(this.#survey.targets, importer, () => new Map()),
       specifier,
-      () =>
-        this.targetOf(
-          specifier,
-          importer,
-          this.files.shapeOf(importer)?.format === 'commonjs' ? 'require' : undefined,
-        ),
+      () => this.#targetBehind(specifier, importer),
     )
+  }
+
+  *#targetBehind(specifier: string, importer: string): Task<string | undefined> {
+    const kind = this.#isCommonJs(importer) ? 'require' : undefined
+    const target = yield* this.targetOf(specifier, importer, kind)
+    // Vitest may leave a package to Node, which takes `index.js` where Vite takes `index.mjs`.
+    const mayRunInNode = this.host.mocksModules && this.host.isServing && isInstalled(importer)
+    const inNode = mayRunInNode ? this.files.fileInNode(specifier, importer, kind) : undefined
+    return (inNode ?? target) === target ? target : undefined
+  }
+
+  #isCommonJs(file: string | undefined): boolean {
+    return file !== undefined && this.files.shapeOf(file)?.format === 'commonjs'
   }
 
   /** The file that the bundler gives an import, where it bundles that file as it is on disk. */
@@ -70,9 +78,7 @@ export class Tracer implements Surroundings {
     const isPlain =
       resolved &&
       !resolved.external &&
-      // A test runner leaves a package's files to Node one by one, as it does the whole.
-      (!resolved.isPrebundledOrExternal ||
-        (this.host.mocksModules && this.host.runsModulesIn === 'node')) &&
+      (!resolved.isPrebundledOrExternal || resolved.isExternalByFile) &&
       isAbsolute(resolved.id) &&
       !resolved.id.includes('?')
     return isPlain ? slash(resolved.id) : undefined
@@ -100,6 +106,9 @@ export class Tracer implements Surroundings {
     let current = start
     let reason: Reason | undefined
     while (current.name !== '*') {
+      // To an ES module in Node, that is all of `module.exports`.
+      if (current.name === 'default' && this.#entersCommonJs(current))
+        return `it takes the default export of ${display(current.file)}, which is CommonJS`
       const barrel = yield* this.barrelAt(current.file)
       let next = typeof barrel === 'string' ? barrel : yield* this.#step(current, barrel)
       const isBoundary = isOnServer && typeof barrel !== 'string' && barrel.isClient
@@ -118,34 +127,59 @@ export class Tracer implements Surroundings {
       if (own && 'kind' in own) break
     }
     if (current === start) return reason ?? 'it is a namespace'
+    const obstacle = this.#obstacleToFormat(current) ?? this.#obstacleToMock(current)
+    if (obstacle) return obstacle
 
-    // The bundler's own error, or its own way with CommonJS, is kept by leaving the import alone.
     const { file, name, through } = current
     const shape = this.files.shapeOf(file)
-    const isCompiled =
-      shape?.format === 'commonjs' &&
-      this.files.shapeOf(through.at(-1)!.file)?.format === 'commonjs'
-    if (
-      isCompiled
-        ? name === 'default' && !this.files.textOf(file)?.includes('__esModule')
-        : shape?.format !== 'module'
-    )
-      return `${display(file)} is not an ES module`
-    const last = through.at(-1)!
-    // A mock may lack the name, which a star passes over and Vitest refuses in a named import.
-    const mocker = this.onlyTypes ? undefined : this.mocked.get(file)
-    if (mocker && !this.files.shapeOf(last.file)?.exports.has(last.name))
-      return `${display(file)} may be mocked in part in ${display(mocker)}`
+    const own = shape?.exports.get(name)
+    if (own && 'kind' in own && own.kind === 'type' && !this.#survey.settings.withTypes)
+      return `${name} is a type`
     this.consult(file)
-    const local = shape?.exports.get(name)?.local
+    const local = own?.local
     const isCopied = through.some((each) => this.#copies(each)) && !this.#copies(current)
     if (local && isCopied && this.files.mayAssign(file, local))
       return `export default keeps the first value of ${local}, which may change`
-    const isOffered = name === '*' || shape?.exports.has(name)
+    const isOffered = name === '*' || own !== undefined
     if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)
       return `${display(file)} does not export ${name}`
     const { cycles } = this.#survey.settings
     return (cycles && (yield* this.#cycleFrom(file, cycles))) ?? current
+  }
+
+  /** Vitest reads `__esModule`, although the dev server that it runs on does not. */
+  get #hasNodesInterop(): boolean {
+    return this.host.defaultInterop === 'node' && !this.host.isServing
+  }
+
+  /** Whether an ES module that Node may load as it is takes the name from CommonJS. */
+  #entersCommonJs({ file, through }: Trace): boolean {
+    const importer = through.at(-1)?.file
+    const isNative = importer ? !this.#isCommonJs(importer) : this.#hasNodesInterop
+    return isNative && this.#isCommonJs(file)
+  }
+
+  /** The bundler's own error, or its own way with CommonJS, is kept by leaving the import alone. */
+  #obstacleToFormat({ file, name, through }: Trace): Reason | undefined {
+    const isCompiled = this.#isCommonJs(file) && this.#isCommonJs(through.at(-1)!.file)
+    const keepsDefault = (): boolean | undefined =>
+      !this.#hasNodesInterop && this.files.textOf(file)?.includes('__esModule')
+    const fits = isCompiled
+      ? name !== 'default' || keepsDefault()
+      : this.files.shapeOf(file)?.format === 'module'
+    return fits ? undefined : `${display(file)} is not an ES module`
+  }
+
+  #obstacleToMock({ file, through }: Trace): Reason | undefined {
+    const mocker = this.onlyTypes ? undefined : mockerOf(file, this.mocked)
+    if (!mocker) return undefined
+    // Jest finds a package's manual mock by its name, and Vitest applies none within an external package.
+    if (isInstalled(file)) return `${display(file)} may be mocked in ${display(mocker)}`
+    // A mock may lack the name, which a star passes over and Vitest refuses in a named import.
+    const last = through.at(-1)!
+    return this.files.shapeOf(last.file)?.exports.has(last.name)
+      ? undefined
+      : `${display(file)} may be mocked in part in ${display(mocker)}`
   }
 
   /** Unlike a re-export, `export default name` is not live. */

@@ -1,3 +1,4 @@
+import { isBuiltin } from 'node:module'
 import * as core from '#core/synchronous'
 import type { TransformContext } from './types.js'
 
@@ -25,6 +26,30 @@ function endingsIn({ moduleFileExtensions, haste }: Config): string[] {
   )
 }
 
+/** The path that a bare specifier has in one of the project's own `moduleDirectories` or `modulePaths`. */
+function inOwnDirectory(
+  specifier: string,
+  importer: string,
+  { moduleDirectories, modulePaths = [] }: Config,
+  resolver: core.Resolver,
+): string | undefined {
+  const hasOwn = modulePaths.length > 0 || moduleDirectories.some((name) => name !== 'node_modules')
+  if (!hasOwn || core.isRelative(specifier) || core.isAbsolute(specifier) || isBuiltin(specifier))
+    return undefined
+  const folders = [...core.selfAndParents(core.dirname(importer))]
+    .flatMap((above) => moduleDirectories.map((name) => core.resolve(above, name)))
+    .concat(modulePaths)
+  for (const folder of folders) {
+    const path = core.resolve(folder, specifier)
+    if (!folder.endsWith('/node_modules')) {
+      if (resolver.fileFor(path, importer, 'require')) return path
+    } else if (core.stat(core.resolve(folder, core.splitPackageName(specifier)[0]))) {
+      break
+    }
+  }
+  return undefined
+}
+
 /** The host for one file, which resolves as Jest will. */
 export function jestHost(
   file: string,
@@ -47,8 +72,8 @@ export function jestHost(
 
   function resolve(written: string, importer: string): core.Resolved | undefined {
     const kind = isEsm ? 'import' : 'require'
-    const mapped = expandAlias(written)
-    const specifier = mapped ?? written
+    const mapped = expandAlias(written) ?? written
+    const specifier = inOwnDirectory(mapped, importer, config, resolver) ?? mapped
     const found = common.resolve(specifier, importer, kind) as core.Resolved | undefined
     if (!found || found.external) return found
     if (core.isRelative(specifier) || core.isAbsolute(specifier)) {
@@ -72,6 +97,7 @@ export function jestHost(
     ...common,
     root: undefined,
     mocksModules: true,
+    defaultInterop: isEsm ? 'node' : 'flag',
     setUpFiles: [...config.setupFiles, ...config.setupFilesAfterEnv],
     skipsSourceMaps: true,
     expandAlias,

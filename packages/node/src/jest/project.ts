@@ -5,7 +5,7 @@ import * as core from '#core/synchronous'
 import { refuseCopies } from '../set-up.js'
 import { jestHost, resolversFor, type Resolvers } from './host.js'
 import type { JestOptions } from './options.js'
-import { specifiersIn, type Use } from './specifiers.js'
+import { specifiersIn, specifiersToCompile, takesJust, type Use } from './specifiers.js'
 import { Stubs } from './stubs.js'
 import type { TransformContext } from './types.js'
 
@@ -19,8 +19,10 @@ export interface Plan {
   isEsm: boolean
   /** What the compiler gets. It keeps its specifiers, so that ts-jest finds their types. */
   code: string
-  /** By specifier: the stub for an import, and the one for a mock. */
-  stubs: Map<string, [imported: string, mocked: string | undefined]>
+  /** By specifier: a stub that goes past a barrel, and the names that it has. */
+  stubs: Map<string, { path: string; names: string[] }>
+  /** By specifier: the stubs of folders and assets. */
+  virtual: Map<string, string>
   isStub?: boolean
 }
 
@@ -33,7 +35,8 @@ export class Project {
   readonly #stubs: Stubs
   /** When each folder and file that a stub was made from was last changed. */
   readonly #versions = new Map<string, number | undefined>()
-  #run: { pipeline: core.Pipeline; resolvers: Resolvers; start: number }
+  /** What a barrel leads to differs between Jest's modes, and one project may use both. */
+  #run: { pipelines: Map<boolean, core.Pipeline>; resolvers: Resolvers; start: number }
   #last: { source: string; plan: Plan } | undefined
 
   static of(options: JestOptions, { config, configString }: TransformContext): Project {
@@ -82,20 +85,26 @@ export class Project {
     // A new mock may rule out going past a barrel.
     if (/mock|spyOn/i.test(source) && (versionOf(file) ?? 0) > this.#run.start) this.#refresh()
 
-    const plan: Plan = { file, isEsm, code: source, stubs: new Map() }
+    const plan: Plan = { file, isEsm, code: source, stubs: new Map(), virtual: new Map() }
     if (file.startsWith(`${this.#stubs.folder}/`)) return { ...plan, isStub: true }
-    if (core.isScript(file) && this.#run.pipeline.filter.accepts(file)) this.#fill(plan)
+    if (core.isScript(file) && this.#pipelineFor(isEsm).filter.accepts(file)) this.#fill(plan)
     this.#last = { source, plan }
     return plan
   }
 
   /** Edits the compiler's output. No line moves, so its source map and its coverage hold. */
-  pointAtStubs(compiled: string, { file, isEsm, stubs }: Plan): string {
-    if (stubs.size === 0) return compiled
+  pointAtStubs(compiled: string, { file, isEsm, stubs, virtual }: Plan): string {
+    if (stubs.size + virtual.size === 0) return compiled
     const module = new core.SourceModule(file, compiled, 'jsx')
-    for (const { specifier, node, isMock } of specifiersIn(module)) {
+    const uses = specifiersIn(module)
+    const fits = takesJust(module, uses, isEsm)
+    for (const { specifier, node, isMock } of uses) {
+      const direct = isMock ? undefined : stubs.get(specifier)
       // A compiler may have applied an alias.
-      const stub = stubs.get(specifier)?.[Number(isMock)] ?? this.#virtual(specifier, file, isEsm)
+      const stub =
+        direct && fits(specifier, direct.names)
+          ? direct.path
+          : (virtual.get(specifier) ?? this.#virtual(specifier, file, isEsm))
       if (stub) module.replace(node, quote(stub))
     }
     return module.edits.toString()
@@ -114,16 +123,20 @@ export class Project {
     plan.code = module.finish(false)?.code ?? code
 
     const needsImports = FOLDER_IMPORT_SYNTAX.test(code) || ASSET_SYNTAX.test(code)
+    const read = (): Use[] => specifiersToCompile(module, isEsm)
     // For `direct` alone, syntax that only the compiler knows, such as Flow's, leaves a file as it is.
     const found = needsImports
-      ? specifiersIn(module)
-      : this.#options.direct && core.unlessError(core.attempt(() => specifiersIn(module)))
+      ? read()
+      : this.#options.direct && core.unlessError(core.attempt(read))
     const uses = new Map<string, Use[]>()
     for (const use of found || []) core.memo(uses, use.specifier, () => []).push(use)
     for (const [specifier, all] of uses) {
       const whole = this.#virtual(specifier, file, isEsm)
-      const stub = this.#pastBarrel(specifier, all, file, isEsm) ?? whole
-      if (stub) plan.stubs.set(specifier, [stub, whole])
+      if (whole) plan.virtual.set(specifier, whole)
+      if (all.some(({ names }) => !names)) continue
+      const names = [...new Set(all.flatMap((use) => use.names!))]
+      const path = names.length > 0 && this.#pastBarrel(specifier, names, file, isEsm)
+      if (path) plan.stubs.set(specifier, { path, names })
     }
   }
 
@@ -156,22 +169,23 @@ export class Project {
   /** The stub that takes some names straight from their own modules. Nothing where the import must stay. */
   #pastBarrel(
     specifier: string,
-    uses: readonly Use[],
+    names: readonly string[],
     file: string,
     isEsm: boolean,
   ): string | undefined {
-    if (uses.some(({ names }) => !names)) return undefined
-    const names = [...new Set(uses.flatMap((use) => use.names!))]
     const statement = `export { ${names.map(core.exportName).join(', ')} } from ${quote(specifier)}`
-    const rewritten = names.length > 0 && this.#rewrite(statement, file, isEsm)
+    const rewritten = this.#rewrite(statement, file, isEsm)
     if (!rewritten) return undefined
+    const targets = core
+      .clausesOf(new core.SourceModule(file, rewritten, 'js'))
+      .map(({ source }) => source.value)
+    // With one name that stays, the barrel loads all the same.
+    if (targets.includes(specifier)) return undefined
     const stub = this.#stubs.pathFor(`${core.dirname(file)} ${statement}`, specifier, isEsm, () =>
       this.#withAbsoluteImports(this.#rewrite(statement, file, isEsm) ?? statement, file, isEsm),
     )
     // Jest maps our absolute paths too, where a pattern such as `src/(.*)` has no anchor.
-    const paths = Array.from(rewritten.matchAll(/ from "(\..*?)";/g), ([, path]) =>
-      core.resolve(core.dirname(file), path!),
-    )
+    const paths = targets.map((path) => core.resolve(core.dirname(file), path))
     const { expandAlias } = this.#hostFor(file, isEsm)
     const isMapped = (path: string): boolean => (expandAlias(path, file) ?? path) !== path
     return [stub, ...paths].some(isMapped) && !FOLDER_MODULE.test(specifier) ? undefined : stub
@@ -184,7 +198,7 @@ export class Project {
     const host = this.#hostFor(importer, isEsm)
     const id = asset
       ? this.#resolve(specifier, importer, isEsm)
-      : runSync(this.#run.pipeline.resolve(specifier, importer, host))
+      : runSync(this.#pipelineFor(isEsm).resolve(specifier, importer, host))
     // A mapping of the user's may have put a module in the place of an asset.
     if (id === undefined || (asset && !ASSET_QUERY.test(id))) return undefined
 
@@ -193,7 +207,7 @@ export class Project {
       this.#watch([file])
       if (asset === 'raw') return core.rawModule(file, host)
       if (asset === 'url') return `export default ${quote(pathToFileURL(file).href)}`
-      const code = runSync(this.#run.pipeline.load(id, this.#hostFor(id, isEsm)))
+      const code = runSync(this.#pipelineFor(isEsm).load(id, this.#hostFor(id, isEsm)))
       return this.#withAbsoluteImports(code ?? `import ${quote(id)}`, id, isEsm)
     })
   }
@@ -214,7 +228,7 @@ export class Project {
   }
 
   #rewrite(code: string, file: string, isEsm: boolean): string | undefined {
-    return runSync(this.#run.pipeline.rewrite(code, file, this.#hostFor(file, isEsm)))?.code
+    return runSync(this.#pipelineFor(isEsm).rewrite(code, file, this.#hostFor(file, isEsm)))?.code
   }
 
   #resolve(specifier: string, importer: string, isEsm: boolean): string | undefined {
@@ -234,9 +248,15 @@ export class Project {
       if (!this.#versions.has(path)) this.#versions.set(path, versionOf(path))
   }
 
+  #pipelineFor(isEsm: boolean): core.Pipeline {
+    const make = (): core.Pipeline =>
+      new core.Pipeline(this.#options, { root: this.#config.rootDir })
+    return core.memo(this.#run.pipelines, isEsm, make)
+  }
+
   #newRun() {
-    const pipeline = new core.Pipeline(this.#options, { root: this.#config.rootDir })
-    return { pipeline, resolvers: resolversFor(this.#config), start: Date.now() }
+    const pipelines = new Map<boolean, core.Pipeline>()
+    return { pipelines, resolvers: resolversFor(this.#config), start: Date.now() }
   }
 
   #refresh(): void {

@@ -21,7 +21,10 @@ export class Stubs {
   readonly #makers = new Map<string, () => string>()
 
   constructor(cacheDirectory: string, projectKey: string) {
-    this.folder = writableFolder(join(cacheDirectory, `modweave-${hash(projectKey)}`))
+    // V8's coverage knows no `istanbul ignore`, and leaves out what lies in a folder of this name.
+    this.folder = writableFolder(
+      join(cacheDirectory, `modweave-${hash(projectKey)}`, 'node_modules'),
+    )
   }
 
   /** @param make Gives an ES module whose imports are absolute. What it throws the first time is the importer's error. */

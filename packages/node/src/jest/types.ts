@@ -6,7 +6,9 @@ export interface TransformContext {
     automock: boolean
     cacheDirectory: string
     haste: { defaultPlatform?: string | null; platforms?: string[] }
+    moduleDirectories: string[]
     moduleFileExtensions: string[]
+    modulePaths?: string[]
     resolver?: string
     setupFiles: string[]
     setupFilesAfterEnv: string[]
