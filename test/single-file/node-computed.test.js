@@ -334,7 +334,9 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       MODULE,
     )
     const { report, expectSameOutput } = await program(host, files)
-    expect(report).toMatch(/big\.wasm adds 5\.00 MB.*add it to singleFile\.embed/)
+    expect(report).toMatch(
+      /big\.wasm adds 5\.00 MB.*add 'node_modules\/dep\/big\.wasm' to singleFile\.embed/,
+    )
     expect(report).not.toContain('left out')
     await expectSameOutput()
     const singleFile = { embed: 'node_modules/dep/big.wasm' }

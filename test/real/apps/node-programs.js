@@ -61,6 +61,16 @@ const PROGRAMS = {
     console.log(pug.renderFile(fileURLToPath(new URL('../views/page.pug', import.meta.url))))`,
   '@grpc/proto-loader': `import { loadSync } from '@grpc/proto-loader'; import { join } from 'node:path'
     console.log(Object.keys(loadSync(join(import.meta.dirname, '../protos/order.proto'))))`,
+  // A path that must have no hidden folder in it. The sources of these apps may lie below one.
+  'express with a file': `import express from 'express'; import { join } from 'node:path'
+    const dotfiles = process.argv[1].endsWith('main.js') ? 'allow' : 'ignore'
+    const server = express().get('/', (_, response) => response.sendFile(join(import.meta.dirname, '../views/page.pug'), { dotfiles }))
+      .listen(0, '127.0.0.1', async () => { console.log(await (await fetch('http://127.0.0.1:' + server.address().port)).text()); server.close() })`,
+  // A search that comes down from the working directory.
+  tinyglobby: `import { globSync } from 'tinyglobby'; import { join } from 'node:path'
+    console.log(globSync(join(import.meta.dirname, '../protos/*.{proto,txt}')).length)`,
+  // An addon in a package for each platform, which is found by a computed name.
+  lmdb: `import { open } from 'lmdb'; const db = open({}); db.putSync('a', 1); console.log(db.get('a'))`,
   // All of import.meta.
   meow: `import meow from 'meow'; console.log(meow({ importMeta: import.meta }).pkg.dependencies.meow)`,
   'es-main': `import esMain from 'es-main'; if (esMain(import.meta)) console.log('main')`,
@@ -151,10 +161,10 @@ test.each(Object.keys(PROGRAMS).flatMap((name) => BUNDLERS.map((bundler) => [nam
       expect(app.read(`dist/${file}`).includes(app.root)).toBe(false)
       // The app's Node is 24, and this one is the repository's.
       const [newer, own] = await Promise.all([
-        app.run(`cd ${alone} && XDG_CACHE_HOME=${alone}/cache node ${file}`),
+        app.run(`cd ${alone} && XDG_CACHE_HOME=${alone}/.cache TMPDIR=${alone} node ${file}`),
         node([file], {
           cwd: alone,
-          env: { XDG_CACHE_HOME: join(alone, 'cache'), NO_COLOR: '1' },
+          env: { XDG_CACHE_HOME: join(alone, '.cache'), TMPDIR: alone, NO_COLOR: '1' },
           timeout: 60_000,
         }),
       ])

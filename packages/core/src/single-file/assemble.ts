@@ -150,7 +150,7 @@ class Assembler {
   #embeddingFor(fileName: string, page?: string): Embedding {
     const { isForNode } = this.#assembly
     const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
-    const assets = new Assets(warn)
+    const assets = new Assets(this.#site.root, warn)
     this.#assets.push(assets)
     return {
       site: this.#site,

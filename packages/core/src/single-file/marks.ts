@@ -43,6 +43,8 @@ export type Mark = { place?: Place } & (
   | { kind: 'program'; form: 'module' | 'folder'; written: string }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
+  /** The name of a module's file or folder, unless it is the entry. */
+  | { kind: 'own-name'; module: string; name: string }
   | { kind: 'built'; fileName: string }
   | { kind: 'style'; module: string; css: string }
   | { kind: 'script'; file: string; role: ScriptRole }
@@ -73,6 +75,10 @@ export interface PathRequest {
   /** The file that it starts from. */
   origin: string
   module: string
+  /** Where `whole` was written as a glob: that, from its fixed folder. */
+  glob?: string | undefined
+  /** It is written out in full, and does not go straight to one of Node's own functions. */
+  isForLibrary?: boolean | undefined
   /** The program makes a copy of it, as of a template folder. */
   isCopied?: boolean | undefined
 }

@@ -17,7 +17,7 @@ export const REQUIRE_SYNTAX = new RegExp(
     String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]`,
     String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)`,
     String.raw`\(\s*require\s*[,)]|Function\(\s*['"][\w$]+['"],\s*['"\x60]return import\(`,
-    String.raw`\bmodule\.require\(['"]|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
+    String.raw`\beval\(['"\x60]require\.resolve|\bmodule\.require\(['"]|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )
 

@@ -228,7 +228,9 @@ const directImports = (trusted: readonly string[] | undefined): Capability => ({
 })
 
 function references(options: SingleFileOptions): Capability[] {
-  const names = [options.embed ?? []].flat().filter((each) => /^[\w@/.-]+$/.test(each))
+  const names = [options.embed ?? []]
+    .flat()
+    .flatMap((each) => /^(?:node_modules\/)?([\w@/.-]+)$/.exec(each)?.[1] ?? [])
   const imports = names.map((name) => `['"]${name.replaceAll('.', '\\.')}(?:/[^'"\\n]*)?['"]`)
   const commands = names.length > 0 ? ['^#!'] : []
   const sources = [REFERENCE_SYNTAX, REQUIRE_SYNTAX, MAIN_SYNTAX, HOOK_SYNTAX].map(

@@ -16,6 +16,8 @@ export interface Table {
   links: [path: string, target: string][]
   /** The packages that `require` finds by name. */
   packages: string[]
+  /** The program has a built-in that opens files by itself, as `node:sqlite` does. */
+  hasNativeReader?: boolean
 }
 
 const IMPORTER = 'modweave-import.mjs'
@@ -48,12 +50,14 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
   let root = ''
   let isUnpacked = false
   let isUnpacking = false
-  let takesMessages = false
+  /** A thread, a child process or native code may be given any path that the program has. */
+  let hasOtherReaders = table.hasNativeReader
   let hasWarned = false
 
   function pathOf(relative: string): string {
     if (folder === undefined) {
-      folder = path.join(privateFolder(builtins), id)
+      const hasPrograms = table.files.some(([file, , mode]) => mode || file.endsWith('.node'))
+      folder = path.join(privateFolder(builtins, hasPrograms), id)
       // The root lies so deep that the files above it stay inside the folder.
       const depth = [...table.files, ...table.links]
         .map(([each]) => each)
@@ -88,12 +92,11 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     }
   }
 
-  /** A thread or a child process may be sent any path that the program has. */
-  function unpackForMessages(): void {
+  function unpackInCase(isLikely: unknown): void {
     try {
-      if (takesMessages && folder && !isUnpacked) makeReal()
+      if (isLikely && folder && !isUnpacked) makeReal()
     } catch {
-      // It may well be sent none.
+      // The files may well not be needed.
     }
   }
 
@@ -108,6 +111,10 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     return String(given).startsWith('file:')
       ? url.fileURLToPath(String(given))
       : path.resolve(String(given))
+  }
+
+  function isAbove(given: unknown): boolean | undefined {
+    return typeof given === 'string' && folder?.startsWith(path.join(path.resolve(given), '/'))
   }
 
   /** Keeps a function's own properties, such as `realpathSync.native`. */
@@ -125,11 +132,16 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
   }
 
   /** A build sees only the writes that get a path directly. */
-  function warnOfWrite(file = ''): void {
-    if (!files.has(file) || hasWarned) return
+  function warnOfWrite(file: string | undefined): void {
+    // A package may keep a cache among its own files.
+    if (!file || hasWarned || (!files.has(file) && file.includes('node_modules', root.length)))
+      return
     hasWarned = true
+    const name = path.relative(root, file)
     process.emitWarning(
-      `The change to ${path.relative(root, file)} will be lost, because that file is inside this program. Name it in singleFile.outside.`,
+      files.has(file)
+        ? `The change to ${name} will be lost, because that file is inside this program. Name it in singleFile.outside.`
+        : `${name} will be lost, because its folder is inside this program. Name that folder's files in singleFile.outside.`,
     )
   }
 
@@ -173,7 +185,11 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
       wrap(owner, name, (args, original) => {
         const written = WRITES_FIRST.test(base) ? args[0] : WRITES_SECOND.test(base) && args[1]
         const file = inside(args[0]) ?? inside(written)
-        if (file === undefined) return original()
+        if (file === undefined) {
+          // A search for a glob may come down from above, and list each folder on the way.
+          unpackInCase(/^(?:read|open)dir$/.test(base) && isAbove(args[0]))
+          return original()
+        }
         warnOfWrite(inside(written))
         const isSearch =
           base === 'readdir' &&
@@ -223,8 +239,8 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     for (const name of names) {
       wrap(owner, name, (args, original) => {
         if (folder && inspect(args, { depth: 6, maxStringLength: null }).includes(id)) makeReal()
-        takesMessages ||= name === 'Worker' || name === 'fork'
-        unpackForMessages()
+        hasOtherReaders ||= name === 'Worker' || name === 'fork'
+        unpackInCase(hasOtherReaders)
         return original()
       })
     }
@@ -255,7 +271,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
 
   function handOut(relative: string): string {
     const file = pathOf(relative)
-    unpackForMessages()
+    unpackInCase(hasOtherReaders)
     return file
   }
 

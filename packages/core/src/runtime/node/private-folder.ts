@@ -6,15 +6,25 @@ export interface Builtins {
   path: typeof import('node:path')
 }
 
-/** A folder for this user, below the first place that can be written to and that no other user can change. It is not made yet. */
-export function privateFolder(builtins: Builtins): string {
+/**
+ * A folder for this user, below a place that can be written to and that no other user can change. It is not made yet.
+ *
+ * @param hasPrograms It is to hold addons or executables.
+ */
+export function privateFolder(builtins: Builtins, hasPrograms: boolean): string {
   const { fs, os, path } = builtins
   const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env
   const name = `modweave-${process.getuid?.() ?? 'files'}`
   const cache = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && path.join(HOME, '.cache'))
-  const places = [
+  // Express sends no file from below a hidden folder, and many watchers skip those.
+  const prefersTemporary =
+    /[\\/]\./.test(cache ?? '') && !(hasPrograms && forbidsPrograms(os.tmpdir(), builtins))
+  const usual = [
     [cache, name],
     [os.tmpdir(), name],
+  ]
+  const places = [
+    ...(prefersTemporary ? usual.reverse() : usual),
     [os.tmpdir(), `${name}-${Math.random().toString(36).slice(2)}`],
   ]
   const usable = places.flatMap(([base, own]) => {
@@ -30,6 +40,22 @@ export function privateFolder(builtins: Builtins): string {
     }
   })
   return usable[0] ?? path.join(os.tmpdir(), name)
+}
+
+/** Whether a folder is on a file system that Linux has mounted with `noexec`. */
+function forbidsPrograms(folder: string, { fs, path }: Builtins): boolean {
+  try {
+    const mounts = fs
+      .readFileSync('/proc/self/mounts', 'utf8')
+      .split('\n')
+      .map((line) => line.split(' '))
+    for (let each = fs.realpathSync(folder); ; each = path.dirname(each)) {
+      const options = mounts.findLast(([, point]) => point === each)?.[3]
+      if (options || each === '/') return /\bnoexec\b/.test(options ?? '')
+    }
+  } catch {
+    return false
+  }
 }
 
 /** Whether only this user, and root, can change a folder or swap it for another. */

@@ -1,8 +1,9 @@
 import { MAX_EMBEDDED_BYTES } from '../../asset/index.js'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { sha256 } from '../../base/hash.js'
+import { show } from '../../base/settings.js'
 import { readBytes, stat } from '../../files/disk.js'
-import { display } from '../../files/paths.js'
+import { display, relative } from '../../files/paths.js'
 import { mediaTypeOf } from '../../files/media-types.js'
 
 const MB = 1_000_000
@@ -45,9 +46,11 @@ export class Assets {
   readonly #byId = new Map<string, Asset>()
   readonly #byName = new Map<string, Asset>()
   readonly #warn: (warning: ModweaveError) => void
+  readonly #root: string
   #total = 0
 
-  constructor(warn: (warning: ModweaveError) => void) {
+  constructor(root: string, warn: (warning: ModweaveError) => void) {
+    this.#root = root
     this.#warn = warn
   }
 
@@ -70,7 +73,8 @@ export class Assets {
     const asset = this.#byId.get(id) ?? { id, name, token: `modweave-data-${id}`, type, bytes }
     if (!this.#byId.has(id)) {
       checkSize(name, (this.#total += size), place)
-      if (size > LARGE_BYTES && !source.isWanted) this.#warn(largeAsset(source, size, place))
+      if (size > LARGE_BYTES && !source.isWanted)
+        this.#warn(largeAsset(source, size, this.#root, place))
     }
     this.#byId.set(id, asset)
     this.#byName.set(name, asset)
@@ -123,12 +127,13 @@ export function checkSize(name: string, total: number, place?: Place): void {
 function largeAsset(
   { name, isForNode }: Source,
   size: number,
+  root: string,
   place: Place | undefined,
 ): ModweaveError {
   return new ModweaveError('LARGE_ASSET', {
     reason: `${display(name)} adds ${formatSize(size)} to the single file, and a third more as base64.`,
     hint: isForNode
-      ? 'If that is as it should be, add it to singleFile.embed.'
+      ? `If that is as it should be, add ${show(relative(root, name))} to singleFile.embed.`
       : 'Make it smaller, or load it from a server by its full URL.',
     value: name,
     place,

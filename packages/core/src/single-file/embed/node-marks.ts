@@ -22,7 +22,17 @@ import { wantedPackages } from './wanted.js'
 
 type NodeMark = Extract<
   Mark,
-  { kind: 'require' | 'own-place' | 'installed' | 'main' | 'meta' | 'module' | 'program' }
+  {
+    kind:
+      | 'require'
+      | 'own-place'
+      | 'own-name'
+      | 'installed'
+      | 'main'
+      | 'meta'
+      | 'module'
+      | 'program'
+  }
 >
 
 interface Script {
@@ -64,6 +74,8 @@ export class NodeMarks {
         return this.#require(mark, place)
       case 'own-place':
         return (await this.#ownPlace(mark, place)) ?? '0'
+      case 'own-name':
+        return this.#isEntry(mark.module) ? '0' : quote(mark.name)
       case 'installed':
         return this.#answerTo(mark)
       case 'meta':

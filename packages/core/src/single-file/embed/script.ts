@@ -191,6 +191,7 @@ export class ScriptEmbedder {
         )
       case 'require':
       case 'own-place':
+      case 'own-name':
       case 'installed':
       case 'main':
       case 'meta':

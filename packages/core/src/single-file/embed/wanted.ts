@@ -6,11 +6,21 @@ import { Pattern, searchRootOf } from '../../files/pattern.js'
 import { findPackage } from '../../resolve/packages.js'
 import type { SingleFileOptions } from '../api.js'
 
-const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*$/
+const PACKAGE_NAME = /^(node_modules\/)?((?:@[\w.-]+\/)?\w[\w.-]*)$/
 
-/** The entries of the `embed` option that could name a package. */
+function packageNamedBy(entry: string, root: string): string | undefined {
+  const [, prefix, name] = PACKAGE_NAME.exec(entry) ?? []
+  return prefix || !stat(child(root, entry)) ? name : undefined
+}
+
+/** The packages that the entries of the `embed` option could name. */
 export function packageNamesIn({ embed = [] }: SingleFileOptions, root: string): string[] {
-  return [embed].flat().filter((name) => PACKAGE_NAME.test(name) && !stat(child(root, name)))
+  return [embed].flat().flatMap((entry) => packageNamedBy(entry, root) ?? [])
+}
+
+/** How `embed` names a package. The name alone means a folder of the project, where there is one. */
+export function embedEntryFor(name: string, root: string): string {
+  return packageNamedBy(name, root) ?? `node_modules/${name}`
 }
 
 /**
@@ -44,7 +54,9 @@ export function wantedFiles(
   root: string,
   packages = [...wantedPackages(options, root).keys()],
 ): string[] {
-  const globs = [options.embed ?? []].flat().filter((each) => !packages.includes(each))
+  const globs = [options.embed ?? []]
+    .flat()
+    .filter((each) => !packages.includes(packageNamedBy(each, root) ?? ''))
   const compile = (glob: string): Pattern[] =>
     Pattern.compile(root, isFolder(resolve(root, glob)) ? `${glob.replace(/\/$/, '')}/**` : glob, {
       exhaustive: glob.includes('node_modules'),
@@ -68,7 +80,7 @@ export function wantedFiles(
 export function searchedFolders({ embed = [] }: SingleFileOptions, root: string): string[] {
   return [embed]
     .flat()
-    .filter((glob) => !glob.startsWith('!') && !packageNamesIn({ embed: glob }, root).length)
+    .filter((glob) => !glob.startsWith('!') && !packageNamedBy(glob, root))
     .map((glob) => (isFolder(resolve(root, glob)) ? resolve(root, glob) : searchRootOf(root, glob)))
 }
 

@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import { ModweaveError } from '../../base/errors.js'
 import { isFile, readBytes } from '../../files/disk.js'
 import { child, dirname } from '../../files/paths.js'
-import { enclosingPackage } from '../../resolve/packages.js'
+import { enclosingPackage, installedFolder, type PackageFolder } from '../../resolve/packages.js'
 import { filesBelow } from '../embed/contents.js'
 
 const HERE = `${process.platform}-${process.arch}`
@@ -38,13 +38,28 @@ export function platformOf(file: string): string {
   return `${system}-${(at + 2 <= bytes.length && ARCHITECTURES[bytes.readUInt16LE(at)]) || process.arch}`
 }
 
-/** Of the package around a file, where that is built with node-gyp: its addons for this machine. */
-export function addonsAround(file: string): string[] {
-  const { folder, manifest = {} } = enclosingPackage(dirname(file)) ?? {}
+/** The package around a file, where that is built with node-gyp. */
+function nativePackageAround(file: string): PackageFolder | undefined {
+  const found = enclosingPackage(dirname(file))
   const isNative =
-    folder !== undefined &&
-    (isFile(child(folder, 'binding.gyp')) || ['gypfile', 'binary'].some((key) => key in manifest))
-  const addons = isNative
+    found &&
+    (isFile(child(found.folder, 'binding.gyp')) ||
+      ['gypfile', 'binary'].some((key) => key in found.manifest!))
+  return isNative ? found : undefined
+}
+
+/** Of such a package: the optional dependencies that hold its addon for this machine, as `a-linux-x64` does. */
+export function prebuildsAround(file: string): string[] {
+  const { folder = '', manifest } = nativePackageAround(file) ?? {}
+  return Object.keys(manifest?.optionalDependencies ?? {}).filter(
+    (name) => name.includes(HERE) && installedFolder(name, folder) !== undefined,
+  )
+}
+
+/** Of such a package: its own addons for this machine. */
+export function addonsAround(file: string): string[] {
+  const { folder } = nativePackageAround(file) ?? {}
+  const addons = folder
     ? filesBelow(folder, (each) => !/\/(?:obj|obj\.target|deps)$/.test(each))
     : []
   return addons.filter(

@@ -12,8 +12,14 @@ import { formatSize, sizeOf, type Assets } from '../embed/assets.js'
 import { contentsOf, isLitter } from '../embed/contents.js'
 import { newUrl } from '../embed/helpers.js'
 import type { Site } from '../embed/site.js'
-import { matchesNothing, packageNamesIn, wantedFiles, wantedPackages } from '../embed/wanted.js'
-import { entryFileOf, type ModuleGraph } from '../lazy/graph.js'
+import {
+  embedEntryFor,
+  matchesNothing,
+  packageNamesIn,
+  wantedFiles,
+  wantedPackages,
+} from '../embed/wanted.js'
+import { entryFileOf, externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck, Loading, OwnPlace, PathRequest } from '../marks.js'
 import { OR_LEAVE, tooLargeToGuess } from '../problems.js'
 import { librariesFor } from './addons.js'
@@ -23,7 +29,7 @@ import { packageStartedBy, startsNoCommand } from './launcher.js'
 import { includedBy, namesPackage } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
 import { filesAround, passedOn } from './passed-places.js'
-import { dependenciesOf, locatePackage } from './packages.js'
+import { dependenciesOf, locatePackage, neededBy } from './packages.js'
 import { homeOf, isHidden, isInTemplate, select } from './select.js'
 import { FileTable } from './table.js'
 
@@ -32,6 +38,9 @@ export const FILES = '__modweave_files__'
 
 /** An `import()` that also finds what is inside. */
 export const DYNAMIC_IMPORT = '__modweave_load__'
+
+/** The built-ins that open files without `node:fs`. */
+const NATIVE_READERS = ['node:sqlite', 'node:wasi', 'wasi']
 
 /** The files that a Node program finds by their paths, laid out as they are around the project. */
 export class NodeFiles {
@@ -112,11 +121,12 @@ export class NodeFiles {
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
     const { root } = this.#site
-    const { files, folders, hidden, isExact, start } = select(request, root)
+    const { files, folders, hidden, packages, isExact, start } = select(request, root)
+    for (const name of packages) this.#addPackage(name, start)
     if (!isExact) this.#site.searches.add([start], () => select(request, root).files)
     const inside = files.filter((file) => this.#mayAdd(file, isExact, place))
-    if (!isExact && !contains(start, resolve(root, request.origin)))
-      this.#gaps.checkImports(inside, start, place)
+    if (!isExact && (request.glob || !contains(start, resolve(root, request.origin))))
+      this.#gaps.checkImports(inside, start, request.isForLibrary, place)
     const cause = `it is hidden${request.isCopied ? ', so the copy of its folder will lack it' : ''}`
     this.#gaps.checkWithheld(hidden, cause, this.#wanted, place)
     this.#addAll(inside, place)
@@ -228,7 +238,9 @@ export class NodeFiles {
 
   /** The call that makes the program's `EmbeddedFiles`. Nothing where it has none. */
   definition(require: string): string | undefined {
-    return this.#table.definition(require, [...this.#packages.keys()])
+    const externals = externalsOf(this.#graph)
+    const hasNativeReader = NATIVE_READERS.some((id) => externals.has(id)) || undefined
+    return this.#table.definition(require, [...this.#packages.keys()], hasNativeReader)
   }
 
   #expressionFor(path: string, form: OwnPlace['form']): string {
@@ -272,6 +284,7 @@ export class NodeFiles {
       this.#complete.add(file)
       if (file.endsWith('.node')) for (const each of this.#librariesFor(file)) all.add(each)
       if (!isRunByNode(file, bytes)) {
+        if (!this.#wanted.includes(file)) this.#gaps.checkDatabase(file, bytes, place)
         for (const each of this.#includedBy(file, bytes)) all.add(each)
         continue
       }
@@ -283,7 +296,8 @@ export class NodeFiles {
       for (const each of modules)
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
       for (const { request, written, place: at } of paths) {
-        const { files: named, folders, isExact, start } = select(request, root)
+        const { files: named, folders, packages: whole, isExact, start } = select(request, root)
+        for (const name of whole) this.#addPackage(name, start)
         // A template's script runs in the project that is made from it.
         if (named.length === 0 && !isInTemplate(file, homeOf(file, root)))
           this.#reportUnfollowed(request, start, written, at)
@@ -348,12 +362,14 @@ export class NodeFiles {
   #addFolder(folder: string): void {
     if (this.#complete.has(folder)) return
     this.#complete.add(folder)
+    const scripts: Buffer[] = []
     for (const file of this.#addSubfolders(folder)) {
       if (this.#site.staysOutside(file)) continue
       this.#complete.add(file)
-      this.#table.add(file, undefined, true)
+      const { bytes } = this.#table.add(file, undefined, true)
+      if (isRunByNode(file, bytes)) scripts.push(bytes)
     }
-    for (const name of dependenciesOf(folder)) this.#addPackage(name, folder)
+    for (const name of neededBy(folder, scripts, this.#site.root)) this.#addPackage(name, folder)
   }
 }
 
@@ -375,7 +391,7 @@ function notFollowed(
     hint:
       name === undefined
         ? `Add the files to singleFile.embed, ${OR_LEAVE}`
-        : `If the program needs it, add '${name}' to singleFile.embed. If not, add this file to singleFile.outside.`,
+        : `If the program needs it, add '${embedEntryFor(name, root)}' to singleFile.embed. If not, add this file to singleFile.outside.`,
     value: code,
     place,
   })

@@ -7,7 +7,8 @@ import type { InstallCheck } from '../marks.js'
 import { UNKNOWN } from '../source/locations.js'
 import { stringsIn } from './mentions.js'
 import { dependenciesOf } from './packages.js'
-import { homeOf, patternOf } from './select.js'
+import { patternOf } from './patterns.js'
+import { homeOf } from './select.js'
 
 const SPECIFIER = /^(?:\.\.?\/|@[\w.-]+\/)*\w[\w.-]*(?:\/[\w./-]+)?$/
 

@@ -3,9 +3,10 @@ import { readdirSync } from 'node:fs'
 import { extname } from 'node:path'
 import { attempt, unlessError } from '../../base/errors.js'
 import { isFile, isFolder } from '../../files/disk.js'
-import { contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
+import { child, contains, dirname, resolve, selfAndParents } from '../../files/paths.js'
 import { decode, tryReadText } from '../../files/text.js'
 import { splitPackageName } from '../../resolve/packages.js'
+import { UNKNOWN } from '../source/locations.js'
 
 /** The closing quote is not taken, so that a stray one in a comment cannot hide the next string. */
 const STRING = /['"`](?<!(?:(?:require|import)\s*\(|from|import)\s*.)([^'"`\n\\$]{1,200})(?=['"`])/g
@@ -32,9 +33,31 @@ export function mentionedIn(module: string, folder: string): string[] {
   return [...new Set(files)].filter((file) => file !== module && isFile(file))
 }
 
+/** The start of `'sql/' + name`, or all of `` `sql/${name}.sql` ``. */
+const COMPUTED_PATH =
+  /['"`](?<!(?:require|import)\s*\(\s*.)(?:\.\/)?(\w[\w.-]*\/[\w./-]*)(?:['"]\s*\+|(\$\{[^`\n]*)`)/g
+
+/** The computed paths in a module that start in a subfolder of this folder, with `UNKNOWN` for each computed part. */
+export function patternsIn(module: string, folder: string): string[] {
+  const matches = (tryReadText(module)?.text ?? '').matchAll(COMPUTED_PATH)
+  return Array.from(matches, ([, start, rest = UNKNOWN]) =>
+    child(folder, start! + rest.replaceAll(/\$\{.*?\}/g, UNKNOWN)),
+  )
+}
+
+/** As an index does that loads every file beside it. */
+export function listsOwnFolder(module: string): boolean {
+  return /\breaddir(?:Sync)?\)?\(\s*(?:__|import\.meta\.)dirname\s*[,)]/.test(
+    tryReadText(module)?.text ?? '',
+  )
+}
+
 /** As in `include parts/head`, `import public "a.proto"`, `{% extends 'a' %}`, `"$ref": "a.json#/b"` and `{{> head}}`. */
 const INCLUDE =
-  /(?:\b(?:include(?::[\w-]+)?|extends?|embed|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*from)(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g
+  /(?:\b(?:include(?::[\w-]+)?|extends?|embed|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*(?:from|use)|\bfrom(?= \w+ import\b))(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file|path)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g
+
+/** A shell script names what lies beside it from a variable, as in `. "$(dirname "$0")/lib.sh"`. */
+const BESIDE_SCRIPT = /(?:[)}]|\$\w+)"?\/([\w./-]+)/g
 
 /** A larger file is data, and no template or schema. */
 const LARGEST_TEXT = 1_000_000
@@ -49,6 +72,8 @@ export function includedBy(file: string, bytes: Buffer, home: string): string[] 
   const { text = '' } = unlessError(decoded) ?? {}
   if (text.includes('\0')) return []
   const names = new Set(Array.from(text.matchAll(INCLUDE), ([, quoted, bare]) => (quoted ?? bare)!))
+  if (/\.(?:ba|z)?sh$/.test(file))
+    for (const [, name] of text.matchAll(BESIDE_SCRIPT)) names.add(`./${name}`)
   const own = dirname(file)
   const extension = extname(file)
   return [...names].flatMap((name) => {

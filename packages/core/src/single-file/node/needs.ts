@@ -15,7 +15,8 @@ import { findPathUses } from '../source/path-uses.js'
 import { specifiersInCode } from '../specifiers.js'
 import { REFERENCE_SYNTAX, REQUIRE_METHOD, REQUIRE_SYNTAX } from '../syntax.js'
 import { dataAround } from './passed-places.js'
-import { modulesMatching, requestOf } from './select.js'
+import { modulesMatching } from './patterns.js'
+import { requestOf } from './select.js'
 
 /** What a script needs around it in order to run from its own file. */
 export interface Needs {

@@ -22,3 +22,17 @@ export function dependenciesOf(folder: string): string[] {
   const peers = namesIn('peerDependencies').filter((name) => !name.startsWith('@types/'))
   return [...namesIn('dependencies'), ...namesIn('optionalDependencies'), ...peers]
 }
+
+/**
+ * Its dependencies, without an optional peer that neither its scripts nor the project's `dependencies`
+ * name. That is often TypeScript, for the types alone.
+ */
+export function neededBy(folder: string, scripts: readonly Buffer[], root: string): string[] {
+  const { peerDependenciesMeta: peers = {}, dependencies = {} } = readManifest(folder) ?? {}
+  const isNamed = (name: string): boolean =>
+    name in { ...dependencies, ...readManifest(root)?.dependencies } ||
+    scripts.some((bytes) =>
+      ['"', "'", '`'].some((quote) => bytes.includes(quote + name.replace(/\/.*/, '/'))),
+    )
+  return dependenciesOf(folder).filter((name) => !peers[name]?.optional || isNamed(name))
+}

@@ -1,19 +1,20 @@
-import type { ImportKind } from '../../base/host.js'
+import { isBuiltin } from 'node:module'
 import { isFile, isFolder, stat } from '../../files/disk.js'
-import { contains, dirname, relative, resolve, selfAndParents } from '../../files/paths.js'
+import { contains, dirname, relative, resolve } from '../../files/paths.js'
 import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { stringOf } from '../../syntax/literal.js'
-import { contentsOf, filesBelow, isLitter, type Contents } from '../embed/contents.js'
+import { contentsOf, isLitter, type Contents } from '../embed/contents.js'
 import type { PathRequest } from '../marks.js'
 import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 import type { PathUse } from '../source/path-uses.js'
-import { addonsAround } from './addons.js'
-import { mentionedIn } from './mentions.js'
+import { addonsAround, prebuildsAround } from './addons.js'
+import { listsOwnFolder, mentionedIn, patternsIn } from './mentions.js'
+import { filesMatching, matcherOf, withPlaceholders } from './patterns.js'
 
 /** Nothing where a path names nothing that could go inside, such as a file that the program will write. */
 export function requestOf(use: PathUse, module: string, root: string): PathRequest | undefined {
   const { location, call } = use
-  const whole = withPlaceholders(use.whole.path)
+  const { pattern: whole, glob } = withPlaceholders(use.whole.path)
   const sibling = location.path === module ? siblingIn(use) : undefined
   // A module's own path names no file: it is how the module finds its bearings.
   const namesSomething = whole === module ? sibling : (stat(whole) ?? fileFor(whole))
@@ -26,6 +27,8 @@ export function requestOf(use: PathUse, module: string, root: string): PathReque
     whole: fromRoot(sibling ?? whole),
     origin: fromRoot(location.origin),
     module: fromRoot(module),
+    glob,
+    isForLibrary: (!use.whole.path.includes(UNKNOWN) && !isBuiltin(call?.from ?? '')) || undefined,
     isCopied: /^(?:cp(?:Sync)?$|copy)/.test(call?.name ?? '') || undefined,
   }
 }
@@ -33,15 +36,6 @@ export function requestOf(use: PathUse, module: string, root: string): PathReque
 /** `require` would add these extensions. */
 const fileFor = (path: string): string | undefined =>
   [path, `${path}.js`, `${path}.json`].find(isFile)
-
-const PLACEHOLDER = /\{+[^/]*?\}+|\*\*\/|\*|\[[^/]*?\]|%[sd]/g
-
-/** A path such as `locales/{{lng}}.json` or `pages/*.md`, which a library fills in, is a computed one. */
-function withPlaceholders(path: string): string {
-  const folder = [...selfAndParents(path)].find(isFolder) ?? ''
-  const pattern = folder + path.slice(folder.length).replaceAll(PLACEHOLDER, UNKNOWN)
-  return pattern !== path && !stat(path) && filesMatching(pattern).length > 0 ? pattern : path
-}
 
 /** The file that a call such as `read(import.meta.url, './a.txt')` names beside its module. */
 function siblingIn({ call, location }: PathUse): string | undefined {
@@ -85,6 +79,8 @@ function isMissed(hidden: string, home: string): boolean {
 
 /** Its hidden files are those that the program would miss: folders, those in a copy, and those that a string names. */
 export interface Selection extends Contents {
+  /** The packages that go in whole beside them, as seen from `start`. */
+  packages: string[]
   /** The path names them in full. Otherwise they are a guess. */
   isExact: boolean
   /** The folder that everything lies in which the path can mean. */
@@ -100,10 +96,11 @@ export function select(request: PathRequest, root: string): Selection {
   const home = homeOf(origin, root)
   const file = isComputed ? undefined : fileFor(whole)
   const start = file ?? (isComputed ? fixedFolderOf(whole) : whole)
-  const selection = (contents?: Partial<Contents>): Selection => ({
+  const selection = (contents?: Partial<Selection>): Selection => ({
     files: [],
     folders: [],
     hidden: [],
+    packages: [],
     ...contents,
     isExact: file !== undefined,
     start,
@@ -116,13 +113,13 @@ export function select(request: PathRequest, root: string): Selection {
 
   if (!contains(home, start)) return selection()
   if (isHidden(start, home, root) || start.endsWith('/.git')) return selection({ hidden: [start] })
-  const isOpen = /^[/\0]*$/.test(whole.slice(start.length))
+  const isOpen = /^[/\0*]*$/.test(request.glob ?? whole.slice(start.length))
   // That is a place to search, and what lies there belongs to other packages.
   if (isOpen && start.endsWith('/node_modules')) return selection()
   if (!isOpen || !contains(start, origin)) {
-    const test = isOpen ? /^/ : patternOf(whole, '', '.*')
+    const matches = matcherOf(whole, request.glob)
     const { files, folders, hidden } = contentsOf(start, root)
-    const matching = (paths: string[]): string[] => paths.filter((path) => test.test(path))
+    const matching = (paths: string[]): string[] => (isOpen ? paths : paths.filter(matches))
     return selection({
       files: matching(files),
       folders: matching(folders),
@@ -130,16 +127,26 @@ export function select(request: PathRequest, root: string): Selection {
     })
   }
 
+  if (start !== home && start === dirname(module) && listsOwnFolder(module)) {
+    const beside = contentsOf(start, root).files.filter((each) => dirname(each) === start)
+    return selection({ files: beside.filter((each) => each !== module) })
+  }
+
   // From the module's own folder, all of its package could be meant. So only what it names goes in.
   const isJoined = isComputed || request.whole.endsWith('/')
   if (!isJoined && !isInstalled(module, root)) return selection()
-  const named = mentionedIn(module, start).filter((each) => contains(home, each))
+  const computed = isComputed
+    ? patternsIn(module, start).flatMap((each) => filesMatching(each))
+    : []
+  const named = [...mentionedIn(module, start), ...computed].filter((each) => contains(home, each))
   const hidden = named.filter((each) => isHidden(each, home, root))
   const addons = addonsAround(origin).filter((each) => contains(start, each))
-  const manifest = addons.length > 0 ? [resolve(home, 'package.json')] : []
+  const packages = start === home ? prebuildsAround(origin) : []
+  const manifest = addons.length + packages.length > 0 ? [resolve(home, 'package.json')] : []
   return selection({
     files: [...named.filter((each) => !hidden.includes(each)), ...addons, ...manifest],
     hidden,
+    packages,
   })
 }
 
@@ -147,32 +154,4 @@ export function select(request: PathRequest, root: string): Selection {
 function withManifest(file: string, root: string): string[] {
   const main = isInstalled(file, root) ? resolve(homeOf(file, root), 'package.json') : file
   return [...new Set([file, main, ...addonsAround(file)])].filter(isFile)
-}
-
-/** Matches what a text with computed parts can become. */
-export function patternOf(text: string, ending = '', computed = '[^/]*'): RegExp {
-  const parts = text.split(UNKNOWN).map((part) => part.replaceAll(/[$()*+.?[\\\]^{|}]/g, '\\$&'))
-  return new RegExp(
-    `^${parts.filter((part, at) => part !== '' || at === 0 || at === parts.length - 1).join(computed)}${ending}$`,
-  )
-}
-
-function filesMatching(pattern: string, test = patternOf(pattern, '', '.*')): string[] {
-  const start = fixedFolderOf(pattern)
-  return isFolder(start) ? filesBelow(start).filter((file) => test.test(file)) : []
-}
-
-/**
- * What a computed `require` or `import()` can load. Unless the pattern starts in a subfolder of the
- * importer's, each computed part is one name, or it could mean all of the package.
- */
-export function modulesMatching(pattern: string, importer: string, kind: ImportKind): string[] {
-  const [ending, loadable] =
-    kind === 'require'
-      ? [String.raw`(?:|(?:/index)?\.(?:js|json|node))`, /\.(?:c?js|json|node)$/]
-      : ['', /\.[cm]?js$/]
-  const computed = contains(fixedFolderOf(pattern), importer) ? '[^/]*' : '.*'
-  return filesMatching(pattern, patternOf(pattern, ending, computed)).filter((file) =>
-    loadable.test(file),
-  )
 }

@@ -98,7 +98,11 @@ export class FileTable {
    *
    * @param packages Those that `require` finds by name.
    */
-  definition(require: string, packages: readonly string[]): string | undefined {
+  definition(
+    require: string,
+    packages: readonly string[],
+    hasNativeReader?: true,
+  ): string | undefined {
     if (this.#files.size + this.#standIns.size === 0) return undefined
     const fromRoot = (path: string): string => relative(this.#site.root, path)
     const files = [...new Set([...this.paths, ...this.#standIns])].sort().map((file) => {
@@ -114,7 +118,7 @@ export class FileTable {
       .sort()
       .map(fromRoot)
     const searched = [...this.#searched].sort().map(fromRoot)
-    const json = JSON.stringify({ files, folders, searched, links, packages })
+    const json = JSON.stringify({ files, folders, searched, links, packages, hasNativeReader })
     return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
   }
 

@@ -15,9 +15,10 @@ import { readText } from '../../files/text.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { parse, withoutTypes } from '../../syntax/parse.js'
-import { stringsIn } from '../node/mentions.js'
+import { listsOwnFolder, stringsIn } from '../node/mentions.js'
 import { dependenciesOf } from '../node/packages.js'
-import { homeOf, modulesMatching, patternOf } from '../node/select.js'
+import { modulesMatching, patternOf } from '../node/patterns.js'
+import { homeOf } from '../node/select.js'
 import { specifiersAnywhere, specifiersInCode, type WrittenSpecifier } from '../specifiers.js'
 import { fixedFolderOf, UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
@@ -59,7 +60,8 @@ export function choicesFor(
   // As in `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant.
   const location = kind === 'require' ? locations.patternOf(argument) : undefined
   const folder = location?.form === 'path' && fixedFolderOf(location.path)
-  if (folder && contains(home, folder) && !contains(folder, module.file)) {
+  const isListed = folder === here && here !== home && listsOwnFolder(module.file)
+  if (folder && contains(home, folder) && (isListed || !contains(folder, module.file))) {
     // Where that folder lies at run time is not known.
     const key = String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(folder)}/`)}).pop()`
     const modules = filesFor(location.path, folder)

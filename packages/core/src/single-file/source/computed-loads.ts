@@ -5,6 +5,7 @@ import { isFile } from '../../files/disk.js'
 import { dirname, isRelative, relativeSpecifier } from '../../files/paths.js'
 import { isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
+import { embedEntryFor } from '../embed/wanted.js'
 import { canBeBundled, choicesFor, mentionedChoices, type Choices } from './choices.js'
 import { REAL, type Loads } from './loads.js'
 import { UNKNOWN } from './locations.js'
@@ -174,7 +175,7 @@ export function computed(load: Node, { module, context }: Marker): ModweaveError
   const more =
     name === undefined
       ? "For your own modules, give the path a fixed start, as in './commands/' + name."
-      : `For its own files, add '${name}' to singleFile.embed.`
+      : `For its own files, add '${embedEntryFor(name, context.root)}' to singleFile.embed.`
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
     hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside. ${more}`,

@@ -315,6 +315,14 @@ export class Locations {
         return node.operator === '&&'
           ? this.of(node.left) && this.of(node.right)
           : this.of(node.left)
+      case 'BinaryExpression':
+        // As older Rollups write `import.meta.url` in CommonJS.
+        if (
+          /^file:(?:\/\/)?$/.test(stringOf(node.left) ?? '') &&
+          this.of(node.right)?.path === file
+        )
+          return here(file, 'href')
+        break
       case 'MemberExpression':
         if (isMember(node, 'dir', () => true)) return this.#parsedFolder(withoutTypes(node.object))
         break
@@ -369,16 +377,37 @@ export class Locations {
   }
 
   /** Whether it calls `require.resolve` or `import.meta.resolve`. */
-  isResolve({ callee }: CallExpression | NewExpression): boolean {
+  isResolve(call: CallExpression | NewExpression): boolean {
+    const { callee } = call
     if (callee.type !== 'Identifier')
       return isMember(callee, 'resolve', (object) => this.isMeta(object) || this.isRequire(object))
     const only = callee.name === 'resolve' ? this.scopes.bindingOf(callee)?.only : undefined
-    return only?.property === 'resolve' && this.isRequire(only.value)
+    if (!only) return this.#resolvedInEval(call) !== undefined
+    return only.property === 'resolve' && this.isRequire(only.value)
   }
 
-  #resolved({ callee, arguments: [first, options] }: CallExpression): Location | undefined {
+  /** What such a call asks for, with `UNKNOWN` for each part that is computed. */
+  requestIn(call: CallExpression): string {
+    const [first] = call.arguments
+    return this.#resolvedInEval(call) ?? (first ? this.textOf(first) : UNKNOWN)
+  }
+
+  /** The name in `eval("require.resolve('name')")`, which webpack leaves as it is. */
+  #resolvedInEval({
+    callee,
+    arguments: [code],
+  }: CallExpression | NewExpression): string | undefined {
+    const text = code && this.isGlobal(callee, 'eval') ? stringOf(code) : undefined
+    return /^require\.resolve\((['"])([^'"]+)\1\)$/.exec(text ?? '')?.[2]
+  }
+
+  #resolved(call: CallExpression): Location | undefined {
     const { file } = this.#module
-    const specifier = this.of(first)?.path ?? (first ? this.textOf(first) : UNKNOWN)
+    const {
+      callee,
+      arguments: [first, options],
+    } = call
+    const specifier = this.of(first)?.path ?? this.requestIn(call)
     if (options || specifier.includes(UNKNOWN)) return undefined
     const isImport = isMember(callee, 'resolve', (object) => this.isMeta(object))
     const path =

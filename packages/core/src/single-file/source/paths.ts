@@ -1,4 +1,4 @@
-import { basename } from 'node:path'
+import { basename, extname } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { ModweaveError } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
@@ -13,6 +13,7 @@ import { HELPERS } from '../embed/helpers.js'
 import type { Mark } from '../marks.js'
 import { mayName, requestOf } from '../node/select.js'
 import { OR_LEAVE } from '../problems.js'
+import { ASSET_EXTENSIONS } from '../syntax.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { markOwnPlace } from './own-place.js'
@@ -47,11 +48,9 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     if (
       call?.name === 'basename' &&
       !isComputed &&
-      call.node.arguments.length === 1 &&
-      isInstalled(module.file, context.root)
+      (isOwnPlace || isInstalled(module.file, context.root))
     ) {
-      // A package may check that it is still in its own files.
-      module.replaceExpression(call.node, quote(basename(whole.path)))
+      markBaseName(marker, use)
     } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
       if (!use.isInVariable && stat(start))
         marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
@@ -93,6 +92,14 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
   }
 }
 
+/** A module keeps the name of its file and of its folder. Only the project's entry has the output's. */
+function markBaseName(marker: Marker, { outer, whole }: PathUse): void {
+  const { module, context } = marker
+  const name = basename(whole.path)
+  if (isInstalled(module.file, context.root)) module.replaceExpression(outer, quote(name))
+  else marker.prefer(outer, { kind: 'own-name', module: marker.fromRoot(module.file), name })
+}
+
 function isWholeRead({ call }: PathUse): boolean {
   return (
     /^readFile(?:Sync)?$/.test(call?.name ?? '') && /(?:^|[-/])fs(?:$|[-/])/.test(call?.from ?? '')
@@ -119,9 +126,12 @@ function* markFileUrl(marker: Marker, { node, location, call }: PathUse): Task<v
   if (call?.name?.startsWith('exists') && !isFile(location.path)) return
   const file = yield* fileAt(marker, node, location)
   if (file === undefined) return
-  // In Node, a URL may be meant for `fs`, which takes none of `data:`. One's own `href` is seldom that.
+  // In Node, a URL may be meant for `fs`, which takes none of `data:`. One's own `href` is seldom that,
+  // unless another module gets it, and it is nothing for a page to show.
+  const isHandedOn = call?.from !== undefined && !ASSET_EXTENSIONS.includes(extname(file).slice(1))
   const mayBePath =
     location.form === 'url' ||
+    isHandedOn ||
     isScript(file) ||
     marker.module.code.includes('fileURLToPath') ||
     isInstalled(marker.module.file, marker.context.root)

@@ -2,11 +2,13 @@ import type { Node } from 'oxc-parser'
 import type { Context } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import { isInstalled } from '../../resolve/packages.js'
+import { stringOf } from '../../syntax/literal.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { packageNamesIn } from '../embed/wanted.js'
 import { isEmbeddedCommand, replaceByLauncher } from '../node/launcher.js'
 import { findLiveImports, readLive } from './live-bindings.js'
+import { REAL } from './loads.js'
 import { markMainChecks } from './main-checks.js'
 import { Marker } from './marker.js'
 import { completeModuleObject } from './module-object.js'
@@ -49,6 +51,13 @@ export function* markReferences(
     const name = 'callee' in node ? locations.calleeOf(node.callee).name : undefined
     if (/^(?:fetch|register|importScripts|(?:Shared)?Worker)$/.test(name ?? ''))
       markLink(marker, argument, 'ignored')
+    // Rollup's CommonJS plugin would put a function that throws in its place.
+    if (
+      'callee' in node &&
+      locations.isGlobal(node.callee, 'require') &&
+      stringOf(argument) === undefined
+    )
+      marker.prefer(node.callee, { ...REAL, isLookedAt: true })
     // A package hides its own worker from bundlers in this way, and counts on its files being there.
     if (node.type !== 'ImportExpression' || !isInstalled(module.file, context.root))
       handled.add(node)

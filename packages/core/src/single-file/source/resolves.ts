@@ -49,7 +49,9 @@ function checkOf(marker: Marker, call: CallExpression, loadsUnknown: boolean) {
     kind: 'installed',
     module: marker.fromRoot(module.file),
     written:
-      path === undefined ? locations.textOf(first) : relativeSpecifier(dirname(module.file), path),
+      path === undefined
+        ? locations.requestIn(call)
+        : relativeSpecifier(dirname(module.file), path),
     isImport: isMember(call.callee, 'resolve', (object) => locations.isMeta(object)),
     loadsUnknown,
   } as const

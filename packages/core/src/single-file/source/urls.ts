@@ -2,7 +2,7 @@ import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { tryResolve } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import { isFile } from '../../files/disk.js'
-import { dirname, relativeSpecifier, slash, splitQuery } from '../../files/paths.js'
+import { dirname, isRelative, relativeSpecifier, slash, splitQuery } from '../../files/paths.js'
 import { Resolver } from '../../resolve/resolver.js'
 import { keyOf, stringOf } from '../../syntax/literal.js'
 import { withoutTypes } from '../../syntax/parse.js'
@@ -28,9 +28,11 @@ export function* markUrlArguments(
     return
 
   if (call.type === 'NewExpression' && (name === 'Worker' || name === 'SharedWorker')) {
-    // In Node, a package's own Worker takes the URL of a file.
-    const isPackages = from !== undefined && marker.context.host.conditions.includes('node')
-    if (isPackages && from !== 'worker_threads' && locations.of(first)) return
+    if (from !== undefined && from !== 'worker_threads') {
+      // A package's own Worker may take anything, such as the name of a queue.
+      if (/^[^./]*$/.test(stringOf(first) ?? '.')) return
+      if (marker.context.host.conditions.includes('node')) return reportScriptBeside(marker, first)
+    }
     const role = from === 'worker_threads' ? 'thread' : 'worker'
     if ((yield* markScript(marker, first, role)) && second && role === 'worker')
       module.edits
@@ -54,6 +56,17 @@ export function* markUrlArguments(
     const file = yield* fileAt(marker, first, location)
     if (file !== undefined) marker.replace(first, { kind: 'file', file, isFetched: true })
   }
+}
+
+/** In Node, a package may look for `'./worker'` beside its caller, which it finds from the stack. */
+function reportScriptBeside(marker: Marker, argument: Node): void {
+  const { module, context } = marker
+  const specifier = stringOf(argument) ?? ''
+  const file = isRelative(specifier) && context.state(Resolver).fileFor(specifier, module.file)
+  if (!file) return
+  const cause = 'its package looks for it beside the calling file, which is now the output'
+  const hint = `Add the project's name to singleFile.embed, or put it at that path from the output's folder and name it in singleFile.outside.`
+  marker.report(argument, notEmbeddable(marker.fromRoot(file), cause, hint))
 }
 
 /** As in `register('./hooks.js', import.meta.url)`, whose module Node loads in a thread of its own. */
