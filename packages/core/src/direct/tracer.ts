@@ -1,14 +1,13 @@
-import { stronglyConnected } from '../base/cycles.js'
 import { tryResolve, type Host, type ImportKind } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { memoTask, type Task } from '../base/task.js'
-import { display, isAbsolute, isRelative, slash } from '../files/paths.js'
+import { display, isAbsolute, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { GAP } from '../syntax/exports/statements.js'
 import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
 import type { Coverage } from './coverage.js'
-import type { Cycles } from './cycles.js'
+import { cycleBelow } from './cycles-below.js'
 import type { Files } from './files.js'
 import { mockerOf, type Mocked } from './mocks.js'
 import { StarIndex } from './star-index.js'
@@ -144,7 +143,7 @@ export class Tracer implements Surroundings {
     if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)
       return `${display(file)} does not export ${name}`
     const { cycles } = this.#survey.settings
-    return (cycles && (yield* this.#cycleFrom(file, cycles))) ?? current
+    return (cycles && (yield* cycleBelow(file, cycles, this, this.#survey))) ?? current
   }
 
   /** Vitest reads `__esModule`, although the dev server that it runs on does not. */
@@ -260,58 +259,6 @@ export class Tracer implements Surroundings {
     if (shape.exports.has(name)) return true
     const stars = yield* this.#starsOffering(file, shape, name, seen.add(file))
     return stars && stars.length > 0
-  }
-
-  /** A cycle may work only when it is entered in the barrel's order, even if it lies further down. */
-  *#cycleFrom(start: string, cycles: Cycles): Task<Reason | undefined> {
-    const { cyclesBelow } = this.#survey
-    const edges = new Map<string, ReadonlyMap<string, string>>()
-    const reached = new Set([start])
-    for (const file of reached) {
-      if (cyclesBelow.has(file)) continue
-      edges.set(file, yield* memoTask(this.#survey.imports, file, () => this.#ownImportsOf(file)))
-      for (const target of edges.get(file)!.values()) reached.add(target)
-    }
-
-    const targetsOf = (file: string): string[] => [...(edges.get(file)?.values() ?? [])]
-    const linksOf = (file: string) =>
-      this.files.linksIn(file, (specifier) => edges.get(file)!.get(specifier))
-    function cycleIn(group: string[]): Reason | undefined {
-      const cycle =
-        group.length > 1 && cycles.in(group, linksOf).find(({ needsOrder }) => needsOrder)
-      return cycle ? `${cycle.files.map(display).join(' and ')} import each other` : undefined
-    }
-    // Each group comes after those that it leads to.
-    for (const group of stronglyConnected([start], targetsOf)) {
-      if (cyclesBelow.has(group[0]!)) continue
-      const below = group.flatMap(targetsOf).map((target) => cyclesBelow.get(target))
-      const reason = below.find(Boolean) ?? cycleIn(group)
-      for (const file of group) cyclesBelow.set(file, reason)
-    }
-    return cyclesBelow.get(start)
-  }
-
-  /** The file behind each specifier that a file loads at its start. */
-  *#ownImportsOf(file: string): Task<Map<string, string>> {
-    this.consult(file)
-    const targets = new Map<string, string>()
-    for (const specifier of this.files.specifiersIn(file)) {
-      const target = yield* this.#ownTarget(specifier, file)
-      if (target !== undefined) targets.set(specifier, target)
-    }
-    return targets
-  }
-
-  /** Another package is not expected to import this one back. */
-  *#ownTarget(specifier: string, file: string): Task<string | undefined> {
-    if (isRelative(specifier)) return this.files.guess(specifier, file)
-    const target =
-      isInstalled(file) && !specifier.startsWith('#')
-        ? undefined
-        : yield* this.resolve(specifier, file)
-    return target !== undefined && isInstalled(target) && !specifier.startsWith('#')
-      ? undefined
-      : target
   }
 }
 

@@ -9,6 +9,7 @@ import { isImportMeta, isMember, withoutTypes } from '../../syntax/parse.js'
 import { Scopes, type Value } from '../../syntax/scopes.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
+import { calleeOf, type Callee } from './callees.js'
 
 /** Stands for a part of a path that is only known at run time. No file's name can hold it. */
 export const UNKNOWN = '\0'
@@ -29,13 +30,6 @@ export interface Location {
   fragment?: string
   /** The file that it was found from: the module, or what `require.resolve` gave. */
   origin: string
-}
-
-export interface Callee {
-  /** What the function is called where it comes from. */
-  name?: string | undefined
-  /** The module that it comes from, without `node:`. */
-  from?: string | undefined
 }
 
 /** Works out expressions such as `new URL('./a', import.meta.url)` and `join(__dirname, 'a')`. */
@@ -146,41 +140,8 @@ export class Locations {
     return body?.replace(/;$/, '') === `return import(${name})`
   }
 
-  calleeOf(wrapped: Node): Callee {
-    const node = withoutTypes(wrapped)
-    switch (node.type) {
-      case 'SequenceExpression':
-        return this.calleeOf(node.expressions.at(-1)!)
-      case 'MemberExpression':
-        return {
-          name: node.computed ? stringOf(node.property) : node.property.name,
-          from: this.calleeOf(node.object).from,
-        }
-      case 'AwaitExpression':
-        return this.calleeOf(node.argument)
-      case 'ImportExpression':
-        return { from: stringOf(node.source)?.replace(/^node:/, '') }
-      case 'CallExpression': {
-        const [first] = node.arguments
-        const specifier = first && stringOf(first)
-        const isRequire = node.callee.type === 'Identifier' && /require/i.test(node.callee.name)
-        // Compilers put a helper around `require`, for the default export.
-        if (specifier === undefined)
-          return first?.type === 'CallExpression' ? { from: this.calleeOf(first).from } : {}
-        return isRequire ? { from: specifier.replace(/^node:/, '') } : {}
-      }
-      case 'Identifier': {
-        const { imported, only } = this.scopes.bindingOf(node) ?? {}
-        if (imported) {
-          const name = /^(?:\*|default)$/.test(imported.imported) ? node.name : imported.imported
-          return { name, from: imported.specifier.replace(/^node:/, '') }
-        }
-        const inner = this.#through(only, (value) => this.calleeOf(value))
-        return { name: only?.property ?? inner?.name ?? node.name, from: inner?.from }
-      }
-      default:
-        return {}
-    }
+  calleeOf(node: Node): Callee {
+    return calleeOf(node, this.scopes)
   }
 
   /** A string's text, with `UNKNOWN` for each part that is computed. */

@@ -2,7 +2,8 @@ import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { isUse } from '../../syntax/references.js'
 import { withoutTypes } from '../../syntax/parse.js'
 import { MARK } from '../marks.js'
-import type { Callee, Location, Locations } from './locations.js'
+import type { Callee } from './callees.js'
+import type { Location, Locations } from './locations.js'
 
 const WRITES =
   /^(?:(?:write|append|output)(?:File|Json)|mkdir|mkdirp|ensure(?:Dir|File)|mkdtemp|rm|rmdir|unlink|rename|truncate)(?:Sync)?$|^createWriteStream$/
