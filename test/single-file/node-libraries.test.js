@@ -105,6 +105,54 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       CJS,
     ))
 
+  test.each([
+    ['', `name.endsWith(path.extname(__filename)) || !name.includes('.')`],
+    [', { recursive: true }', `/\\.js$/.test(name)`],
+  ])(
+    'readdirSync(__dirname%s) finds subfolders, and no file of another kind',
+    async (options, test) => {
+      const { code } = await same(
+        {
+          'node_modules/': '',
+          'package.json': { name: 'app' },
+          'main.cjs': `console.log(require('./routes/index.js'))`,
+          'routes/a.js': `module.exports = 'a'`,
+          'routes/users/index.js': `module.exports = 'users'`,
+          'routes/key.json': '"SECRET"',
+          'routes/index.js': `${REQUIRES} module.exports = fs.readdirSync(__dirname${options})
+          .filter((name) => path.join(__dirname, name) !== __filename && (${test})).sort()
+          .map((name) => require(path.join(__dirname, name)))`,
+        },
+        CJS,
+      )
+      expect(contentsIn(code)).not.toContain('SECRET')
+    },
+  )
+
+  test('a module keeps its name, however it is read', () =>
+    same(
+      {
+        'node_modules/': '',
+        'main.cjs': `console.log(require('./commands/ping.cjs'))`,
+        'commands/ping.cjs': `${REQUIRES} module.exports = [path.basename(__filename, path.extname(__filename)),
+          path.parse(__filename).name, __filename.split(path.sep).pop(), __filename.slice(__dirname.length + 1)]`,
+      },
+      CJS,
+    ))
+
+  test('a folder in `outside` stays out, and a template that is copied brings no package', async () => {
+    const { code } = await same(
+      {
+        ...pack('other', { 'index.js': 'SECRET' }),
+        'main.cjs': `${REQUIRES} if (process.argv[9]) fs.cpSync(path.join(__dirname, 'site'), 'made', { recursive: true })`,
+        'site/app.js': `require('other')`,
+        'site/uploads/a.txt': 'SECRET',
+      },
+      { ...CJS, singleFile: { outside: './site/uploads/', strict: true } },
+    )
+    expect(contentsIn(code)).toBe(`require('other')`)
+  })
+
   test('a helper that reads from its folder gets the names that are computed too', () =>
     same(
       {

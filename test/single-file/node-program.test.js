@@ -297,14 +297,14 @@ test('on Rollup, a command without an extension is read before the CommonJS plug
   expect((await node([project.path('dist/tool.cjs')])).stdout).toBe('lib\n')
 })
 
-describe('an output in the folder of its entry', () => {
-  async function buildTwice(files, singleFile) {
+describe('an output in a folder that the program uses', () => {
+  async function buildTwice(files, singleFile, entry = 'dist/main.cjs') {
     const project = createProject({ 'dist/data/a.txt': 'a', ...files })
     const outputs = []
     while (outputs.length < 2) {
       await buildWithEsbuild({
         absWorkingDir: project.root,
-        entryPoints: ['dist/main.cjs'],
+        entryPoints: [entry],
         outfile: 'dist/tool.cjs',
         platform: 'node',
         logLevel: 'silent',
@@ -314,7 +314,10 @@ describe('an output in the folder of its entry', () => {
     }
     expect(outputs[1]).toBe(outputs[0])
     const alone = createProject({ 'tool.cjs': outputs[0] })
-    return node([alone.path('tool.cjs')], { env: { XDG_CACHE_HOME: alone.path('cache') } })
+    const run = await node([alone.path('tool.cjs')], {
+      env: { XDG_CACHE_HOME: alone.path('cache') },
+    })
+    return { ...run, contents: String(outputs[0].match(/(?<=base64,)[\w+/=]+/g).map(atob)) }
   }
   const MAIN = {
     'dist/main.cjs': `#!/usr/bin/env node\n${REQUIRES} console.log(fs.readdirSync(__dirname + '/data'))`,
@@ -327,6 +330,44 @@ describe('an output in the folder of its entry', () => {
   test('does not take the output of the build before', async () => {
     const files = { ...MAIN, 'package.json': { name: 'tool', bin: './dist/main.cjs' } }
     expect((await buildTwice(files, { embed: 'tool' })).stdout).toBe(`[ 'a.txt' ]\n`)
+  })
+
+  test('takes them for an entry outside, and no other single file', async () => {
+    const files = {
+      'main.cjs': `${REQUIRES} console.log(fs.readdirSync(path.join(__dirname, 'dist')))`,
+      'dist/earlier.cjs': 'var __modweave_files__=__modweave_table__();',
+    }
+    expect((await buildTwice(files, {}, 'main.cjs')).stdout).toBe(`[ 'data' ]\n`)
+  })
+
+  test.each([
+    ['its `files`', { files: ['bin', 'data', '!data/b.txt'] }, {}],
+    ['what Git does not ignore', {}, { '.gitignore': 'dist\n*.pem\ndata/b.txt' }],
+  ])('takes of the project %s, and what its command needs', async (_, manifest, more) => {
+    const files = {
+      'package.json': { name: 'tool', bin: 'bin/tool.js', ...manifest },
+      'bin/tool.js': `#!/usr/bin/env node\n${REQUIRES} const data = path.resolve(process.argv[1], '../../data/a.txt')
+        console.log(require('../dist/lib.js'), require('../.toolrc'), require('helper'), fs.readFileSync(data, 'utf8'))`,
+      'dist/lib.js': `module.exports = 'lib'`,
+      '.toolrc': `module.exports = 'settings'`,
+      'data/a.txt': 'a',
+      'data/b.txt': 'SECRET',
+      'server.pem': 'SECRET',
+      ...pack('helper', { 'index.js': `module.exports = 'helper'` }),
+      ...more,
+    }
+    const { stdout, contents } = await buildTwice(files, { embed: 'tool' }, 'bin/tool.js')
+    expect(stdout).toBe('lib settings helper a\n')
+    expect(contents).not.toContain('SECRET')
+  })
+
+  test("reports a .env that the project's command names", async () => {
+    const files = {
+      'package.json': { name: 'tool', bin: 'dist/main.cjs' },
+      'dist/main.cjs': `#!/usr/bin/env node\nconsole.log(__dirname + '/../.env')`,
+      '.env': 'SECRET',
+    }
+    await expect(buildTwice(files, { embed: 'tool' })).rejects.toThrow(/'\.env' cannot go into/)
   })
 
   test('says why the project cannot be in `embed` without a command', async () => {

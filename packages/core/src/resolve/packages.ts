@@ -14,6 +14,7 @@ export interface Manifest extends Package {
   typesVersions?: Record<string, Record<string, string[]>>
   bin?: string | Record<string, string>
   dependencies?: Record<string, string>
+  devDependencies?: Record<string, string>
   optionalDependencies?: Record<string, string>
   peerDependencies?: Record<string, string>
   peerDependenciesMeta?: Record<string, { optional?: boolean }>

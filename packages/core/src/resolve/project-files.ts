@@ -6,7 +6,7 @@ import { child, contains, relative, selfAndParents } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
 import { outputFolderOf } from './tsconfig.js'
 
-const ignore = lazy<() => Ignore>('ignore')
+export const ignore = lazy<() => Ignore>('ignore')
 
 type Skips = readonly ((folder: string) => boolean)[]
 
@@ -73,6 +73,13 @@ function ignoredFromAbove(folder: string): Skips {
     .filter((each) => isFile(child(each, '.gitignore')))
     .map(ignoredBy)
     .filter((ignores) => !ignores(folder))
+}
+
+/** Whether the `.gitignore` of a folder, or one above it, names a path below it. */
+export function gitignoredIn(folder: string): (path: string) => boolean {
+  const own = isFile(child(folder, '.gitignore')) ? [ignoredBy(folder)] : []
+  const all = [...own, ...ignoredFromAbove(folder)]
+  return (path) => all.some((ignores) => ignores(path))
 }
 
 /** The scripts and components that people write below a folder. */

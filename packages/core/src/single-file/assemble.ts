@@ -149,7 +149,12 @@ class Assembler {
 
   #embeddingFor(fileName: string, page?: string): Embedding {
     const { isForNode } = this.#assembly
-    const warn = (warning: ModweaveError): void => this.#assembly.warn(warning)
+    // A thread may have the same addon or asset as the program.
+    const said = new Set<string>()
+    const warn = (warning: ModweaveError): void => {
+      if (!said.has(warning.message)) this.#assembly.warn(warning)
+      said.add(warning.message)
+    }
     const assets = new Assets(this.#site.root, warn)
     this.#assets.push(assets)
     return {

@@ -43,8 +43,8 @@ export type Mark = { place?: Place } & (
   | { kind: 'program'; form: 'module' | 'folder'; written: string }
   /** Becomes whether this module is the one that Node started. */
   | { kind: 'main'; module: string }
-  /** The name of a module's file or folder, unless it is the entry. */
-  | { kind: 'own-name'; module: string; name: string }
+  /** A path that ends in the name of a module's file or folder, unless the module is the entry. */
+  | { kind: 'own-name'; module: string; name: string; isFile: boolean }
   | { kind: 'built'; fileName: string }
   | { kind: 'style'; module: string; css: string }
   | { kind: 'script'; file: string; role: ScriptRole }

@@ -8,10 +8,17 @@ import { splitUrl } from './marks.js'
 export class Report {
   readonly #root: string
   readonly #tests: ((text: string) => boolean)[]
+  /** A folder's path stands for all that it holds. Each ends in a slash. */
+  readonly #folders: string[]
   readonly #problems = new Map<string, ModweaveError>()
 
   constructor(root: string, { outside = [] }: SingleFileOptions) {
     this.#root = root
+    this.#folders = [outside]
+      .flat()
+      .flatMap((each) =>
+        typeof each === 'string' ? each.replace(/^(?:\.\/)?(.*?)\/?$/s, '$1/') : [],
+      )
     this.#tests = [outside].flat().map((pattern) =>
       // Unlike `test`, `search` keeps no state in a global RegExp.
       pattern instanceof RegExp
@@ -24,11 +31,12 @@ export class Report {
 
   /** Whether the `outside` option names a URL, or the file that it leads to. */
   isLeftOutside(url: string | undefined, file?: string): boolean {
-    const texts = [
-      ...(url ? [url, splitUrl(url)[0]] : []),
-      ...(file ? [relative(this.#root, file)] : []),
-    ]
-    return this.#tests.some((test) => texts.some(test))
+    const path = file && relative(this.#root, file)
+    const texts = [...(url ? [url, splitUrl(url)[0]] : []), ...(path ? [path] : [])]
+    return (
+      this.#tests.some((test) => texts.some(test)) ||
+      (path !== undefined && this.#folders.some((folder) => `${path}/`.startsWith(folder)))
+    )
   }
 
   add(problem: ModweaveError): void {

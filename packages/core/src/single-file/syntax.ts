@@ -38,6 +38,9 @@ export const SHIM = /([\da-f]+)\.modweave-(require|absent|package|namespace)\.[c
 /** What esbuild is told to write for `import.meta`, in a format that has none. */
 export const IMPORT_META = '__modweave_meta__'
 
+/** The function in a Node program that gives its files. */
+export const TABLE = '__modweave_table__'
+
 /** The files that an import turns into a URL, where no plugin or loader says otherwise. */
 export const ASSET_EXTENSIONS = [
   ...'apng avif bmp cur gif ico jfif jpeg jpg jxl png svg webp'.split(' '),

@@ -141,7 +141,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     process.emitWarning(
       files.has(file)
         ? `The change to ${name} will be lost, because that file is inside this program. Name it in singleFile.outside.`
-        : `${name} will be lost, because its folder is inside this program. Name that folder's files in singleFile.outside.`,
+        : `${name} will be lost, because its folder is inside this program. If it must last, name the whole folder that the program gives out in singleFile.outside.`,
     )
   }
 

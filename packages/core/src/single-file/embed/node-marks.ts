@@ -75,7 +75,7 @@ export class NodeMarks {
       case 'own-place':
         return (await this.#ownPlace(mark, place)) ?? '0'
       case 'own-name':
-        return this.#isEntry(mark.module) ? '0' : quote(mark.name)
+        return this.#isEntry(mark.module) ? '0' : this.#ownName(mark)
       case 'installed':
         return this.#answerTo(mark)
       case 'meta':
@@ -133,6 +133,13 @@ export class NodeMarks {
     return bundled
       ? this.files.placeOfBundle(own, bundled.code, bundled.chunk.graph, place)
       : this.files.placeOf(own, place)
+  }
+
+  /** It lies where the module's `__dirname` does: among the files inside, or beside the output. */
+  #ownName({ module, name, isFile }: Mark & { kind: 'own-name' }): string {
+    if (!isFile || !this.files) return quote(name)
+    const beside = `${this.#outputFile}.replace(/[^\\\\/]*$/,()=>${quote(name)})`
+    return this.files.placeAmongFiles(module) ?? this.#script.definitions.define(beside)
   }
 
   /** What stands before the `||` of an install check. */

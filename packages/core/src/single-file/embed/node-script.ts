@@ -9,7 +9,7 @@ import { matchesInCode } from '../../syntax/outline.js'
 import { Scanner, stopAt } from '../../syntax/scanner.js'
 import { entryIdsOf } from '../lazy/graph.js'
 import { DYNAMIC_IMPORT, FILES, type NodeFiles } from '../node/files.js'
-import { IMPORT_META } from '../syntax.js'
+import { IMPORT_META, TABLE } from '../syntax.js'
 import type { Chunk } from './built.js'
 
 /** Gives Node's own `require`, from the output's place. */
@@ -47,8 +47,8 @@ export function nodeAdditions(
   const isModule = format === 'es'
   const table = files.definition(REAL_REQUIRE)
   // The table wraps `fs` before any module can take functions from it.
-  let prelude = table === undefined ? '' : `var ${FILES}=__modweave_table__();`
-  let definitions = table === undefined ? '' : `\nfunction __modweave_table__(){return ${table}}`
+  let prelude = table === undefined ? '' : `var ${FILES}=${TABLE}();`
+  let definitions = table === undefined ? '' : `\nfunction ${TABLE}(){return ${table}}`
 
   const hadMainModule = isModule && !isEsForNode(slash(entryIdsOf(graph).at(-1)!))
   if (hadMainModule && (files.hasScripts || /\.main(?:Module)?\b/.test(code)))

@@ -306,7 +306,7 @@ export class ScriptEmbedder {
           notEmbeddable(
             path,
             'it starts a worker that starts it again',
-            `Start both from the page, ${OR_LEAVE}`,
+            `Start both from the ${role === 'thread' ? 'main thread' : 'page'}, ${OR_LEAVE}`,
             place,
           ),
         )

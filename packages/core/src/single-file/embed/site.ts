@@ -1,11 +1,14 @@
 import { posix } from 'node:path'
 import { placeIn, type ModweaveError, type Place } from '../../base/errors.js'
 import { isFile, readBytes } from '../../files/disk.js'
+import { isScript } from '../../files/languages.js'
 import { contains, dirname, relative, resolve } from '../../files/paths.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { entryFileOf } from '../lazy/graph.js'
 import { BUILT_URL, fileNameIn, isTemplate, splitUrl } from '../marks.js'
 import { missingFile, notEmbeddable, OR_LEAVE } from '../problems.js'
 import type { Report } from '../report.js'
+import { TABLE } from '../syntax.js'
 import type { Source } from './assets.js'
 import type { Chunk, Emitted } from './built.js'
 import { filesBelow } from './contents.js'
@@ -38,11 +41,14 @@ export class Site {
   readonly used = new Set<string>()
   /** What stays outside and is to be written beside the output, by its name there. */
   readonly beside = new Map<string, Source>()
-  readonly searches = new Searches((path) => this.staysOutside(path))
+  readonly searches = new Searches(
+    (path) =>
+      (this.#ownsOutputFolder && contains(this.#outputFolder, path)) || this.staysOutside(path),
+  )
   readonly #outputFolder: string
   readonly #outputs = new Set<string>()
-  /** As in `dist/main.js`, which tsc has made, on its way to `dist/tool.js`. */
-  #outputFolderHasSources: boolean
+  /** It holds nothing that the bundler reads, as `dist/main.js` on its way to `dist/tool.js` would be. */
+  #ownsOutputFolder: boolean
   #publicFiles: string[] | undefined
 
   constructor(
@@ -53,7 +59,7 @@ export class Site {
     this.publicFolder = publicFolder
     this.base = base
     this.#outputFolder = outputFolder
-    this.#outputFolderHasSources = outputFolder === root
+    this.#ownsOutputFolder = outputFolder !== root
     this.report = report
   }
 
@@ -68,15 +74,16 @@ export class Site {
   addOutput({ fileName, graph }: Chunk): void {
     const file = resolve(this.#outputFolder, fileName)
     this.#outputs.add(file).add(`${file}.map`)
-    this.#outputFolderHasSources ||= contains(this.#outputFolder, entryFileOf(graph) ?? this.root)
+    this.#ownsOutputFolder &&= !contains(this.#outputFolder, entryFileOf(graph) ?? this.root)
   }
 
-  /** Whether the `outside` option names a path, or the path is the output's. */
+  /** Whether the `outside` option names a path, or the path is a single file of this build or of another. */
   staysOutside(path: string): boolean {
-    return (
-      this.report.isLeftOutside(undefined, path) ||
-      (this.#outputFolderHasSources ? this.#outputs.has(path) : contains(this.#outputFolder, path))
-    )
+    if (this.report.isLeftOutside(undefined, path) || this.#outputs.has(path)) return true
+    const script = path.replace(/\.map$/, '')
+    const mayBeOutput =
+      contains(this.#outputFolder, path) && isScript(script) && !isInstalled(script, this.root)
+    return mayBeOutput && isFile(script) && readBytes(script).includes(TABLE)
   }
 
   /** @param from The file that the URL stands in. */

@@ -6,7 +6,7 @@ import {
   readManifest,
   splitPackageName,
 } from '../../resolve/packages.js'
-import { homeOf } from './select.js'
+import { homeOf } from './packages.js'
 
 /** Matches the specifiers that can name a package. It is also valid as a Go regexp. */
 export const PACKAGE_SPECIFIER = /^[\w@][^:]*$/

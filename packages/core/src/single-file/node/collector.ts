@@ -15,8 +15,9 @@ import { librariesFor } from './addons.js'
 import { Gaps } from './gaps.js'
 import { includedBy } from './mentions.js'
 import { needsOf, type Needs } from './needs.js'
-import { dependenciesOf, locatePackage, neededBy } from './packages.js'
-import { homeOf, isHidden, isInTemplate, select } from './select.js'
+import { dependenciesOf, homeOf, locatePackage, neededBy } from './packages.js'
+import { shippedBy } from './project.js'
+import { isHidden, isInTemplate, select } from './select.js'
 import { FileTable } from './table.js'
 
 /** Puts files and packages into a Node program's table, each with all that it needs. */
@@ -32,6 +33,9 @@ export class Collector {
   readonly #complete = new Set<string>()
   /** The guesses that were left out for their size. Another place may yet name one in full. */
   readonly #tooLarge = new Map<string, Place | undefined>()
+
+  /** The folder of the project, where that goes in whole. */
+  #project: string | undefined
 
   /** @param wanted The files that the `embed` option names. */
   constructor(site: Site, assets: Assets, bundled: ModuleGraph, wanted: readonly string[]) {
@@ -77,11 +81,20 @@ export class Collector {
       for (const each of modules)
         if (!this.#site.report.isLeftOutside(undefined, each)) all.add(each)
       for (const { request, written, place: at } of paths) {
-        const { files: named, folders, packages: whole, isExact, start } = select(request, root)
+        const {
+          files: named,
+          folders,
+          packages: whole,
+          hidden,
+          isExact,
+          start,
+        } = select(request, root)
         for (const name of whole) this.addPackage(name, start)
         // A template's script runs in the project that is made from it.
-        if (named.length === 0 && !isInTemplate(file, homeOf(file, root)))
-          this.reportUnfollowed(request, start, written, at)
+        if (!isInTemplate(file, homeOf(file, root))) {
+          this.gaps.checkWithheld(hidden, 'it is hidden', this.#wanted, at)
+          if (named.length + hidden.length === 0) this.reportUnfollowed(request, start, written, at)
+        }
         for (const each of named) if (this.mayAdd(each, isExact, { file })) all.add(each)
         this.table.addFolders(folders)
       }
@@ -121,12 +134,26 @@ export class Collector {
   }
 
   /** For a folder that goes in whole. Gives its files. */
-  addSubfolders(folder: string): string[] {
+  addSubfolders(folder: string, counts: (path: string) => boolean = () => true): string[] {
     const { files, folders, hidden } = contentsOf(folder, this.#site.root)
-    this.table.addFolders(folders)
+    this.table.addFolders(folders.filter(counts))
     const missed = hidden.filter((each) => !isLitter(each) && isInTemplate(each, dirname(folder)))
-    this.gaps.checkWithheld(missed, 'it is hidden', this.#wanted, undefined)
-    return files
+    this.gaps.checkWithheld(missed.filter(counts), 'it is hidden', this.#wanted, undefined)
+    return files.filter(counts)
+  }
+
+  /** For a command that runs from the project's own files. What it names goes in although it is not shipped. */
+  addProject(command: string): void {
+    const { root } = this.#site
+    const home = homeOf(command, root)
+    for (const name of dependenciesOf(home)) this.addPackage(name, home)
+    this.#project = home
+    this.addAll([command], undefined, true)
+    for (const file of this.addSubfolders(home, shippedBy(home, this.table.paths))) {
+      if (this.#complete.has(file) || this.#site.staysOutside(file)) continue
+      const { bytes } = this.table.add(file, undefined, true)
+      if (!this.#wanted.includes(file)) this.gaps.checkDatabase(file, bytes, undefined)
+    }
   }
 
   addFolder(folder: string): void {
@@ -150,6 +177,7 @@ export class Collector {
   ): void {
     const { root, report } = this.#site
     const isSettled =
+      homeOf(resolve(root, module), root) === this.#project ||
       this.#wanted.some((file) => contains(start, file)) ||
       [start, place?.file].some((each) => report.isLeftOutside(undefined, each))
     if (!isSettled) report.add(notFollowed(written, resolve(root, module), root, place))

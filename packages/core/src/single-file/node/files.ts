@@ -4,7 +4,7 @@ import { isFolder } from '../../files/disk.js'
 import { isScript } from '../../files/languages.js'
 import { child, contains, relative, resolve } from '../../files/paths.js'
 import { tryReadText } from '../../files/text.js'
-import { readManifest } from '../../resolve/packages.js'
+import { isInstalled, readManifest } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import type { SingleFileOptions } from '../api.js'
 import type { Assets } from '../embed/assets.js'
@@ -17,9 +17,11 @@ import { Collector } from './collector.js'
 import type { Gaps } from './gaps.js'
 import { foundBy } from './installed.js'
 import { packageStartedBy, startsNoCommand } from './launcher.js'
+import { listingOf } from './listing.js'
 import { namesPackage } from './mentions.js'
 import { filesAround, passedOn } from './passed-places.js'
-import { homeOf, select } from './select.js'
+import { homeOf } from './packages.js'
+import { select } from './select.js'
 import type { FileTable } from './table.js'
 
 /** The variable with the program's `EmbeddedFiles`. */
@@ -109,15 +111,24 @@ export class NodeFiles {
   /** An expression for a path or URL inside. Nothing where no file is there, which is then reported. */
   pathOf(request: PathRequest, written: string, place: Place | undefined): string | undefined {
     const { root } = this.#site
-    const { files, folders, hidden, packages, isExact, start } = select(request, root)
+    const { files, folders, hidden, packages, isExact, isListed, start } = select(request, root)
     for (const name of packages) this.#collector.addPackage(name, start)
     if (!isExact) this.#site.searches.add([start], () => select(request, root).files)
     const inside = files.filter((file) => this.#collector.mayAdd(file, isExact, place))
-    if (!isExact && (request.glob || !contains(start, resolve(root, request.origin))))
+    if (
+      !isExact &&
+      !request.isCopied &&
+      (request.glob || !contains(start, resolve(root, request.origin)))
+    )
       this.#gaps.checkImports(inside, start, request.isForLibrary, place)
     const cause = `it is hidden${request.isCopied ? ', so the copy of its folder will lack it' : ''}`
     this.#gaps.checkWithheld(hidden, cause, this.#wanted, place)
-    this.#collector.addAll(inside, place)
+    for (const file of inside) {
+      // Such a script never runs from here, so what it imports is not needed.
+      const isOnlyData = request.isCopied || (isListed && this.#gaps.isBundled(file))
+      if (isOnlyData) this.#table.add(file, place, false)
+      else this.#collector.addAll([file], place)
+    }
     // A folder without any file is one that the program fills, unless it is part of one that is inside.
     if (inside.length > 0) this.#table.addFolders(folders)
     const wanted = this.#wanted.filter((file) => contains(start, file))
@@ -159,7 +170,16 @@ export class NodeFiles {
     return inside.length > 0 ? this.#expressionFor(own.module, own.form) : undefined
   }
 
-  /** The same for a module that starts itself, given as a bundle of its own. */
+  /** An expression for a module's path, where the files around it are inside and it may be compared with theirs. */
+  placeAmongFiles(path: string): string | undefined {
+    const module = resolve(this.#site.root, path)
+    const isAmong =
+      this.#wanted.includes(module) || listingOf(module, this.#site.root) !== undefined
+    if (isAmong) this.#table.addStandIn(module)
+    return isAmong ? this.#expressionFor(path, 'path') : undefined
+  }
+
+  /** As `placeOf`, for a module that starts itself, given as a bundle of its own. */
   placeOfBundle(own: OwnPlace, code: string, graph: ModuleGraph, place: Place | undefined): string {
     const path = `${own.module}.bundle.mjs`
     this.#gaps.checkExternals(graph, place)
@@ -206,7 +226,8 @@ export class NodeFiles {
   /** An expression that loads a module from its own file. */
   moduleAt(file: string, { isWhole, waits, isMain }: Loading, place: Place | undefined): string {
     const { root } = this.#site
-    if (isWhole) this.#collector.addFolder(homeOf(file, root))
+    if (isMain && !isInstalled(file, root)) this.#collector.addProject(file)
+    else if (isWhole) this.#collector.addFolder(homeOf(file, root))
     this.#collector.addAll([file], place)
     this.hasWaitingModules ||= Boolean(waits)
     const path = quote(relative(root, file))

@@ -20,7 +20,7 @@ import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import { SHIM } from '../syntax.js'
 import { packageStartedBy } from './launcher.js'
 import type { Needs } from './needs.js'
-import { homeOf } from './select.js'
+import { homeOf } from './packages.js'
 
 const SUBCOMMAND = /\.command\(\s*['"`]([\w-]+)/g
 
@@ -36,6 +36,10 @@ export class Gaps {
     this.#site = site
     this.#bundled = new Set(Array.from(bundled.modules.keys(), slash))
     this.#needsOf = needsOf
+  }
+
+  isBundled(file: string): boolean {
+    return this.#bundled.has(file)
   }
 
   /** A plugin that runs from its own files would register itself in a second copy of its host. */

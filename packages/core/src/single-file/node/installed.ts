@@ -6,9 +6,8 @@ import { externalsOf, type ModuleGraph } from '../lazy/graph.js'
 import type { InstallCheck } from '../marks.js'
 import { UNKNOWN } from '../source/locations.js'
 import { stringsIn } from './mentions.js'
-import { dependenciesOf } from './packages.js'
+import { dependenciesOf, homeOf } from './packages.js'
 import { patternOf } from './patterns.js'
-import { homeOf } from './select.js'
 
 const SPECIFIER = /^(?:\.\.?\/|@[\w.-]+\/)*\w[\w.-]*(?:\/[\w./-]+)?$/
 

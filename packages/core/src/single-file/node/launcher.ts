@@ -6,7 +6,7 @@ import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { packageNamesIn } from '../embed/wanted.js'
 import { mark } from '../marks.js'
-import { homeOf } from './select.js'
+import { homeOf } from './packages.js'
 
 /** A package in `embed` runs from its own files, and so does its command. */
 export function isEmbeddedCommand(

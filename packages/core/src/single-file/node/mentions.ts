@@ -45,13 +45,6 @@ export function patternsIn(module: string, folder: string): string[] {
   )
 }
 
-/** As an index does that loads every file beside it. */
-export function listsOwnFolder(module: string): boolean {
-  return /\breaddir(?:Sync)?\)?\(\s*(?:__|import\.meta\.)dirname\s*[,)]/.test(
-    tryReadText(module)?.text ?? '',
-  )
-}
-
 /** As in `include parts/head`, `import public "a.proto"`, `{% extends 'a' %}`, `"$ref": "a.json#/b"` and `{{> head}}`. */
 const INCLUDE =
   /(?:\b(?:include(?::[\w-]+)?|extends?|embed|import|layout|partial|render|schemaLocation)|[$]ref|@(?:use|forward|require)|\{\{>|\{%-?\s*(?:from|use)|\bfrom(?= \w+ import\b))(?:[ \t]+(?:public|weak)\b|[ \t]+url|[ \t]+(?:href|file|path)=)?(?:['"]?[ \t:=(]*['"]([^'"\n#?]{1,200})|[ \t:(]+([^\s'"()#;}]{1,200}))/g

@@ -1,6 +1,24 @@
 import { realPath } from '../../files/disk.js'
-import { child, selfAndParents } from '../../files/paths.js'
-import { installedFolder, readManifest } from '../../resolve/packages.js'
+import { child, contains, dirname, selfAndParents } from '../../files/paths.js'
+import {
+  enclosingPackage,
+  installedFolder,
+  isInstalled,
+  readManifest,
+  splitInstalledPath,
+} from '../../resolve/packages.js'
+
+/** The folder of the package that a file is in. */
+export function homeOf(file: string, root: string): string {
+  const subpath = isInstalled(file, root) ? splitInstalledPath(file)?.[1] : undefined
+  if (subpath !== undefined) return file.slice(0, -subpath.length - 1)
+  // A `dist/package.json` with only a type is no package.
+  const found = enclosingPackage(
+    dirname(file),
+    ({ name }, folder) => name !== undefined || !contains(root, dirname(folder)),
+  )
+  return found?.folder ?? (contains(root, file) ? root : dirname(file))
+}
 
 /** Where Node finds a package from a folder. With pnpm and in workspaces, that is a link. */
 export function locatePackage(

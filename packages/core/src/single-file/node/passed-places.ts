@@ -6,7 +6,7 @@ import { child, contains, dirname, relative, resolve } from '../../files/paths.j
 import { isInstalled } from '../../resolve/packages.js'
 import type { OwnPlace } from '../marks.js'
 import { mentionedIn } from './mentions.js'
-import { homeOf } from './select.js'
+import { homeOf } from './packages.js'
 
 /**
  * The files that other code may look for from a module's own place. Nothing where that is for the

@@ -3,6 +3,7 @@ import type { ImportKind } from '../../base/host.js'
 import { isFolder, stat } from '../../files/disk.js'
 import { picomatch } from '../../files/glob-matcher.js'
 import { contains, relative, selfAndParents } from '../../files/paths.js'
+import { prefersSources } from '../../resolve/resolver.js'
 import { filesBelow } from '../embed/contents.js'
 import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 
@@ -53,14 +54,24 @@ export function filesMatching(pattern: string, test = patternOf(pattern, '', '.*
 
 /**
  * What a computed `require` or `import()` can load. Unless the pattern starts in a subfolder of the
- * importer's, each computed part is one name, or it could mean all of the package.
+ * importer's, or that lists its folder recursively, each computed part is one name, or it could mean all of the package.
  */
-export function modulesMatching(pattern: string, importer: string, kind: ImportKind): string[] {
+export function modulesMatching(
+  pattern: string,
+  importer: string,
+  kind: ImportKind,
+  isRecursive = false,
+): string[] {
+  // A source's neighbours are not compiled yet.
+  const sources = prefersSources(importer) ? '|ts' : ''
   const [ending, loadable] =
     kind === 'require'
-      ? [String.raw`(?:|(?:/index)?\.(?:js|json|node))`, /\.(?:c?js|json|node)$/]
+      ? [
+          String.raw`(?:|(?:/index)?\.(?:js|json|node${sources}))`,
+          new RegExp(String.raw`(?<!\.d)\.(?:c?js|json|node${sources})$`),
+        ]
       : ['', /\.[cm]?js$/]
-  const computed = contains(fixedFolderOf(pattern), importer) ? '[^/]*' : '.*'
+  const computed = !isRecursive && contains(fixedFolderOf(pattern), importer) ? '[^/]*' : '.*'
   return filesMatching(pattern, patternOf(pattern, ending, computed)).filter((file) =>
     loadable.test(file),
   )

@@ -1,14 +1,16 @@
 import { isBuiltin } from 'node:module'
 import { isFile, isFolder, stat } from '../../files/disk.js'
 import { contains, dirname, relative, resolve } from '../../files/paths.js'
-import { enclosingPackage, isInstalled, splitInstalledPath } from '../../resolve/packages.js'
+import { isInstalled } from '../../resolve/packages.js'
 import { stringOf } from '../../syntax/literal.js'
 import { contentsOf, isLitter, type Contents } from '../embed/contents.js'
 import type { PathRequest } from '../marks.js'
 import { fixedFolderOf, UNKNOWN } from '../source/locations.js'
 import type { PathUse } from '../source/path-uses.js'
 import { addonsAround, prebuildsAround } from './addons.js'
-import { listsOwnFolder, mentionedIn, patternsIn } from './mentions.js'
+import { listedBy, listingOf } from './listing.js'
+import { mentionedIn, patternsIn } from './mentions.js'
+import { homeOf } from './packages.js'
 import { filesMatching, matcherOf, withPlaceholders } from './patterns.js'
 
 /** Nothing where a path names nothing that could go inside, such as a file that the program will write. */
@@ -43,18 +45,6 @@ function siblingIn({ call, location }: PathUse): string | undefined {
   return names.map((name) => resolve(dirname(location.path), name)).find(isFile)
 }
 
-/** The folder of the package that a file is in. */
-export function homeOf(file: string, root: string): string {
-  const subpath = isInstalled(file, root) ? splitInstalledPath(file)?.[1] : undefined
-  if (subpath !== undefined) return file.slice(0, -subpath.length - 1)
-  // A `dist/package.json` with only a type is no package.
-  const found = enclosingPackage(
-    dirname(file),
-    ({ name }, folder) => name !== undefined || !contains(root, dirname(folder)),
-  )
-  return found?.folder ?? (contains(root, file) ? root : dirname(file))
-}
-
 /** A package may name its own files and other packages', and not the project's around it. */
 export function mayName(origin: string, file: string, root: string): boolean {
   return (
@@ -81,6 +71,8 @@ function isMissed(hidden: string, home: string): boolean {
 export interface Selection extends Contents {
   /** The packages that go in whole beside them, as seen from `start`. */
   packages: string[]
+  /** They lie beside a module that lists them, and that finds those which are bundled. */
+  isListed?: boolean
   /** The path names them in full. Otherwise they are a guess. */
   isExact: boolean
   /** The folder that everything lies in which the path can mean. */
@@ -127,10 +119,8 @@ export function select(request: PathRequest, root: string): Selection {
     })
   }
 
-  if (start !== home && start === dirname(module) && listsOwnFolder(module)) {
-    const beside = contentsOf(start, root).files.filter((each) => dirname(each) === start)
-    return selection({ files: beside.filter((each) => each !== module) })
-  }
+  const listing = start === dirname(module) ? listingOf(module, root) : undefined
+  if (listing) return selection({ ...listedBy(module, listing, root), isListed: true })
 
   // From the module's own folder, all of its package could be meant. So only what it names goes in.
   const isJoined = isComputed || request.whole.endsWith('/')

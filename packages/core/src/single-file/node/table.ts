@@ -6,7 +6,7 @@ import embeddedFiles from '../../runtime/node/embedded-files.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import { digest, type Asset, type Assets } from '../embed/assets.js'
 import type { Site } from '../embed/site.js'
-import { homeOf } from './select.js'
+import { homeOf } from './packages.js'
 
 /** What Node needs of a manifest for loading, and what a program says of itself. */
 const PUBLIC_FIELDS = /^(?:name|version|description|type|main|exports|imports)$/

@@ -3,6 +3,7 @@ import { basename } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { attempt, ModweaveError } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
+import { isScript } from '../../files/languages.js'
 import {
   contains,
   dirname,
@@ -15,10 +16,10 @@ import { readText } from '../../files/text.js'
 import { isInstalled, splitPackageName } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { parse, withoutTypes } from '../../syntax/parse.js'
-import { listsOwnFolder, stringsIn } from '../node/mentions.js'
-import { dependenciesOf } from '../node/packages.js'
+import { listingOf } from '../node/listing.js'
+import { stringsIn } from '../node/mentions.js'
+import { dependenciesOf, homeOf } from '../node/packages.js'
 import { modulesMatching, patternOf } from '../node/patterns.js'
-import { homeOf } from '../node/select.js'
 import { specifiersAnywhere, specifiersInCode, type WrittenSpecifier } from '../specifiers.js'
 import { fixedFolderOf, UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
@@ -45,8 +46,9 @@ export function choicesFor(
 ): Choices {
   const here = dirname(module.file)
   const home = homeOf(module.file, context.root)
+  const listing = listingOf(module.file, context.root)
   const filesFor = (pattern: string, from: string): Choices['modules'] =>
-    modulesMatching(pattern, module.file, kind).map((file) => {
+    modulesMatching(pattern, module.file, kind, listing?.isRecursive).map((file) => {
       const path = relativeSpecifier(from, file)
       const short = [withoutExtension(path), path.replace(/\/index\.\w+$/, '')]
       const names = new Set([path, ...(kind === 'require' ? short : [])])
@@ -60,7 +62,7 @@ export function choicesFor(
   // As in `join(__dirname, 'commands', name)`. From the module's own folder, all of its package could be meant.
   const location = kind === 'require' ? locations.patternOf(argument) : undefined
   const folder = location?.form === 'path' && fixedFolderOf(location.path)
-  const isListed = folder === here && here !== home && listsOwnFolder(module.file)
+  const isListed = folder === here && listing !== undefined
   if (folder && contains(home, folder) && (isListed || !contains(folder, module.file))) {
     // Where that folder lies at run time is not known.
     const key = String.raw`"./" + String(id).replace(/\\/g, "/").split(${quote(`/${basename(folder)}/`)}).pop()`
@@ -124,7 +126,7 @@ export function branchesOf(wrapped: Node): Node[] {
 
 /** A choice is a guess, which must not fail the build: it may be a template, or need a package that is absent. */
 export function canBeBundled(file: string, find: Resolve): boolean {
-  if (!/\.[cm]?js$/.test(file)) return true
+  if (!isScript(file)) return true
   const outcome = attempt(() => {
     const { text } = readText(file)
     parse(file, text)

@@ -45,12 +45,12 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     const isOwnPlace = contains(start, module.file)
     if (use.isWritten || (context.host.isForBrowser && whole.form === 'path')) continue
 
-    if (
-      call?.name === 'basename' &&
-      !isComputed &&
-      (isOwnPlace || isInstalled(module.file, context.root))
-    ) {
-      markBaseName(marker, use)
+    const isInPackage = isInstalled(module.file, context.root)
+    if (call?.name === 'basename' && !isComputed && isInPackage) {
+      // A package may check that it is still in its own files.
+      module.replaceExpression(use.outer, quote(basename(whole.path)))
+    } else if (!isComputed && isOwnPlace && !isInPackage && readsName(use, module.file)) {
+      markOwnName(marker, use)
     } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
       if (!use.isInVariable && stat(start))
         marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
@@ -82,7 +82,7 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       }
     } else {
       if (!context.host.isForBrowser) markResolveIn(marker, use)
-      if (use.isInspected && !isOwnPlace) inspected.push(use)
+      if (use.isInspected && (!isOwnPlace || isComputed)) inspected.push(use)
     }
   }
   // In `relative(folder, file)`, the folder must be the one that the file was found in.
@@ -92,12 +92,21 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
   }
 }
 
-/** A module keeps the name of its file and of its folder. Only the project's entry has the output's. */
-function markBaseName(marker: Marker, { outer, whole }: PathUse): void {
-  const { module, context } = marker
+/** As in `basename(__dirname)`, `extname(__filename)`, `__filename.slice(…)` and `file !== __filename`. */
+function readsName({ whole, call, isInspected }: PathUse, module: string): boolean {
+  if (call?.name === 'basename') return true
+  const isLookedAt = call
+    ? /^(?:extname|parse)$/.test(call.name ?? '') && call.from === 'path'
+    : isInspected
+  return isLookedAt && whole.path === module && whole.form === 'path'
+}
+
+/** A module keeps the name of its file and of its folder. The entry has the output's, but for its extension. */
+function markOwnName(marker: Marker, { outer, whole, call }: PathUse): void {
+  const [module, path] = [marker.fromRoot(marker.module.file), marker.fromRoot(whole.path)]
   const name = basename(whole.path)
-  if (isInstalled(module.file, context.root)) module.replaceExpression(outer, quote(name))
-  else marker.prefer(outer, { kind: 'own-name', module: marker.fromRoot(module.file), name })
+  if (call?.name === 'extname') marker.replaceExpression(outer, quote(name))
+  else marker.prefer(outer, { kind: 'own-name', module, name, isFile: path === module })
 }
 
 function isWholeRead({ call }: PathUse): boolean {
