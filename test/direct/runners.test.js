@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import { describe, expect, test } from 'vitest'
 import { jestProject, runJest } from '../support/jest.js'
-import { createProject, installed, node } from '../support/project.js'
+import { createProject, installed, link, node } from '../support/project.js'
 
 const TO_COMMONJS = createRequire(import.meta.url).resolve(
   '@babel/plugin-transform-modules-commonjs',
@@ -198,6 +198,24 @@ test.each([
         test('a', () => { a.mockReturnValue('mock'); expect(use()).toBe('mock') })`,
     },
   ],
+  [
+    'a transform for all other extensions',
+    {
+      transform: {
+        '\\.js$': [
+          'modweave/jest',
+          { transformer: ['babel-jest', { plugins: [TO_COMMONJS] }], direct: ['lib'] },
+        ],
+        '^(?!.*\\.js(on)?$)': './asset.js',
+      },
+      transformIgnorePatterns: ['node_modules/.*\\.js$'],
+    },
+    {
+      ...VARIANTS,
+      'asset.js': `exports.process = () => ({ code: 'module.exports = "asset"' })`,
+      'a.test.js': expecting('a', './lib'),
+    },
+  ],
 ])('Jest loads the files that it would, with %s', async (_, config, files) => {
   const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
   expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
@@ -250,17 +268,18 @@ test('under Vitest, a mock in a hidden set-up file applies, and so does a partia
 })
 
 describe.each([false, true])('under Jest, in ES mode: %j', (isEsm) => {
-  async function run(files, direct = ['lib']) {
-    const transform = { '\\.[jt]sx?$': ['modweave/jest', { transformer: './compile.cjs', direct }] }
+  async function run(files, config) {
+    const options = { transformer: './compile.cjs', direct: ['lib'] }
+    const transform = { '\\.[jt]sx?$': ['modweave/jest', options] }
     const project = jestProject(
       isEsm,
       {
         ...installed('esbuild'),
-        'compile.cjs': `exports.process = (code, file, { supportsStaticESM }) => require('esbuild').transformSync(code,
-          { loader: 'tsx', format: supportsStaticESM ? 'esm' : 'cjs', jsx: 'automatic', jsxImportSource: './lib' })`,
+        'compile.cjs': `exports.process = (code, file, { supportsStaticESM }) => require('esbuild').transformSync(code.replace('@/', './'),
+          { loader: 'tsx', target: 'node20', format: supportsStaticESM ? 'esm' : 'cjs', jsx: 'automatic', jsxImportSource: './lib' })`,
         ...files,
       },
-      { config: { transform, extensionsToTreatAsEsm: isEsm ? ['.ts', '.tsx'] : [] } },
+      { config: { transform, extensionsToTreatAsEsm: isEsm ? ['.ts', '.tsx'] : [], ...config } },
     )
     expect((await runJest(project)).output).toMatch(/Tests: +1 passed, 1 total/)
   }
@@ -272,6 +291,31 @@ describe.each([false, true])('under Jest, in ES mode: %j', (isEsm) => {
       'lib/index.ts': `export * from './a'; export * from './types'`,
       'a.test.ts': `import { a, Props } from './lib'; const props: Props = {}
         test('a', () => expect([a, globalThis.loaded]).toEqual(['a', undefined]))`,
+    }))
+
+  const skipping = (from) => `import { a } from '${from}'
+    test('a', () => expect([a(), globalThis.loaded]).toEqual(['real', undefined]))`
+
+  test('a barrel is skipped behind an alias that the compiler applies', () =>
+    run({
+      ...barrel('lib/free'),
+      'tsconfig.json': { compilerOptions: { paths: { '@/*': ['./*'] } } },
+      'a.test.ts': skipping('@/lib/free/index.js'),
+    }))
+
+  test("a barrel is skipped behind a mapper's second path", () =>
+    run(
+      { ...barrel('lib/free'), 'a.test.ts': skipping('~/free') },
+      { moduleNameMapper: { '^~/(.*)': ['<rootDir>/absent/$1', '<rootDir>/lib/$1'] } },
+    ))
+
+  test('an interface in a decorated constructor does not keep the barrel', () =>
+    run({
+      ...barrel('lib/free'),
+      'lib/options.ts': 'export interface Options {}',
+      'lib/index.ts': `export * from './free/index.js'; export * from './options'`,
+      'a.test.ts': `${skipping('./lib').replace('{ a }', '{ a, Options }')}
+        const never = () => { @a class Service { constructor(options: Options) {} } }`,
     }))
 
   test('a name that the compiler imports is found', () =>
@@ -296,18 +340,19 @@ describe.each([false, true])('under Jest, in ES mode: %j', (isEsm) => {
 
 test("V8's coverage under Jest lists only the project's files", async () => {
   const files = { ...VARIANTS, 'a.test.js': expecting('a', './lib') }
-  const project = jestProject(false, files, { options: { direct: ['lib'] } })
+  const config = { coveragePathIgnorePatterns: ['/generated/'] }
+  const project = jestProject(false, files, { config, options: { direct: ['lib'] } })
   await runJest(project, '--coverage', '--coverageProvider=v8', '--coverageReporters=json')
   const covered = Object.keys(JSON.parse(project.read('coverage/coverage-final.json')))
   expect(covered).toEqual([project.path('lib/a.js')])
 })
 
 describe('under Vitest', () => {
-  async function expectToPass(files, args = ['run']) {
+  async function expectToPass(files, args = ['run'], settings = {}) {
     const project = createProject({
       ...installed('modweave', 'vitest'),
       'vitest.config.js': `import modweave from 'modweave/vite'
-        export default { plugins: [modweave({ direct: { trust: ['lib'], tests: true } })], test: { globals: true, include: ['*{test,spec}.js'] } }`,
+        export default { plugins: [modweave({ direct: { trust: ['lib'], tests: true } })], test: { globals: true, include: ['*{test,spec}.js'], ...${JSON.stringify(settings)} } }`,
       ...files,
     })
     const command = ['node_modules/vitest/vitest.mjs', ...args, '--reporter=json']
@@ -348,6 +393,51 @@ describe('under Vitest', () => {
       'node_modules/core/index.mjs': 'export const store = {}',
       'a.test.js': `import { store, read } from 'esm'; test('a', () => expect(read()).toBe(store))`,
     }))
+
+  test('an external package keeps its own copy of one that is inlined', () =>
+    expectToPass(
+      {
+        ...ESM,
+        'node_modules/esm/index.js': `export { store } from 'core'; export { read } from './a.js'`,
+        'node_modules/esm/a.js': `import { store } from 'core'; export const read = () => store`,
+        'node_modules/core/package.json': { name: 'core', type: 'module', sideEffects: false },
+        'node_modules/core/index.js': 'export const store = {}',
+        'a.test.js': `import { store, read } from 'esm'; test('a', () => expect(read()).toBe(store))`,
+      },
+      ['run'],
+      { server: { deps: { inline: ['core'] } } },
+    ))
+
+  test("a mock applies from what a workspace's set-up file imports", () =>
+    expectToPass(
+      {
+        'app/package.json': { name: 'app', type: 'module', sideEffects: false },
+        ...barrel('app/lib'),
+        'app/a.test.js': `import { a } from './lib/index.js'; test('a', () => expect(a).toBe('mock'))`,
+        'start.js': `import './mocks.js'`,
+        'mocks.js': `vi.mock('./app/lib/index.js', () => ({ a: 'mock' }))`,
+      },
+      ['run', '--root=app', '--config=../vitest.config.js'],
+      { setupFiles: '../start.js' },
+    ))
+
+  test("a mock applies from a workspace's package of helpers", () =>
+    expectToPass(
+      {
+        'app/package.json': {
+          name: 'app',
+          type: 'module',
+          sideEffects: false,
+          devDependencies: { helpers: '*' },
+        },
+        ...barrel('app/lib'),
+        'app/a.test.js': `import 'helpers'; import { a } from './lib/index.js'; test('a', () => expect(a).toBe('mock'))`,
+        'app/node_modules/helpers': link('../../helpers'),
+        'helpers/package.json': { name: 'helpers', type: 'module' },
+        'helpers/index.js': `vi.mock('../app/lib/index.js', () => ({ a: 'mock' }))`,
+      },
+      ['run', '--root=app', '--config=../vitest.config.js'],
+    ))
 
   test('a mock does not begin to apply within an external package', () =>
     expectToPass({

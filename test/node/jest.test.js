@@ -39,7 +39,7 @@ describe.each(['CommonJS', 'ES modules'])('%s', (mode) => {
     const stubs = join(
       cache,
       readdirSync(cache).find((name) => name.startsWith('modweave')),
-      'node_modules',
+      'node_modules/__mocks__',
     )
     for (const name of readdirSync(stubs)) writeFileSync(join(stubs, name), 'broken(')
     expect((await runJest(project)).output).toContain('[found 3 3]')

@@ -11,7 +11,7 @@ import {
 import { resolveWithoutLoading } from '#core/hooks'
 import type { ViteContext } from './sessions.js'
 import { isVite5 } from './vite-5.js'
-import { runsTestsInNode } from './vitest.js'
+import { isInlined, runsTestsInNode } from './vitest.js'
 
 type IdResolver = (specifier: string, importer: string) => Promise<string | undefined>
 
@@ -71,9 +71,7 @@ export async function resolveSource(
       id: early,
       external: false,
       isPrebundledOrExternal: isPrebundledOrExternal(environment, specifier, early),
-      isExternalByFile:
-        runsTestsInNode(environment) &&
-        !environment.config.optimizeDeps.include?.includes(specifier),
+      isExternalByFile: isExternalByFile(environment, specifier, importer, early),
     }
 
   const resolved = await resolveWithoutLoading(context, specifier, importer, kind)
@@ -87,7 +85,7 @@ export async function resolveSource(
       id: late,
       external: false,
       isPrebundledOrExternal: true,
-      isExternalByFile: runsTestsInNode(environment),
+      isExternalByFile: isExternalByFile(environment, specifier, importer, late),
     }
   const [file, query] = splitQuery(resolved.id)
   return /^\?v=\w+$/.test(query) ? { ...resolved, id: file } : resolved
@@ -106,6 +104,21 @@ function isPrebundledOrExternal({ config }: Environment, specifier: string, file
   return (
     include.includes(specifier) ||
     (isInstalled(file, config.root) && !isExcluded(config, specifier))
+  )
+}
+
+function isExternalByFile(
+  environment: Environment,
+  specifier: string,
+  importer: string,
+  file: string,
+): boolean {
+  const { optimizeDeps, root } = environment.config
+  // An external package gets Node's copy of one that is inlined for the project.
+  const hasTwoCopies = (): boolean =>
+    isInstalled(importer, root) && isInlined(environment, file) && !isInlined(environment, importer)
+  return (
+    runsTestsInNode(environment) && !optimizeDeps.include?.includes(specifier) && !hasTwoCopies()
   )
 }
 

@@ -14,6 +14,21 @@ export function runsTestsInNode({ config }: Environment): boolean {
   return isVitest(config) && (config.consumer === 'server' || !hasBrowser())
 }
 
+/** Whether the user has Vitest run an installed file itself, and not leave it to Node. */
+export function isInlined({ config }: Environment, file: string): boolean {
+  type Patterns = true | string | RegExp | (string | RegExp)[] | undefined
+  const { test } = config as { test?: { server?: { deps?: { inline?: Patterns } } } }
+  // Vitest sets `true` here for its own ends.
+  const { noExternal } = config.ssr
+  return [test?.server?.deps?.inline, noExternal === true ? undefined : noExternal]
+    .flatMap((each) => each ?? [])
+    .some((each) =>
+      each instanceof RegExp
+        ? each.test(file)
+        : each === true || file.includes(`/node_modules/${each}`),
+    )
+}
+
 export function setUpFilesOf(config: ResolvedConfig): string[] {
   const { test } = config as { test?: { setupFiles?: string | string[] } }
   return [test?.setupFiles ?? []].flat().map((each) => resolve(config.root, each))

@@ -1,3 +1,5 @@
+import { display } from '../files/paths.js'
+
 const NAME = 'modweave:direct'
 
 /** Follows the convention of the `debug` package: a list with `*` for anything, and `-` to leave one out. */
@@ -13,6 +15,11 @@ export function isLogging(): boolean {
 
 export function log(message: string): void {
   console.error(`${NAME} ${message}`)
+}
+
+/** For a host that cannot use what was found for an import. */
+export function logKept(file: string, specifier: string, cause: string): void {
+  if (isLogging()) log(`${display(file)} still loads '${specifier}', because ${cause}.`)
 }
 
 /** For a host that turns the option off. */

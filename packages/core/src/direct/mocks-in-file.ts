@@ -9,7 +9,8 @@ import { mockedSpecifierIn } from '../syntax/mock-calls.js'
 import { parse, walk } from '../syntax/parse.js'
 
 const MOCKS = /mock|spyOn/i
-const TEST_NAME = /[._-](?:test|spec)\.\w+$|\/__tests__\/|set-?up[^/]*$/i
+export const TEST_NAME = /[._-](?:test|spec)\.\w+$|\/__tests__\//i
+const SET_UP_NAME = /set-?up[^/]*$/i
 const TEST_CALL = /^[ \t]*(?:describe|it|test)(?:\.\w+)?\(/m
 const AUTOMOCK = /\bjest\s*\.(?:enableAutomock|autoMockOn)\(/
 const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
@@ -20,7 +21,8 @@ const SPECIFIER = /^[\w@~#$./-]+$/
 /** Stands for all specifiers, in a file that turns automatic mocks on. */
 export const EVERY_MODULE = '*'
 
-const isTest = (file: string, code: string): boolean => TEST_NAME.test(file) || TEST_CALL.test(code)
+const isTest = (file: string, code: string): boolean =>
+  TEST_NAME.test(file) || SET_UP_NAME.test(file) || TEST_CALL.test(code)
 
 /** False where the text alone shows that `mocksIn` has nothing. */
 export function mayMock(file: string, code: string): boolean {

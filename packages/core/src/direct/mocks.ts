@@ -4,12 +4,13 @@ import { memo } from '../base/memo.js'
 import type { Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
 import { isScript } from '../files/languages.js'
-import { dirname, resolve, slash } from '../files/paths.js'
+import { contains, dirname, resolve, slash } from '../files/paths.js'
 import { resolveFolderImport } from '../folder/index.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
-import { enclosingPackage } from '../resolve/packages.js'
+import { enclosingPackage, findPackage, isInstalled } from '../resolve/packages.js'
 import { isTooling, projectFiles } from '../resolve/project-files.js'
-import { EVERY_MODULE, mayMock, mocksIn } from './mocks-in-file.js'
+import { Files } from './files.js'
+import { EVERY_MODULE, mayMock, mocksIn, TEST_NAME } from './mocks-in-file.js'
 
 /** For the id of each mocked module, a file that mocks it. */
 export type Mocked = ReadonlyMap<string, string>
@@ -24,9 +25,31 @@ export function isToolingWithoutTests(name: string): boolean {
 
 /** Tests often lie beside a runner's root, such as `src`, and a set-up file may lie anywhere. */
 function scriptsFor({ root, host }: Context): string[] {
-  const folder = enclosingPackage(root)?.folder ?? root
-  const { files } = projectFiles(folder, isScript, isToolingWithoutTests)
-  return [...files, ...(host.setUpFiles ?? []).map((each) => resolve(root, each)).filter(isFile)]
+  const { folder = root, manifest } = enclosingPackage(root) ?? {}
+  const scriptsIn = (each: string): string[] =>
+    projectFiles(each, isScript, isToolingWithoutTests).files
+  // A workspace may have a package of helpers for tests. The tests of other packages do not run here.
+  const helpers = Object.keys({ ...manifest?.dependencies, ...manifest?.devDependencies })
+    .flatMap((name) => findPackage(name, folder)?.folder ?? [])
+    .filter((each) => !isInstalled(`${each}/`, root) && !contains(each, folder))
+    .flatMap(scriptsIn)
+    .filter((file) => !TEST_NAME.test(file))
+  const setUp = (host.setUpFiles ?? []).map((each) => resolve(root, each)).filter(isFile)
+  return [...new Set([...scriptsIn(folder), ...helpers, ...withImportsOutside(folder, setUp)])]
+}
+
+/** Some files, and the scripts outside a folder that they lead to by relative paths. */
+function withImportsOutside(folder: string, start: readonly string[]): Set<string> {
+  const files = new Files()
+  const reached = new Set(start)
+  for (const file of reached) {
+    for (const specifier of files.specifiersIn(file)) {
+      const target = files.guess(specifier, file)
+      if (target && isScript(target) && !contains(folder, target) && !isInstalled(target))
+        reached.add(target)
+    }
+  }
+  return reached
 }
 
 /** The project's mocks by file, read once and then kept current by the watcher. */

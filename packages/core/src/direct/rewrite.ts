@@ -1,6 +1,7 @@
 import { describePlace, placeIn } from '../base/errors.js'
 import { tryResolve, type Changes, type Context, type Host } from '../base/host.js'
 import { memoTask, runAsync, type Task } from '../base/task.js'
+import { isFile } from '../files/disk.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { tryReadText } from '../files/text.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
@@ -92,10 +93,22 @@ export function* importDirectly(
     const specifiers = [...effects].map((file) => relativeSpecifier(dirname(module.file), file))
     if (targets.length === 0) continue
     replaceImport(imports[at]!, new Map(targets), module, specifiers)
-    // `vitest related` and `--changed` find a barrel's tests by their imports, also those that never run.
-    if (host.mocksModules && host.isServing && !isInstalled(moves[0]!.through[0]!.file))
-      module.edits.append(`\n;false && import(${quote(imports[at]!.source.value)});`)
+    if (host.mocksModules && host.isServing) keepDependency(imports[at]!, moves, module, host)
   }
+}
+
+/** Vitest picks the tests to run again by their imports, which a skipped barrel of the project must stay among. */
+function keepDependency(
+  { source }: NamedImport,
+  moves: readonly Move[],
+  module: SourceModule,
+  host: Host,
+): void {
+  const barrels = new Set(moves.flatMap(({ through }) => through.map(({ file }) => file)))
+  const own = [...barrels].filter((file) => !isInstalled(file))
+  for (const file of own.filter(isFile)) host.watchFile(file)
+  // `vitest related` and `--changed` read only the code, and count an import that never runs.
+  if (own.length > 0) module.edits.append(`\n;false && import(${quote(source.value)});`)
 }
 
 /** For each import, the names that can come from their own modules. It watches what that depends on. */
@@ -208,7 +221,8 @@ function report(
       log(`${start} stays as written: ${trace}`)
     } else {
       const skipped = trace.through.map(
-        ({ file, others }) => `${display(file)} and its ${others} other imports`,
+        ({ file, others }) =>
+          display(file) + (others > 0 ? ` and ${others} more of its imports` : ''),
       )
       log(`${start} comes from ${display(trace.file)}, skipping ${skipped.join(', ')}`)
     }

@@ -59,20 +59,28 @@ export function jestHost(
 ): core.Host {
   const common = core.hostWithoutBundler(file, resolver)
 
-  function expandAlias(specifier: string): string | undefined {
+  /** Jest takes the first of these that it finds. */
+  function mappingsOf(specifier: string): string[] {
     for (const [pattern, replacement] of config.moduleNameMapper) {
       const match = new RegExp(pattern).exec(specifier)
-      if (match)
-        return [replacement]
-          .flat()[0]!
-          .replaceAll(/\$(\d+)/g, (_, at: string) => match[Number(at)] ?? '')
+      const filled = (each: string): string =>
+        each.replaceAll(/\$(\d+)/g, (_, at: string) => match![Number(at)] ?? '')
+      if (match) return [replacement].flat().map(filled)
+    }
+    return []
+  }
+
+  function resolve(written: string, importer: string): core.Resolved | undefined {
+    const mappings = mappingsOf(written)
+    for (const mapped of mappings.length > 0 ? mappings : [written]) {
+      const found = resolveMapped(mapped, importer)
+      if (found) return found
     }
     return undefined
   }
 
-  function resolve(written: string, importer: string): core.Resolved | undefined {
+  function resolveMapped(mapped: string, importer: string): core.Resolved | undefined {
     const kind = isEsm ? 'import' : 'require'
-    const mapped = expandAlias(written) ?? written
     const specifier = inOwnDirectory(mapped, importer, config, resolver) ?? mapped
     const found = common.resolve(specifier, importer, kind) as core.Resolved | undefined
     if (!found || found.external) return found
@@ -100,7 +108,7 @@ export function jestHost(
     defaultInterop: isEsm ? 'node' : 'flag',
     setUpFiles: [...config.setupFiles, ...config.setupFilesAfterEnv],
     skipsSourceMaps: true,
-    expandAlias,
+    expandAlias: (specifier) => mappingsOf(specifier)[0],
     resolve,
   }
 }

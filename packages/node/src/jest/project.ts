@@ -3,8 +3,9 @@ import { ModweaveError } from '#core'
 import { ASSET_QUERY, FOLDER_IMPORT_SYNTAX, FOLDER_MODULE, GLOB_SYNTAX } from '#core/patterns'
 import * as core from '#core/synchronous'
 import { refuseCopies } from '../set-up.js'
-import { jestHost, resolversFor, type Resolvers } from './host.js'
+import { barrelStubFor, bypassFor, type BarrelStub } from './barrels.js'
 import type { JestOptions } from './options.js'
+import { Run, versionOf, type Importer } from './run.js'
 import { specifiersIn, specifiersToCompile, takesJust, type Use } from './specifiers.js'
 import { Stubs } from './stubs.js'
 import type { TransformContext } from './types.js'
@@ -14,13 +15,11 @@ const { quote, runSync } = core
 const ASSET_SYNTAX = /\?(?:[^'"]*&)?(?:raw|url)\b/
 
 /** What becomes of one file. */
-export interface Plan {
-  file: string
-  isEsm: boolean
+export interface Plan extends Importer {
   /** What the compiler gets. It keeps its specifiers, so that ts-jest finds their types. */
   code: string
-  /** By specifier: a stub that goes past a barrel, and the names that it has. */
-  stubs: Map<string, { path: string; names: string[] }>
+  /** By specifier. Nothing for one that stays as it is written. */
+  stubs: Map<string, BarrelStub | undefined>
   /** By specifier: the stubs of folders and assets. */
   virtual: Map<string, string>
   isStub?: boolean
@@ -33,10 +32,7 @@ export class Project {
   readonly #options: core.Options
   readonly #config: TransformContext['config']
   readonly #stubs: Stubs
-  /** When each folder and file that a stub was made from was last changed. */
-  readonly #versions = new Map<string, number | undefined>()
-  /** What a barrel leads to differs between Jest's modes, and one project may use both. */
-  #run: { pipelines: Map<boolean, core.Pipeline>; resolvers: Resolvers; start: number }
+  #run: Run
   #last: { source: string; plan: Plan } | undefined
 
   static of(options: JestOptions, { config, configString }: TransformContext): Project {
@@ -52,8 +48,7 @@ export class Project {
   /** In watch mode, Jest may run tests again without asking for their transforms again. */
   static refreshAll(): void {
     for (const project of Project.#all.values()) {
-      const isStale = [...project.#versions].some(([path, time]) => versionOf(path) !== time)
-      if (isStale || project.#stubs.isCleared) project.#refresh()
+      if (project.#run.isStale || project.#stubs.isCleared) project.#refresh()
     }
   }
 
@@ -70,7 +65,7 @@ export class Project {
     }
     this.#config = config
     this.#stubs = new Stubs(config.cacheDirectory, key)
-    this.#run = this.#newRun()
+    this.#run = new Run(this.#options, this.#config)
   }
 
   planFor(
@@ -87,24 +82,26 @@ export class Project {
 
     const plan: Plan = { file, isEsm, code: source, stubs: new Map(), virtual: new Map() }
     if (file.startsWith(`${this.#stubs.folder}/`)) return { ...plan, isStub: true }
-    if (core.isScript(file) && this.#pipelineFor(isEsm).filter.accepts(file)) this.#fill(plan)
+    if (core.isScript(file) && this.#run.pipelineFor(plan).filter.accepts(file)) this.#fill(plan)
     this.#last = { source, plan }
     return plan
   }
 
   /** Edits the compiler's output. No line moves, so its source map and its coverage hold. */
-  pointAtStubs(compiled: string, { file, isEsm, stubs, virtual }: Plan): string {
-    if (stubs.size + virtual.size === 0) return compiled
+  pointAtStubs(compiled: string, plan: Plan): string {
+    const { file, isEsm, stubs, virtual } = plan
+    if (virtual.size === 0 && ![...stubs.values()].some(Boolean)) return compiled
     const module = new core.SourceModule(file, compiled, 'jsx')
     const uses = specifiersIn(module)
     const fits = takesJust(module, uses, isEsm)
     for (const { specifier, node, isMock } of uses) {
-      const direct = isMock ? undefined : stubs.get(specifier)
-      // A compiler may have applied an alias.
-      const stub =
-        direct && fits(specifier, direct.names)
-          ? direct.path
-          : (virtual.get(specifier) ?? this.#virtual(specifier, file, isEsm))
+      const direct = isMock ? undefined : barrelStubFor(specifier, stubs, plan, this.#run)
+      const isFitting = direct !== undefined && fits(specifier, direct.names)
+      if (direct && !isFitting)
+        core.logKept(file, specifier, 'the compiler has changed which names it takes')
+      const stub = isFitting
+        ? direct.path
+        : (virtual.get(specifier) ?? this.#virtual(specifier, plan))
       if (stub) module.replace(node, quote(stub))
     }
     return module.edits.toString()
@@ -123,7 +120,7 @@ export class Project {
     plan.code = module.finish(false)?.code ?? code
 
     const needsImports = FOLDER_IMPORT_SYNTAX.test(code) || ASSET_SYNTAX.test(code)
-    const read = (): Use[] => specifiersToCompile(module, isEsm)
+    const read = (): Use[] => specifiersToCompile(module, isEsm, this.#run.resolvers[0])
     // For `direct` alone, syntax that only the compiler knows, such as Flow's, leaves a file as it is.
     const found = needsImports
       ? read()
@@ -131,17 +128,19 @@ export class Project {
     const uses = new Map<string, Use[]>()
     for (const use of found || []) core.memo(uses, use.specifier, () => []).push(use)
     for (const [specifier, all] of uses) {
-      const whole = this.#virtual(specifier, file, isEsm)
+      const whole = this.#virtual(specifier, plan)
       if (whole) plan.virtual.set(specifier, whole)
-      if (all.some(({ names }) => !names)) continue
-      const names = [...new Set(all.flatMap((use) => use.names!))]
-      const path = names.length > 0 && this.#pastBarrel(specifier, names, file, isEsm)
-      if (path) plan.stubs.set(specifier, { path, names })
+      const names = all.every((use) => use.names)
+        ? [...new Set(all.flatMap((use) => use.names!))]
+        : []
+      const path = this.#pastBarrel(specifier, names, { file, isEsm })
+      plan.stubs.set(specifier, path ? { path, names } : undefined)
     }
   }
 
   #replaceGlobs(module: core.SourceModule, isEsm: boolean): void {
     const { file } = module
+    const importer = { file, isEsm }
     const hasImports = isEsm || module.program.body.some(core.isImportOrExport)
     for (const { node, onlyKeys } of core.findGlobCalls(module, () => {})) {
       const call = `import.meta.glob(${node.arguments.map((each) => module.textOf(each)).join()})`
@@ -149,10 +148,12 @@ export class Project {
         ? `Object.fromEntries(Object.keys(${call}).map((key) => [key, 0]))`
         : call
       const stub = this.#stubs.pathFor(`${file} ${value}`, file, isEsm, () => {
-        const code = core.attempt(() => this.#rewrite(`export default () => ${value}`, file, isEsm))
-        if (!(code instanceof ModweaveError)) return this.#withAbsoluteImports(code!, file, isEsm)
+        const code = core.attempt(() =>
+          this.#run.rewrite(`export default () => ${value}`, importer),
+        )
+        if (!(code instanceof ModweaveError)) return this.#withAbsoluteImports(code!, importer)
         // The file itself has the same fault, at its real position.
-        this.#rewrite(core.readText(file).text, file, isEsm)
+        this.#run.rewrite(core.readText(file).text, importer)
         throw code
       })
 
@@ -167,104 +168,61 @@ export class Project {
   }
 
   /** The stub that takes some names straight from their own modules. Nothing where the import must stay. */
-  #pastBarrel(
-    specifier: string,
-    names: readonly string[],
-    file: string,
-    isEsm: boolean,
-  ): string | undefined {
-    const statement = `export { ${names.map(core.exportName).join(', ')} } from ${quote(specifier)}`
-    const rewritten = this.#rewrite(statement, file, isEsm)
-    if (!rewritten) return undefined
-    const targets = core
-      .clausesOf(new core.SourceModule(file, rewritten, 'js'))
-      .map(({ source }) => source.value)
-    // With one name that stays, the barrel loads all the same.
-    if (targets.includes(specifier)) return undefined
-    const stub = this.#stubs.pathFor(`${core.dirname(file)} ${statement}`, specifier, isEsm, () =>
-      this.#withAbsoluteImports(this.#rewrite(statement, file, isEsm) ?? statement, file, isEsm),
-    )
+  #pastBarrel(specifier: string, names: readonly string[], importer: Importer): string | undefined {
+    const { file, isEsm } = importer
+    const run = this.#run
+    const bypass = bypassFor(specifier, names, importer, run)
+    if (!bypass) return undefined
+    const { statement, rewritten, paths } = bypass
+    const stub = this.#stubs.pathFor(`${core.dirname(file)} ${statement}`, specifier, isEsm, () => {
+      const code = this.#run === run ? rewritten : this.#run.rewrite(statement, importer)
+      return this.#withAbsoluteImports(code ?? statement, importer)
+    })
     // Jest maps our absolute paths too, where a pattern such as `src/(.*)` has no anchor.
-    const paths = targets.map((path) => core.resolve(core.dirname(file), path))
-    const { expandAlias } = this.#hostFor(file, isEsm)
+    const { expandAlias } = run.hostFor(importer)
     const isMapped = (path: string): boolean => (expandAlias(path, file) ?? path) !== path
     return [stub, ...paths].some(isMapped) && !FOLDER_MODULE.test(specifier) ? undefined : stub
   }
 
   /** The stub for a folder's module or an asset, if the specifier names one. */
-  #virtual(specifier: string, importer: string, isEsm: boolean): string | undefined {
+  #virtual(specifier: string, importer: Importer): string | undefined {
     const asset = ASSET_QUERY.exec(specifier)?.[1]
     if (!asset && !FOLDER_MODULE.test(specifier)) return undefined
-    const host = this.#hostFor(importer, isEsm)
+    const host = this.#run.hostFor(importer)
     const id = asset
-      ? this.#resolve(specifier, importer, isEsm)
-      : runSync(this.#pipelineFor(isEsm).resolve(specifier, importer, host))
+      ? this.#run.resolve(specifier, importer)
+      : runSync(this.#run.pipelineFor(importer).resolve(specifier, importer.file, host))
     // A mapping of the user's may have put a module in the place of an asset.
     if (id === undefined || (asset && !ASSET_QUERY.test(id))) return undefined
 
     const [file] = core.splitQuery(id)
-    return this.#stubs.pathFor(id, asset ? file : core.dirname(id), isEsm, () => {
-      this.#watch([file])
-      if (asset === 'raw') return core.rawModule(file, host)
+    const own = { file: id, isEsm: importer.isEsm }
+    return this.#stubs.pathFor(id, asset ? file : core.dirname(id), own.isEsm, () => {
+      const run = this.#run
+      run.watch([file])
+      if (asset === 'raw') return core.rawModule(file, run.hostFor(importer))
       if (asset === 'url') return `export default ${quote(pathToFileURL(file).href)}`
-      const code = runSync(this.#pipelineFor(isEsm).load(id, this.#hostFor(id, isEsm)))
-      return this.#withAbsoluteImports(code ?? `import ${quote(id)}`, id, isEsm)
+      const code = runSync(run.pipelineFor(own).load(id, run.hostFor(own)))
+      return this.#withAbsoluteImports(code ?? `import ${quote(id)}`, own)
     })
   }
 
-  #withAbsoluteImports(code: string, importer: string, isEsm: boolean): string {
-    const module = new core.SourceModule(importer, code, 'js')
+  #withAbsoluteImports(code: string, importer: Importer): string {
+    const module = new core.SourceModule(importer.file, code, 'js')
     for (const { specifier, node } of specifiersIn(module)) {
       const path = core.isRelative(specifier)
-        ? core.resolve(core.dirname(importer), specifier)
+        ? core.resolve(core.dirname(importer.file), specifier)
         : undefined
       const target =
-        this.#virtual(specifier, importer, isEsm) ??
-        path ??
-        this.#resolve(specifier, importer, isEsm)
+        this.#virtual(specifier, importer) ?? path ?? this.#run.resolve(specifier, importer)
       if (target) module.replace(node, quote(target))
     }
     return module.edits.toString()
   }
 
-  #rewrite(code: string, file: string, isEsm: boolean): string | undefined {
-    return runSync(this.#pipelineFor(isEsm).rewrite(code, file, this.#hostFor(file, isEsm)))?.code
-  }
-
-  #resolve(specifier: string, importer: string, isEsm: boolean): string | undefined {
-    const resolved = this.#hostFor(importer, isEsm).resolve(specifier, importer)
-    return (resolved as Awaited<typeof resolved>)?.id
-  }
-
-  #hostFor(file: string, isEsm: boolean): core.Host {
-    return {
-      ...jestHost(file, this.#config, this.#run.resolvers, isEsm),
-      watchListing: ({ folders, files = [] }) => this.#watch([...folders, ...files]),
-    }
-  }
-
-  #watch(paths: readonly string[]): void {
-    for (const path of paths)
-      if (!this.#versions.has(path)) this.#versions.set(path, versionOf(path))
-  }
-
-  #pipelineFor(isEsm: boolean): core.Pipeline {
-    const make = (): core.Pipeline =>
-      new core.Pipeline(this.#options, { root: this.#config.rootDir })
-    return core.memo(this.#run.pipelines, isEsm, make)
-  }
-
-  #newRun() {
-    const pipelines = new Map<boolean, core.Pipeline>()
-    return { pipelines, resolvers: resolversFor(this.#config), start: Date.now() }
-  }
-
   #refresh(): void {
-    this.#run = this.#newRun()
+    this.#run = new Run(this.#options, this.#config)
     this.#last = undefined
-    this.#versions.clear()
     this.#stubs.remakeAll()
   }
 }
-
-const versionOf = (path: string): number | undefined => core.stat(path)?.mtimeMs

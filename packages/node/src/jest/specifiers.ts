@@ -37,8 +37,15 @@ export function specifiersIn(
 }
 
 /** The same for a source, without the names that its compiler is likely to drop as types. */
-export function specifiersToCompile(module: core.SourceModule, isEsm: boolean): Use[] {
-  if (!core.isTypeScript(module.file)) return specifiersIn(module)
+export function specifiersToCompile(
+  module: core.SourceModule,
+  isEsm: boolean,
+  { tsconfigs }: core.Resolver,
+): Use[] {
+  const dropsUnused =
+    core.isTypeScript(module.file) &&
+    core.elisionUnder(tsconfigs.of(module.file)?.config.compilerOptions).startsWith('un')
+  if (!dropsUnused) return specifiersIn(module)
   const values = core.namesUsedAsValues(module)
   // Some of these are interfaces, and only CommonJS overlooks a name that is not exported.
   const inMetadata = isEsm ? undefined : core.namesInMetadata(module.program)

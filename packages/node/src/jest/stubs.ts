@@ -21,15 +21,15 @@ export class Stubs {
   readonly #makers = new Map<string, () => string>()
 
   constructor(cacheDirectory: string, projectKey: string) {
-    // V8's coverage knows no `istanbul ignore`, and leaves out what lies in a folder of this name.
-    this.folder = writableFolder(
-      join(cacheDirectory, `modweave-${hash(projectKey)}`, 'node_modules'),
-    )
+    // Jest's index of files leaves out `node_modules`, and V8's coverage `__mocks__`, whatever the settings are.
+    const folder = join(cacheDirectory, `modweave-${hash(projectKey)}`, 'node_modules', '__mocks__')
+    this.folder = writableFolder(folder)
+    this.#saveManifest()
   }
 
   /** @param make Gives an ES module whose imports are absolute. What it throws the first time is the importer's error. */
   pathFor(key: string, label: string, isEsm: boolean, make: () => string): string {
-    const name = `${basename(label).replaceAll(/\W/g, '_')}-${hash(key)}.${isEsm ? 'mjs' : 'cjs'}`
+    const name = `${basename(label).replaceAll(/\W/g, '_')}-${hash(key)}.${isEsm ? 'mjs' : 'js'}`
     const path = `${this.folder}/${name}`
     if (this.#makers.has(path)) return path
     const render = (): string => HEADER + (isEsm ? make() : toCommonJs(path, make()))
@@ -45,15 +45,21 @@ export class Stubs {
   }
 
   declare(path: string): void {
-    save(path.replace(/([cm])js$/, 'd.$1ts'), DECLARATION)
+    save(path.replace(/(m?)js$/, 'd.$1ts'), DECLARATION)
   }
 
   /** An importer is not transformed again, so a stub that cannot be made any more throws its error. */
   remakeAll(): void {
+    this.#saveManifest()
     for (const [path, render] of this.#makers) {
       const code = attempt(render)
       save(path, code instanceof ModweaveError ? throwing(code) : code)
     }
+  }
+
+  /** It makes `.js` mean CommonJS. A transform for assets may take every other extension, `.cjs` too. */
+  #saveManifest(): void {
+    save(`${this.folder}/package.json`, '{}')
   }
 
   /** Whether a stub has gone, as with `jest --clearCache` beside a watcher. */

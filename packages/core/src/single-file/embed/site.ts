@@ -47,7 +47,7 @@ export class Site {
   )
   readonly #outputFolder: string
   readonly #outputs = new Set<string>()
-  /** It holds nothing that the bundler reads, as `dist/main.js` on its way to `dist/tool.js` would be. */
+  /** No entry lies there, so a watch mode overlooks it: a name with a new hash would start another build. */
   #ownsOutputFolder: boolean
   #publicFiles: string[] | undefined
 

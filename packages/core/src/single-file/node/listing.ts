@@ -1,7 +1,7 @@
 // An index that loads the files beside it, as `readdirSync(__dirname).map((name) => require(…))` does.
 import { basename, extname } from 'node:path'
+import { FileCache } from '../../files/cache.js'
 import { dirname, relative } from '../../files/paths.js'
-import { tryReadText } from '../../files/text.js'
 import { contentsOf, type Contents } from '../embed/contents.js'
 import { homeOf } from './packages.js'
 
@@ -15,18 +15,23 @@ export interface Listing {
   extensions: string[]
 }
 
-/** Nothing where a module does not list its own folder, or where that is all of its package. */
-export function listingOf(module: string, root: string): Listing | undefined {
-  const { text = '' } = tryReadText(module) ?? {}
+const listings = new FileCache((file, bytes): Listing | undefined => {
+  const text = bytes.includes('readdir') ? bytes.toString() : ''
   const call = LISTS.exec(text)
-  if (!call || dirname(module) === homeOf(module, root)) return undefined
+  if (!call) return undefined
   const named = [...text.matchAll(ENDING)].flatMap(([, one, several]) =>
     (one ?? several!).split('|'),
   )
   return {
     isRecursive: /\brecursive\b/.test(call[1] ?? ''),
-    extensions: [extname(module), ...named.map((each) => `.${each}`)],
+    extensions: [extname(file), ...named.map((each) => `.${each}`)],
   }
+})
+
+/** Nothing where a module does not list its own folder, or where that is all of its package. */
+export function listingOf(module: string, root: string): Listing | undefined {
+  const listing = listings.get(module)
+  return listing && dirname(module) !== homeOf(module, root) ? listing : undefined
 }
 
 /** What such a module can load. Of a subfolder that is the index, unless the listing goes into it. */
