@@ -396,7 +396,7 @@ test.each([rollup, esbuild, viteDev])(
     await run(host, { ...MOVING(''), 'main.js': main }, { options })
     expect(lines.mock.calls.flat()).toEqual([
       expect.stringMatching(
-        /main\.js:1:1 name from '\.\/lib\/index\.js' comes from .*lib\/a\.js, skipping .*lib\/index\.js and its 1 other/,
+        /main\.js:1:1 name from '\.\/lib\/index\.js' comes from .*lib\/a\.js, skipping .*lib\/index\.js and 1 more of its imports$/,
       ),
       expect.stringMatching(
         /main\.js:2:1 other from '\.\/lib\/b\.js' stays as written: it has code/,
