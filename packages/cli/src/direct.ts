@@ -13,11 +13,14 @@ import {
 } from '#core/codemod'
 import { count, paint, print, printProblem, textsOf, UsageError } from './output.js'
 
-export function direct(paths: string[], { write, check }: Record<string, unknown>): number {
+export async function direct(
+  paths: string[],
+  { write, check }: Record<string, unknown>,
+): Promise<number> {
   if (write && check) throw new UsageError('--write and --check exclude each other.')
   const [trust = [], exclude = []] = ['trust', 'exclude'].map(textsOf)
   if (exclude.includes('')) throw new UsageError('--exclude takes a glob, and this one is empty.')
-  const { changed, left, errors, warnings, cycles } = planCodemod({
+  const { changed, left, errors, warnings, cycles } = await planCodemod({
     paths: paths.map(String),
     trust,
     exclude,

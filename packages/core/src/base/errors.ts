@@ -152,7 +152,7 @@ export function* attemptTask<Result>(task: Task<Result>): Task<Result | Modweave
   }
 }
 
-function asOurs(error: unknown): ModweaveError {
+export function asOurs(error: unknown): ModweaveError {
   if (error instanceof ModweaveError) return error
   throw error
 }

@@ -19,7 +19,7 @@ export interface Statement extends NamedImport {
   /** In the barrel's order. */
   moves: readonly Move[]
   /** A comment such as `eslint-disable-next-line` is about it, so it must stay one statement in its place. */
-  isPinned?: boolean
+  isPinned: boolean
 }
 
 /** Whether all its names go, as they are, to one module. */

@@ -1,5 +1,5 @@
-import { attempt, ModweaveError, placeIn, type Place } from '../base/errors.js'
-import { isToolingWithoutTests } from '../direct/index.js'
+import { asOurs, attempt, ModweaveError, placeIn, type Place } from '../base/errors.js'
+import { isToolingWithoutTests, type Files } from '../direct/index.js'
 import { isFile, isFolder, realPath } from '../files/disk.js'
 import { isSource } from '../files/languages.js'
 import { child, display, resolve } from '../files/paths.js'
@@ -50,7 +50,7 @@ export interface CodemodSettings {
 const IN_HIDDEN_FOLDER = /\/\.[^/]*\//
 
 /** Works out how the sources below some paths would import past barrels. It writes nothing. */
-export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod {
+export async function planCodemod({ paths, trust, exclude }: CodemodSettings): Promise<Codemod> {
   const root = realPath(resolve('.'))
   const listed = sourcesIn(root, isToolingWithoutTests)
   const project = listed.filter((file) => !IN_HIDDEN_FOLDER.test(file.slice(root.length)))
@@ -80,25 +80,23 @@ export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod
   const all = new Set([...chosen, ...project])
   const reader = new Reader(root, trust, [...new Set([...chosen, ...listed])], leave)
   const sources = new Map<string, Source>()
-  const errors = new Map<string, ModweaveError>()
-  // Imports are read without the parser, which alone finds every syntax error.
-  for (const file of chosen) {
-    const error = attempt(() => {
-      for (const { code, language } of reader.files.modulesOf(file))
-        checkSyntax(file, code, language)
-    })
-    if (error) errors.set(error.message, error)
-  }
+  const checking = syntaxErrorsIn(chosen, reader.files)
+  const failures: ModweaveError[] = []
   for (const file of all) {
-    const source = attempt(() => reader.read(file, chosen.has(file)))
+    const source = attempt(() => reader.read(file))
     if (source instanceof ModweaveError) {
-      if (chosen.has(file)) errors.set(source.message, source)
+      if (chosen.has(file)) failures.push(source)
       continue
     }
     sources.set(file, source)
     for (const statements of source.scripts)
       for (const { target = '' } of statements)
         if (!all.has(target) && isSource(target) && !isInstalled(target, root)) all.add(target)
+  }
+  for (const file of chosen) {
+    const source = sources.get(file)
+    const error = source && attempt(() => reader.plan(source))
+    if (error) failures.push(error)
   }
 
   const order = new ProgramOrder(sources, reader.files)
@@ -116,7 +114,19 @@ export function planCodemod({ paths, trust, exclude }: CodemodSettings): Codemod
     if (changes.length > 0) changed.push({ file, text, encoding, changes })
   }
   const { warnings } = reader
+  const errors = new Map([...(await checking), ...failures].map((each) => [each.message, each]))
   return { changed, left, errors: [...errors.values()], warnings, cycles: { before, after } }
+}
+
+/** Imports are read without the parser, which alone finds every syntax error. */
+async function syntaxErrorsIn(chosen: Iterable<string>, files: Files): Promise<ModweaveError[]> {
+  const checks: Promise<void>[] = []
+  for (const file of chosen)
+    for (const { code, language } of files.modulesOf(file))
+      checks.push(checkSyntax(file, code, language))
+  return (await Promise.allSettled(checks)).flatMap((each) =>
+    each.status === 'rejected' ? asOurs(each.reason) : [],
+  )
 }
 
 export function editOf({ text, encoding, changes }: ChangedFile): Edit {

@@ -37,10 +37,15 @@ const NAMED_BY_INSTANCE =
 /** A file without these words has no comment for a tool, and augments no module. */
 const NOTES = /ignore|expect-error|lint-disable|declare module/
 
+/** Files with the same folder and extension resolve and spell alike. Both maps are by specifier. */
+interface Kind {
+  targets: Map<string, string | undefined>
+  routes: Map<string, Route | string | undefined>
+}
+
 interface Importer {
   source: Source
-  /** Files with the same folder and extension resolve and spell alike. */
-  kind: string
+  routes: Kind['routes']
   isClient: boolean
   hasNotes: boolean
 }
@@ -62,8 +67,7 @@ export class Reader {
   readonly #resolver = new Resolver()
   readonly #listings = new Listings()
   readonly files = new Files(this.#listings)
-  /** By folder, specifier and kind of file. */
-  readonly #routes = new Map<string, Route | string | undefined>()
+  readonly #kinds = new Map<string, Kind>()
   readonly #speller = new Speller(this.#resolver, this.#listings)
   readonly #variants = new Variants(this.#resolver, this.#listings)
   readonly #tracer: Tracer
@@ -113,35 +117,58 @@ export class Reader {
     return this.#resolver.tsconfigs.skipped
   }
 
-  /** @param isChosen Its imports are to move. Other files are read only for the cycles that they are in. */
-  read(file: string, isChosen: boolean): Source {
+  read(file: string): Source {
     const { text, encoding } = this.files.read(file) ?? readText(file)
+    const { targets } = this.#kindOf(file)
+    const scripts = this.files.modulesOf(file).map((module) =>
+      this.files
+        .clausesOf(module)
+        .map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
+          const target = memo(targets, source.value, () =>
+            this.#speller.resolve(source.value, file),
+          )
+          return {
+            keyword,
+            start,
+            end,
+            source,
+            taken,
+            hasAttributes,
+            target,
+            moves: NO_MOVES,
+            isPinned: false,
+          }
+        }),
+    )
     const calls = {
       require: this.#calledIn(file, 'require'),
       import: this.#calledIn(file, 'import'),
     }
-    const source: Source = { file, text, encoding, scripts: [], calls }
+    return { file, text, encoding, scripts, calls }
+  }
+
+  /** Gives each statement its moves. */
+  plan(source: Source): void {
+    const { file, text } = source
     // What an index re-exports is its public face, and its author's to arrange.
     const keepsExports = /\/index\.\w+$/.test(file)
     const importer = {
       source,
-      kind: `${dirname(file)}\0${file.slice(file.lastIndexOf('.'))}\0`,
+      routes: this.#kindOf(file).routes,
       isClient: isClientModule(text),
       hasNotes: NOTES.test(text),
     }
-    for (const module of this.files.modulesOf(file)) {
-      const statements = this.files
-        .clausesOf(module)
-        .map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
-          const target = this.#speller.resolve(source.value, file)
-          return { keyword, start, end, source, taken, hasAttributes, target, moves: NO_MOVES }
-        })
-      for (const statement of isChosen ? statements : [])
+    for (const statements of source.scripts)
+      for (const statement of statements)
         if (!(keepsExports && statement.keyword === 'export') && takesOnlyNames(statement))
           this.#plan(statement, importer)
-      source.scripts.push(statements)
-    }
-    return source
+  }
+
+  #kindOf(file: string): Kind {
+    return memo(this.#kinds, dirname(file) + '\0' + extname(file), () => ({
+      targets: new Map(),
+      routes: new Map(),
+    }))
   }
 
   #calledIn(file: string, callee: 'require' | 'import'): ReadonlyMap<string, string> {
@@ -169,10 +196,10 @@ export class Reader {
   }
 
   #plan(statement: Statement, importer: Importer): void {
-    const { source, kind, isClient, hasNotes } = importer
+    const { source, routes, isClient, hasNotes } = importer
     const { file, text } = source
     const specifier = statement.source.value
-    const route = memo(this.#routes, kind + specifier, () => this.#routeOf(statement, file))
+    const route = memo(routes, specifier, () => this.#routeOf(statement, file))
     if (route === undefined) return
     if (typeof route === 'string') return this.#leave(source, statement, route)
     if (hasNotes && augments(text, specifier))

@@ -38,15 +38,12 @@ export function transformOptionsFrom(options: CompilerOptions = {}): TransformOp
 }
 
 /**
- * Throws for a syntax error. The compiler is asked first: the parser turns a file's imports and
- * exports into objects, which takes four times as long as the parsing.
+ * Rejects for a syntax error. The compiler is asked first, and works on another thread. The parser
+ * turns a file's imports and exports into objects, which takes four times as long as the parsing.
  */
-export function checkSyntax(file: string, source: string, lang: Language): void {
-  const { errors } = oxc().transformSync(file, source, {
-    lang,
-    sourceType: 'module',
-    jsx: 'preserve',
-  })
+export async function checkSyntax(file: string, source: string, lang: Language): Promise<void> {
+  // The name tells the language, since reading options takes as long as compiling a short file.
+  const { errors } = await oxc().transform(lang === 'dts' ? 'a.d.ts' : `a.${lang}`, source)
   if (errors.length > 0) parse(file, source, lang)
 }
 
