@@ -12,6 +12,9 @@ export const PRINT = `import value from 'dep'; Promise.resolve(value).then((each
 export const REQUIRES = `const fs = require('fs'), path = require('path');`
 export const STRICT = { singleFile: { strict: true } }
 
+/** What each program does unbundled, which is the same for every bundler and format. */
+const controls = new Map()
+
 /** Builds `main.js`, and gives a way to run the output alone. Its control is the same program unbundled. */
 export async function program(host, files, { singleFile = {}, ...settings } = {}) {
   const project = createProject({ 'main.js': PRINT, ...files })
@@ -36,7 +39,11 @@ export async function program(host, files, { singleFile = {}, ...settings } = {}
       .join('\n'),
     written: () => [...alone.list('cache'), ...alone.list('tmp')],
     async expectSameOutput() {
-      const control = await node([project.path(settings.entry ?? 'main.js')], { cwd: project.root })
+      const { entry = 'main.js' } = settings
+      const key = JSON.stringify([entry, files])
+      if (!controls.has(key))
+        controls.set(key, await node([project.path(entry)], { cwd: project.root }))
+      const control = controls.get(key)
       expect(control).toMatchObject({ status: 0, stderr: '' })
       project.remove('node_modules')
       expect(await run()).toEqual(control)

@@ -29,6 +29,10 @@ const PROGRAMS = {
     SourceMapConsumer.with({ version: 3, sources: ['a'], names: [], mappings: 'AAAA' }, null, (map) => console.log(map.originalPositionFor({ line: 1, column: 0 })))`,
   '@electric-sql/pglite': `import { PGlite } from '@electric-sql/pglite'
     const db = new PGlite(); db.query('select 1 as n').then(({ rows }) => (console.log(rows), db.close()))`,
+  // Its CommonJS build has tsup's stand-in for import.meta.url.
+  '@electric-sql/pglite with an extension': `import { createRequire } from 'node:module'; const require = createRequire(import.meta.url)
+    const db = new (require('@electric-sql/pglite').PGlite)({ extensions: require('@electric-sql/pglite/contrib/citext') })
+    db.exec("create extension citext; select 'A'::citext = 'a' as same").then(([, { rows }]) => (console.log(rows), db.close()))`,
   'web-tree-sitter': `import { Parser } from 'web-tree-sitter'; Parser.init().then(() => console.log(typeof new Parser().parse))`,
   'yoga-layout': `import Yoga from 'yoga-layout'; console.log(Yoga.Node.create().getChildCount())`,
   // Addons: napi-rs, node-gyp-build, and a path that is computed.

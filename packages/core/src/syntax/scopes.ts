@@ -1,4 +1,4 @@
-import type { Node, Program } from 'oxc-parser'
+import type { MemberExpression, Node, Program } from 'oxc-parser'
 import { memo } from '../base/memo.js'
 import { boundNames, declarationIn, declaredNames } from './bindings.js'
 import { importedBy } from './exports/from-syntax.js'
@@ -17,9 +17,21 @@ export interface Binding {
   only?: Value | undefined
   imported?: { specifier: string; imported: string } | undefined
   isExported: boolean
+  /** Those that are set through it, as in `url.hash = ''`. A computed one is empty. */
+  assignedProperties: string[]
 }
 
 type Name = Node & { name: string }
+
+/** What a thunk such as `() => value` gives. */
+export function resultOf(node: Node): Node | undefined {
+  const isThunk =
+    node.type === 'ArrowFunctionExpression' &&
+    node.expression &&
+    !node.async &&
+    node.params.length === 0
+  return isThunk ? node.body : undefined
+}
 
 /** Which declaration each name of a program means. */
 export class Scopes {
@@ -29,6 +41,8 @@ export class Scopes {
   readonly #parents = new Map<Node, Node | undefined>()
   /** By name, every place that sets a variable. It has no value where that is not written there. */
   readonly #writes = new Map<string, { at: Node; value?: Value | undefined }[]>()
+  /** By the name of their object. */
+  readonly #propertyWrites = new Map<string, MemberExpression[]>()
   readonly #imports = new Map<string, NonNullable<Binding['imported']>>()
   readonly #exported = new Set<string>()
   readonly #declared = new Map<Node, Set<string>>()
@@ -46,6 +60,8 @@ export class Scopes {
           for (const name of boundNames(node.id)) this.#exported.add(name)
       } else if (node.type === 'AssignmentExpression') {
         this.#noteWrite(node.left, node.operator === '=' ? node.right : null)
+      } else if (node.type === 'UpdateExpression') {
+        this.#noteWrite(node.argument, null)
       } else if (node.type === 'ImportDeclaration') {
         for (const [local, reference] of importedBy(node)) this.#imports.set(local, reference)
       } else if (node.type === 'ExportSpecifier' && node.local.type === 'Identifier') {
@@ -82,16 +98,20 @@ export class Scopes {
           only: writes.length === 1 && !isParameter ? writes[0]!.value : undefined,
           imported: isTop ? this.#imports.get(name) : undefined,
           isExported: isTop && this.#exported.has(name),
+          assignedProperties: (this.#propertyWrites.get(name) ?? [])
+            .filter((target) => this.#scopeOf(name, target) === scope)
+            .map(({ property, computed }) => keyOf({ key: property, computed }) ?? ''),
         }
       },
     )
   }
 
-  /** The variables that are set to an expression around this node, each with that expression. */
+  /** The variables that are set to an expression around this node, or to a thunk of one, each with that expression. */
   *variablesHolding(node: Node): Iterable<[name: string, value: Node]> {
     for (
       let value = node, parent;
-      (parent = this.#parents.get(value)) && !/Function|Statement/.test(parent.type);
+      (parent = this.#parents.get(value)) &&
+      (!/Function|Statement/.test(parent.type) || resultOf(parent));
       value = parent
     ) {
       const target =
@@ -100,8 +120,7 @@ export class Scopes {
           : parent.type === 'AssignmentExpression'
             ? parent.left
             : undefined
-      const takesApart = target?.type === 'ObjectPattern' && value.type === 'MetaProperty'
-      if (target !== value && (target?.type === 'Identifier' || takesApart))
+      if (target !== value && (target?.type === 'Identifier' || target?.type === 'ObjectPattern'))
         for (const name of boundNames(target)) yield [name, value]
     }
   }
@@ -112,6 +131,8 @@ export class Scopes {
   }
 
   #noteWrite(target: Node, value: Node | null): void {
+    if (target.type === 'MemberExpression' && target.object.type === 'Identifier')
+      memo(this.#propertyWrites, target.object.name, () => []).push(target)
     const properties = target.type === 'ObjectPattern' ? target.properties : []
     for (const name of boundNames(target)) {
       const property = properties.find(

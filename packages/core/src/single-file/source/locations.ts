@@ -1,15 +1,18 @@
 import { posix } from 'node:path'
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { memo } from '../../base/memo.js'
-import { dirname, isAbsolute, isRelative } from '../../files/paths.js'
+import { contains, dirname, isAbsolute, isRelative } from '../../files/paths.js'
 import type { Resolver } from '../../resolve/resolver.js'
-import { stringOf } from '../../syntax/literal.js'
+import { keyOf, stringOf } from '../../syntax/literal.js'
 import { LARGE_SCRIPT } from '../../syntax/outline.js'
 import { isImportMeta, isMember, withoutTypes } from '../../syntax/parse.js'
-import { Scopes, type Value } from '../../syntax/scopes.js'
+import { isUse } from '../../syntax/references.js'
+import { resultOf, Scopes, type Value } from '../../syntax/scopes.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
 import { calleeOf, type Callee } from './callees.js'
+import { concatenatedBy, startOfText } from './concatenation.js'
+import { Constants, lastingValueOf, pathIn } from './constants.js'
 
 /** Stands for a part of a path that is only known at run time. No file's name can hold it. */
 export const UNKNOWN = '\0'
@@ -40,6 +43,7 @@ export class Locations {
   /** Some variable holds `import.meta`, or a part of it. */
   hasMetaVariables = false
   readonly #variables = new Set<string>()
+  readonly #constants: Constants
   readonly #module: SourceModule
   readonly #resolver: Resolver
   readonly #known = new Map<Node, Location | undefined>()
@@ -63,6 +67,7 @@ export class Locations {
     this.#module = module
     this.#resolver = resolver
     this.scopes = new Scopes(module.program)
+    this.#constants = new Constants(this.scopes, (node) => this.of(node))
     const names = new Map<string, Node[]>()
     for (const node of this.scopes.nodes) {
       if (node.type === 'Identifier') memo(names, node.name, () => []).push(node)
@@ -82,8 +87,11 @@ export class Locations {
     for (const source of this.sources) {
       for (const [name, value] of this.scopes.variablesHolding(source)) {
         const holdsOne =
-          this.of(value) ??
-          (this.isRequire(value) || this.isMeta(value) || this.isHiddenImport(value))
+          this.of(resultOf(value) ?? value) ??
+          (this.#constants.holdsParts(value) ||
+            this.isRequire(value) ||
+            this.isMeta(value) ||
+            this.isHiddenImport(value))
         if (this.#variables.has(name) || !holdsOne) continue
         this.#variables.add(name)
         this.hasMetaVariables ||= this.isMeta(value)
@@ -98,7 +106,19 @@ export class Locations {
       name.type === 'Identifier' && !this.#isTooCommon(name.name)
         ? this.scopes.bindingOf(name)
         : undefined
-    return binding?.only !== undefined && !binding.isExported
+    return lastingValueOf(binding) !== undefined && !binding!.isExported
+  }
+
+  /** Whether a variable is only ever called, so that the value of its thunk can be judged there. */
+  isOnlyCalled(name: Node & { name: string }): boolean {
+    const { scopes } = this
+    const binding = scopes.bindingOf(name)
+    return this.sources.every((use) => {
+      if (use === name || use.type !== 'Identifier' || use.name !== name.name) return true
+      const parent = scopes.parentOf(use)!
+      const isCalled = parent.type === 'CallExpression' && parent.callee === use
+      return isCalled || !isUse(use, parent) || scopes.bindingOf(use) !== binding
+    })
   }
 
   /** A minified name is in every function of a large file, which would all have to be parsed. */
@@ -154,8 +174,12 @@ export class Locations {
             (value.cooked ?? '') + (node.expressions[at] ? this.textOf(node.expressions[at]) : ''),
         )
         .join('')
-    if (node.type === 'BinaryExpression' && node.operator === '+')
-      return this.textOf(node.left) + this.textOf(node.right)
+    const operands = concatenatedBy(node)
+    if (operands) {
+      let text = ''
+      for (const each of operands) text += this.textOf(each)
+      return text
+    }
     if (isMember(node, 'sep', () => true)) return '/'
     const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
     return (
@@ -194,36 +218,20 @@ export class Locations {
       origin: start.origin,
     })
     const isText = start.form !== 'url'
+    const [lead, first] = startOfText(node) ?? []
+    if (first === part && (isText || node.type !== 'BinaryExpression')) {
+      const rest = this.textOf(node).slice(lead!.length + this.textOf(part).length)
+      if (lead === '' && rest === '' && isText) return start
+      if (lead === '') return withPath(start.path + rest, isText ? start.form : 'href')
+      return start.form === 'path' ? withPath(start.path + rest, 'href') : undefined
+    }
+    if ('callee' in node && this.#makesUrl(node))
+      return start.form === 'path' ? undefined : this.#urlFrom(node, part, start)
     switch (node.type) {
-      case 'BinaryExpression':
-        return isText && node.operator === '+' && node.left === part
-          ? withPath(start.path + this.textOf(node.right))
-          : undefined
-      case 'TemplateLiteral':
-        if (node.expressions[0] !== part || node.quasis[0]!.value.raw !== '') return undefined
-        return withPath(
-          start.path + this.textOf(node).slice(this.textOf(part).length),
-          isText ? start.form : 'href',
-        )
       case 'MemberExpression':
         if (isText || node.object !== part || node.computed) return undefined
         if (node.property.name === 'href') return { ...start, form: 'href' }
         return node.property.name === 'pathname' ? withPath(start.path, 'path') : undefined
-      case 'NewExpression': {
-        const [first, base] = node.arguments
-        if (start.form === 'path' || this.calleeOf(node.callee).name !== 'URL') return undefined
-        if (first === part && !base) return { ...start, form: 'url' }
-        const written = base === part ? this.textOf(first!) : '/'
-        if (written.startsWith('/') || !isLocalUrl(written)) return undefined
-        const [path, fragment] = splitUrl(written)
-        return {
-          ...withPath(
-            `${start.path.replace(/[^/]*$/, '')}${path.replace(/(^|\/)\.\.?$/, '$&/')}`,
-            'url',
-          ),
-          fragment,
-        }
-      }
       case 'CallExpression': {
         const [first, ...rest] = node.arguments
         const { name = '' } = first === part ? this.calleeOf(node.callee) : {}
@@ -248,6 +256,26 @@ export class Locations {
     }
   }
 
+  #makesUrl({ type, callee }: CallExpression | NewExpression): boolean {
+    return type === 'NewExpression'
+      ? this.calleeOf(callee).name === 'URL'
+      : isMember(callee, 'parse', (object) => this.calleeOf(object).name === 'URL')
+  }
+
+  #urlFrom(
+    call: CallExpression | NewExpression,
+    part: Node,
+    start: Location,
+  ): Location | undefined {
+    const [first, base] = call.arguments
+    if (first === part && !base) return { ...start, form: 'url' }
+    const written = base === part ? this.textOf(first!) : '/'
+    if (written.startsWith('/') || !isLocalUrl(written)) return undefined
+    const [step, fragment] = splitUrl(written)
+    const path = start.path.replace(/[^/]*$/, '') + step.replace(/(^|\/)\.\.?$/, '$&/')
+    return { path: posix.normalize(path), form: 'url', origin: start.origin, fragment }
+  }
+
   #evaluate(node: Node): Location | undefined {
     const { file } = this.#module
     const here = (path: string, form: PathForm = 'path'): Location => ({ path, form, origin: file })
@@ -261,8 +289,8 @@ export class Locations {
 
     switch (node.type) {
       case 'Identifier': {
-        const only = this.scopes.bindingOf(node)?.only
-        return this.#through(only?.property ? undefined : only, (value) => this.of(value))
+        const only = lastingValueOf(this.scopes.bindingOf(node))
+        return only?.property ? this.#folded(node) : this.#through(only, (value) => this.of(value))
       }
       case 'ConditionalExpression': {
         // As in `import.meta.url ? … : ''` and `typeof __dirname === 'string' ? … : …`.
@@ -276,25 +304,19 @@ export class Locations {
         return node.operator === '&&'
           ? this.of(node.left) && this.of(node.right)
           : this.of(node.left)
-      case 'BinaryExpression':
-        // As older Rollups write `import.meta.url` in CommonJS.
-        if (
-          /^file:(?:\/\/)?$/.test(stringOf(node.left) ?? '') &&
-          this.of(node.right)?.path === file
-        )
-          return here(file, 'href')
-        break
-      case 'MemberExpression':
-        if (isMember(node, 'dir', () => true)) return this.#parsedFolder(withoutTypes(node.object))
-        break
-      case 'CallExpression':
+      case 'CallExpression': {
         if (this.isResolve(node)) return this.#resolved(node)
-        if (isMember(node.callee, 'replace', () => true)) return this.#replaced(node)
+        // As tsup defines `import.meta.url` and `__dirname`.
+        const { callee } = node
+        const only = callee.type === 'Identifier' ? this.scopes.bindingOf(callee)?.only : undefined
+        const result = only && !only.property && resultOf(only.value)
+        if (result) return this.#through(only, () => this.of(result))
+      }
     }
     const part = partOf(node)
     const start = this.of(part)
     const location = start && this.extend(node, part!, start)
-    return location?.path.includes(UNKNOWN) ? undefined : location
+    return location && !location.path.includes(UNKNOWN) ? location : this.#folded(node)
   }
 
   /** Some packages write `eval('__dirname')`, which webpack leaves as it is. */
@@ -307,7 +329,9 @@ export class Locations {
   /** For `import.meta.url`, and for `url` after `const { url } = import.meta`. */
   propertyOfMeta(node: Node): string | undefined {
     if (node.type === 'MemberExpression')
-      return !node.computed && this.isMeta(node.object) ? node.property.name : undefined
+      return this.isMeta(node.object)
+        ? keyOf({ key: node.property, computed: node.computed })
+        : undefined
     const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
     return only && this.isMeta(only.value) ? only.property : undefined
   }
@@ -319,22 +343,27 @@ export class Locations {
     return this.scopes.isAssigned(node) ? undefined : node.property.name
   }
 
-  /** As in `path.parse(__filename).dir`. */
-  #parsedFolder(call: Node): Location | undefined {
-    const isParse = call.type === 'CallExpression' && this.calleeOf(call.callee).name === 'parse'
-    const file = isParse ? this.of(call.arguments[0]) : undefined
-    return file?.form === 'path' ? { ...file, path: dirname(file.path) } : undefined
-  }
-
-  /** As in `__dirname.replace(/dist$/, '')`. */
-  #replaced({ callee, arguments: [from, to] }: CallExpression): Location | undefined {
-    const start = callee.type === 'MemberExpression' ? this.of(callee.object) : undefined
-    const pattern = from?.type === 'Literal' ? from.value : undefined
-    const text = to && stringOf(to)
-    const isKnown = typeof pattern === 'string' || pattern instanceof RegExp
-    if (!start || start.form === 'url' || !isKnown || text === undefined) return undefined
-    const path = start.path.replace(pattern, text)
-    return isAbsolute(path) ? { ...start, path } : undefined
+  /** What string methods and Node's functions make of a location, where that is still one. */
+  #folded(node: Node): Location | undefined {
+    if (!/^(?:Identifier|(?:Call|Member)Expression)$/.test(node.type)) return undefined
+    const constant = this.#constants.of(node)
+    const found = constant?.from && pathIn(constant)
+    if (!found) return undefined
+    const { path, form } = found
+    const { path: before, form: formBefore, origin } = constant.from!
+    // A file's URL is marked as it is made, since it may end up with `fs`.
+    if (form === 'href' && formBefore === 'url' && path === before && !path.endsWith('/'))
+      return undefined
+    // `__dirname.replace(/.*src/, '')` is a route or a label.
+    if (!isAbsolute(path) || topOf(path) !== topOf(before)) return undefined
+    if (before.startsWith(path)) {
+      // What holds `node_modules` is the program's folder.
+      if (before.includes('node_modules', path.length)) return undefined
+      // A file's path without its extension is a name to show, unless it gets another.
+      const isExtended = /^(?:Binary|Template)/.test(this.scopes.parentOf(node)!.type)
+      if (!isExtended && !contains(path, before)) return undefined
+    }
+    return { path: posix.normalize(path), form, origin }
   }
 
   /** Whether it calls `require.resolve` or `import.meta.resolve`. */
@@ -388,19 +417,19 @@ export class Locations {
   }
 }
 
+const topOf = (path: string): string | undefined => path.split('/').find(Boolean)
+
 /** The part of an expression that could bring a location into it. */
 function partOf(node: Node): Node | undefined {
+  const [, first] = startOfText(node) ?? []
+  if (first) return first
   switch (node.type) {
-    case 'BinaryExpression':
-      return node.left
-    case 'TemplateLiteral':
-      return node.expressions[0]
     case 'MemberExpression':
       return node.object
     case 'ChainExpression':
       return node.expression
     case 'CallExpression':
-      return node.arguments[0]
+      return isMember(node.callee, 'parse', () => true) ? node.arguments.at(-1) : node.arguments[0]
     case 'NewExpression':
       return node.arguments.at(-1)
     default:

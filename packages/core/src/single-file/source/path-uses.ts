@@ -1,12 +1,16 @@
-import type { CallExpression, NewExpression, Node } from 'oxc-parser'
+import type { CallExpression, MemberExpression, NewExpression, Node } from 'oxc-parser'
 import { isUse } from '../../syntax/references.js'
-import { withoutTypes } from '../../syntax/parse.js'
+import { isMember, withoutTypes } from '../../syntax/parse.js'
+import { resultOf } from '../../syntax/scopes.js'
 import { MARK } from '../marks.js'
 import type { Callee } from './callees.js'
 import type { Location, Locations } from './locations.js'
 
 const WRITES =
   /^(?:(?:write|append|output)(?:File|Json)|mkdir|mkdirp|ensure(?:Dir|File)|mkdtemp|rm|rmdir|unlink|rename|truncate)(?:Sync)?$|^createWriteStream$/
+
+const RESHAPES = /^(?:replace(?:All)?|split|slice|substr(?:ing)?|trim|toString|normalize)$/
+const TESTS = /^(?:length|includes|indexOf|lastIndexOf|startsWith|endsWith|some|every)$/
 
 /** A largest expression whose location is known in full, with what is done to it. */
 export interface PathUse {
@@ -16,6 +20,8 @@ export interface PathUse {
   whole: Location
   /** The expression for that. */
   outer: Node
+  /** That expression may start from something else, as `join(folder || __dirname, 'a')` does. */
+  isChoice: boolean
   /** The call that takes the whole as its first argument. */
   call: (Callee & { node: CallExpression | NewExpression }) | undefined
   /** The variable that is set to it, where all of that one's uses are seen. */
@@ -59,17 +65,17 @@ export function isMarked(node: Node): boolean {
 
 /** Not the name in `a.name`, `{ name: 1 }`, `const name` or `name = 1`. */
 export function isRead(node: Node, parent: Node, { scopes }: Locations): boolean {
-  if (node.type !== 'Identifier') return true
+  if (node.type !== 'Identifier') return !scopes.isAssigned(node)
   if (
     ('id' in parent && parent.id === node) ||
     (parent.type.startsWith('Assignment') && 'left' in parent && parent.left === node)
   )
     return false
+  const pattern = parent.type === 'Property' ? scopes.parentOf(parent)! : parent
   return (
     isUse(node, parent) &&
     !/^(?:Import|Export)\w*Specifier$/.test(parent.type) &&
-    !parent.type.endsWith('Pattern') &&
-    !scopes.parentOf(parent)?.type.endsWith('Pattern')
+    !/^(?:ArrayPattern|ObjectPattern|RestElement)$/.test(pattern.type)
   )
 }
 
@@ -92,32 +98,69 @@ export function isOnlyTested(node: Node, locations: Locations): boolean {
   }
 }
 
-function useOf(node: Node, location: Location, locations: Locations): PathUse {
-  let outer = node
-  let whole = location
-  let parent = locations.scopes.parentOf(node)!
-  for (
-    let next;
-    (next = locations.extend(parent, outer, whole));
-    parent = locations.scopes.parentOf(parent)!
-  ) {
-    outer = parent
-    whole = next
+/** The largest expression that may have a node's value, as `folder || node` does. */
+function choiceAround(node: Node, { scopes }: Locations): Node {
+  let choice = node
+  for (let parent; (parent = scopes.parentOf(choice)); choice = parent) {
+    const isBranch =
+      parent.type === 'ConditionalExpression'
+        ? parent.test !== choice
+        : parent.type === 'LogicalExpression' && parent.right === choice
+    if (!isBranch) break
   }
+  return choice
+}
 
-  const isArgument =
-    (parent.type === 'CallExpression' || parent.type === 'NewExpression') &&
-    parent.arguments[0] === outer
-  const callNode = isArgument ? (parent as CallExpression | NewExpression) : undefined
-  const call = callNode && { ...locations.calleeOf(callNode.callee), node: callNode }
+/** Whether the methods that are called on a path, from this one on, may give a path again. */
+function staysPath(member: MemberExpression, { scopes }: Locations): boolean {
+  if (member.computed || !RESHAPES.test(member.property.name)) return false
+  const next = scopes.parentOf(scopes.parentOf(member)!)!
+  return next.type !== 'MemberExpression' || next.computed || !TESTS.test(next.property.name)
+}
+
+function isInVariable(value: Node, locations: Locations): boolean {
+  const { scopes } = locations
+  const thunk = resultOf(scopes.parentOf(value)!) && scopes.parentOf(value)
+  const parent = scopes.parentOf(thunk ?? value)!
   const target =
     parent.type === 'VariableDeclarator'
       ? parent.id
       : parent.type === 'AssignmentExpression'
         ? parent.left
         : undefined
+  return (
+    target?.type === 'Identifier' &&
+    locations.isFollowed(target) &&
+    (!thunk || locations.isOnlyCalled(target))
+  )
+}
+
+function useOf(node: Node, location: Location, locations: Locations): PathUse {
+  const { scopes } = locations
+  let outer = node
+  let whole = location
+  let isChoice = false
+  for (;;) {
+    const part = choiceAround(outer, locations)
+    const next = scopes.parentOf(part)!
+    const around = isMember(next, 'concat', () => true) ? scopes.parentOf(next)! : next
+    const extended = locations.extend(around, part, whole)
+    if (!extended) break
+    isChoice ||= part !== outer
+    outer = around
+    whole = extended
+  }
+  const parent = scopes.parentOf(outer)!
+
+  const isArgument =
+    (parent.type === 'CallExpression' || parent.type === 'NewExpression') &&
+    parent.arguments[0] === outer
+  const callNode = isArgument ? (parent as CallExpression | NewExpression) : undefined
+  const call = callNode && { ...locations.calleeOf(callNode.callee), node: callNode }
   const isInspected =
-    /^(?:Unary|Member)Expression$|^ExpressionStatement$/.test(parent.type) ||
+    /^(?:UnaryExpression|ExpressionStatement)$/.test(parent.type) ||
+    (parent.type === 'MemberExpression' &&
+      (whole.path === whole.origin || !staysPath(parent, locations))) ||
     (parent.type === 'BinaryExpression' && parent.operator !== '+') ||
     (parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.left === outer) ||
     ('test' in parent && parent.test === outer) ||
@@ -129,11 +172,9 @@ function useOf(node: Node, location: Location, locations: Locations): PathUse {
     location,
     whole,
     outer,
+    isChoice,
     call,
-    isInVariable:
-      withoutTypes(outer) === withoutTypes(node) &&
-      target !== undefined &&
-      locations.isFollowed(target),
+    isInVariable: withoutTypes(outer) === withoutTypes(node) && isInVariable(outer, locations),
     isInspected,
     isWritten: WRITES.test(call?.name ?? ''),
   }

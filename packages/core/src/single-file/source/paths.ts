@@ -40,7 +40,7 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
   const inspected: PathUse[] = []
   for (const use of uses) {
     const { node, location, whole, call } = use
-    const isComputed = whole.path.includes(UNKNOWN)
+    const isComputed = use.isChoice || whole.path.includes(UNKNOWN)
     const start = resolve(whole.path.split(UNKNOWN)[0]!)
     const isOwnPlace = contains(start, module.file)
     if (use.isWritten || (context.host.isForBrowser && whole.form === 'path')) continue

@@ -59,8 +59,9 @@ export function markProjectFolder(marker: Marker): void {
     if (!isCallOn(node, ['substring', 'substr', 'slice']) || marker.isHandled(node)) continue
     const [from, to] = node.arguments
     if (!isCallOn(to, ['indexOf', 'lastIndexOf']) || module.textOf(from!) !== '0') continue
-    if (to.arguments[0] && stringOf(to.arguments[0])?.includes('node_modules'))
-      marker.prefer(node, { kind: 'program', form: 'folder', written: module.excerpt(node) })
+    if (!to.arguments[0] || !stringOf(to.arguments[0])?.includes('node_modules')) continue
+    marker.prefer(node, { kind: 'program', form: 'folder', written: module.excerpt(node) })
+    marker.handled.add(node)
   }
 }
 

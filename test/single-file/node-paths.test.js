@@ -1,0 +1,121 @@
+// The ways in which programs work out a path from their own.
+import { describe, expect, test } from 'vitest'
+import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
+import { program, REQUIRES, STRICT } from './node-support.js'
+
+const IMPORTS = `import fs from 'node:fs'; import path from 'node:path'; import url from 'node:url';`
+const HOMES = ['node_modules/dep', 'own']
+
+/** Each names the file `lib/data/<n>.txt` from `lib/index.js`, where `<n>` is its place in the list. */
+const IN_COMMONJS = [
+  `path.join(process.env.UNSET || __dirname, 'data', '<n>.txt')`,
+  `(process.env.UNSET ? '/' : __dirname) + '/data/<n>.txt'`,
+  `path.join(path.dirname(process.env.UNSET ?? __filename), 'data', '<n>.txt')`,
+  `((folder = path.join(__dirname, 'data/<n>.txt')) => folder)()`,
+  `__dirname.concat('/data/<n>.txt')`,
+  `''.concat(__dirname, '/data/<n>').concat(process.env.UNSET ?? '.txt')`,
+  `path.join(__dirname, 'data/<n>'.concat(process.env.UNSET ?? '.txt'))`,
+  `__dirname.replaceAll('\\\\', '/') + '/data/<n>.txt'`,
+  `__dirname.split(path.sep).join('/') + '/data/<n>.txt'`,
+  `__dirname.split(path.sep).slice(0, -1).join(path.sep) + '/lib/data/<n>.txt'`,
+  `__dirname.replace(new RegExp('lib$'), '') + 'lib/data/<n>.txt'`,
+  `__filename.substring(0, __filename.lastIndexOf(path.sep) + 1) + 'data/<n>.txt'`,
+  `__filename.slice(0, -'index.js'.length) + 'data/<n>.txt'`,
+  `__filename.replace(path.basename(__filename), 'data/<n>.txt')`,
+  `/.*[/\\\\]/.exec(__filename)[0] + 'data/<n>.txt'`,
+  `(() => { const { dir } = path.parse(__filename); return dir + '/data/<n>.txt' })()`,
+  `path.join(__dirname, 'data/<n>' + (process.env.UNSET ?? '.txt')).replace(/\\\\/g, '/')`,
+  `path.join(__dirname, 'data/<n>.txt').replace(process.env.UNSET, '')`,
+  'new URL(`file://${__dirname}/data/<n>.txt`)',
+  `new URL('file://' + __dirname + '/data/<n>.txt')`,
+  `(() => { var get = () => typeof document === 'undefined' ? new URL(\`file:\${__filename}\`).href : document.baseURI, here = get()
+    return new URL('data/<n>.txt', here) })()`,
+]
+const IN_MODULE = [
+  `path.join(path.dirname(import.meta.url.slice(7)), 'data/<n>.txt')`,
+  `path.dirname(import.meta.url).replace('file://', '') + '/data/<n>.txt'`,
+  `path.join(url.fileURLToPath(path.dirname(import.meta.url)), 'data/<n>.txt')`,
+  `url.fileURLToPath(path.join(import.meta.url, '../data/<n>.txt'))`,
+  `path.join(url.fileURLToPath(new URL('.', import.meta.url).toString()), 'data/<n>.txt')`,
+  `path.join(path.dirname(url.parse(import.meta.url).pathname), 'data/<n>.txt')`,
+  `new URL(import.meta.url.split('/').slice(0, -1).join('/') + '/data/<n>.txt')`,
+  `new URL('data/<n>.txt', process.env.UNSET || import.meta.url)`,
+  `URL.parse('data/<n>.txt', import.meta.url)`,
+  `path.join(import.meta['dirname'], 'data/<n>.txt')`,
+  `(() => { const file = () => url.fileURLToPath(import.meta.url), folder = () => path.dirname(file()), here = folder()
+    return path.join(here, 'data/<n>.txt') })()`,
+]
+
+const filesFor = (home, type, code, more = {}) => ({
+  'node_modules/': '',
+  'main.js': `import value from './${home}/lib/index.js'; console.log(value)`,
+  [`${home}/package.json`]: { name: 'dep', type },
+  [`${home}/lib/index.js`]: (type === 'module' ? IMPORTS : REQUIRES) + code,
+  ...Object.fromEntries(Object.entries(more).map(([name, text]) => [`${home}/lib/${name}`, text])),
+})
+
+describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
+  describe.each(HOMES)('in %s', (home) => {
+    test.each([
+      ['commonjs', 'module.exports =', IN_COMMONJS],
+      ['module', 'export default', IN_MODULE],
+    ])('each path that %s code works out is followed', async (type, exporting, paths) => {
+      const names = paths.map((_, at) => String(at).padStart(2, '0'))
+      const reads = paths.map(
+        (each, at) => `fs.readFileSync(${each.replace('<n>', names[at])}, 'utf8')`,
+      )
+      const data = Object.fromEntries(names.map((name) => [`data/${name}.txt`, name]))
+      const files = filesFor(home, type, `${exporting} [${reads.join(',\n')}]`, {
+        ...data,
+        'data/other.txt': 'LEFT OUT',
+      })
+      const { expectSameOutput, code } = await program(host, files, STRICT)
+      await expectSameOutput()
+      expect(code).not.toContain(btoa('LEFT OUT'))
+    })
+  })
+
+  test('a counter in a path is not taken for a constant', async () => {
+    const code = `module.exports = []
+      for (let at = 0; at < 2; at++) module.exports.push(fs.readFileSync(path.join(__dirname, 'part' + at), 'utf8'))`
+    const files = filesFor('own', 'commonjs', code, { part0: 'a', part1: 'b' })
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test('the other branch of a choice still counts, and a name is not taken for a path', async () => {
+    const code = `const other = require('os').tmpdir()
+      module.exports = [
+        path.join(other || __dirname, 'a.txt') === path.join(other, 'a.txt'),
+        path.basename(path.join(other || __dirname, '..')) === path.basename(path.dirname(other)),
+        path.basename(__filename.slice(0, -3)),
+        __dirname.split(path.sep).includes('no such folder'),
+      ]`
+    const files = filesFor('own', 'commonjs', code, { 'a.txt': '' })
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
+  test.each([
+    `const read = (folder = __dirname) => fs.readFileSync(path.join(folder, 'a.txt'), 'utf8'); module.exports = read()`,
+    `const get = () => __dirname; module.exports = fs.readFileSync([get][0]() + '/a.txt', 'utf8')`,
+    `const { folder = __dirname } = {}; module.exports = fs.readFileSync(folder + '/a.txt', 'utf8')`,
+    `const parts = __dirname.split(path.sep); parts.push('a.txt'); module.exports = fs.readFileSync(parts.join('/'), 'utf8')`,
+  ])('%s is guessed at in a package, and reported in the project', async (code) => {
+    const build = (home, settings) =>
+      program(host, filesFor(home, 'commonjs', code, { 'a.txt': 'a' }), settings)
+    await (await build('node_modules/dep', STRICT)).expectSameOutput()
+    expect((await build('own')).report).toMatch(
+      /own\/lib\/index\.js:1:\d+: What __dirname is used for/,
+    )
+  })
+
+  test('a URL whose path is changed builds, and is reported', async () => {
+    const code = `const file = new URL(import.meta.url); file.pathname += '.txt'; export default fs.readFileSync(file, 'utf8')`
+    const { report } = await program(host, filesFor('own', 'module', code, { 'index.js.txt': 'a' }))
+    expect(report).toContain('new URL(import.meta.url) is given to other code')
+  })
+})
+
+test('a very long expression beside a path is left alone', async () => {
+  const code = `module.exports = (${Array(4000).fill(`'a'`).join('+')}).replace('b', __dirname.length).length`
+  await (await program(rolldown, filesFor('own', 'commonjs', code), STRICT)).expectSameOutput()
+})
