@@ -26,6 +26,7 @@ const IN_COMMONJS = [
   `(() => { const { dir } = path.parse(__filename); return dir + '/data/<n>.txt' })()`,
   `path.join(__dirname, 'data/<n>' + (process.env.UNSET ?? '.txt')).replace(/\\\\/g, '/')`,
   `path.join(__dirname, 'data/<n>.txt').replace(process.env.UNSET, '')`,
+  `(() => { const here = process.env.UNSET ? '/' : __dirname, data = path.join(here, '../lib/data'); return data + '/<n>.txt' })()`,
   'new URL(`file://${__dirname}/data/<n>.txt`)',
   `new URL('file://' + __dirname + '/data/<n>.txt')`,
   `(() => { var get = () => typeof document === 'undefined' ? new URL(\`file:\${__filename}\`).href : document.baseURI, here = get()
@@ -73,6 +74,13 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
       await expectSameOutput()
       expect(code).not.toContain(btoa('LEFT OUT'))
     })
+  })
+
+  test('a chosen folder that is also written to is reported', async () => {
+    const code = `const folder = process.env.UNSET || __dirname
+      fs.writeFileSync(folder + '/log.txt', ''); module.exports = fs.readFileSync(folder + '/a.txt', 'utf8')`
+    const { report } = await program(host, filesFor('own', 'commonjs', code, { 'a.txt': 'a' }))
+    expect(report).toContain('What __dirname is used for')
   })
 
   test('a counter in a path is not taken for a constant', async () => {

@@ -42,6 +42,7 @@ export class Locations {
   readonly sources: Node[] = []
   /** Some variable holds `import.meta`, or a part of it. */
   hasMetaVariables = false
+  readonly #names = new Map<string, (Node & { name: string })[]>()
   readonly #variables = new Set<string>()
   readonly #constants: Constants
   readonly #module: SourceModule
@@ -68,7 +69,7 @@ export class Locations {
     this.#resolver = resolver
     this.scopes = new Scopes(module.program)
     this.#constants = new Constants(this.scopes, (node) => this.of(node))
-    const names = new Map<string, Node[]>()
+    const names = this.#names
     for (const node of this.scopes.nodes) {
       if (node.type === 'Identifier') memo(names, node.name, () => []).push(node)
       else if (node.type === 'MetaProperty') this.sources.push(node)
@@ -109,16 +110,18 @@ export class Locations {
     return lastingValueOf(binding) !== undefined && !binding!.isExported
   }
 
-  /** Whether a variable is only ever called, so that the value of its thunk can be judged there. */
-  isOnlyCalled(name: Node & { name: string }): boolean {
+  /** Where a variable is read. Nothing unless all those places are in the tree. */
+  readsOf(name: Node): Node[] | undefined {
+    if (name.type !== 'Identifier' || !this.isFollowed(name)) return undefined
+    if (this.#module.code.length > LARGE_SCRIPT && !this.#variables.has(name.name)) return undefined
     const { scopes } = this
     const binding = scopes.bindingOf(name)
-    return this.sources.every((use) => {
-      if (use === name || use.type !== 'Identifier' || use.name !== name.name) return true
-      const parent = scopes.parentOf(use)!
-      const isCalled = parent.type === 'CallExpression' && parent.callee === use
-      return isCalled || !isUse(use, parent) || scopes.bindingOf(use) !== binding
-    })
+    return this.#names
+      .get(name.name)!
+      .filter(
+        (use) =>
+          use !== name && isUse(use, scopes.parentOf(use)!) && scopes.bindingOf(use) === binding,
+      )
   }
 
   /** A minified name is in every function of a large file, which would all have to be parsed. */

@@ -50,7 +50,13 @@ export function findPathUses(
       /^(?:TSType(?!Assertion)|ImportDeclaration|ExportSpecifier)/.test(each.type)
     if (node && !around.slice(around.indexOf(node)).some(isSkipped)) largest.add(node)
   }
-  return [...largest].map((node) => useOf(node, locations.of(node)!, locations))
+  return [...largest].flatMap((node) => {
+    const location = locations.of(node)!
+    return throughVariables(
+      useOf({ node, location, whole: location, outer: node, isChoice: false }, locations),
+      locations,
+    )
+  })
 }
 
 /** `mark || code`, from an earlier pass. */
@@ -128,18 +134,48 @@ function isInVariable(value: Node, locations: Locations): boolean {
       : parent.type === 'AssignmentExpression'
         ? parent.left
         : undefined
-  return (
-    target?.type === 'Identifier' &&
-    locations.isFollowed(target) &&
-    (!thunk || locations.isOnlyCalled(target))
-  )
+  if (!target || !thunk) return target !== undefined && locations.isFollowed(target)
+  const isCalled = (use: Node): boolean => {
+    const call = scopes.parentOf(use)!
+    return call.type === 'CallExpression' && call.callee === use
+  }
+  return locations.readsOf(target)?.every(isCalled) ?? false
 }
 
-function useOf(node: Node, location: Location, locations: Locations): PathUse {
+/**
+ * For a choice in a variable, as in `const folder = option || __dirname`, what is done with that variable.
+ * All its uses get one value, so it is left where one of them writes.
+ */
+function throughVariables(first: PathUse, locations: Locations): PathUse[] {
+  const uses: PathUse[] = []
+  const queue = [first]
+  const seen = new Set<Node>()
+  for (const use of queue) {
+    const value = choiceAround(use.outer, locations)
+    const parent = locations.scopes.parentOf(value)!
+    const name = parent.type === 'VariableDeclarator' ? parent.id : undefined
+    const reads =
+      name && (use.isChoice || value !== use.outer) ? locations.readsOf(name) : undefined
+    if (!reads) uses.push(use)
+    for (const outer of reads ?? [])
+      if (!seen.has(outer)) queue.push(useOf({ ...use, outer, isChoice: true }, locations))
+    for (const each of reads ?? []) seen.add(each)
+  }
+  return uses.some(({ isWritten }) => isWritten) ? [first] : uses
+}
+
+/** Goes on from an expression for as long as the code around adds to its path. */
+function useOf(
+  {
+    node,
+    location,
+    whole,
+    outer,
+    isChoice,
+  }: Pick<PathUse, 'node' | 'location' | 'whole' | 'outer' | 'isChoice'>,
+  locations: Locations,
+): PathUse {
   const { scopes } = locations
-  let outer = node
-  let whole = location
-  let isChoice = false
   for (;;) {
     const part = choiceAround(outer, locations)
     const next = scopes.parentOf(part)!
