@@ -27,6 +27,73 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     ),
   )
 
+  /** A package that gives the results of these expressions. Each loads a dependency of its own, `<n>`. */
+  const loading = (loads) => ({
+    ...Object.assign(
+      {},
+      ...loads.map((_, at) => pack(`d${at}`, { 'index.js': `module.exports = ${at}` })),
+    ),
+    ...pack(
+      'dep',
+      {
+        'index.js': `${REQUIRES} module.exports = Promise.all([${loads.map((each, at) => each.replace('<n>', `d${at}`)).join(',\n')}])`,
+        'locales/de.js': `module.exports = 'de'`,
+      },
+      { dependencies: Object.fromEntries(loads.map((_, at) => [`d${at}`, '*'])) },
+    ),
+  })
+
+  test.each(FORMATS)('a `require` that is compiled, or hidden from webpack, with %j', (settings) =>
+    same(
+      loading([
+        `require('./locales/'.concat(process.env.UNSET || 'de', '.js'))`,
+        `eval('require')('<n>')`,
+        `eval('require')(process.env.UNSET ?? String('os')).EOL`,
+        `eval("require('<n>')")`,
+        `eval("import('<n>')").then((each) => each.default)`,
+        `(() => { const load = eval('require'); return load('<n>') })()`,
+        `(() => { const load = typeof __webpack_require__ === 'function' ? __non_webpack_require__ : require; return load('<n>') })()`,
+        `require('module').createRequire(path.join(__dirname, 'any.js'))('<n>')`,
+        `module.require(process.env.UNSET ? './absent' : '<n>')`,
+      ]),
+      settings,
+    ),
+  )
+
+  test.each(FORMATS)(
+    'a `require` that is used as a value finds what its module names, and is reported, with %j',
+    async (settings) => {
+      const loads = [
+        `(function () { return require })()('<n>')`,
+        `(() => eval('require'))()('<n>')`,
+        `({ require }).require('<n>')`,
+        `(globalThis.unset || require)('<n>')`,
+        `((load = require) => load('<n>'))()`,
+        `require.call(null, '<n>')`,
+      ]
+      const { report, expectSameOutput } = await program(host, loading(loads), settings)
+      expect(report).toContain('What is loaded through require is only known at run time')
+      expect(report).toContain(`What is loaded through eval('require') is only known at run time`)
+      await expectSameOutput()
+    },
+  )
+
+  test.each([
+    [
+      `require('module').createRequire(require.resolve('other'))('./index.js')`,
+      `Add 'dep' to`,
+      'dep',
+    ],
+    [`(() => require)()(['ot', 'her'].join(''))`, 'Add the packages that it may load', 'other'],
+  ])('%s is reported, and its hint works', async (load, hint, embed) => {
+    const files = {
+      ...pack('other', { 'index.js': `module.exports = 'other'` }),
+      ...pack('dep', { 'index.js': `module.exports = ${load}` }, { dependencies: { other: '*' } }),
+    }
+    expect((await program(host, files)).report).toContain(hint)
+    await (await program(host, files, { singleFile: { embed } })).expectSameOutput()
+  })
+
   test('a choice with an unknown branch has its known one inside, and is reported', async () => {
     const { report, expectSameOutput } = await program(
       host,

@@ -83,6 +83,26 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(report).toContain('What __dirname is used for')
   })
 
+  test('a variable that another function of a long module sets is not taken for a constant', async () => {
+    const code = `var language = 'en', page = 1, plugin = './en.js'
+      function choose(name) { language = name; page++; plugin = './de.js' }
+      // ${'long '.repeat(1000)}
+      choose('de')
+      module.exports = [
+        fs.readFileSync(path.join(__dirname, 'texts', language + '.txt'), 'utf8'),
+        fs.readFileSync(path.join(__dirname, 'pages/' + page), 'utf8'),
+        require(plugin),
+      ]`
+    const files = filesFor('own', 'commonjs', code, {
+      ...Object.fromEntries(
+        ['texts/en.txt', 'texts/de.txt', 'pages/1', 'pages/2'].map((name) => [name, name]),
+      ),
+      'en.js': `module.exports = 'en'`,
+      'de.js': `module.exports = 'de'`,
+    })
+    await (await program(host, files)).expectSameOutput()
+  })
+
   test('a counter in a path is not taken for a constant', async () => {
     const code = `module.exports = []
       for (let at = 0; at < 2; at++) module.exports.push(fs.readFileSync(path.join(__dirname, 'part' + at), 'utf8'))`

@@ -17,6 +17,8 @@ const PROGRAMS = {
   yargs: `import yargs from 'yargs'; yargs(['--help']).scriptName('tool').locale('de').version(false).parse()`,
   // The program's own manifest.
   'yargs with a version': `import yargs from 'yargs'; yargs(['--version']).parse()`,
+  // A folder that is found from a choice between import.meta.url and __dirname.
+  'figlet as CommonJS': `import { createRequire } from 'node:module'; console.log(createRequire(import.meta.url)('figlet').textSync('one', { font: 'Ghost' }))`,
   // A UMD wrapper that is given require.
   'jsonc-parser': `import { createRequire } from 'node:module'; console.log(createRequire(import.meta.url)('jsonc-parser').parse('[1,] // one'))`,
   // JSON through createRequire.

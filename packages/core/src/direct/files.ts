@@ -149,13 +149,6 @@ export class Files {
     })
   }
 
-  /** Whether a file may assign to a name after declaring it. */
-  mayAssign(file: string, name: string): boolean {
-    const word = String.raw`(?<![\w$.]|\b(?:var|let|const)\s+)${name.replaceAll('$', '\\$')}(?![\w$])`
-    const assignment = String.raw`${word}\s*(?:\+\+|--|[-+*/%&|^?]*=(?![=>]))|(?:\+\+|--)${word}`
-    return new RegExp(assignment).test(this.textOf(file) ?? '')
-  }
-
   /** What a file with code of its own does when it is loaded. */
   ownCodeOf(file: string, isDeclaredFree: boolean): NonNullable<Facts['ownCode']> {
     const read = (): Facts['ownCode'] => {

@@ -3,6 +3,7 @@ import { memo } from '../base/memo.js'
 import { memoTask, type Task } from '../base/task.js'
 import { display, isAbsolute, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
+import { mayAssign } from '../syntax/bindings.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { GAP } from '../syntax/exports/statements.js'
 import { examine, type Barrel, type Reason, type Surroundings } from './barrels.js'
@@ -137,7 +138,7 @@ export class Tracer implements Surroundings {
     this.consult(file)
     const local = own?.local
     const isCopied = through.some((each) => this.#copies(each)) && !this.#copies(current)
-    if (local && isCopied && this.files.mayAssign(file, local))
+    if (local && isCopied && mayAssign(this.files.textOf(file) ?? '', local))
       return `export default keeps the first value of ${local}, which may change`
     const isOffered = name === '*' || own !== undefined
     if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)

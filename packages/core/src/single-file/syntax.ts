@@ -14,10 +14,11 @@ export const REFERENCE_SYNTAX = new RegExp(
 /** The same for Node alone: a computed `require` or `import()`, `require` as a value, or a native addon. */
 export const REQUIRE_SYNTAX = new RegExp(
   [
-    String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+))|[=?:]\s*require\s*[;,:)\n/]`,
-    String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*\+|"[^"\n]*"\s*\+)`,
+    String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.]))|[=?:]\s*require\s*[;,:)\n/]`,
+    String.raw`(?:[:>|{[]|\breturn)\s*require\s*[;,})\]\n]|,\s*require\s*[,}\]]|\brequire\.(?:call|apply|bind)\(`,
+    String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.])`,
     String.raw`\(\s*require\s*[,)]|Function\(\s*['"][\w$]+['"],\s*['"\x60]return import\(`,
-    String.raw`\beval\(['"\x60]require\.resolve|\bmodule\.require\(['"]|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
+    String.raw`\beval\(['"\x60](?:require|import)\b|\bmodule\.require\b|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
   ].join('|'),
 )
 

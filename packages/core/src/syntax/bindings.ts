@@ -66,3 +66,10 @@ export function hasTopLevelAwait(root: Node): boolean {
   })
   return found
 }
+
+/** Whether some code may assign to a name other than in its declaration, to judge by the text. */
+export function mayAssign(code: string, name: string): boolean {
+  const word = String.raw`(?<![\w$.]|\b(?:var|let|const)\s+)${name.replaceAll('$', '\\$')}(?![\w$])`
+  const assignment = String.raw`${word}\s*(?:\+\+|--|[-+*/%&|^?]*=(?![=>]))|(?:\+\+|--)${word}`
+  return code.includes(name) && new RegExp(assignment).test(code)
+}

@@ -1,6 +1,6 @@
 import type { MemberExpression, Node, Program } from 'oxc-parser'
 import { memo } from '../base/memo.js'
-import { boundNames, declarationIn, declaredNames } from './bindings.js'
+import { boundNames, declarationIn, declaredNames, mayAssign } from './bindings.js'
 import { importedBy } from './exports/from-syntax.js'
 import { keyOf } from './literal.js'
 import { walk } from './parse.js'
@@ -38,6 +38,10 @@ export class Scopes {
   /** Every node, parents first. */
   readonly nodes: Node[] = []
   readonly #program: Program
+  readonly #code: string
+  /** An outline has these in the place of the functions that it leaves out. */
+  readonly #emptyBlocks: Node[] = []
+  readonly #constants = new Map<Binding, Value | undefined>()
   readonly #parents = new Map<Node, Node | undefined>()
   /** By name, every place that sets a variable. It has no value where that is not written there. */
   readonly #writes = new Map<string, { at: Node; value?: Value | undefined }[]>()
@@ -48,7 +52,8 @@ export class Scopes {
   readonly #declared = new Map<Node, Set<string>>()
   readonly #bindings = new Map<Node, Map<string, Binding>>()
 
-  constructor(program: Program) {
+  constructor({ program, code }: { program: Program; code: string }) {
+    this.#code = code
     this.#program = program
     walk(program, (node, parent) => {
       this.nodes.push(node)
@@ -60,6 +65,8 @@ export class Scopes {
           for (const name of boundNames(node.id)) this.#exported.add(name)
       } else if (node.type === 'AssignmentExpression') {
         this.#noteWrite(node.left, node.operator === '=' ? node.right : null)
+      } else if (node.type === 'BlockStatement' && node.body.length === 0) {
+        this.#emptyBlocks.push(node)
       } else if (node.type === 'UpdateExpression') {
         this.#noteWrite(node.argument, null)
       } else if (node.type === 'ImportDeclaration') {
@@ -104,6 +111,22 @@ export class Scopes {
         }
       },
     )
+  }
+
+  /** A variable's one value, unless a function that is left out of the tree may give it another. */
+  constantOf(use: Node): Value | undefined {
+    const binding = use.type === 'Identifier' ? this.bindingOf(use) : undefined
+    if (use.type !== 'Identifier' || !binding?.only) return undefined
+    const { only } = binding
+    return memo(this.#constants, binding, () => {
+      const declaration = this.#parents.get(this.#parents.get(only.value)!)!
+      if (declaration.type === 'VariableDeclaration' && declaration.kind === 'const') return only
+      const scope = this.#scopeOf(use.name, use)!
+      const unseen = this.#emptyBlocks
+        .filter(({ start }) => start >= scope.start && start < scope.end)
+        .map(({ start, end }) => this.#code.slice(start, end))
+      return mayAssign(unseen.join(''), use.name) ? undefined : only
+    })
   }
 
   /** The variables that are set to an expression around this node, or to a thunk of one, each with that expression. */

@@ -8,7 +8,7 @@ import type { Resolver } from '../../resolve/resolver.js'
 import { hasInCode } from '../../syntax/outline.js'
 import { SourceModule } from '../../syntax/source-module.js'
 import type { PathRequest } from '../marks.js'
-import { branchesOf } from '../source/choices.js'
+import { textsOf } from '../source/choices.js'
 import { Locations, UNKNOWN } from '../source/locations.js'
 import { fateOf } from '../source/own-place.js'
 import { findPathUses } from '../source/path-uses.js'
@@ -59,8 +59,8 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
     for (const node of locations.scopes.nodes) {
       const isRequire = node.type === 'CallExpression' && locations.isRequire(node.callee)
       const source = isRequire ? node.arguments[0] : 'source' in node ? node.source : undefined
-      for (const each of source ? branchesOf(locations.valueOf(source)) : [])
-        add(locations.textOf(each), isRequire ? 'require' : 'import')
+      for (const each of source ? textsOf(source, locations) : [])
+        add(each, isRequire ? 'require' : 'import')
     }
     const uses = findPathUses(locations).filter(
       ({ isInVariable, isInspected, isWritten }) => !isInVariable && !isInspected && !isWritten,

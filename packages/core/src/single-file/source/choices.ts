@@ -21,7 +21,7 @@ import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf, homeOf } from '../node/packages.js'
 import { modulesMatching, patternOf } from '../node/patterns.js'
 import { specifiersAnywhere, specifiersInCode, type WrittenSpecifier } from '../specifiers.js'
-import { fixedFolderOf, UNKNOWN } from './locations.js'
+import { fixedFolderOf, UNKNOWN, type Locations } from './locations.js'
 import type { Marker } from './marker.js'
 import { isMarked } from './path-uses.js'
 
@@ -80,7 +80,7 @@ export function choicesFor(
       .flatMap((each) => named(subpath ? `${each}/${subpath}` : each))
   }
 
-  const texts = branchesOf(locations.valueOf(argument)).map((each) => locations.textOf(each))
+  const texts = textsOf(argument, locations)
   const meant = texts.map(meantBy)
   const isOpen = texts.some((text, at) => text.includes(UNKNOWN) && meant[at]!.length === 0)
   // As in `options.worker ??= './worker.js'`, far from the `import(options.worker)`.
@@ -114,8 +114,16 @@ export function mentionedChoices({ module, context }: Marker, find: Resolve): Ch
   return { key: 'id', modules, isOpen: modules.length === 0 }
 }
 
+/** The names that an argument can be, with `UNKNOWN` for each part that is computed. */
+export function textsOf(argument: Node, locations: Locations): string[] {
+  const value = locations.scopes.constantOf(withoutTypes(argument))
+    ? locations.valueOf(argument)
+    : argument
+  return branchesOf(value).map((each) => locations.textOf(each))
+}
+
 /** The expressions that `a ? b : c` and `a || b` choose from. */
-export function branchesOf(wrapped: Node): Node[] {
+function branchesOf(wrapped: Node): Node[] {
   const node = withoutTypes(wrapped)
   if (node.type === 'ConditionalExpression')
     return [node.consequent, node.alternate].flatMap(branchesOf)

@@ -9,7 +9,8 @@ import { embedEntryFor } from '../embed/wanted.js'
 import { canBeBundled, choicesFor, mentionedChoices, type Choices } from './choices.js'
 import { REAL, type Loads } from './loads.js'
 import { UNKNOWN } from './locations.js'
-import type { Marker } from './marker.js'
+import { problemMark, type Marker } from './marker.js'
+import { isHidden } from './require-values.js'
 
 /** Marks each `require` and `import()` of one module whose name is not written out. */
 export class ComputedLoads {
@@ -37,21 +38,34 @@ export class ComputedLoads {
     } else if (isBundlers) {
       marker.prefer(call.callee, REAL)
     }
-    if (isOpen && !this.#isPath(first)) this.#report(first, call)
+    if (isOpen && !this.#isPath(first) && !isHidden(call.callee, marker.locations))
+      this.#report(first, call)
   }
 
   /** As in `lazy(require)`, and in a UMD wrapper's `factory(require, exports)`. */
   markArgument(node: Node, call: CallExpression): void {
+    const standIn = this.#standInFor(node)
+    if (standIn) this.#marker.replaceExpression(node, standIn)
+    else if (this.#marker.locations.calleeOf(call.callee).from) this.#report(node, call)
+  }
+
+  /** As in `return require` and `{ require }`, where its calls cannot be seen. */
+  markValue(node: Node): void {
+    const marker = this.#marker
+    const value = this.#standInFor(node) ?? marker.codeOf(REAL, node)
+    const written = marker.module.excerpt(node)
+    const problem = unfollowed(`What is loaded through ${written}`, written, marker)
+    this.hasUnknown = true
+    marker.replaceExpression(node, `${marker.codeOf(problemMark(problem), node)} || ${value}`)
+  }
+
+  /** A `require` that has the modules which this module's strings name. Nothing where they name none. */
+  #standInFor(node: Node): string | undefined {
     const marker = this.#marker
     const choices = mentionedChoices(marker, this.#finder('require'))
     const { choose } = this.#requireChoice(choices, node, true)
     const real = marker.codeOf({ ...REAL, isLookedAt: true }, node)
-    if (choose)
-      marker.replaceExpression(
-        node,
-        `Object.assign(${choose(`(${real} || require)(id)`)}, ${real})`,
-      )
-    else if (marker.locations.calleeOf(call.callee).from) this.#report(node, call)
+    return choose && `Object.assign(${choose(`(${real} || require)(id)`)}, ${real})`
   }
 
   /** The same as `markRequire`, for `import()`. In the project's own files, a path with variables has become a glob by now. */
@@ -169,15 +183,19 @@ export class ComputedLoads {
   }
 }
 
-export function computed(load: Node, { module, context }: Marker): ModweaveError {
-  const code = module.excerpt(load)
+export function computed(load: Node, marker: Marker): ModweaveError {
+  const code = marker.module.excerpt(load)
+  return unfollowed(code, code, marker)
+}
+
+function unfollowed(subject: string, code: string, { module, context }: Marker): ModweaveError {
   const [name] = (isInstalled(module.file, context.root) && splitInstalledPath(module.file)) || []
   const more =
     name === undefined
       ? "For your own modules, give the path a fixed start, as in './commands/' + name."
       : `For its own files, add '${embedEntryFor(name, context.root)}' to singleFile.embed.`
   return new ModweaveError('PATH_NOT_FOLLOWED', {
-    reason: `${code} is only known at run time, and is then looked for from the output's folder.`,
+    reason: `${subject} is only known at run time, and is then looked for from the output's folder.`,
     hint: `Add the packages that it may load to singleFile.embed, or this file to singleFile.outside. ${more}`,
     value: code,
   })

@@ -1,16 +1,17 @@
 import { posix } from 'node:path'
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { memo } from '../../base/memo.js'
+import { contains, isAbsolute } from '../../files/paths.js'
 import { keyOf, stringOf } from '../../syntax/literal.js'
 import { withoutTypes } from '../../syntax/parse.js'
 import type { Binding, Scopes } from '../../syntax/scopes.js'
 import { calleeOf } from './callees.js'
-import type { Location } from './locations.js'
+import type { Location } from './path-steps.js'
 
 /** An object stands for a URL, or for what `path.parse` gives. */
 type Value = string | number | boolean | RegExp | string[] | Partial<Record<string, string>>
 
-export interface Constant {
+interface Constant {
   value: Value
   /** A location that went into it. */
   from?: Location | undefined
@@ -52,12 +53,29 @@ export function lastingValueOf(binding: Binding | undefined): Binding['only'] {
   return isChanged ? undefined : binding?.only
 }
 
-/** The path that a constant holds, in the form that it has. */
-export function pathIn({ value }: Constant): Pick<Location, 'path' | 'form'> | undefined {
-  if (typeof value !== 'string') return undefined
-  return SCHEME.test(value)
-    ? { path: value.replace(SCHEME, ''), form: 'href' }
-    : { path: value.replace(/^\/(?=[a-z]:)/i, ''), form: 'path' }
+const topOf = (path: string): string | undefined => path.split('/').find(Boolean)
+
+/**
+ * The place that a constant names, where it was made from a location and is still one.
+ *
+ * @param user The expression that takes it.
+ */
+export function locationIn({ value, from }: Constant, user: Node): Location | undefined {
+  if (typeof value !== 'string' || !from) return undefined
+  const form = SCHEME.test(value) ? 'href' : 'path'
+  const path = value.replace(SCHEME, '').replace(/^\/(?=[a-z]:)/i, '')
+  // A file's URL is marked as it is made, since it may end up with `fs`.
+  if (form === 'href' && from.form === 'url' && path === from.path && !path.endsWith('/'))
+    return undefined
+  // `__dirname.replace(/.*src/, '')` is a route or a label.
+  if (!isAbsolute(path) || topOf(path) !== topOf(from.path)) return undefined
+  if (from.path.startsWith(path)) {
+    // What holds `node_modules` is the program's folder.
+    if (from.path.includes('node_modules', path.length)) return undefined
+    // A file's path without its extension is a name to show, unless it gets another.
+    if (!contains(path, from.path) && !/^(?:Binary|Template)/.test(user.type)) return undefined
+  }
+  return { path: posix.normalize(path), form, origin: from.origin }
 }
 
 /**
@@ -148,7 +166,8 @@ export class Constants {
             node.object,
             keyOf({ key: node.property, computed: node.computed }),
           )
-        const { value, property } = lastingValueOf(this.#scopes.bindingOf(node)) ?? {}
+        const isLasting = lastingValueOf(this.#scopes.bindingOf(node)) !== undefined
+        const { value, property } = (isLasting && this.#scopes.constantOf(node)) || {}
         if (value && property !== undefined) return this.#propertyOf(value, property)
         const held = value && this.#operand(value)
         // An array in a variable is often changed, as by `parts.pop()`.

@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import type { CallExpression, NewExpression, Node } from 'oxc-parser'
 import { memo } from '../../base/memo.js'
-import { contains, dirname, isAbsolute, isRelative } from '../../files/paths.js'
+import { dirname, isRelative } from '../../files/paths.js'
 import type { Resolver } from '../../resolve/resolver.js'
 import { keyOf, stringOf } from '../../syntax/literal.js'
 import { LARGE_SCRIPT } from '../../syntax/outline.js'
@@ -9,10 +9,11 @@ import { isImportMeta, isMember, withoutTypes } from '../../syntax/parse.js'
 import { isUse } from '../../syntax/references.js'
 import { resultOf, Scopes, type Value } from '../../syntax/scopes.js'
 import type { SourceModule } from '../../syntax/source-module.js'
-import { isLocalUrl, splitUrl, type PathForm } from '../marks.js'
+import type { PathForm } from '../marks.js'
 import { calleeOf, type Callee } from './callees.js'
-import { concatenatedBy, startOfText } from './concatenation.js'
-import { Constants, lastingValueOf, pathIn } from './constants.js'
+import { concatenatedBy } from './concatenation.js'
+import { Constants, lastingValueOf, locationIn } from './constants.js'
+import { extend, partOf, type Location } from './path-steps.js'
 
 /** Stands for a part of a path that is only known at run time. No file's name can hold it. */
 export const UNKNOWN = '\0'
@@ -23,17 +24,6 @@ export const fixedFolderOf = (pattern: string): string => dirname(`${pattern.spl
 const NO_PAGE = String.raw`typeof (?:document|location)\s*(?:===?\s*['"]undefined['"]|>\s*['"]u['"])|['"]undefined['"]\s*===?\s*typeof (?:document|location)`
 /** The test by which Rollup's CommonJS and UMD output picks `__filename` for `import.meta.url`. */
 const IN_NODE = new RegExp(String.raw`^(?:${NO_PAGE})(?:\s*&&\s*(?:${NO_PAGE}))?$`)
-
-/** A place on disk that an expression names from its own module's location. */
-export interface Location {
-  /** It keeps a final slash. */
-  path: string
-  form: PathForm
-  /** Of a URL: empty, or starting with `#`. */
-  fragment?: string
-  /** The file that it was found from: the module, or what `require.resolve` gave. */
-  origin: string
-}
 
 /** Works out expressions such as `new URL('./a', import.meta.url)` and `join(__dirname, 'a')`. */
 export class Locations {
@@ -58,16 +48,14 @@ export class Locations {
       const names = [...locations.#variables].filter((name) => !locations.#isTooCommon(name))
       if (names.length <= known || module.code.length <= LARGE_SCRIPT) return locations
       known = names.length
-      module.widenFocus(
-        new RegExp(`(?<![\\w$])(?:${names.join('|').replaceAll('$', '\\$')})(?![\\w$])`),
-      )
+      module.widenFocus(anyOf(names))
     }
   }
 
   private constructor(module: SourceModule, resolver: Resolver) {
     this.#module = module
     this.#resolver = resolver
-    this.scopes = new Scopes(module.program)
+    this.scopes = new Scopes(module)
     this.#constants = new Constants(this.scopes, (node) => this.of(node))
     const names = this.#names
     for (const node of this.scopes.nodes) {
@@ -80,6 +68,7 @@ export class Locations {
       '__filename',
       'resolve',
       'createRequire',
+      '__non_webpack_require__',
       'eval',
       'module',
       'Function',
@@ -101,6 +90,10 @@ export class Locations {
     }
   }
 
+  get file(): string {
+    return this.#module.file
+  }
+
   /** Whether all uses of a variable can be seen, so that its value can be judged where it is used. */
   isFollowed(name: Node): boolean {
     const binding =
@@ -113,15 +106,17 @@ export class Locations {
   /** Where a variable is read. Nothing unless all those places are in the tree. */
   readsOf(name: Node): Node[] | undefined {
     if (name.type !== 'Identifier' || !this.isFollowed(name)) return undefined
-    if (this.#module.code.length > LARGE_SCRIPT && !this.#variables.has(name.name)) return undefined
+    const { code } = this.#module
+    const mentions = this.#names.get(name.name)!
+    const mayLackSome = code.length > LARGE_SCRIPT && !this.#variables.has(name.name)
+    if (mayLackSome && code.match(anyOf([name.name], 'g'))?.length !== mentions.length)
+      return undefined
     const { scopes } = this
     const binding = scopes.bindingOf(name)
-    return this.#names
-      .get(name.name)!
-      .filter(
-        (use) =>
-          use !== name && isUse(use, scopes.parentOf(use)!) && scopes.bindingOf(use) === binding,
-      )
+    return mentions.filter(
+      (use) =>
+        use !== name && isUse(use, scopes.parentOf(use)!) && scopes.bindingOf(use) === binding,
+    )
   }
 
   /** A minified name is in every function of a large file, which would all have to be parsed. */
@@ -145,14 +140,25 @@ export class Locations {
     return isImportMeta(this.valueOf(node))
   }
 
-  /** Whether it is `require`, or what `createRequire` makes for this module. */
+  /** Whether it is `require`, a stand-in that hides that from webpack, or what `createRequire` makes for this module's folder. */
   isRequire(wrapped: Node): boolean {
+    const isItself = (node: Node): boolean => {
+      if (this.readsGlobal(node, 'require')) return true
+      const from = this.startOfRequire(node)
+      return from !== undefined && dirname(`${from.path}x`) === dirname(this.#module.file)
+    }
     const node = this.valueOf(wrapped)
-    if (node.type !== 'CallExpression') return this.isGlobal(node, 'require')
-    return (
-      this.calleeOf(node.callee).name === 'createRequire' &&
-      this.of(node.arguments[0])?.path === this.#module.file
-    )
+    if (node.type !== 'ConditionalExpression') return isItself(node)
+    return [node.consequent, node.alternate]
+      .map(withoutTypes)
+      .every((each) => isItself(each) || this.isGlobal(each, '__non_webpack_require__'))
+  }
+
+  /** The place that a call of `createRequire` is given. */
+  startOfRequire(node: Node): Location | undefined {
+    const isMade =
+      node.type === 'CallExpression' && this.calleeOf(node.callee).name === 'createRequire'
+    return isMade ? this.of(node.arguments[0]) : undefined
   }
 
   /** Whether it is `new Function('id', 'return import(id)')`, which keeps a compiler from making a `require` of that. */
@@ -184,7 +190,7 @@ export class Locations {
       return text
     }
     if (isMember(node, 'sep', () => true)) return '/'
-    const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
+    const only = this.scopes.constantOf(node)
     return (
       stringOf(node) ??
       this.#through(only?.property ? undefined : only, (value) => this.textOf(value)) ??
@@ -210,73 +216,7 @@ export class Locations {
     }
     const part = partOf(node)
     const start = part && this.patternOf(part)
-    return start && this.extend(node, part, start)
-  }
-
-  /** What an expression makes of the location in one of its parts. It may have unknown parts. */
-  extend(node: Node, part: Node, start: Location): Location | undefined {
-    const withPath = (path: string, form = start.form): Location => ({
-      path: posix.normalize(path),
-      form,
-      origin: start.origin,
-    })
-    const isText = start.form !== 'url'
-    const [lead, first] = startOfText(node) ?? []
-    if (first === part && (isText || node.type !== 'BinaryExpression')) {
-      const rest = this.textOf(node).slice(lead!.length + this.textOf(part).length)
-      if (lead === '' && rest === '' && isText) return start
-      if (lead === '') return withPath(start.path + rest, isText ? start.form : 'href')
-      return start.form === 'path' ? withPath(start.path + rest, 'href') : undefined
-    }
-    if ('callee' in node && this.#makesUrl(node))
-      return start.form === 'path' ? undefined : this.#urlFrom(node, part, start)
-    switch (node.type) {
-      case 'MemberExpression':
-        if (isText || node.object !== part || node.computed) return undefined
-        if (node.property.name === 'href') return { ...start, form: 'href' }
-        return node.property.name === 'pathname' ? withPath(start.path, 'path') : undefined
-      case 'CallExpression': {
-        const [first, ...rest] = node.arguments
-        const { name = '' } = first === part ? this.calleeOf(node.callee) : {}
-        if (start.form !== 'path')
-          return name === 'fileURLToPath' ? withPath(start.path, 'path') : undefined
-        if (name === 'pathToFileURL') return withPath(start.path, 'url')
-        // A module's own path is real already.
-        if (name === 'realpathSync') {
-          const { file } = this.#module
-          return start.path === file || start.path === dirname(file) ? start : undefined
-        }
-        if (name === 'dirname') return withPath(dirname(start.path))
-        const isJoin = /^(?:join|resolve|normalize)$/.test(name) && !this.isResolve(node)
-        return isJoin
-          ? withPath([start.path, ...rest.map((each) => this.textOf(each))].join('/'))
-          : undefined
-      }
-      case 'ChainExpression':
-        return start
-      default:
-        return withoutTypes(node) === withoutTypes(part) ? start : undefined
-    }
-  }
-
-  #makesUrl({ type, callee }: CallExpression | NewExpression): boolean {
-    return type === 'NewExpression'
-      ? this.calleeOf(callee).name === 'URL'
-      : isMember(callee, 'parse', (object) => this.calleeOf(object).name === 'URL')
-  }
-
-  #urlFrom(
-    call: CallExpression | NewExpression,
-    part: Node,
-    start: Location,
-  ): Location | undefined {
-    const [first, base] = call.arguments
-    if (first === part && !base) return { ...start, form: 'url' }
-    const written = base === part ? this.textOf(first!) : '/'
-    if (written.startsWith('/') || !isLocalUrl(written)) return undefined
-    const [step, fragment] = splitUrl(written)
-    const path = start.path.replace(/[^/]*$/, '') + step.replace(/(^|\/)\.\.?$/, '$&/')
-    return { path: posix.normalize(path), form: 'url', origin: start.origin, fragment }
+    return start && extend(node, part, start, this)
   }
 
   #evaluate(node: Node): Location | undefined {
@@ -285,9 +225,9 @@ export class Locations {
     const meta = this.propertyOfMeta(node)
     if (meta === 'url') return here(file, 'href')
     const own = this.propertyOfModule(node)
-    if (meta === 'filename' || own === 'filename' || this.#readsGlobal(node, '__filename'))
+    if (meta === 'filename' || own === 'filename' || this.readsGlobal(node, '__filename'))
       return here(file)
-    if (meta === 'dirname' || own === 'path' || this.#readsGlobal(node, '__dirname'))
+    if (meta === 'dirname' || own === 'path' || this.readsGlobal(node, '__dirname'))
       return here(dirname(file))
 
     switch (node.type) {
@@ -318,12 +258,12 @@ export class Locations {
     }
     const part = partOf(node)
     const start = this.of(part)
-    const location = start && this.extend(node, part!, start)
+    const location = start && extend(node, part!, start, this)
     return location && !location.path.includes(UNKNOWN) ? location : this.#folded(node)
   }
 
   /** Some packages write `eval('__dirname')`, which webpack leaves as it is. */
-  #readsGlobal(node: Node, name: string): boolean {
+  readsGlobal(node: Node, name: string): boolean {
     if (node.type !== 'CallExpression') return this.isGlobal(node, name)
     const [code] = node.arguments
     return code !== undefined && stringOf(code) === name && this.isGlobal(node.callee, 'eval')
@@ -346,27 +286,10 @@ export class Locations {
     return this.scopes.isAssigned(node) ? undefined : node.property.name
   }
 
-  /** What string methods and Node's functions make of a location, where that is still one. */
   #folded(node: Node): Location | undefined {
-    if (!/^(?:Identifier|(?:Call|Member)Expression)$/.test(node.type)) return undefined
-    const constant = this.#constants.of(node)
-    const found = constant?.from && pathIn(constant)
-    if (!found) return undefined
-    const { path, form } = found
-    const { path: before, form: formBefore, origin } = constant.from!
-    // A file's URL is marked as it is made, since it may end up with `fs`.
-    if (form === 'href' && formBefore === 'url' && path === before && !path.endsWith('/'))
-      return undefined
-    // `__dirname.replace(/.*src/, '')` is a route or a label.
-    if (!isAbsolute(path) || topOf(path) !== topOf(before)) return undefined
-    if (before.startsWith(path)) {
-      // What holds `node_modules` is the program's folder.
-      if (before.includes('node_modules', path.length)) return undefined
-      // A file's path without its extension is a name to show, unless it gets another.
-      const isExtended = /^(?:Binary|Template)/.test(this.scopes.parentOf(node)!.type)
-      if (!isExtended && !contains(path, before)) return undefined
-    }
-    return { path: posix.normalize(path), form, origin }
+    const constant =
+      /^(?:Identifier|(?:Call|Member)Expression)$/.test(node.type) && this.#constants.of(node)
+    return constant ? locationIn(constant, this.scopes.parentOf(node)!) : undefined
   }
 
   /** Whether it calls `require.resolve` or `import.meta.resolve`. */
@@ -375,23 +298,24 @@ export class Locations {
     if (callee.type !== 'Identifier')
       return isMember(callee, 'resolve', (object) => this.isMeta(object) || this.isRequire(object))
     const only = callee.name === 'resolve' ? this.scopes.bindingOf(callee)?.only : undefined
-    if (!only) return this.#resolvedInEval(call) !== undefined
+    if (!only) return this.nameInEval(call, 'require.resolve') !== undefined
     return only.property === 'resolve' && this.isRequire(only.value)
   }
 
   /** What such a call asks for, with `UNKNOWN` for each part that is computed. */
   requestIn(call: CallExpression): string {
     const [first] = call.arguments
-    return this.#resolvedInEval(call) ?? (first ? this.textOf(first) : UNKNOWN)
+    return this.nameInEval(call, 'require.resolve') ?? (first ? this.textOf(first) : UNKNOWN)
   }
 
-  /** The name in `eval("require.resolve('name')")`, which webpack leaves as it is. */
-  #resolvedInEval({
-    callee,
-    arguments: [code],
-  }: CallExpression | NewExpression): string | undefined {
+  /** The name in a call such as `eval("require('name')")`, which webpack leaves as it is. */
+  nameInEval(
+    { callee, arguments: [code] }: CallExpression | NewExpression,
+    called: 'require' | 'require.resolve' | 'import',
+  ): string | undefined {
     const text = code && this.isGlobal(callee, 'eval') ? stringOf(code) : undefined
-    return /^require\.resolve\((['"])([^'"]+)\1\)$/.exec(text ?? '')?.[2]
+    const [, start, , name] = /^([\w.]+)\((['"])([^'"]+)\2\);?$/.exec(text ?? '') ?? []
+    return start === called ? name : undefined
   }
 
   #resolved(call: CallExpression): Location | undefined {
@@ -420,22 +344,5 @@ export class Locations {
   }
 }
 
-const topOf = (path: string): string | undefined => path.split('/').find(Boolean)
-
-/** The part of an expression that could bring a location into it. */
-function partOf(node: Node): Node | undefined {
-  const [, first] = startOfText(node) ?? []
-  if (first) return first
-  switch (node.type) {
-    case 'MemberExpression':
-      return node.object
-    case 'ChainExpression':
-      return node.expression
-    case 'CallExpression':
-      return isMember(node.callee, 'parse', () => true) ? node.arguments.at(-1) : node.arguments[0]
-    case 'NewExpression':
-      return node.arguments.at(-1)
-    default:
-      return undefined
-  }
-}
+const anyOf = (names: readonly string[], flags?: string): RegExp =>
+  new RegExp(`(?<![\\w$])(?:${names.join('|').replaceAll('$', '\\$')})(?![\\w$])`, flags)

@@ -10,6 +10,10 @@ import { Report } from '../report.js'
 import { Locations } from './locations.js'
 import { isMarked } from './path-uses.js'
 
+export function problemMark({ code, reason, hint, value }: ModweaveError): Mark {
+  return { kind: 'problem', code, reason, hint, value: String(value) }
+}
+
 /** Puts marks into one module. */
 export class Marker {
   readonly module: SourceModule
@@ -84,8 +88,8 @@ export class Marker {
     edits.appendLeft(node.end, isBare ? ')' : '))')
   }
 
-  report(node: Node, { code, reason, hint, value }: ModweaveError): void {
-    this.prefer(node, { kind: 'problem', code, reason, hint, value: String(value) })
+  report(node: Node, problem: ModweaveError): void {
+    this.prefer(node, problemMark(problem))
   }
 
   /** In `{ name }`, the node is the key too. */

@@ -4,7 +4,8 @@ import { isMember, withoutTypes } from '../../syntax/parse.js'
 import { resultOf } from '../../syntax/scopes.js'
 import { MARK } from '../marks.js'
 import type { Callee } from './callees.js'
-import type { Location, Locations } from './locations.js'
+import type { Locations } from './locations.js'
+import { extend, type Location } from './path-steps.js'
 
 const WRITES =
   /^(?:(?:write|append|output)(?:File|Json)|mkdir|mkdirp|ensure(?:Dir|File)|mkdtemp|rm|rmdir|unlink|rename|truncate)(?:Sync)?$|^createWriteStream$/
@@ -180,7 +181,7 @@ function useOf(
     const part = choiceAround(outer, locations)
     const next = scopes.parentOf(part)!
     const around = isMember(next, 'concat', () => true) ? scopes.parentOf(next)! : next
-    const extended = locations.extend(around, part, whole)
+    const extended = extend(around, part, whole, locations)
     if (!extended) break
     isChoice ||= part !== outer
     outer = around

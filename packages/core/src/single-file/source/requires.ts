@@ -3,16 +3,18 @@ import { ModweaveError } from '../../base/errors.js'
 import { tryResolve } from '../../base/host.js'
 import type { Task } from '../../base/task.js'
 import { dirname, isRelative, relativeSpecifier } from '../../files/paths.js'
-import { isInstalled } from '../../resolve/packages.js'
+import { isInstalled, splitInstalledPath } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { stringOf } from '../../syntax/literal.js'
 import { isMember } from '../../syntax/parse.js'
+import { embedEntryFor } from '../embed/wanted.js'
 import { addonNamed } from '../node/addons.js'
 import { computed, ComputedLoads } from './computed-loads.js'
 import { importsLive } from './live-bindings.js'
 import { Loads, REAL } from './loads.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
+import { escapes, isKept } from './require-values.js'
 import { shimSpecifier } from './shims.js'
 
 /**
@@ -42,8 +44,10 @@ class Requires {
   *visit(node: Node): Task<void> {
     const { locations, module } = this.#marker
     // Most calls are of no interest, and this is the cheapest way to tell.
-    if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression')
-      return isMember(node.callee, 'require', () => true) ? this.#method(node) : undefined
+    if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression') {
+      if (isMember(node.callee, 'require', () => true)) return this.#method(node)
+      if (!isMember(node.callee, 'createRequire', () => true)) return
+    }
     if (
       this.#marker.isHandled(node) ||
       ('source' in node && node.source && module.wasEdited(node.source))
@@ -76,7 +80,8 @@ class Requires {
   #globalRequire(node: Node): void {
     const { locations, module, handled } = this.#marker
     const parent = locations.scopes.parentOf(node)!
-    if (this.#isPassedOn(node)) return this.#marker.prefer(node, REAL)
+    if (escapes(node, locations)) return this.computed.markValue(node)
+    if (isKept(node, locations)) return this.#marker.prefer(node, REAL)
     if (parent.type === 'CallExpression' && parent.arguments[0] === node)
       return this.computed.markArgument(node, parent)
     if (this.#forgetsModule(parent))
@@ -110,17 +115,21 @@ class Requires {
     const { locations, module, context } = marker
     const [first] = call.arguments
     const owner = call.callee.type === 'MemberExpression' ? call.callee.object : call.callee
-    const specifier = first && stringOf(first)
-    if (specifier === undefined || marker.isHandled(call)) return
+    if (!first || marker.isHandled(call)) return
+    const specifier = locations.textOf(first)
     if (locations.isGlobal(owner, 'module')) {
+      if (specifier.includes(UNKNOWN)) return this.computed.markRequire(call, true)
       // Code for browsers too hides a package from bundlers in this way.
       const isMeant = isRelative(specifier) || context.host.conditions.includes('node')
       const file = isMeant ? this.#loads.resolve(specifier, 'require') : undefined
       if (file === undefined) return marker.prefer(call.callee, { ...REAL, isLookedAt: true })
       marker.handled.add(call)
       module.replace(call, this.#loads.codeFor(file, specifier, call, true))
-    } else if (module.textOf(owner) === 'require.main' && !isInstalled(this.#file, context.root)) {
-      marker.report(first!, computed(call, marker))
+    } else if (
+      /^(?:require\.main|process\.mainModule)$/.test(module.textOf(owner)) &&
+      !isInstalled(this.#file, context.root)
+    ) {
+      marker.report(first, computed(call, marker))
     }
   }
 
@@ -128,7 +137,11 @@ class Requires {
     const { locations, module } = this.#marker
     const [first] = call.arguments
     if (!first || call.arguments.length > 2) return
-    if (locations.isHiddenImport(call.callee)) return this.#hiddenImport(call, first)
+    if (locations.isHiddenImport(call.callee))
+      return this.#hiddenImport(call, locations.textOf(first))
+    if (locations.isGlobal(call.callee, 'eval')) return this.#evaluated(call)
+    if (locations.startOfRequire(call) && !locations.isRequire(call))
+      return this.#marker.report(call, startsElsewhere(call, this.#marker))
     if (!locations.isRequire(call.callee)) return this.#addonLoader(call, first)
 
     const isBundlers = locations.isGlobal(call.callee, 'require')
@@ -162,10 +175,23 @@ class Requires {
     module.replace(call, code)
   }
 
+  /** As in `eval('require')` and `eval("require('name')")`, which hide a load from webpack. */
+  #evaluated(call: CallExpression): void {
+    const marker = this.#marker
+    const { locations } = marker
+    if (locations.readsGlobal(call, 'require'))
+      return escapes(call, locations) ? this.computed.markValue(call) : marker.replace(call, REAL)
+    const imported = locations.nameInEval(call, 'import')
+    if (imported !== undefined) return this.#hiddenImport(call, imported)
+    const specifier = locations.nameInEval(call, 'require')
+    const file = specifier && this.#loads.resolve(specifier, 'require')
+    if (file && !marker.isLeftOutside(file))
+      marker.replaceExpression(call, this.#loads.codeFor(file, specifier, call, false))
+  }
+
   /** With a name that is written out, it is an `import()` like any other. */
-  #hiddenImport(call: CallExpression, first: Node): void {
-    const { module, locations } = this.#marker
-    const specifier = locations.textOf(first)
+  #hiddenImport(call: CallExpression, specifier: string): void {
+    const { module } = this.#marker
     const file = specifier.includes(UNKNOWN) ? undefined : this.#loads.resolve(specifier, 'import')
     if (file === undefined || this.#marker.isLeftOutside(file)) return
     const source = this.#loads.isWanted(specifier) ? shimSpecifier('package', specifier) : specifier
@@ -187,27 +213,26 @@ class Requires {
     this.#marker.handled.add(call)
     this.#marker.replace(call, { kind: 'require', file: this.#marker.fromRoot(file) })
   }
-
-  /** As in `const load = require`, and in `names.map(require.resolve)`. */
-  #isPassedOn(node: Node): boolean {
-    const { locations } = this.#marker
-    const parent = locations.scopes.parentOf(node)!
-    if (isMember(parent, 'resolve', (object) => object === node)) {
-      const call = locations.scopes.parentOf(parent)!
-      return call.type !== 'CallExpression' || call.callee !== parent
-    }
-    if (parent.type === 'ConditionalExpression') return parent.test !== node
-    return (
-      (parent.type === 'VariableDeclarator' && parent.init === node) ||
-      (parent.type === 'AssignmentExpression' && parent.right === node)
-    )
-  }
 }
 
 function staysLoaded(code: string): ModweaveError {
   return new ModweaveError('PATH_NOT_FOLLOWED', {
     reason: `Deleting ${code} does not make a bundled module run again.`,
     hint: 'Export a function that makes what the module makes, or add this file to singleFile.outside.',
+    value: code,
+  })
+}
+
+function startsElsewhere(call: Node, { module, context: { root } }: Marker): ModweaveError {
+  const code = module.excerpt(call)
+  const [name] = (isInstalled(module.file, root) && splitInstalledPath(module.file)) || []
+  const remedy =
+    name === undefined
+      ? "Give it this module's own URL or path"
+      : `Add '${embedEntryFor(name, root)}' to singleFile.embed`
+  return new ModweaveError('PATH_NOT_FOLLOWED', {
+    reason: `${code} starts from another folder than this module's, so nothing that it loads is inside.`,
+    hint: `${remedy}, or add this file to singleFile.outside.`,
     value: code,
   })
 }

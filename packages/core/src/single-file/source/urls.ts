@@ -9,7 +9,7 @@ import { withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
 import { isLocalUrl, type LinkUse, type ScriptRole } from '../marks.js'
 import { missingFile, notEmbeddable, OR_LEAVE } from '../problems.js'
-import type { Location } from './locations.js'
+import type { Location } from './path-steps.js'
 import type { Marker } from './marker.js'
 
 /** Marks the URL that a call fetches, or starts a worker from. */
