@@ -27,6 +27,23 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     expect(code).not.toContain(btoa('LEFT OUT'))
   })
 
+  test.each([
+    `util.promisify(children.execFile)(process.execPath, [...PRINT, file]).then(({ stdout }) => stdout)`,
+    `(process.env.FILE = file, String(children.execFileSync(process.execPath, PRINT)))`,
+    `(process.env.FILE = file, util.promisify(children.execFile)(process.execPath, PRINT).then(({ stdout }) => stdout))`,
+    `path.basename(fs.realpathSync.native(file))`,
+    `util.promisify(fs.realpath.native)(file).then((real) => path.basename(real))`,
+    `(process.loadEnvFile(file), process.env.NAME)`,
+  ])('a file is on disk for %s', async (use) => {
+    const files = pack('dep', {
+      'index.js': `${REQUIRES} const util = require('util'), children = require('child_process')
+        const PRINT = ['-p', 'fs.readFileSync(process.env.FILE ?? process.argv[1], "utf8")']
+        const file = path.join(__dirname, 'settings'); module.exports = ${use}`,
+      settings: 'NAME=value',
+    })
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
   test('a hidden file of the project among such names is reported', async () => {
     const files = {
       'node_modules/': '',

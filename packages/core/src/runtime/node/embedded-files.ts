@@ -219,26 +219,25 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
     }
   }
 
+  const children = require('child_process') as typeof import('node:child_process')
+  /** The functions that hand a path to the system, or to another program. Older releases of Node lack some. */
   const starters: [object, ...string[]][] = [
-    [
-      require('child_process') as object,
-      'spawn',
-      'spawnSync',
-      'exec',
-      'execSync',
-      'execFile',
-      'execFileSync',
-      'fork',
-    ],
+    [children, 'spawn', 'spawnSync', 'execSync', 'execFile', 'execFileSync', 'fork'],
+    // `promisify(execFile)` calls none of those.
+    [children.ChildProcess.prototype, 'spawn'],
     [require('worker_threads') as object, 'Worker'],
-    [process, 'dlopen', 'chdir'],
-    [Module, ...('register' in Module ? ['register'] : [])],
+    [process, 'dlopen', 'chdir', 'loadEnvFile'],
+    [fs.realpath, 'native'],
+    [fs.realpathSync, 'native'],
+    [Module, 'register'],
   ]
   const { inspect } = require('util') as typeof import('node:util')
   for (const [owner, ...names] of starters) {
-    for (const name of names) {
+    for (const name of names.filter((each) => each in owner)) {
       wrap(owner, name, (args, original) => {
-        if (folder && inspect(args, { depth: 6, maxStringLength: null }).includes(id)) makeReal()
+        const given = owner === children ? [args, process.env] : args
+        const all = { depth: 7, maxStringLength: null, maxArrayLength: 10_000 }
+        if (folder && inspect(given, all).includes(id)) makeReal()
         hasOtherReaders ||= name === 'Worker' || name === 'fork'
         unpackInCase(hasOtherReaders)
         return original()
