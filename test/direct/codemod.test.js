@@ -405,6 +405,29 @@ test.each([
 })
 
 test.each([
+  [
+    {},
+    `import { type A } from './lib/a'`,
+    `import { type a } from './lib/a'\nimport { type default as Button } from './lib/button'`,
+  ],
+  [
+    { verbatimModuleSyntax: true },
+    `import type { A } from './lib/a'`,
+    `import type { a } from './lib/a'\nimport type Button from './lib/button'`,
+  ],
+])(
+  'under %j, `type` on each name stays where that loads nothing',
+  async (compilerOptions, one, two) => {
+    const { project } = await rewritten({
+      'tsconfig.json': { compilerOptions },
+      'src/one.ts': `import { type A } from './lib'`,
+      'src/two.ts': `import { type a, type Button } from './lib'`,
+    })
+    expect([project.read('src/one.ts'), project.read('src/two.ts')]).toEqual([one, two])
+  },
+)
+
+test.each([
   ['@mark() post: Post', { emitDecoratorMetadata: true }, true],
   ['@mark() post: Post', { emitDecoratorMetadata: true, verbatimModuleSyntax: true }, true],
   ['constructor(@mark(Post) post) {}', {}, true],

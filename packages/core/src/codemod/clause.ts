@@ -19,12 +19,12 @@ export interface Layout {
 
 /** What stands between `import` or `export` and `from`. */
 export function clauseFor(
-  keyword: Statement['keyword'],
+  { keyword, hasInlineTypes }: Statement,
   names: readonly Taken[],
   { open, between, close }: Layout,
 ): string {
   // With `type` on each name and not on the statement, the module could still be loaded.
-  const isTypes = names.every(({ typeOnly }) => typeOnly)
+  const isTypes = !hasInlineTypes && names.every(({ typeOnly }) => typeOnly)
   const type = isTypes ? 'type ' : ''
   const [first, second] = names as [Taken, Taken?]
   if (first.imported === '*') return `${type}* as ${exportName(first.as)}`

@@ -163,7 +163,7 @@ class Editor {
     for (const group of groups) {
       const { specifier, names, above, behind } = group
       const lineIn = (layout: Layout): string =>
-        `${keyword} ${clauseFor(keyword, names, layout)} from ${this.#quoteLike(source, specifier)}${semicolon}`
+        `${keyword} ${clauseFor(statement, names, layout)} from ${this.#quoteLike(source, specifier)}${semicolon}`
       const isLong = names.length > 1 && indent.length + lineIn(inline).length > LINE_WIDTH
       const line = lineIn(isLong && wrapped ? wrapped : inline)
       // A line comment behind the last would swallow what follows the statement.
@@ -282,10 +282,11 @@ const paddingIn = (clause: string): string => (/\{[^\s}]/.test(clause) ? '' : ' 
 
 const isValue = ({ typeOnly }: Taken): boolean => !typeOnly
 
-/** Whether it moves whole, with some value, to a module that no other statement takes from. */
+/** Whether it moves whole and as it is written to a module that no other statement takes from. */
 function movesAsOne(statement: Statement, all: readonly Statement[]): boolean {
   const { file } = statement.moves[0]!
   const leadsThere = (other: Statement): boolean =>
     other !== statement && (other.target === file || other.moves.some((move) => move.file === file))
-  return movesWhole(statement) && statement.taken.some(isValue) && !all.some(leadsThere)
+  const keepsClause = statement.hasInlineTypes || statement.taken.some(isValue)
+  return movesWhole(statement) && keepsClause && !all.some(leadsThere)
 }

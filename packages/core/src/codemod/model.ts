@@ -20,6 +20,8 @@ export interface Statement extends NamedImport {
   moves: readonly Move[]
   /** A comment such as `eslint-disable-next-line` is about it, so it must stay one statement in its place. */
   isPinned: boolean
+  /** It has `type` on each name, and is compiled away as an `import type` would be. So it may keep that style. */
+  hasInlineTypes: boolean
 }
 
 /** Whether all its names go, as they are, to one module. */

@@ -23,6 +23,7 @@ import { isAscii, readText } from '../files/text.js'
 import { isEsForNode, isInstalled, splitInstalledPath } from '../resolve/packages.js'
 import { Listings } from '../resolve/listings.js'
 import { Resolver } from '../resolve/resolver.js'
+import { elisionUnder } from '../syntax/elision.js'
 import type { Shape } from '../syntax/exports/shape.js'
 import { isTypeStatement, movesWhole, type Move, type Source, type Statement } from './model.js'
 import { hasDeclarations, Speller, type Spell } from './spelling.js'
@@ -137,6 +138,7 @@ export class Reader {
             target,
             moves: NO_MOVES,
             isPinned: false,
+            hasInlineTypes: false,
           }
         }),
     )
@@ -206,7 +208,12 @@ export class Reader {
       return this.#leave(source, statement, 'this file augments it with declare module')
 
     const target = statement.target!
-    const tracer = isTypeStatement(statement, text) ? this.#typeTracer : this.#tracer
+    const isTypes = isTypeStatement(statement, text)
+    const tracer = isTypes ? this.#typeTracer : this.#tracer
+    statement.hasInlineTypes =
+      !isTypes &&
+      statement.taken.every(({ typeOnly }) => typeOnly) &&
+      elisionUnder(this.#resolver.tsconfigs.of(file)?.config.compilerOptions) !== 'statements'
     const reasons = new Set<string>()
     const moves: Move[] = []
     const unspelled: string[] = []
