@@ -75,3 +75,19 @@ test('on rollup, a glob survives a compiler that removes import.meta', async () 
   const plugins = { rollup: [typescript({ target: 'es2017', include: /\.js$/, tsconfig: false })] }
   expect(await valueOf(rollup, files, { plugins })).toBe('m/a.js')
 })
+
+test("each filter on a module's text is in the syntax of Rust's regex crate, without which Rolldown builds several times slower", async () => {
+  const patterns = []
+  const spy = {
+    name: 'spy',
+    buildStart: ({ plugins }) => void patterns.push(...plugins.flatMap((each) => each.transform?.filter?.code ?? [])),
+  }
+  const options = { singleFile: true, direct: true }
+  await run(rolldown, { 'main.js': 'export default 1' }, { options, plugins: { rolldown: [spy] } })
+  expect(patterns.length).toBeGreaterThan(2)
+  for (const { source } of patterns) {
+    const bare = source.replaceAll(/\\[^1-9]/g, '')
+    // A lookaround, a backreference, and a `[` in a class.
+    expect(bare).not.toMatch(/\(\?<?[=!]|\\[1-9]|\[[^\]]*\[/)
+  }
+})

@@ -15,7 +15,7 @@ export const REFERENCE_SYNTAX = new RegExp(
 export const REQUIRE_SYNTAX = new RegExp(
   [
     String.raw`\brequire\s*(?:\.(?:resolve|cache|extensions)\b|\(\s*(?:[^'"\s)]|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.]))|[=?:]\s*require\s*[;,:)\n/]`,
-    String.raw`(?:[:>|{[]|\breturn)\s*require\s*[;,})\]\n]|,\s*require\s*[,}\]]|\brequire\.(?:call|apply|bind)\(`,
+    String.raw`(?:[:>|{\[]|\breturn)\s*require\s*[;,})\]\n]|,\s*require\s*[,}\]]|\brequire\.(?:call|apply|bind)\(`,
     String.raw`\bimport\s*\(\s*(?:[\w$(/!]|\x60[^\x60]*\$\{|'[^'\n]*'\s*[+.]|"[^"\n]*"\s*[+.])`,
     String.raw`\(\s*require\s*[,)]|Function\(\s*['"][\w$]+['"],\s*['"\x60]return import\(`,
     String.raw`\beval\(['"\x60](?:require|import)\b|\bmodule\.require\b|\.node['"\x60]|/(?:Release|Debug)/[\w.-]+['"]|require\(['"]bindings['"]\)`,
