@@ -103,6 +103,14 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files)).expectSameOutput()
   })
 
+  test("an asset's URL that is a fallback is a `data:` URL", async () => {
+    const code = `const icon = process.env.UNSET || new URL('./a.png', import.meta.url).href
+      export default [icon, (process.env.UNSET || new URL('./a.png', import.meta.url).href).concat('')].map((each) => each.slice(0, 14))`
+    const files = { ...filesFor('own', 'module', '', { 'a.png': 'a' }), 'own/lib/index.js': code }
+    const { run } = await program(host, files, STRICT)
+    expect((await run()).stdout).toBe(`[ 'data:image/png', 'data:image/png' ]\n`)
+  })
+
   test('a counter in a path is not taken for a constant', async () => {
     const code = `module.exports = []
       for (let at = 0; at < 2; at++) module.exports.push(fs.readFileSync(path.join(__dirname, 'part' + at), 'utf8'))`

@@ -1,4 +1,5 @@
 import type { CallExpression, MemberExpression, NewExpression, Node } from 'oxc-parser'
+import { isFolder } from '../../files/disk.js'
 import { isUse } from '../../syntax/references.js'
 import { isMember, withoutTypes } from '../../syntax/parse.js'
 import { resultOf } from '../../syntax/scopes.js'
@@ -53,10 +54,8 @@ export function findPathUses(
   }
   return [...largest].flatMap((node) => {
     const location = locations.of(node)!
-    return throughVariables(
-      useOf({ node, location, whole: location, outer: node, isChoice: false }, locations),
-      locations,
-    )
+    const use = useOf({ node, location, whole: location, outer: node, isChoice: false }, locations)
+    return throughVariables(use, locations)
   })
 }
 
@@ -105,8 +104,11 @@ export function isOnlyTested(node: Node, locations: Locations): boolean {
   }
 }
 
-/** The largest expression that may have a node's value, as `folder || node` does. */
-function choiceAround(node: Node, { scopes }: Locations): Node {
+/**
+ * The largest expression that may have a node's value, as `folder || node` does. That counts only for
+ * a place that paths start from: any other file goes inside as it is.
+ */
+function choiceAround(node: Node, { path }: Location, { scopes, file }: Locations): Node {
   let choice = node
   for (let parent; (parent = scopes.parentOf(choice)); choice = parent) {
     const isBranch =
@@ -115,7 +117,7 @@ function choiceAround(node: Node, { scopes }: Locations): Node {
         : parent.type === 'LogicalExpression' && parent.right === choice
     if (!isBranch) break
   }
-  return choice
+  return choice === node || path === file || isFolder(path) ? choice : node
 }
 
 /** Whether the methods that are called on a path, from this one on, may give a path again. */
@@ -152,7 +154,7 @@ function throughVariables(first: PathUse, locations: Locations): PathUse[] {
   const queue = [first]
   const seen = new Set<Node>()
   for (const use of queue) {
-    const value = choiceAround(use.outer, locations)
+    const value = choiceAround(use.outer, use.location, locations)
     const parent = locations.scopes.parentOf(value)!
     const name = parent.type === 'VariableDeclarator' ? parent.id : undefined
     const reads =
@@ -178,7 +180,7 @@ function useOf(
 ): PathUse {
   const { scopes } = locations
   for (;;) {
-    const part = choiceAround(outer, locations)
+    const part = choiceAround(outer, location, locations)
     const next = scopes.parentOf(part)!
     const around = isMember(next, 'concat', () => true) ? scopes.parentOf(next)! : next
     const extended = extend(around, part, whole, locations)
