@@ -1,6 +1,6 @@
 // Bundles the workspace in the working directory into its `dist`. Node takes about a millisecond for
 // each file that it imports and ten for each package, so every entry point loads a few chunks.
-import { readdirSync, readFileSync, rmSync } from 'node:fs'
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, relative, resolve, sep } from 'node:path'
 import { build } from 'rolldown'
 import { minified } from './minified.js'
@@ -8,6 +8,7 @@ import { minified } from './minified.js'
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
 const packageFolderOf = (id) => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0]
 const { name, exports = {}, bin = {}, dependencies = {}, peerDependencies = {} } = manifestOf('.')
+const isCore = name.endsWith('/core')
 
 const entries = Object.values({ ...exports, ...bin })
   .filter((target) => typeof target === 'string')
@@ -23,7 +24,7 @@ const CHUNKS = {
   'single-file': /^hooks\/(?:absent|bundle|embed|entries|lazy|nested-builds|order|single-file)/,
   hooks: /^hooks\./,
   syntax:
-    /^syntax\/(?:index|bindings|changes|jsx|literal|outline|parse|scanner|source-module|unchanged-map)\./,
+    /^syntax\/(?:index|bindings|changes|edits|jsx|literal|outline|parse|scanner|source-module)\./,
   modules: /^(?:syntax|linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {
@@ -31,12 +32,25 @@ const PACKAGE_CHUNKS = {
   parse5: 'pages',
   entities: 'pages',
   srcset: 'pages',
-  'magic-string': 'syntax',
-  '@jridgewell/sourcemap-codec': 'syntax',
+  '@jridgewell/sourcemap-codec': 'loader',
+}
+
+/**
+ * The chunks that core imports on demand, each with the folder that it is entered by. As entries they
+ * export their names themselves, and need no further chunk with Rolldown's helper for namespaces.
+ */
+const ON_DEMAND = {
+  ...Object.fromEntries(
+    ['syntax', 'glob', 'folder', 'barrel', 'direct', 'instance', 'factory'].map((each) => [
+      each,
+      each,
+    ]),
+  ),
+  modules: 'syntax/exports',
 }
 
 function chunkOf(id, context) {
-  if (!name.endsWith('/core')) return null
+  if (!isCore) return null
   if (id === '\0picomatch') return 'hooks'
   const folder = packageFolderOf(id)
   if (folder) return PACKAGE_CHUNKS[manifestOf(folder).name] ?? 'adapter'
@@ -59,8 +73,8 @@ const lazyPicomatch = {
       : null,
 }
 
-const optionsFor = (names, codeSplitting) => ({
-  input: Object.fromEntries(names.map((entry) => [entry, `src/${entry}.ts`])),
+const optionsFor = (inputs, codeSplitting) => ({
+  input: Object.fromEntries(inputs),
   platform: 'node',
   preserveEntrySignatures: 'allow-extension',
   external: (id) =>
@@ -68,7 +82,7 @@ const optionsFor = (names, codeSplitting) => ({
     (id !== 'picomatch' && installed.some((each) => `${id}/`.startsWith(`${each}/`))),
   // No module here does anything on import, so a chunk holds only those that it uses.
   treeshake: { moduleSideEffects: false },
-  plugins: [minified, lazyPicomatch, { name: 'licences', generateBundle: emitLicences }],
+  plugins: [minified, lazyPicomatch],
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',
@@ -86,20 +100,28 @@ const optionsFor = (names, codeSplitting) => ({
   },
 })
 
-// `modweave/register` starts with the patterns alone. They have no state, so it gets a copy.
-const isStandalone = (entry) => entry === 'patterns'
+// `modweave/register` starts with the patterns alone, and `require` must not meet a chunk that is
+// being imported. Neither has state, so they get their own copies of what they import.
+const isStandalone = (entry) => entry === 'patterns' || entry === 'magic-string'
 
-rmSync('dist', { recursive: true, force: true })
-await build([
-  optionsFor(
-    entries.filter((entry) => !isStandalone(entry)),
-    { includeDependenciesRecursively: false, groups: [{ name: chunkOf, debugName: 'features' }] },
-  ),
-  ...entries.filter(isStandalone).map((entry) => optionsFor([entry])),
+const inputOf = (entry) => [entry, `src/${entry}.ts`]
+const lazyInputs = Object.entries(isCore ? ON_DEMAND : {}).map(([chunk, folder]) => [
+  `chunks/${chunk}`,
+  `src/${folder}/index.ts`,
 ])
 
-function emitLicences(_, bundle) {
-  const ids = Object.values(bundle).flatMap(({ moduleIds = [] }) => moduleIds)
+rmSync('dist', { recursive: true, force: true })
+const builds = await build([
+  optionsFor([...entries.filter((entry) => !isStandalone(entry)).map(inputOf), ...lazyInputs], {
+    includeDependenciesRecursively: false,
+    groups: [{ name: chunkOf, debugName: 'features' }],
+  }),
+  ...entries.filter(isStandalone).map((entry) => optionsFor([inputOf(entry)])),
+])
+writeLicences(builds.flatMap(({ output }) => output))
+
+function writeLicences(chunks) {
+  const ids = chunks.flatMap(({ moduleIds = [] }) => moduleIds)
   const folders = new Set(ids.flatMap((id) => packageFolderOf(id) ?? []))
   const notices = [...folders].sort().map((folder) => {
     const { name, version, license } = manifestOf(folder)
@@ -107,9 +129,5 @@ function emitLicences(_, bundle) {
     return `## ${name} ${version}\n\n${file ? readFileSync(join(folder, file), 'utf8') : license}\n`
   })
   if (notices.length > 0)
-    this.emitFile({
-      type: 'asset',
-      fileName: 'LICENCES.md',
-      source: `# Bundled packages\n\n${notices.join('\n')}`,
-    })
+    writeFileSync('dist/LICENCES.md', `# Bundled packages\n\n${notices.join('\n')}`)
 }

@@ -80,7 +80,8 @@ test("each filter on a module's text is in the syntax of Rust's regex crate, wit
   const patterns = []
   const spy = {
     name: 'spy',
-    buildStart: ({ plugins }) => void patterns.push(...plugins.flatMap((each) => each.transform?.filter?.code ?? [])),
+    buildStart: ({ plugins }) =>
+      void patterns.push(...plugins.flatMap((each) => each.transform?.filter?.code ?? [])),
   }
   const options = { singleFile: true, direct: true }
   await run(rolldown, { 'main.js': 'export default 1' }, { options, plugins: { rolldown: [spy] } })

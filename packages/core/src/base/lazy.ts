@@ -13,5 +13,6 @@ export function lazy<Module>(name: string): () => Module {
 /** Under Yarn's Plug'n'Play, `require` cannot load an ES module. So there, these are imported beforehand. */
 export async function preloadForPlugAndPlay(): Promise<void> {
   if (!process.versions.pnp) return
-  for (const name of ['oxc-parser', 'oxc-transform']) loaded.set(name, await import(name))
+  for (const name of ['oxc-parser', 'oxc-transform', '#core/magic-string'])
+    loaded.set(name, await import(name))
 }

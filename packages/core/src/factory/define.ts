@@ -14,8 +14,9 @@ import {
 } from '../instance/index.js'
 import { HOST, toFunction } from '../linker/to-function.js'
 import { quote } from '../syntax/codegen.js'
+import type { Edited } from '../syntax/edits.js'
 import { walk } from '../syntax/parse.js'
-import { SourceModule, type Edited } from '../syntax/source-module.js'
+import { SourceModule } from '../syntax/source-module.js'
 import { formOfCopy, RuntimeParts, type Form } from './forms.js'
 
 const DEFINE = '__modweave_define'

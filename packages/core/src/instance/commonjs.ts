@@ -1,5 +1,4 @@
 import { isBuiltin } from 'node:module'
-import { MagicString } from 'magic-string'
 import type { Host } from '../base/host.js'
 import type { Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
@@ -11,8 +10,8 @@ import { enclosingPackage, isInstalled } from '../resolve/packages.js'
 import type { Required } from '../runtime/commonjs-copy.js'
 import runCommonJs from '../runtime/commonjs-copy.js?minified'
 import { exportName, quote } from '../syntax/codegen.js'
+import { editedFrom, editsOn, type Edited } from '../syntax/edits.js'
 import { readShape } from '../syntax/exports/read.js'
-import { editedFrom, type Edited } from '../syntax/source-module.js'
 import type { Copy, Route, Site } from './copy.js'
 
 /** Tells the module that holds a CommonJS file's code from the one that importers see. */
@@ -45,7 +44,7 @@ export function* asEsModule(
   id: string,
   isInNode: boolean,
 ): Task<Edited | undefined> {
-  const edits = new MagicString(code)
+  const edits = editsOn(code)
   if (!id.includes(BODY)) {
     const lines = facadeOf(copy.file, id)
     return editedFrom(

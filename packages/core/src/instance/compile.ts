@@ -3,7 +3,7 @@ import type { Language } from '../files/languages.js'
 import { tsconfigFor } from '../resolve/tsconfig.js'
 import { compile, transformOptionsFrom, type CompilerOptions } from '../syntax/compile.js'
 import { remapping } from '../syntax/remapping.js'
-import type { Edited } from '../syntax/source-module.js'
+import type { Edited } from '../syntax/edits.js'
 
 export interface Compiled {
   code: string

@@ -1,7 +1,7 @@
 import type { Context } from '../base/host.js'
 import type { MaybePromise } from '../base/task.js'
 import { splitQuery } from '../files/paths.js'
-import type { Edited } from '../syntax/source-module.js'
+import type { Edited } from '../syntax/edits.js'
 import { Registry, type Instance } from './registry.js'
 import { COPY } from './syntax.js'
 

@@ -1,7 +1,7 @@
 import type { Context } from '../base/host.js'
 import { run, wait, type Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
-import type { Edited } from '../syntax/source-module.js'
+import type { Edited } from '../syntax/edits.js'
 import { asEsModule, isCommonJs } from './commonjs.js'
 import { Copy } from './copy.js'
 import { afterCompiling, compileCopy, mayHaveJsx } from './compile.js'

@@ -1,5 +1,4 @@
-import { MagicString } from 'magic-string'
-import { editedFrom, type Edited } from './source-module.js'
+import { editedFrom, editsOn, type Edited } from './edits.js'
 
 export interface Change {
   start: number
@@ -18,7 +17,7 @@ export function applyChanges(
 ): Edited | undefined {
   if (changes.length === 0) return undefined
   if (!changes.every(({ end }) => /^\)?;?(?:\r?\n|$)/.test(code.slice(end, end + 4)))) {
-    const edits = new MagicString(code)
+    const edits = editsOn(code)
     for (const { start, end, text } of changes) edits.update(start, end, text)
     return editedFrom(edits, file)
   }

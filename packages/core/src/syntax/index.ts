@@ -1,3 +1,3 @@
+export { editsOn, unchangedMap } from './edits.js'
 export { hasInCode } from './outline.js'
 export { SourceModule } from './source-module.js'
-export { unchangedMap } from './unchanged-map.js'

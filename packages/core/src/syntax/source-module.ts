@@ -1,33 +1,12 @@
-import { MagicString, type SourceMap } from 'magic-string'
+import type { MagicString } from 'magic-string'
 import type { Comment, ParseResult, Program, Span } from 'oxc-parser'
 import { placeIn, type Place } from '../base/errors.js'
 import { languageOf, type Language } from '../files/languages.js'
 import { startOf } from './bindings.js'
+import { textAfter, type Change } from './changes.js'
+import { editedFrom, editsOn, type Edited } from './edits.js'
 import { LARGE_SCRIPT, parseAround } from './outline.js'
 import { parse, walk } from './parse.js'
-
-export interface Edited {
-  code: string
-  /** `null` where no position has moved. */
-  map:
-    | (Pick<SourceMap, 'toString'> & {
-        version: number
-        mappings: string
-        names: string[]
-        sources: string[]
-      })
-    | null
-}
-
-export function editedFrom(edits: MagicString, file: string, withMap = true): Edited | undefined {
-  if (!edits.hasChanged()) return undefined
-  return {
-    code: edits.toString(),
-    map: withMap
-      ? edits.generateMap({ source: file, hires: 'boundary', includeContent: true })
-      : null,
-  }
-}
 
 const AWAITS_OPERAND = /(?:[=(,[]|=>|\b(?:default|return) ) ?$/
 const LEADING_COMMENTS = /^\uFEFF?(?:#!.*)?(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/
@@ -43,6 +22,8 @@ export class SourceModule {
   #focus: RegExp | undefined
   #parsed: ParseResult | undefined
   #edits: MagicString | undefined
+  /** The replacements so far, until `edits` is asked for. Most modules need no more than these. */
+  readonly #changes: Change[] = []
   #ignores: Comment[] | undefined
   #names = 0
   #statementStarts: Set<number> | undefined
@@ -56,7 +37,11 @@ export class SourceModule {
   }
 
   get edits(): MagicString {
-    return (this.#edits ??= new MagicString(this.code))
+    if (!this.#edits) {
+      this.#edits = editsOn(this.code)
+      for (const { start, end, text } of this.#changes) this.#edits.overwrite(start, end, text)
+    }
+    return this.#edits
   }
 
   get program(): Program {
@@ -104,7 +89,8 @@ export class SourceModule {
   /** Replaces a node, in a way that `wasEdited` knows of. */
   replace({ start, end }: Span, text: string): void {
     ;(this.#replaced ??= new Set()).add(`${start} ${end}`)
-    this.edits.overwrite(start, end, text)
+    if (this.#edits) this.#edits.overwrite(start, end, text)
+    else this.#changes.push({ start, end, text })
   }
 
   /** An identifier that the file does not use. */
@@ -129,10 +115,24 @@ export class SourceModule {
   }
 
   finish(withMap = true): Edited | undefined {
-    if (this.#imports) {
-      this.edits.appendLeft(this.#startOfBody(), `;${this.#imports.join(';')};`)
+    const at = this.#imports ? this.#startOfBody() : 0
+    const imports = {
+      start: at,
+      end: at,
+      text: this.#imports ? `;${this.#imports.join(';')};` : '',
     }
-    return editedFrom(this.edits, this.file, withMap)
+    if (!this.#edits) {
+      const changes = [imports, ...this.#changes].sort((a, b) => a.start - b.start)
+      if (changes.length === 1 && imports.text === '') return undefined
+      if (
+        !withMap &&
+        changes.every(({ start }, index) => start >= (changes[index - 1]?.end ?? 0))
+      ) {
+        const code = textAfter(this.code, changes)
+        return code === this.code ? undefined : { code, map: null }
+      }
+    }
+    return editedFrom(this.edits.appendLeft(at, imports.text), this.file, withMap)
   }
 
   #parse(): ParseResult {

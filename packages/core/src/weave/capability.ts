@@ -1,6 +1,7 @@
 import type { Context, Host } from '../base/host.js'
 import type { MaybePromise, Task } from '../base/task.js'
-import type { Edited, SourceModule } from '../syntax/source-module.js'
+import type { Edited } from '../syntax/edits.js'
+import type { SourceModule } from '../syntax/source-module.js'
 import type { FileFilter } from './filter.js'
 
 /**

@@ -5,7 +5,7 @@ import { isFile, readBytes } from '../files/disk.js'
 import { isScript, type Language } from '../files/languages.js'
 import { isAbsolute, slash, splitQuery } from '../files/paths.js'
 import type { Script } from '../syntax/component.js'
-import type { Edited } from '../syntax/source-module.js'
+import type { Edited } from '../syntax/edits.js'
 import { syntaxOf, type BuildContext, type Rewrite } from './capability.js'
 import { codeOf } from './code.js'
 

@@ -1,9 +1,9 @@
-import { MagicString } from 'magic-string'
 import type { AtRule, ChildNode, Root } from 'postcss'
 import type { Node as ValueNode } from 'postcss-value-parser'
 import type { Place } from '../../base/errors.js'
 import { lazy } from '../../base/lazy.js'
 import { decodeDeclared } from '../../files/text.js'
+import { editsOn } from '../../syntax/edits.js'
 import { BUILT_URL, BUILT_URLS, isLocalUrl } from '../marks.js'
 import { STYLESHEET } from '../syntax.js'
 import type { Asset, Assets, Source } from './assets.js'
@@ -46,7 +46,7 @@ export function embedCss(css: string, file: string, embedding: Embedding): strin
 /** Any CSS text, such as an attribute's, with a token for each local `url()`. */
 export function embedCssUrls(text: string, file: string, embedding: Embedding): string {
   if (!/url\(|image-set\(/i.test(text)) return text
-  const edits = new MagicString(text)
+  const edits = editsOn(text)
   valueParser()(text).walk((node) => {
     for (const { value, sourceIndex, sourceEndIndex } of urlsIn(node)) {
       const url = urlFor(unescape(value), file, embedding)

@@ -1,10 +1,11 @@
 import { basename } from 'node:path'
-import { MagicString } from 'magic-string'
+import type { MagicString } from 'magic-string'
 import { ModweaveError, type Place } from '../../base/errors.js'
 import { show } from '../../base/settings.js'
 import { relative, resolve, slash, splitQuery } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
+import { editsOn } from '../../syntax/edits.js'
 import { shareErrorsInCycles } from '../lazy/cycle-errors.js'
 import { eagerModules } from '../lazy/graph.js'
 import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
@@ -54,7 +55,7 @@ export class ScriptEmbedder {
   /** @param extraStyles Stylesheets that a plugin emitted beside the script. */
   async embed(chunk: Chunk, extraStyles: () => string[] = () => []): Promise<EmbeddedScript> {
     const { site, page } = this.#embedding
-    const edits = new MagicString(chunk.code)
+    const edits = editsOn(chunk.code)
     const found = findMarks(chunk.code)
     this.#format = chunk.format
     const node = new NodeMarks(this.#embedding, {

@@ -1,6 +1,6 @@
-import { MagicString } from 'magic-string'
 import startAsyncWorker from '../../runtime/browser/async-worker.js?minified'
 import { quote } from '../../syntax/codegen.js'
+import { editsOn } from '../../syntax/edits.js'
 import { readStatements } from '../../syntax/exports/statements.js'
 import { matchesInCode } from '../../syntax/outline.js'
 import { eagerModules } from '../lazy/graph.js'
@@ -13,7 +13,7 @@ const MODULE_SYNTAX =
 /** An ES module, bundled whole, as a classic script that does the same. */
 export function asClassicWorker(code: string, { graph }: Chunk): string {
   const imports: string[] = []
-  const edits = new MagicString(code)
+  const edits = editsOn(code)
   for (const { 0: text, 1: source, index } of matchesInCode(code, MODULE_SYNTAX)) {
     if (source !== undefined) {
       imports.push(asDynamicImport(text, source))

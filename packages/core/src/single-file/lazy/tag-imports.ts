@@ -1,7 +1,8 @@
 import { quote } from '../../syntax/codegen.js'
+import type { Edited } from '../../syntax/edits.js'
 import { stringOf } from '../../syntax/literal.js'
 import { walk } from '../../syntax/parse.js'
-import { SourceModule, type Edited } from '../../syntax/source-module.js'
+import { SourceModule } from '../../syntax/source-module.js'
 
 export const LAZY_IMPORT = '__modweave_import__'
 

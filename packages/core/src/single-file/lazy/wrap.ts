@@ -1,6 +1,7 @@
-import { MagicString } from 'magic-string'
+import type { MagicString } from 'magic-string'
 import type { Node, Program } from 'oxc-parser'
 import { postOrder } from '../../base/cycles.js'
+import { editsOn } from '../../syntax/edits.js'
 import { stringOf } from '../../syntax/literal.js'
 import { parseAround } from '../../syntax/outline.js'
 import { walk } from '../../syntax/parse.js'
@@ -28,7 +29,7 @@ export interface InlinedChunk {
 export function wrapLazyModules(chunk: InlinedChunk): MagicString {
   const { code, graph } = chunk
   const { program } = parseAround('chunk.js', code, new RegExp(LAZY_IMPORT), 'js')
-  const edits = new MagicString(`${code}\n`)
+  const edits = editsOn(`${code}\n`)
   const layout = layOut(program, code, chunk.modules)
   const importsOf = importsIn(graph)
   const wrapped = new Set(lazyModules(graph))

@@ -1,4 +1,5 @@
-import { MagicString } from 'magic-string'
+import type { MagicString } from 'magic-string'
+import { editsOn } from '../../syntax/edits.js'
 import { literalsAt } from '../../syntax/outline.js'
 
 /** An HTML parser would end a script at the first, and replace the second. */
@@ -7,7 +8,7 @@ export const breaksOutOfScript = (code: string): boolean =>
 
 /** Escapes those in literals and comments. A tagged template can see how its text is written, so there `</script` stays. */
 export function escapeForScript(code: string): MagicString {
-  const edits = new MagicString(code)
+  const edits = editsOn(code)
   const escape = (at: number, escaped: string): void => {
     let backslashes = 0
     while (code[at - backslashes - 1] === '\\') backslashes++
