@@ -1,4 +1,5 @@
-import { ModweaveError, type BarrelOptions } from '#core'
+import type { BarrelOptions } from '#core'
+import { ModweaveError } from '#core/adapter'
 import { checkBarrelOptions, display, updateBarrels, Watcher } from '#core/commands'
 import { count, paint, printProblem, textsOf, UsageError } from './output.js'
 

@@ -1,19 +1,21 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module'
+import { readFileSync } from 'node:fs'
 import { cac } from 'cac'
-import { ModweaveError } from '#core'
+import { ModweaveError } from '#core/adapter'
 import { printProblem, UsageError } from './output.js'
 
-const { version } = createRequire(import.meta.url)('#package') as { version: string }
+const manifest = readFileSync(new URL(import.meta.resolve('#package')), 'utf8')
+const { version } = JSON.parse(manifest) as { version: string }
 const cli = cac('modweave')
 
 /**
  * A command runs many small functions for under a second. V8 would spend more on inlining them than
  * that gains, about a tenth of a run. A change of flags makes Node compile its own modules anew, so
- * it comes after the imports.
+ * it comes after the imports, and after the first use of `process.stdout`, which loads several.
  */
 async function load<Command>(importing: Promise<Command>): Promise<Command> {
   const command = await importing
+  void process.stdout
   process.getBuiltinModule('v8').setFlagsFromString('--no-turbo-inlining')
   return command
 }

@@ -1,4 +1,4 @@
-import { ModweaveError } from '#core'
+import { ModweaveError } from '#core/adapter'
 import {
   applyEdits,
   describePlace,

@@ -41,14 +41,15 @@ export function planBlock(given: BlockInput): Block {
   const block = settings.style === 'namespace' ? namespaces(input) : reexports(input)
 
   const bySpecifier = new Map<string, Member>()
-  const conflicts = members.flatMap((member) => {
+  const conflicts: ModweaveError[] = []
+  for (const member of members) {
     const specifier = writer.specifierOf(member)
     const twin = bySpecifier.get(specifier)
     bySpecifier.set(specifier, member)
-    return twin
-      ? nameConflict(specifier, twin.file, member.file, 'Leave one out with exclude=<glob>.')
-      : []
-  })
+    if (!twin) continue
+    const hint = 'Leave one out with exclude=<glob>.'
+    conflicts.push(nameConflict(specifier, twin.file, member.file, hint))
+  }
   throwIfAny(conflicts)
   return block
 }

@@ -38,7 +38,9 @@ export function withNeededSettings(index: IndexFile): IndexFile {
   const { settings } = index
   const isWanted = moduleFilter(folder, settings)
   const flat = Boolean(settings.recursive)
-  const members = listMembers(folder, { flat, isIgnored: (file) => !isWanted(file) }).members
+  const mayNeedSetting = (file: string): boolean =>
+    (file.endsWith('x') || ANY_NOT_SOURCE.test(file.slice(folder.length))) && isWanted(file)
+  const { members } = listMembers(folder, { flat, isIgnored: (file) => !mayNeedSetting(file) })
 
   const paths = members
     .map(({ file }) => file.slice(folder.length))

@@ -15,6 +15,7 @@ export const isDeclaration = (path: string): boolean => /\.d\.(?:[^./]+\.)?[cm]?
 
 /** The name that tsc gives a file's output, which is also how `nodenext` code imports it. */
 export function compiledName(path: string, preservesJsx = false): string {
+  if (path.endsWith('.ts')) return `${path.slice(0, -2)}js`
   return path.replace(/\.([cm]?)ts(x?)$/, preservesJsx ? '.$1js$2' : '.$1js')
 }
 

@@ -46,9 +46,9 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
   const { flat = false, plannedIndex, isIgnored = startsWithIgnore } = settings
   const members: Member[] = []
   const ignored: string[] = []
-  function add(file: string, steps: string[]): void {
+  function add(file: string, steps: string[], name?: string): void {
     if (isIgnored(file)) ignored.push(file)
-    else members.push({ file, steps })
+    else members.push({ file, steps: name ? [...steps, name.replace(/\.\w+$/, '')] : steps })
   }
 
   const folders = scan<string[]>(start, [], (entries, steps, folder) => {
@@ -60,8 +60,7 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
     }
     for (const { name, path, isFolder } of entries) {
       const isOwnIndex = !flat && INDEX_NAMES.includes(name)
-      if (!isFolder && isModuleName(name) && !isOwnIndex)
-        add(path, steps.concat(name.slice(0, name.lastIndexOf('.'))))
+      if (!isFolder && isModuleName(name) && !isOwnIndex) add(path, steps, name)
     }
     return subfoldersAmong(entries).map((entry) => [entry, steps.concat(entry.name)])
   })
@@ -107,10 +106,11 @@ function isPrivate(name: string): boolean {
 }
 
 export function isModuleName(name: string): boolean {
+  // Most names have no dot but that of their extension.
+  const hasInfix = name.indexOf('.', name.indexOf('.') + 1) !== -1
   return (
     isSource(name) &&
     !isPrivate(name) &&
-    !isDeclaration(name) &&
-    !/\.(?:test|spec|bench|stories)\./.test(name)
+    !(hasInfix && (isDeclaration(name) || /\.(?:test|spec|bench|stories)\./.test(name)))
   )
 }

@@ -1,4 +1,3 @@
-import { memo } from '../base/memo.js'
 import { isIdentifierName, quote } from '../syntax/codegen.js'
 import type { Member } from './members.js'
 import type { ExportsPlan } from './plan.js'
@@ -25,22 +24,23 @@ export function renderExports(
   order: readonly Member[],
   writer: Writer,
 ): string[] {
-  const clauses = new Map<Member, Record<'value' | 'type', string[]>>()
-  for (const [name, { member, imported, binding }] of plan.exports) {
+  const clauses = { value: new Map<Member, string>(), type: new Map<Member, string>() }
+  plan.exports.forEach(({ member, imported, binding }, name) => {
     const renamed = name === imported ? '' : ` as ${nameIn(writer, name)}`
-    const lists = memo(clauses, member, () => ({ value: [], type: [] }))
-    lists[binding.kind].push(nameIn(writer, imported) + renamed)
-  }
-
-  const statements = order.flatMap((member) => {
-    const { value = [], type = [] } = clauses.get(member) ?? {}
-    const statement = (keyword: string, names: string[]): string[] =>
-      names.length > 0 ? [`${keyword} { ${names.join(', ')} } ${fromClause(writer, member)}`] : []
-    return [
-      ...statement('export', value),
-      ...statement('export type', writer.withTypes ? type : []),
-    ]
+    const earlier = clauses[binding.kind].get(member)
+    const start = earlier === undefined ? '' : `${earlier}, `
+    clauses[binding.kind].set(member, start + nameIn(writer, imported) + renamed)
   })
+
+  const statements: string[] = []
+  for (const member of order) {
+    const values = clauses.value.get(member)
+    const types = writer.withTypes ? clauses.type.get(member) : undefined
+    if (values === undefined && types === undefined) continue
+    const from = fromClause(writer, member)
+    if (values !== undefined) statements.push(`export { ${values} } ${from}`)
+    if (types !== undefined) statements.push(`export type { ${types} } ${from}`)
+  }
   const stars = plan.packageStars
     .filter(({ typeOnly }) => writer.withTypes || !typeOnly)
     .map(

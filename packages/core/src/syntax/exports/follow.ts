@@ -61,6 +61,7 @@ export class ExportFollower {
   readonly #starIndexes = new Map<Shape, Map<string, Request[]>>()
   readonly #entersPackages: boolean
   readonly #isOnce: boolean
+  #last: { file: string; shape: Shape } | undefined
 
   constructor({ entersPackages = false, isOnce = false, known }: FollowerSettings = {}) {
     this.#shapes = new Map(known)
@@ -69,11 +70,13 @@ export class ExportFollower {
   }
 
   shapeOf(file: string): Shape {
+    // A plan asks about each file several times in a row.
+    if (this.#last?.file === file) return this.#last.shape
     for (const overlay of this.overlays) {
       const shape = overlay.shapeOf(file)
       if (shape) return shape
     }
-    return this.#shapeOnDisk(file)
+    return (this.#last = { file, shape: this.#shapeOnDisk(file) }).shape
   }
 
   #shapeOnDisk(file: string): Shape {

@@ -12,7 +12,8 @@ export function shapeFromStatements(
   const requests = sourcedClausesIn(statements).map(requestIn)
 
   let imports: Map<string, Reference> | undefined
-  const importOf = (local: string): Reference | undefined => (imports ??= importsIn(all)).get(local)
+  const importOf = (local: string): Reference | undefined =>
+    requests.length > 0 ? (imports ??= importsIn(all)).get(local) : undefined
   const exports = new Map<string, Export>()
   const types = isTypeScript && hasMore
   let hasValues = false
