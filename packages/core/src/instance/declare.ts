@@ -97,9 +97,10 @@ export function checkCopyable(
   }
 }
 
-function removeAttributes({ ours, clause }: InstanceImport, { edits, code }: SourceModule): void {
-  const blank = (start: number, end: number): unknown =>
-    edits.overwrite(start, end, code.slice(start, end).replaceAll(/[^\n]/g, '') || ' ')
+function removeAttributes({ ours, clause }: InstanceImport, module: SourceModule): void {
+  const { code } = module
+  const blank = (start: number, end: number): void =>
+    module.replace({ start, end }, code.slice(start, end).replaceAll(/[^\n]/g, '') || ' ')
   if (clause) {
     // Parentheses around the specifier close within the clause.
     const closing = /^[\s)]*/.exec(code.slice(clause.start, clause.end))![0].length
