@@ -106,11 +106,24 @@ test("all features work together in Vite's dev server", async () => {
   expect(page).toMatchObject({ errors: [], warnings: [] })
 })
 
-test.each(Object.keys(adapters))(
-  'modweave/%s loads no parser and no HTML or CSS library for a build that needs none',
-  async (name) => {
+const HEAVY = String.raw`node_modules/(?:@?oxc-|parse5|htmlparser2|postcss|chokidar|acorn).*|dist/chunks/pages\.js`
+
+test.each(
+  Object.keys(adapters).flatMap((name) => [
+    [name, 'no syntax of ours', `import './a.js'`, /magic-string.*|dist\/chunks\/syntax\.js/],
+    // Rollup says only after the build that it makes no source maps.
+    [
+      name,
+      'a plain glob',
+      `export default import.meta.glob('./a*.js', { eager: true })`,
+      name === 'rollup' ? /(?!)/ : /magic-string.*/,
+    ],
+  ]),
+)(
+  'modweave/%s loads no parser and no HTML or CSS library for a build with %s',
+  async (name, _, main, alsoNeedless) => {
     const project = createProject({
-      'main.js': `import './a.js'`,
+      'main.js': main,
       'a.js': 'console.log(1)',
       'loaded.txt': '',
     })
@@ -133,10 +146,6 @@ test.each(Object.keys(adapters))(
     })
     const loaded = stdout + project.read('loaded.txt')
     expect([stderr, loaded.includes('/core/dist/adapter.js')]).toEqual(['', true])
-    expect(
-      loaded.match(
-        /node_modules\/(?:@?oxc-|parse5|htmlparser2|postcss|chokidar|magic-string|acorn).*|dist\/chunks\/(?:syntax|pages)\.js/g,
-      ),
-    ).toBeNull()
+    expect(loaded.match(new RegExp(`${HEAVY}|${alsoNeedless.source}`, 'g'))).toBeNull()
   },
 )

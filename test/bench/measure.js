@@ -76,11 +76,12 @@ async function measure(work) {
 
 /**
  * Runs both in pairs that swap who goes first, for at least `pairs` pairs and `seconds`. Prints the
- * ratio of the fastest runs, since a busy machine only ever adds time, and of the median peak memory.
+ * median of the pairs' ratios: a shared machine has fast and slow spells, and a pair lies in one of
+ * them, where the fastest runs of the two sides may not. Peak memory is a ratio of medians.
  */
 export async function compare(
   label,
-  { ours, peer, limit, more, pairs: least = Number(process.env.PAIRS ?? 5), seconds = 6 },
+  { ours, peer, limit, more, pairs: least = Number(process.env.PAIRS ?? 7), seconds = 10 },
 ) {
   if (!isWanted(label)) return
   const pairs = []
@@ -95,11 +96,11 @@ export async function compare(
   const [x, y] = sides.map((runs) => median(runs.map(({ megabytes }) => megabytes)))
   const typical = median(pairs.map(([first, second]) => first.milliseconds / second.milliseconds))
   const details = [
-    `${a.toFixed(1)} / ${b.toFixed(1)} ms, median of ${pairs.length} pairs ${typical.toFixed(2)}×`,
+    `${pairs.length} pairs; fastest ${(a / b).toFixed(2)}×, ${a.toFixed(1)} / ${b.toFixed(1)} ms`,
     x && `memory ${(x / y).toFixed(2)}×, ${x.toFixed(0)} / ${y.toFixed(0)} MB`,
     await more?.(),
   ]
-  report(label, a / b, limit, details.filter(Boolean).join('; '))
+  report(label, typical, limit, details.filter(Boolean).join('; '))
 }
 
 export function report(label, value, limit, detail = '', unit = '×') {

@@ -48,7 +48,7 @@ for (const bundler of BUNDLERS) {
       ours,
       peer,
       limit: LIMITS[label] ?? 1.1,
-      seconds: 3,
+      seconds: 6,
       more: () => `size ${(sizeOf(ours) / sizeOf(peer)).toFixed(3)}×`,
     })
     // On Rollup the option is a gain in every case.
@@ -57,7 +57,7 @@ for (const bundler of BUNDLERS) {
       ours,
       peer: () => build(bundler, root, `${name}.js`, { options: {}, floor: 'direct' }),
       limit: 1.15,
-      seconds: 3,
+      seconds: 6,
     })
   }
 }

@@ -102,6 +102,10 @@ await compare("a Node program's floor, to no plugin", {
   ours: forNode({ floor: 'program' }),
   peer: forNode(),
 })
+await compare('that floor beside an idle modweave, to no plugin', {
+  ours: forNode({ floor: 'program', options: {} }),
+  peer: forNode(),
+})
 
 // Real code in many small modules: every function of lodash-es that starts with a to f is its own import().
 const lodash = join(import.meta.dirname, '../node_modules/lodash-es')
