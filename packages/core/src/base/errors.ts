@@ -104,15 +104,17 @@ export function describePlace({ file, line, column }: Place): string {
   return [display(file), line, column].filter((part) => part !== undefined).join(':')
 }
 
-/** A file with many edits asks for many places. */
-let lastText: { text: string; lineStarts: number[] } | undefined
+/** A file with many edits asks for many places. Its lines are searched only as far as any of those. */
+let lastText: { text: string; lineStarts: number[]; ends: Iterator<RegExpExecArray> } | undefined
 
 export function placeIn(file: string, text: string, offset: number): Required<Place> {
   if (lastText?.text !== text) {
-    const ends = Array.from(text.matchAll(/\r\n?|\n/g), ({ 0: end, index }) => index + end.length)
-    lastText = { text, lineStarts: [Number(text.startsWith('\uFEFF')), ...ends] }
+    const lineStarts = [Number(text.startsWith('\uFEFF'))]
+    lastText = { text, lineStarts, ends: text.matchAll(/\r\n?|\n/g) }
   }
-  const { lineStarts } = lastText
+  const { lineStarts, ends } = lastText
+  for (let end; lineStarts.at(-1)! < offset && !(end = ends.next()).done;)
+    lineStarts.push(end.value.index + end.value[0].length)
   let [line, after] = [0, lineStarts.length]
   while (after - line > 1) {
     const middle = (line + after) >> 1

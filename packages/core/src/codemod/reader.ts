@@ -121,26 +121,22 @@ export class Reader {
   read(file: string): Source {
     const { text, encoding } = this.files.read(file) ?? readText(file)
     const { targets } = this.#kindOf(file)
-    const scripts = this.files.modulesOf(file).map((module) =>
-      this.files
-        .clausesOf(module)
-        .map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
-          const target = memo(targets, source.value, () =>
-            this.#speller.resolve(source.value, file),
-          )
-          return {
-            keyword,
-            start,
-            end,
-            source,
-            taken,
-            hasAttributes,
-            target,
-            moves: NO_MOVES,
-            isPinned: false,
-            hasInlineTypes: false,
-          }
-        }),
+    const scripts = this.files.clausesOf(file).map((clauses) =>
+      clauses.map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
+        const target = memo(targets, source.value, () => this.#speller.resolve(source.value, file))
+        return {
+          keyword,
+          start,
+          end,
+          source,
+          taken,
+          hasAttributes,
+          target,
+          moves: NO_MOVES,
+          isPinned: false,
+          hasInlineTypes: false,
+        }
+      }),
     )
     const calls = {
       require: this.#calledIn(file, 'require'),

@@ -19,6 +19,8 @@ import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
 const PASSES_ON = /export\s*\*|\.keys\(|__export|module\.exports\s*=/
 const CALLS = { require: /\brequire\((['"])(.*?)\1\)/g, import: /\bimport\(\s*(['"`])(.*?)\1/g }
+/** A focus that leaves out every function. To an outline, the body of `class A extends f() {}` looks like one. */
+const TOP_LEVEL = /\bstatic\b/
 const TYPE_DECLARATION = /\b(?:type|interface|namespace)\s+([\w$]+)\s*(?:[=<{]|extends\b)/g
 
 /** What is known of one file. Each part is worked out when it is first asked for, and is `null` if there is none. */
@@ -86,9 +88,10 @@ export class Files {
     return text ? shapeOfText(file, text, this.#statementsIn(file)) : readShape(file)
   }
 
-  /** The imports and re-exports of one of `modulesOf`. */
-  clausesOf(module: SourceModule): NamedImport[] {
-    return clausesOf(module, isScript(module.file) ? this.#statementsIn(module.file) : undefined)
+  /** The imports and re-exports of each of `modulesOf`. */
+  clausesOf(file: string): NamedImport[][] {
+    const known = isScript(file) ? this.#statementsIn(file) : undefined
+    return this.modulesOf(file, TOP_LEVEL).map((module) => clausesOf(module, known))
   }
 
   #statementsIn(file: string): Statements | null {
@@ -105,11 +108,17 @@ export class Files {
     ))
   }
 
-  /** A file's script, or those of a component. */
-  modulesOf(file: string): SourceModule[] {
+  /**
+   * A file's script, or those of a component.
+   *
+   * @param focus Where it is given, the functions without this text may be empty in the trees.
+   */
+  modulesOf(file: string, focus?: RegExp): SourceModule[] {
     const text = this.textOf(file) ?? ''
-    if (!isComponent(file)) return [new SourceModule(file, text)]
-    return scriptsOf(text).map(({ code, language }) => new SourceModule(file, code, language))
+    if (!isComponent(file)) return [new SourceModule(file, text, undefined, focus)]
+    return scriptsOf(text).map(
+      ({ code, language }) => new SourceModule(file, code, language, focus),
+    )
   }
 
   /** The specifiers that a file loads at its start, or may. */
@@ -132,7 +141,7 @@ export class Files {
   /** What a file takes from each of `specifiersIn`. */
   linksIn(file: string, targetOf: (specifier: string) => string | undefined): Link[] {
     const isModule = this.shapeOf(file)?.format === 'module'
-    const clauses = isModule ? this.modulesOf(file).flatMap((each) => this.clausesOf(each)) : []
+    const clauses = isModule ? this.clausesOf(file).flat() : []
     return [
       ...clauses.flatMap((clause) => linksTo(targetOf(clause.source.value), localsOf(clause))),
       ...this.requireLinksIn(file, targetOf),
@@ -152,7 +161,7 @@ export class Files {
   /** What a file with code of its own does when it is loaded. */
   ownCodeOf(file: string, isDeclaredFree: boolean): NonNullable<Facts['ownCode']> {
     const read = (): Facts['ownCode'] => {
-      const module = this.modulesOf(file)[0]!
+      const module = this.modulesOf(file, TOP_LEVEL)[0]!
       return { isInert: isInert(module, isDeclaredFree), directives: directivesOf(module) }
     }
     return (this.#about(file).ownCode ??= unlessError(attempt(read)) ?? {
