@@ -103,6 +103,27 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     await (await program(host, files)).expectSameOutput()
   })
 
+  test.each([
+    ['a path', `e = __dirname`, `(0, path.join)(e, 'large.bin')`],
+    ['a URL', `e = new URL('file:' + __filename).href`, `new URL('./large.bin', e)`],
+  ])(
+    'in a large minified package, %s from a short name is no mere guess',
+    async (_, start, use) => {
+      const code = `var ${start};function f(){return fs.statSync(${use}).size}
+      ${'!function(e){return e+1}(1);'.repeat(8000)}module.exports = f()`
+      const files = filesFor(HOMES[0], 'commonjs', code, { 'large.bin': 'a'.repeat(5_000_001) })
+      await (await program(host, files, STRICT)).expectSameOutput()
+    },
+  )
+
+  test('an uncaught error from the files inside does not print them', async () => {
+    const code = `module.exports = fs.readFileSync(path.join(__dirname, 'data', process.argv[2] ?? 'gone'))`
+    const files = filesFor('own', 'commonjs', code, { 'data/a.txt': 'secret'.repeat(100) })
+    const { stderr } = await (await program(host, files)).run()
+    expect(stderr).toContain('ENOENT')
+    expect(stderr).not.toContain(btoa('secret'))
+  })
+
   test("an asset's URL that is a fallback is a `data:` URL", async () => {
     const code = `const icon = process.env.UNSET || new URL('./a.png', import.meta.url).href
       export default [icon, (process.env.UNSET || new URL('./a.png', import.meta.url).href).concat('')].map((each) => each.slice(0, 14))`

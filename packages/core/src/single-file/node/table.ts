@@ -119,7 +119,8 @@ export class FileTable {
       .map(fromRoot)
     const searched = [...this.#searched].sort().map(fromRoot)
     const json = JSON.stringify({ files, folders, searched, links, packages, hasNativeReader })
-    return `${embeddedFiles}(${require},${quote(digest(json))},${json})`
+    // Node prints the line on which an uncaught error was thrown, and that must not hold the files.
+    return `${embeddedFiles}(${require},${quote(digest(json))},\n${json})`
   }
 
   /** Up to that of its package. */

@@ -45,10 +45,11 @@ export class Locations {
   static in(module: SourceModule, resolver: Resolver): Locations {
     for (let known = 0; ;) {
       const locations = new Locations(module, resolver)
-      const names = [...locations.#variables].filter((name) => !locations.#isTooCommon(name))
+      const names = [...locations.#variables]
       if (names.length <= known || module.code.length <= LARGE_SCRIPT) return locations
       known = names.length
-      module.widenFocus(anyOf(names))
+      const uses = names.map((name) => (locations.#isTooCommon(name) ? inPath(name) : word(name)))
+      module.widenFocus(new RegExp(uses.join('|')))
     }
   }
 
@@ -109,7 +110,7 @@ export class Locations {
     const { code } = this.#module
     const mentions = this.#names.get(name.name)!
     const mayLackSome = code.length > LARGE_SCRIPT && !this.#variables.has(name.name)
-    if (mayLackSome && code.match(anyOf([name.name], 'g'))?.length !== mentions.length)
+    if (mayLackSome && code.match(new RegExp(word(name.name), 'g'))?.length !== mentions.length)
       return undefined
     const { scopes } = this
     const binding = scopes.bindingOf(name)
@@ -344,5 +345,8 @@ export class Locations {
   }
 }
 
-const anyOf = (names: readonly string[], flags?: string): RegExp =>
-  new RegExp(`(?<![\\w$])(?:${names.join('|').replaceAll('$', '\\$')})(?![\\w$])`, flags)
+const word = (name: string): string => `(?<![\\w$])${name.replaceAll('$', '\\$')}(?![\\w$])`
+
+/** As in `new URL('./a', name)` and `join(name, 'a')`. */
+const inPath = (name: string): string =>
+  String.raw`\bURL\([^()]*,\s*${word(name)}\s*\)|\b(?:join|resolve)\)?\(\s*${word(name)}\s*,\s*['"\x60]`
