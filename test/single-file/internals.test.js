@@ -3,6 +3,7 @@ import { VERSION } from 'rollup'
 import { gte } from 'semver'
 import * as viteApi from 'vite'
 import { describe, expect, test } from 'vitest'
+import { Report } from '../../packages/core/src/single-file/report.ts'
 import { errorOf, esbuild, rolldown, rollup, run, valueOf, vite } from '../support/bundlers.js'
 
 const options = { singleFile: true }
@@ -68,4 +69,10 @@ describe.each([vite, rollup, rolldown])('$name', (host) => {
       expect(await valueOf(host, files, { plugins })).toBe('plugin')
     },
   )
+})
+
+test('a glob in `outside` that starts with ** also means files beside the root', () => {
+  const report = new Report('/repository/app', { outside: ['**/*.map', '*.log'] })
+  const files = ['/repository/node_modules/.pnpm/a/a.js.map', '/repository/a.log']
+  expect(files.map((file) => report.isLeftOutside(undefined, file))).toEqual([true, false])
 })

@@ -116,6 +116,55 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     },
   )
 
+  test.each(HOMES)(
+    'in %s, a folder is the start of the paths that are made from it',
+    async (home) => {
+      const code = `const data = path.join(__dirname, 'data'), fixed = path.join(data, 'a.txt')
+      const computed = path.join(__dirname, 'data', process.argv[2] ?? 'a.txt')
+      const isBelow = (file) => file.startsWith(__dirname + path.sep) && file.includes(data)
+      module.exports = [fixed, computed].map((file) => [
+        isBelow(file) && fs.readFileSync(file, 'utf8'),
+        path.relative(__dirname, file),
+        file.replace(__dirname, ''),
+        file.slice(__dirname.length + 1),
+      ]).concat(path.relative(__dirname, __filename).includes('..'))`
+      const files = filesFor(home, 'commonjs', code, { 'data/a.txt': 'a' })
+      await (await program(host, files)).expectSameOutput()
+    },
+  )
+
+  test("`embed` settles a package's folder that one module exports to the others", async () => {
+    const code = `import { here } from './shims.js'; export default fs.readFileSync(path.join(here, '../assets/a.txt'), 'utf8')`
+    const files = filesFor('own', 'module', code, {
+      'shims.js': `${IMPORTS} const here = path.dirname(url.fileURLToPath(import.meta.url)); export { here }`,
+      '../assets/a.txt': 'a',
+    })
+    const singleFile = { embed: 'own/assets', strict: true }
+    await (await program(host, files, { singleFile })).expectSameOutput()
+  })
+
+  test('a call on what a hidden `require` gives is made although its result is unused', async () => {
+    const code = `const load = require('module').createRequire(__filename), seen = []
+      eval('require')('fs').writeSync(1, 'written')
+      load('./list.json').forEach((each) => seen.push(each))
+      function has(name) { try { eval('require')(name); return true } catch { return false } }
+      module.exports = [seen, has(process.argv[2] ?? 'not-installed'), has(process.argv[2] ?? './other.js')]`
+    const files = filesFor('own', 'commonjs', code, { 'list.json': '[1]', 'other.js': '' })
+    await (await program(host, files)).expectSameOutput()
+  })
+
+  test('an `import()` with variables is followed once it is compiled to CommonJS', async () => {
+    const code = `const name = process.argv[2] ?? 'a'
+      const byTsc = Promise.resolve(\`\${\`./plugins/\${name}.js\`}\`).then((s) => require(s))
+      const byBabel = ((specifier) => new Promise((r) => r(\`\${specifier}\`)).then((s) => require(s)))('./themes/' + name)
+      Promise.all([byTsc, byBabel]).then(console.log)`
+    const files = filesFor('own', 'commonjs', code, {
+      'plugins/a.js': `module.exports = 'plugin'`,
+      'themes/a.js': `module.exports = 'theme'`,
+    })
+    await (await program(host, files, STRICT)).expectSameOutput()
+  })
+
   test('an uncaught error from the files inside does not print them', async () => {
     const code = `module.exports = fs.readFileSync(path.join(__dirname, 'data', process.argv[2] ?? 'gone'))`
     const files = filesFor('own', 'commonjs', code, { 'data/a.txt': 'secret'.repeat(100) })

@@ -343,6 +343,16 @@ describe('an output in a folder that the program uses', () => {
   test.each([
     ['its `files`', { files: ['bin', 'data', '!data/b.txt'] }, {}],
     ['what Git does not ignore', {}, { '.gitignore': 'dist\n*.pem\ndata/b.txt' }],
+    [
+      'what no nested or private rule of Git ignores',
+      { nodemonConfig: { ignore: ['logs/*'] } },
+      {
+        '.git/info/exclude': '*.pem',
+        '.gitignore': '\uFEFFdist\r\nlogs/\r\n*.txt',
+        'data/.gitignore': '!a.txt',
+        'logs/today.log': 'SECRET',
+      },
+    ],
   ])('takes of the project %s, and what its command needs', async (_, manifest, more) => {
     const files = {
       'package.json': { name: 'tool', bin: 'bin/tool.js', ...manifest },

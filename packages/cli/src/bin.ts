@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { cac } from 'cac'
 import { ModweaveError } from '#core/adapter'
-import { printProblem, UsageError } from './output.js'
+import { openOutput, printProblem, UsageError } from './output.js'
 
 const manifest = readFileSync(new URL(import.meta.resolve('#package')), 'utf8')
 const { version } = JSON.parse(manifest) as { version: string }
@@ -11,11 +11,11 @@ const cli = cac('modweave')
 /**
  * A command runs many small functions for under a second. V8 would spend more on inlining them than
  * that gains, about a tenth of a run. A change of flags makes Node compile its own modules anew, so
- * it comes after the imports, and after the first use of `process.stdout`, which loads several.
+ * it comes after the imports, and after opening standard output, which loads several.
  */
 async function load<Command>(importing: Promise<Command>): Promise<Command> {
   const command = await importing
-  void process.stdout
+  openOutput()
   process.getBuiltinModule('v8').setFlagsFromString('--no-turbo-inlining')
   return command
 }

@@ -31,10 +31,13 @@ export function textsOf(flag: string): string[] | undefined {
 }
 
 /** A reader such as `head` may leave early, and that is no error. */
-export function print(...parts: (string | Uint8Array)[]): void {
+export function openOutput(): void {
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error
   })
+}
+
+export function print(...parts: (string | Uint8Array)[]): void {
   for (const part of parts) process.stdout.write(part)
 }
 

@@ -1,12 +1,9 @@
-import type { Ignore } from 'ignore'
-import { lazy } from '../base/lazy.js'
 import { isFile, readBytes, realPath, stat } from '../files/disk.js'
 import { isDeclaration, isSource } from '../files/languages.js'
 import { child, contains, relative, selfAndParents } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
+import { ignore } from './gitignore.js'
 import { outputFolderOf } from './tsconfig.js'
-
-export const ignore = lazy<() => Ignore>('ignore')
 
 type Skips = readonly ((folder: string) => boolean)[]
 
@@ -73,13 +70,6 @@ function ignoredFromAbove(folder: string): Skips {
     .filter((each) => isFile(child(each, '.gitignore')))
     .map(ignoredBy)
     .filter((ignores) => !ignores(folder))
-}
-
-/** Whether the `.gitignore` of a folder, or one above it, names a path below it. */
-export function gitignoredIn(folder: string): (path: string) => boolean {
-  const own = isFile(child(folder, '.gitignore')) ? [ignoredBy(folder)] : []
-  const all = [...own, ...ignoredFromAbove(folder)]
-  return (path) => all.some((ignores) => ignores(path))
 }
 
 /** The scripts and components that people write below a folder. */

@@ -81,6 +81,8 @@ export interface PathRequest {
   isForLibrary?: boolean | undefined
   /** The program makes a copy of it, as of a template folder. */
   isCopied?: boolean | undefined
+  /** Other modules get it, as they do the `__dirname` of tsup's shared chunk. */
+  isExported?: boolean | undefined
 }
 
 /** A module's own path, URL, `import.meta` or `module`, which other code gets. */

@@ -75,3 +75,12 @@ export function holdsSecrets(path: string, place: Place | undefined): ModweaveEr
     place,
   })
 }
+
+export function holdsIgnored(paths: readonly string[]): ModweaveError {
+  const more = paths.length > 10 ? ` and ${paths.length - 10} more` : ''
+  return new ModweaveError('PRIVATE_FILE', {
+    reason: `Git ignores these files, and they go inside, where whoever has the output can read them: ${paths.slice(0, 10).join(', ')}${more}.`,
+    hint: 'If that is as it should be, add them to singleFile.embed. To keep them out, name them in singleFile.outside.',
+    value: paths,
+  })
+}

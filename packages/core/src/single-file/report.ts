@@ -25,7 +25,7 @@ export class Report {
         ? (text) => text.search(pattern) !== -1
         : (text) =>
             text === pattern ||
-            picomatch().isMatch(text.replace(/^\.\//, ''), pattern, { dot: true }),
+            picomatch().isMatch(withoutStart(text, pattern), pattern, { dot: true }),
     )
   }
 
@@ -55,4 +55,9 @@ export class Report {
       value: problems.map(({ value }) => value),
     })
   }
+}
+
+/** A glob that starts with `**` also means files beside the root, where a workspace keeps its packages. */
+function withoutStart(text: string, glob: string): string {
+  return text.replace(glob.startsWith('**/') ? /^(?:\.\.?\/)+/ : /^\.\//, '')
 }

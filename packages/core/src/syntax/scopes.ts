@@ -87,6 +87,14 @@ export class Scopes {
     return parent?.type === 'AssignmentExpression' && parent.left === node
   }
 
+  /** Whether any code sets the variable that a name means, as a parameter's caller does not. */
+  isEverAssigned(use: Name): boolean {
+    const scope = this.#scopeOf(use.name, use)
+    return (this.#writes.get(use.name) ?? []).some(
+      ({ at }) => this.#scopeOf(use.name, at) === scope,
+    )
+  }
+
   /** Nothing for a global. */
   bindingOf(use: Name): Binding | undefined {
     const { name } = use

@@ -12,7 +12,14 @@ import { builtUrl, splitUrl, type Mark, type ScriptRole } from '../marks.js'
 import { tiedToPlatform } from '../node/addons.js'
 import { select } from '../node/select.js'
 import { STARTED } from '../order/transform.js'
-import { holdsSecrets, needsServer, notEmbeddable, OR_LEAVE, serviceWorker } from '../problems.js'
+import {
+  holdsIgnored,
+  holdsSecrets,
+  needsServer,
+  notEmbeddable,
+  OR_LEAVE,
+  serviceWorker,
+} from '../problems.js'
 import { kindOfType } from './assets.js'
 import type { Chunk } from './built.js'
 import { isPrivateName } from './contents.js'
@@ -102,6 +109,8 @@ export class ScriptEmbedder {
     const forNode = files && nodeAdditions(edits, chunk, files, node)
     const addons = files?.addons ?? []
     if (addons.length > 0) this.#embedding.warn(tiedToPlatform(this.#embedding.fileName, addons))
+    const ignored = (this.#trail.length === 0 && files?.ignoredFiles) || []
+    if (ignored.length > 0) this.#embedding.warn(holdsIgnored(ignored))
     const prelude =
       (forNode?.prelude ?? '') +
       extraStyles()

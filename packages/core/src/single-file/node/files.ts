@@ -21,6 +21,7 @@ import { listingOf } from './listing.js'
 import { namesPackage } from './mentions.js'
 import { homeOf } from './packages.js'
 import { filesAround, passedOn } from './passed-places.js'
+import { ignoredAmong } from './project.js'
 import { select } from './select.js'
 import type { FileTable } from './table.js'
 
@@ -71,6 +72,15 @@ export class NodeFiles {
 
   get addons(): string[] {
     return this.#table.paths.filter((file) => file.endsWith('.node'))
+  }
+
+  /** The project's files inside that Git ignores and `embed` does not name, by their paths from the root. */
+  get ignoredFiles(): string[] {
+    const { root } = this.#site
+    const ignored = ignoredAmong(this.#assets.names, this.#graph.modules.keys(), root)
+    return ignored
+      .filter((file) => !this.#wanted.includes(file))
+      .map((file) => relative(root, file))
   }
 
   get hasScripts(): boolean {
@@ -131,14 +141,17 @@ export class NodeFiles {
     }
     // A folder without any file is one that the program fills, unless it is part of one that is inside.
     if (inside.length > 0) this.#table.addFolders(folders)
-    const wanted = this.#wanted.filter((file) => contains(start, file))
+    const module = resolve(root, request.module)
+    // Whoever imports a module's own folder may go up from there.
+    const reach = request.isExported && contains(start, module) ? homeOf(module, root) : start
+    const wanted = this.#wanted.filter((file) => contains(start, file) || contains(reach, file))
     // A thread's table does not start with them.
     this.#collector.addAll(wanted, undefined, true)
     // As in `findUp({ cwd: __dirname })`, with the manifest in `embed`.
-    const module = resolve(root, request.module)
     const isSearch =
       files.length + wanted.length === 0 && contains(start, module) && this.wantsManifestOf(module)
     if (isSearch) this.#addSearchFrom(module)
+    if (reach !== start && wanted.length > 0) this.#table.addStandIn(module)
     const holdsPackages = start.endsWith('/node_modules') && this.hasPackages
     if (
       inside.length + wanted.length > 0 ||

@@ -9,6 +9,7 @@ import { hasInCode } from '../../syntax/outline.js'
 import { SourceModule } from '../../syntax/source-module.js'
 import type { PathRequest } from '../marks.js'
 import { textsOf } from '../source/choices.js'
+import { beforeCompiling } from '../source/compiled-import.js'
 import { Locations, UNKNOWN } from '../source/locations.js'
 import { fateOf } from '../source/own-place.js'
 import { findPathUses } from '../source/path-uses.js'
@@ -59,7 +60,9 @@ export function needsOf(file: string, resolver: Resolver, root: string): Needs {
     for (const node of locations.scopes.nodes) {
       const isRequire = node.type === 'CallExpression' && locations.isRequire(node.callee)
       const source = isRequire ? node.arguments[0] : 'source' in node ? node.source : undefined
-      for (const each of source ? textsOf(source, locations) : [])
+      for (const each of source
+        ? textsOf(beforeCompiling(source, locations.scopes), locations)
+        : [])
         add(each, isRequire ? 'require' : 'import')
     }
     const uses = findPathUses(locations).filter(

@@ -21,6 +21,7 @@ import { stringsIn } from '../node/mentions.js'
 import { dependenciesOf, homeOf } from '../node/packages.js'
 import { modulesMatching, patternOf } from '../node/patterns.js'
 import { specifiersAnywhere, specifiersInCode, type WrittenSpecifier } from '../specifiers.js'
+import { beforeCompiling } from './compiled-import.js'
 import { fixedFolderOf, UNKNOWN, type Locations } from './locations.js'
 import type { Marker } from './marker.js'
 import { isMarked } from './path-uses.js'
@@ -39,11 +40,12 @@ type Resolve = (specifier: string, from: string) => string | undefined
 
 /** The modules that an argument can mean: files of this package, or packages that it depends on. */
 export function choicesFor(
-  argument: Node,
+  written: Node,
   kind: ImportKind,
   { locations, module, context }: Marker,
   find: Resolve,
 ): Choices {
+  const argument = beforeCompiling(written, locations.scopes)
   const here = dirname(module.file)
   const home = homeOf(module.file, context.root)
   const listing = listingOf(module.file, context.root)
@@ -70,10 +72,10 @@ export function choicesFor(
     return { key, modules, isOpen: modules.length === 0 }
   }
 
-  function meantBy(written: string): Choices['modules'] {
-    if (!written.includes(UNKNOWN)) return named(written)
-    if (isRelative(written)) return filesFor(resolve(here, written), here)
-    const [name, subpath] = splitPackageName(written)
+  function meantBy(text: string): Choices['modules'] {
+    if (!text.includes(UNKNOWN)) return named(text)
+    if (isRelative(text)) return filesFor(resolve(here, text), here)
+    const [name, subpath] = splitPackageName(text)
     const isKnown = !name.startsWith(UNKNOWN) && !subpath.includes(UNKNOWN)
     return (isKnown ? dependenciesOf(home) : [])
       .filter((each) => patternOf(name).test(each))

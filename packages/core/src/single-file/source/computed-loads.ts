@@ -34,7 +34,7 @@ export class ComputedLoads {
     const { choose, isOpen } = this.#requireChoice(choices, call, isBundlers)
     if (choose) {
       marker.handled.add(call.callee)
-      marker.module.replaceExpression(call.callee, choose(`${marker.codeOf(REAL, call)}(id)`))
+      marker.module.replaceExpression(call.callee, choose(`(${marker.codeOf(REAL, call)})(id)`))
     } else if (isBundlers) {
       marker.prefer(call.callee, REAL)
     }

@@ -3,6 +3,7 @@ import type { ModweaveError, Place } from '../../base/errors.js'
 import type { Context } from '../../base/host.js'
 import { relative } from '../../files/paths.js'
 import { Resolver } from '../../resolve/resolver.js'
+import { withoutTypes } from '../../syntax/parse.js'
 import type { SourceModule } from '../../syntax/source-module.js'
 import type { SingleFileOptions } from '../api.js'
 import { mark, type Mark } from '../marks.js'
@@ -50,8 +51,8 @@ export class Marker {
     return relative(this.context.root, path)
   }
 
-  isLeftOutside(file: string): boolean {
-    return new Report(this.context.root, this.options).isLeftOutside(undefined, file)
+  isLeftOutside(file: string, specifier?: string): boolean {
+    return new Report(this.context.root, this.options).isLeftOutside(specifier, file)
   }
 
   codeOf(value: Mark, node: Node): string {
@@ -62,8 +63,19 @@ export class Marker {
 
   /** @param wrap Gives an expression around the mark's code. */
   replace(node: Node, value: Mark, wrap = (code: string) => code): void {
+    this.replaceByCall(node, wrap(this.codeOf(value, node)))
+  }
+
+  /** In `mark().a()`, the mark's `@__PURE__` would speak for the outer call, so it gets parentheses there. */
+  replaceByCall(node: Node, code: string): void {
+    const parent = [...this.locations.scopes.selfAndParents(node)].find(
+      ({ type }, at) => at > 0 && type !== 'TSNonNullExpression',
+    )!
+    const head = 'callee' in parent ? parent.callee : 'object' in parent ? parent.object : undefined
+    if (head && withoutTypes(head) === node && code.startsWith('/*'))
+      return this.replaceExpression(node, code)
     this.handled.add(node)
-    this.module.replace(node, this.#keyBefore(node) + wrap(this.codeOf(value, node)))
+    this.module.replace(node, this.#keyBefore(node) + code)
   }
 
   replaceExpression(node: Node, code: string): void {

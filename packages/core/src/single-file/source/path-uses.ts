@@ -11,6 +11,10 @@ import { extend, type Location } from './path-steps.js'
 const WRITES =
   /^(?:(?:write|append|output)(?:File|Json)|mkdir|mkdirp|ensure(?:Dir|File)|mkdtemp|rm|rmdir|unlink|rename|truncate)(?:Sync)?$|^createWriteStream$/
 
+/** These write to their second argument. */
+const WRITES_SECOND = /^(?:rename|move|copy|copyFile|cp|link|symlink)(?:Sync)?$/
+
+const COMPARES = /^(?:relative|startsWith|indexOf|includes|replace(?:All)?)$/
 const RESHAPES = /^(?:replace(?:All)?|split|slice|substr(?:ing)?|trim|toString|normalize)$/
 const TESTS = /^(?:length|includes|indexOf|lastIndexOf|startsWith|endsWith|some|every)$/
 
@@ -57,6 +61,25 @@ export function findPathUses(
     const use = useOf({ node, location, whole: location, outer: node, isChoice: false }, locations)
     return throughVariables(use, locations)
   })
+}
+
+/**
+ * The other path, where a folder is only held against one: `file` in `file.startsWith(folder)`,
+ * `relative(folder, file)` and `file.slice(folder.length)`.
+ */
+export function comparedWith({ outer, call }: PathUse, { scopes }: Locations): Node | undefined {
+  const isLength = isMember(scopes.parentOf(outer)!, 'length', () => true)
+  const taker = isLength
+    ? [...scopes.selfAndParents(outer)].slice(2, 4).find(({ type }) => type === 'CallExpression')
+    : COMPARES.test(call?.name ?? '') && call!.node
+  if (!taker || taker.type !== 'CallExpression') return undefined
+  if (call?.name === 'relative') return taker.arguments[1]
+  return taker.callee.type === 'MemberExpression' ? taker.callee.object : undefined
+}
+
+/** Of `node:fs`, or of a package such as `fs-extra` and `graceful-fs`. */
+export function isFromFs(callee: Callee | undefined): boolean {
+  return /(?:^|[-/])fs(?:$|[-/])/.test(callee?.from ?? '')
 }
 
 /** `mark || code`, from an earlier pass. */
@@ -203,9 +226,13 @@ function useOf(
     (parent.type === 'BinaryExpression' && parent.operator !== '+') ||
     (parent.type === 'LogicalExpression' && parent.operator === '&&' && parent.left === outer) ||
     ('test' in parent && parent.test === outer) ||
-    /^(?:createRequire|basename|extname|relative|startsWith|indexOf|replace)$/.test(
-      call?.name ?? '',
-    )
+    /^(?:createRequire|basename|extname)$/.test(call?.name ?? '') ||
+    COMPARES.test(call?.name ?? '')
+  const copier =
+    parent.type === 'CallExpression' && parent.arguments[1] === outer
+      ? locations.calleeOf(parent.callee)
+      : undefined
+  const isDestination = isFromFs(copier) && WRITES_SECOND.test(copier?.name ?? '')
   return {
     node,
     location,
@@ -215,6 +242,6 @@ function useOf(
     call,
     isInVariable: withoutTypes(outer) === withoutTypes(node) && isInVariable(outer, locations),
     isInspected,
-    isWritten: WRITES.test(call?.name ?? ''),
+    isWritten: isDestination || WRITES.test(call?.name ?? ''),
   }
 }

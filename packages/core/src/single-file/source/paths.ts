@@ -1,25 +1,25 @@
 import { basename, extname } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { ModweaveError } from '../../base/errors.js'
-import { show } from '../../base/settings.js'
 import type { Task } from '../../base/task.js'
 import { isFile, isFolder, stat } from '../../files/disk.js'
 import { isScript } from '../../files/languages.js'
-import { contains, dirname, relativeSpecifier, resolve } from '../../files/paths.js'
+import { contains, resolve } from '../../files/paths.js'
 import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
 import type { Mark } from '../marks.js'
 import { mayName, requestOf } from '../node/select.js'
-import { OR_LEAVE } from '../problems.js'
 import { ASSET_EXTENSIONS } from '../syntax.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { markOwnPlace } from './own-place.js'
-import type { PathUse } from './path-uses.js'
+import { comparedWith, isFromFs, type PathUse } from './path-uses.js'
 import { markResolveIn } from './resolves.js'
 import { fileAt } from './urls.js'
+import { reportAbsentFolder, reportWritten } from './writes.js'
+
+type PathMark = Mark & { kind: 'path' }
 
 /** Marks the paths and URLs that a module makes from its own location. */
 export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void> {
@@ -36,14 +36,18 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       )
       .map(({ whole }) => whole.path),
   )
-  const marked = new Map<string, [mark: Mark, at: Node]>()
+  const marked = new Map<string, { use: PathUse; mark: PathMark }>()
   const inspected: PathUse[] = []
   for (const use of uses) {
     const { node, location, whole, call } = use
     const isComputed = use.isChoice || whole.path.includes(UNKNOWN)
     const start = resolve(whole.path.split(UNKNOWN)[0]!)
     const isOwnPlace = contains(start, module.file)
-    if (use.isWritten || (context.host.isForBrowser && whole.form === 'path')) continue
+    if (context.host.isForBrowser && (use.isWritten || whole.form === 'path')) continue
+    if (use.isWritten) {
+      reportAbsentFolder(marker, use, uses)
+      continue
+    }
 
     const isInPackage = isInstalled(module.file, context.root)
     if (call?.name === 'basename' && !isComputed && isInPackage) {
@@ -52,8 +56,7 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     } else if (!isComputed && isOwnPlace && !isInPackage && readsName(use, module.file)) {
       markOwnName(marker, use)
     } else if (!isOwnPlace && written.some((each) => contains(start, each))) {
-      if (!use.isInVariable && stat(start))
-        marker.report(node, isWrittenTo(relativeSpecifier(dirname(module.file), start)))
+      if (!use.isInVariable && stat(start)) reportWritten(marker, node, start)
     } else if (
       !isComputed &&
       !isOwnPlace &&
@@ -74,22 +77,49 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     } else if (!use.isInVariable && !use.isInspected && !isLeftToBundler(marker, use)) {
       const request = requestOf(use, module.file, context.root)
       if (request) {
-        const mark: Mark = { kind: 'path', ...request, written: module.excerpt(use.outer) }
+        const mark: PathMark = {
+          kind: 'path',
+          ...request,
+          isExported: isExported(use.outer, marker) || undefined,
+          written: module.excerpt(use.outer),
+        }
         marker.prefer(node, mark, use.outer)
-        marked.set(location.form + location.path, [mark, use.outer])
+        marked.set(location.form + location.path, { use, mark })
       } else if (whole.path === module.file) {
         markOwnPlace(marker, use)
       }
     } else {
       if (!context.host.isForBrowser) markResolveIn(marker, use)
-      if (use.isInspected && (!isOwnPlace || isComputed)) inspected.push(use)
+      if (use.isInspected && (!isOwnPlace || isComputed || isStartOfOther(use, marker)))
+        inspected.push(use)
     }
   }
   // In `relative(folder, file)`, the folder must be the one that the file was found in.
-  for (const { node, location } of inspected) {
-    const twin = marked.get(location.form + location.path)
-    if (twin) marker.prefer(node, ...twin)
+  for (const use of inspected) {
+    const { path, form } = use.location
+    const isBelow = ({ location }: PathUse): boolean =>
+      location.form === form && contains(resolve(path), location.path)
+    const twin =
+      marked.get(form + path) ??
+      (isStartOfOther(use, marker) && [...marked.values()].find((each) => isBelow(each.use)))
+    if (!twin) continue
+    const fromRoot = (marker.fromRoot(resolve(path)) || '.') + (path.endsWith('/') ? '/' : '')
+    marker.prefer(use.node, { ...twin.mark, path: fromRoot }, twin.use.outer)
   }
+}
+
+/** Whether a folder is compared with a path that may be inside. The module's own is not, nor one of the process. */
+function isStartOfOther(use: PathUse, { locations, module }: Marker): boolean {
+  const other = comparedWith(use, locations)
+  if (!other || module.textOf(locations.valueOf(other)).startsWith('process.')) return false
+  const known = locations.of(other)
+  return !known || !contains(resolve(known.path), module.file)
+}
+
+function isExported(value: Node, { locations: { scopes } }: Marker): boolean {
+  const parent = scopes.parentOf(value)!
+  const name = parent.type === 'VariableDeclarator' ? parent.id : undefined
+  return name?.type === 'Identifier' && Boolean(scopes.bindingOf(name)?.isExported)
 }
 
 /** As in `basename(__dirname)`, `extname(__filename)`, `__filename.slice(…)` and `file !== __filename`. */
@@ -110,9 +140,7 @@ function markOwnName(marker: Marker, { outer, whole, call }: PathUse): void {
 }
 
 function isWholeRead({ call }: PathUse): boolean {
-  return (
-    /^readFile(?:Sync)?$/.test(call?.name ?? '') && /(?:^|[-/])fs(?:$|[-/])/.test(call?.from ?? '')
-  )
+  return /^readFile(?:Sync)?$/.test(call?.name ?? '') && isFromFs(call)
 }
 
 /** It needs no table of files, and so the `fs` module is left as it is. */
@@ -157,12 +185,4 @@ function isLeftToBundler({ locations, context }: Marker, { node }: PathUse): boo
     parent?.type === 'NewExpression' &&
     withoutTypes(parent.arguments[0]!).type === 'TemplateLiteral'
   )
-}
-
-function isWrittenTo(path: string): ModweaveError {
-  return new ModweaveError('PATH_NOT_FOLLOWED', {
-    reason: `${show(path)} is not inside, because the program writes to it. It is looked for from the output's folder.`,
-    hint: `Put it there, ${OR_LEAVE}`,
-    value: path,
-  })
 }

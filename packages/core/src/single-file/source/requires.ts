@@ -123,8 +123,7 @@ class Requires {
       const isMeant = isRelative(specifier) || context.host.conditions.includes('node')
       const file = isMeant ? this.#loads.resolve(specifier, 'require') : undefined
       if (file === undefined) return marker.prefer(call.callee, { ...REAL, isLookedAt: true })
-      marker.handled.add(call)
-      module.replace(call, this.#loads.codeFor(file, specifier, call, true))
+      marker.replaceByCall(call, this.#loads.codeFor(file, specifier, call, true))
     } else if (
       /^(?:require\.main|process\.mainModule)$/.test(module.textOf(owner)) &&
       !isInstalled(this.#file, context.root)
@@ -170,9 +169,7 @@ class Requires {
     if ((yield* tryResolve(this.#marker.context.host, specifier, this.#file, 'require'))?.external)
       return
 
-    const code = this.#loads.codeFor(file, specifier, call, isBundlers)
-    this.#marker.handled.add(call)
-    module.replace(call, code)
+    this.#marker.replaceByCall(call, this.#loads.codeFor(file, specifier, call, isBundlers))
   }
 
   /** As in `eval('require')` and `eval("require('name')")`, which hide a load from webpack. */
