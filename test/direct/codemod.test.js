@@ -691,6 +691,80 @@ test("a component keeps a barrel's declarations, and a name that only they have 
   expect([app, stderr]).toEqual([before, expect.stringContaining('Props can only be in its decl')])
 })
 
+test.each([
+  [
+    'app.vue',
+    '<docs>\nUse it in `<script setup>`.\n</docs>\n',
+    '\n<i18n>"<script>…</script>"</i18n>',
+  ],
+  ['app.vue', '<template><p/></template><docs>%</docs><route/>', '<docs lang="md">%</docs>'],
+  ['app.svelte', '<svelte:head>%</svelte:head>\n', ''],
+])('in %s, a script in %j is text', async (name, above, below) => {
+  const script = (from) => `<script>import { a } from '${from}'</script>`
+  const around = (own) => [above, own, below].join('').replaceAll('%', script('./lib/index.js'))
+  const files = {
+    [name]: around(script('./lib/index.js')),
+    'lib/a.js': A['lib/a.js'],
+    'lib/index.js': `export * from './a.js'`,
+  }
+  expect((await appAfter(files, '--trust', 'lib')).app).toBe(around(script('./lib/a.js')))
+})
+
+test('an extension is neither dropped nor added where two scripts share a name', async () => {
+  const files = {
+    'lib/index.ts': `export { a } from './a.ts'; export { b } from './b'`,
+    ...Object.fromEntries(
+      ['a.ts', 'a.js', 'b.ts', 'b.js'].map((name) => [
+        `lib/${name}`,
+        `export const ${name[0]} = 1`,
+      ]),
+    ),
+    'app.ts': `import { a, b } from './lib'`,
+  }
+  const { app, stderr } = await appAfter(files, '--trust', 'lib')
+  expect(app).toBe(`import { a } from './lib'\nimport { b } from './lib/b'`)
+  expect(stderr).toContain(`'./lib/a' could mean another file than lib/a.ts`)
+})
+
+test.each([
+  ['', '', ''],
+  ['/index.js', '.js', '/index.js'],
+])('declarations are imported as the scripts that they describe', async (index, ending, folder) => {
+  const files = {
+    'lib/index.ts': `export type { I } from './types${ending}'; export type { K } from './more${folder}'`,
+    'lib/types.d.ts': 'export interface I {}; export interface J {}',
+    'lib/more/index.d.ts': 'export interface K {}',
+    'app.ts': `import type { J } from './lib/types${ending}'\nimport type { I, K } from './lib${index}'`,
+  }
+  expect((await appAfter(files, '--trust', 'lib')).app).toBe(
+    `import type { J, I } from './lib/types${ending}'\nimport type { K } from './lib/more${folder}'`,
+  )
+})
+
+test('a file can be trusted, and a name that matches nothing gets a warning', async () => {
+  const files = {
+    ...A,
+    'lib/index.js': `export * from './a.js'; export * from '../store.js'`,
+    'store.js': REGISTER,
+    'node_modules/kit/package.json': { name: 'kit' },
+  }
+  const trusting = (...names) => appAfter(files, ...names.flatMap((name) => ['--trust', name]))
+  const { app, stderr } = await trusting('lib', 'store.js', 'kit', 'lbi', 'lib/**')
+  expect(app).toBe(`import { a } from './lib/a.js'`)
+  expect(stderr.match(/(?<=--trust ').*(?=' names no.*UNUSED_SETTING)/g)).toEqual(['lbi', 'lib/**'])
+})
+
+test("a barrel that passes on a package's names is not listed", async () => {
+  const files = {
+    'lib/index.js': `export { render } from 'kit'`,
+    'node_modules/kit/package.json': { name: 'kit', type: 'module' },
+    'node_modules/kit/index.js': 'export const render = 1',
+    'app.js': `import { render } from './lib/index.js'`,
+  }
+  const { app, before, stderr } = await appAfter(files, '--trust', 'lib')
+  expect([app, stderr]).toEqual([before, 'No import can go past a barrel.\n'])
+})
+
 test('a script within an expression of the markup is text', async () => {
   const script = (from) => `<script>import { a } from '${from}'</script>`
   const markup = `{@html \`<script>\${a}</script>\`}<pre>{\`\n${script('./lib/index.js')}\`}{"<script>a b</script>"}</pre>\n`

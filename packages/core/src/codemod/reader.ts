@@ -1,7 +1,8 @@
 import { extname } from 'node:path'
-import { attempt, unlessError, type ModweaveError } from '../base/errors.js'
+import { attempt, ModweaveError, unlessError } from '../base/errors.js'
 import { createContext, standaloneHost, type Host } from '../base/host.js'
 import { memo } from '../base/memo.js'
+import { show } from '../base/settings.js'
 import { runSync } from '../base/task.js'
 import {
   Coverage,
@@ -17,7 +18,7 @@ import {
   type Taken,
   type Trace,
 } from '../direct/index.js'
-import { isScript, isSource, isTypeScript } from '../files/languages.js'
+import { isDeclaration, isScript, isSource, isTypeScript } from '../files/languages.js'
 import { dirname, display, isAbsolute, isRelative } from '../files/paths.js'
 import { isAscii, readText } from '../files/text.js'
 import { isEsForNode, isInstalled, splitInstalledPath } from '../resolve/packages.js'
@@ -81,10 +82,8 @@ export class Reader {
     const host: Host = {
       ...standaloneHost(() => {}),
       resolve: (specifier, importer) => {
-        // `export * from './types'` may name only a `types.d.ts`.
         const id =
-          this.#speller.resolve(specifier, importer) ??
-          (isRelative(specifier) ? this.#speller.resolve(specifier, importer, 'types') : undefined)
+          this.#speller.resolve(specifier, importer) ?? this.#declarationsFor(specifier, importer)
         return id === undefined ? undefined : { id, external: !isAbsolute(id) }
       },
     }
@@ -115,7 +114,10 @@ export class Reader {
     !isSource(file) || isInstalled(file) || this.#tracer.coverage.covers(file)
 
   get warnings(): ModweaveError[] {
-    return this.#resolver.tsconfigs.skipped
+    return [
+      ...this.#resolver.tsconfigs.skipped,
+      ...this.#tracer.coverage.unmatched.map(trustsNothing),
+    ]
   }
 
   read(file: string): Source {
@@ -123,7 +125,11 @@ export class Reader {
     const { targets } = this.#kindOf(file)
     const scripts = this.files.clausesOf(file).map((clauses) =>
       clauses.map(({ keyword, start, end, source, taken, hasAttributes }): Statement => {
-        const target = memo(targets, source.value, () => this.#speller.resolve(source.value, file))
+        const target =
+          memo(targets, source.value, () => this.#speller.resolve(source.value, file)) ??
+          (taken.some(({ typeOnly }) => typeOnly)
+            ? this.#declarationsFor(source.value, file)
+            : undefined)
         return {
           keyword,
           start,
@@ -162,6 +168,11 @@ export class Reader {
           this.#plan(statement, importer)
   }
 
+  /** `./types` may name only a `types.d.ts`. */
+  #declarationsFor(specifier: string, importer: string): string | undefined {
+    return isRelative(specifier) ? this.#speller.resolve(specifier, importer, 'types') : undefined
+  }
+
   #kindOf(file: string): Kind {
     return memo(this.#kinds, dirname(file) + '\0' + extname(file), () => ({
       targets: new Map(),
@@ -182,7 +193,7 @@ export class Reader {
 
   /** Nothing where the import is of no barrel, and a reason where it must stay. */
   #routeOf({ source, target }: Statement, importer: string): Route | string | undefined {
-    if (target === undefined || !isScript(target)) return undefined
+    if (target === undefined || !isScript(target) || isDeclaration(target)) return undefined
     const isOfPackage = isInstalled(target)
     const shape =
       !isOfPackage || this.#tracer.coverage.covers(target) ? this.files.shapeOf(target) : undefined
@@ -220,6 +231,9 @@ export class Reader {
       // Any file may become a server component, so a client boundary always counts.
       const trace = runSync(tracer.trace(target, each.imported, !isClient && !each.typeOnly))
       const move = typeof trace === 'string' ? trace : this.#moveFor(each, trace, route, source)
+      // A barrel that passes on a package's names is there to be imported.
+      const isPassedOn = typeof trace !== 'string' && !route.isOfPackage && isInstalled(trace.file)
+      if (move === undefined && isPassedOn) continue
       if (move === undefined) unspelled.push(each.imported)
       else if (typeof move !== 'string') moves.push(move)
       else if (move === notExported(each.imported) && hasDeclarations(target))
@@ -274,6 +288,12 @@ export class Reader {
       if (differs && isTypeScript(file) && isEsForNode(importer) && !isEsForNode(file)) continue
       const specifier = route.spell(file, name, relativeModel)
       if (specifier === undefined) continue
+      const isAmbiguous =
+        !route.isOfPackage &&
+        this.#variants.hasNamesake(file) &&
+        endingOf(specifier) !== endingOf(through[at - 1]!.specifier)
+      if (isAmbiguous)
+        return `'${specifier}' could mean another file than ${display(file)}, whose name a second script has`
       if (encoding === 'latin1' && !isAscii(specifier + name))
         return 'its encoding cannot hold the new specifier'
       // With `"./*": "./*"`, every file has a subpath, beside those that are meant to be used.
@@ -309,6 +329,16 @@ export class Reader {
     }
     return undefined
   }
+}
+
+const endingOf = (specifier: string): string => (isScript(specifier) ? extname(specifier) : '')
+
+function trustsNothing(entry: string): ModweaveError {
+  return new ModweaveError('UNUSED_SETTING', {
+    reason: `--trust ${show(entry)} names no folder, file or package, so it trusts nothing.`,
+    hint: 'Give a path from the working directory, and no alias or glob. Repeat the flag for each.',
+    value: entry,
+  })
 }
 
 function noSpecifierFor(names: readonly string[], { isOfPackage }: Route): string {

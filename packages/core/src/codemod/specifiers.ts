@@ -4,6 +4,9 @@ import { withoutExtension } from '../files/paths.js'
 
 /** A file's path with each ending that it could be imported by, first as the model has it. */
 export function endingsFor(file: string, model: string): string[] {
+  // `types.d.ts` is imported as the `types.js` that it describes.
+  const described = file.replace(/\.d\.([cm]?)ts$/, '.$1js')
+  if (described !== file) return endingsFor(described, model)
   if (!isScript(file) || isComponent(withoutExtension(file)))
     return [isScript(file) ? compiledName(file) : file, file]
   if (/\.[cm]?tsx?$/.test(model)) return [file]

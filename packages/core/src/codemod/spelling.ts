@@ -1,7 +1,7 @@
 import { extname } from 'node:path'
 import { memo } from '../base/memo.js'
 import { isFile } from '../files/disk.js'
-import { isScript } from '../files/languages.js'
+import { isDeclaration, isScript } from '../files/languages.js'
 import {
   contains,
   dirname,
@@ -93,7 +93,7 @@ export class Speller {
       return candidates.find(
         (each) =>
           !/.[#?%]/s.test(each) &&
-          this.resolve(each, importer) === file &&
+          this.resolve(each, importer, isDeclaration(file) ? 'types' : 'bundle') === file &&
           (!isTyped || this.#subpaths.keepsTypes(each, name, written)),
       )
     }

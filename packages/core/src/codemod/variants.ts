@@ -1,5 +1,6 @@
 import { basename } from 'node:path'
 import { memo } from '../base/memo.js'
+import { isScript } from '../files/languages.js'
 import { dirname, resolve, withoutExtension } from '../files/paths.js'
 import type { Listings } from '../resolve/listings.js'
 import { enclosingPackage, isInstalled } from '../resolve/packages.js'
@@ -14,6 +15,8 @@ export class Variants {
   readonly #listings: Listings
   /** By folder, the names without their extensions that have a variant. */
   readonly #replaced = new Map<string, Set<string>>()
+  /** By folder, those that several scripts have. */
+  readonly #shared = new Map<string, Set<string>>()
 
   constructor(resolver: Resolver, listings: Listings) {
     this.#listings = listings
@@ -26,6 +29,18 @@ export class Variants {
     const folder = dirname(file)
     const replaced = memo(this.#replaced, folder, () => this.#replacedBeside(file))
     return replaced.size > 0 && replaced.has(withoutExtension(basename(file)))
+  }
+
+  /** Whether a script shares its name with another, as `a.ts` and `a.js` do. Tools differ in which one `./a` means. */
+  hasNamesake(file: string): boolean {
+    const shared = memo(this.#shared, dirname(file), () => {
+      const names = [...this.#listings.filesIn(dirname(file)).keys()].filter(isScript)
+      const stems = new Set<string>()
+      return new Set(
+        names.map(withoutExtension).filter((stem) => stems.size === stems.add(stem).size),
+      )
+    })
+    return shared.size > 0 && shared.has(withoutExtension(basename(file)))
   }
 
   #replacedBeside(file: string): Set<string> {

@@ -116,7 +116,7 @@ export class Files {
   modulesOf(file: string, focus?: RegExp): SourceModule[] {
     const text = this.textOf(file) ?? ''
     if (!isComponent(file)) return [new SourceModule(file, text, undefined, focus)]
-    return scriptsOf(text).map(
+    return scriptsOf(text, file).map(
       ({ code, language }) => new SourceModule(file, code, language, focus),
     )
   }

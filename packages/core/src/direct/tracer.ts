@@ -1,6 +1,7 @@
 import { tryResolve, type Host, type ImportKind } from '../base/host.js'
 import { memo } from '../base/memo.js'
 import { memoTask, type Task } from '../base/task.js'
+import { isTypeScript } from '../files/languages.js'
 import { display, isAbsolute, slash } from '../files/paths.js'
 import { isInstalled } from '../resolve/packages.js'
 import { mayAssign } from '../syntax/bindings.js'
@@ -142,7 +143,7 @@ export class Tracer implements Surroundings {
       return `export default keeps the first value of ${local}, which may change`
     const isOffered = name === '*' || own !== undefined
     if (!isOffered && (yield* this.#offers(file, name, new Set())) === false)
-      return `${display(file)} does not export ${name}`
+      return `${display(file)} does not export ${name}${isTypeScript(file) ? '' : ', unless as a type'}`
     const { cycles } = this.#survey.settings
     return (cycles && (yield* cycleBelow(file, cycles, this, this.#survey))) ?? current
   }

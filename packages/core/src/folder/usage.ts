@@ -36,7 +36,7 @@ const specifiersIn = new FileCache((file, bytes): string[] => {
 })
 
 function parsedSpecifiers(file: string, text: string): string[] {
-  const scripts = isComponent(file) ? scriptsOf(text) : [{ code: text, language: undefined }]
+  const scripts = isComponent(file) ? scriptsOf(text, file) : [{ code: text, language: undefined }]
   const specifiers: string[] = []
   for (const { code, language } of scripts) {
     walk(parse(file, code, language).program, (node) => {

@@ -124,7 +124,7 @@ class Reader {
       const text = known ?? FolderModule.at(file)?.render() ?? readText(file).text
       const isMarkup = isComponent(file) || file.endsWith('.html')
       const scripts = isMarkup
-        ? scriptsOf(text)
+        ? scriptsOf(text, file)
         : [
             {
               code: text,

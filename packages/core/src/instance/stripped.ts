@@ -7,7 +7,7 @@ import { findInstanceImports } from './attributes.js'
 /** For a file that reached us without attributes, though its text on disk seems to have some. */
 export function refuseIfStripped(file: string, onDisk: string): void {
   for (const { code, language } of isComponent(file)
-    ? scriptsOf(onDisk)
+    ? scriptsOf(onDisk, file)
     : [{ code: onDisk, language: undefined }]) {
     const module = new SourceModule(file, code, language)
     const [first] = findInstanceImports(module)

@@ -91,7 +91,7 @@ export function* rewriteScripts(
 ): Task<RewrittenScript[]> {
   const { scriptsOf, shapeOf } = yield* codeOf('exports')
   const scripts: RewrittenScript[] = []
-  for (const script of scriptsOf(markup)) {
+  for (const script of scriptsOf(markup, file)) {
     const { code } = (yield* edit({ ...script, file, id: file }, rewrites, context)) ?? script
     const loaded = shapeOf(file, code, script.language).requests.filter(({ typeOnly }) => !typeOnly)
     scripts.push({ ...script, code, imports: loaded.map(({ specifier }) => specifier) })

@@ -92,7 +92,7 @@ function onlyDefault(): Shape {
 
 function shapeOfComponent(file: string, markup: string): Shape {
   const shape = onlyDefault()
-  for (const { code, language, attributes } of scriptsOf(markup)) {
+  for (const { code, language, attributes } of scriptsOf(markup, file)) {
     const { exports, requests } = shapeOf(file, code, language)
     shape.requests.push(...requests)
     // What the other kind of script exports belongs to each instance of the component.
