@@ -28,6 +28,7 @@ const LINE_WIDTH = 80
  * @param isFree Whether a module has no effects, so that others may load before it or after it.
  */
 export function changesTo({ text, scripts }: Source, isFree: (file: string) => boolean): Change[] {
+  if (!scripts.some((statements) => statements.some(({ moves }) => moves.length > 0))) return []
   const editor = new Editor(text, isFree)
   for (const statements of scripts)
     for (const run of betweenBareImports(statements)) editor.edit(run)

@@ -49,7 +49,8 @@ interface Importer {
   source: Source
   routes: Kind['routes']
   isClient: boolean
-  hasNotes: boolean
+  /** Worked out at the file's first import of a barrel. */
+  hasNotes?: boolean
 }
 
 /** An import of a barrel, as all importers of one kind write it. */
@@ -160,7 +161,6 @@ export class Reader {
       source,
       routes: this.#kindOf(file).routes,
       isClient: isClientModule(text),
-      hasNotes: NOTES.test(text),
     }
     for (const statements of source.scripts)
       for (const statement of statements)
@@ -205,12 +205,13 @@ export class Reader {
   }
 
   #plan(statement: Statement, importer: Importer): void {
-    const { source, routes, isClient, hasNotes } = importer
+    const { source, routes, isClient } = importer
     const { file, text } = source
     const specifier = statement.source.value
     const route = memo(routes, specifier, () => this.#routeOf(statement, file))
     if (route === undefined) return
     if (typeof route === 'string') return this.#leave(source, statement, route)
+    const hasNotes = (importer.hasNotes ??= NOTES.test(text))
     if (hasNotes && augments(text, specifier))
       return this.#leave(source, statement, 'this file augments it with declare module')
 

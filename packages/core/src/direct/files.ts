@@ -133,7 +133,7 @@ export class Files {
   /** The specifiers of a file's `require` or `import()` calls. This may name too many. */
   calledIn(file: string, callee: keyof typeof CALLS): string[] {
     const text = this.textOf(file) ?? ''
-    return text.includes(`${callee}(`)
+    return text.search(CALLS[callee]) !== -1
       ? Array.from(text.matchAll(CALLS[callee]), (call) => call[2]!)
       : []
   }

@@ -13,7 +13,8 @@ export const TEST_NAME = /[._-](?:test|spec)\.\w+$|\/__tests__\//i
 const SET_UP_NAME = /set-?up[^/]*$/i
 const TEST_CALL = /^[ \t]*(?:describe|it|test)(?:\.\w+)?\(/m
 const AUTOMOCK = /\bjest\s*\.(?:enableAutomock|autoMockOn)\(/
-const RELATIVE_KEY = /[{,]\s*['"]\.\.?\/[^'"\n]*['"]\s*:/
+/** As in `{ './db.js': stub }`. It starts at the dot, which a search finds faster than the brace. */
+const RELATIVE_KEY = /\.\/(?<=[{,]\s*['"]\.?\.\/)[^'"\n]*['"]\s*:/
 const MAY_BE_MOCKED = /(?:mock\w*\(|require\w*\(|\*\s*as\s+\w+\s+from)\s*['"]([^'"\n]+)/gi
 const SPY = /\b(?:spyOn|replaceProperty)\(\s*([\w$]+)\s*(?:,|as\b)/g
 const SPECIFIER = /^[\w@~#$./-]+$/
