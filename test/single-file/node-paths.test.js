@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest'
 import { esbuild, rolldown, rollup, viteSsr } from '../support/bundlers.js'
 import { program, REQUIRES, STRICT } from './node-support.js'
 
-const IMPORTS = `import fs from 'node:fs'; import path from 'node:path'; import url from 'node:url';`
+// Node 24 warns of `url.parse`.
+const IMPORTS = `import fs from 'node:fs'; import path from 'node:path'; import url from 'node:url'; process.noDeprecation = true;`
 const HOMES = ['node_modules/dep', 'own']
 
 /** Each names the file `lib/data/<n>.txt` from `lib/index.js`, where `<n>` is its place in the list. */
@@ -133,6 +134,29 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     },
   )
 
+  test('a folder is compared where the other path lies: inside, or beside the output', async () => {
+    const files = {
+      'node_modules/': '',
+      'public/a.txt': 'a',
+      'guard.cjs': `${REQUIRES} module.exports = (file) => [
+        file.startsWith(__dirname + path.sep),
+        file.toLowerCase().startsWith(__dirname.toLowerCase()),
+        file.substring(0, __dirname.length) === __dirname,
+        path.resolve(file).startsWith(path.join(__dirname, 'public')),
+        path.relative(__dirname, file),
+      ]`,
+      'main.js': `${IMPORTS} import guard from './guard.cjs'
+        const here = import.meta.dirname, name = process.argv[2] ?? 'a.txt'
+        const base = new URL('./public/', import.meta.url), page = new URL(name, base)
+        console.log(page.href.startsWith(base.href), url.fileURLToPath(page).startsWith(url.fileURLToPath(base)), fs.readFileSync(page, 'utf8'))
+        console.log(guard(path.join(here, 'public', name)), guard(path.resolve(name)))
+        const saved = path.join(here, 'saved.txt')
+        fs.writeFileSync(saved, '')
+        console.log(saved.startsWith(here), path.relative(here, saved))`,
+    }
+    await (await program(host, files)).expectSameOutput()
+  })
+
   test("`embed` settles a package's folder that one module exports to the others", async () => {
     const code = `import { here } from './shims.js'; export default fs.readFileSync(path.join(here, '../assets/a.txt'), 'utf8')`
     const files = filesFor('own', 'module', code, {
@@ -157,10 +181,15 @@ describe.each([viteSsr, rollup, rolldown, esbuild])('$name', (host) => {
     const code = `const name = process.argv[2] ?? 'a'
       const byTsc = Promise.resolve(\`\${\`./plugins/\${name}.js\`}\`).then((s) => require(s))
       const byBabel = ((specifier) => new Promise((r) => r(\`\${specifier}\`)).then((s) => require(s)))('./themes/' + name)
-      Promise.all([byTsc, byBabel]).then(console.log)`
+      function __rewriteRelativeImportExtension(name) { return name.replace(/ts$/, 'js') }
+      const rewritten = Promise.resolve(__rewriteRelativeImportExtension('./tools/' + name + '.ts')).then((s) => require(s))
+      const load = require('module').createRequire(__filename)
+      Promise.all([byTsc, byBabel, rewritten, (0, load)('./last.js')]).then(console.log)`
     const files = filesFor('own', 'commonjs', code, {
       'plugins/a.js': `module.exports = 'plugin'`,
       'themes/a.js': `module.exports = 'theme'`,
+      'tools/a.js': `module.exports = 'tool'`,
+      'last.js': `module.exports = 'last'`,
     })
     await (await program(host, files, STRICT)).expectSameOutput()
   })

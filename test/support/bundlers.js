@@ -221,7 +221,7 @@ function viteBuild(name, ssr) {
       ssr,
       ssrEmitAssets: true,
       // For Vite 7 and earlier, which otherwise take CommonJS only from packages.
-      commonjsOptions: { include: [/node_modules/, /\.cjs/] },
+      commonjsOptions: { include: [/node_modules/, /\.cjs/, /[\\/]own[\\/]/] },
       lib: !ssr && { entry: input, formats: [format], name: 'bundle' },
       rollupOptions: { input, external: [/^node:/, ...external], output },
       sourcemap,

@@ -21,6 +21,8 @@ export type Mark = { place?: Place } & (
     }
   /** A path that may lead to files. It stands as `mark || code`, and becomes `0` where none goes in. */
   | ({ kind: 'path'; written: string } & PathRequest)
+  /** It stands as `mark(other) || code`, and gives a folder's place inside where that other path is inside. */
+  | { kind: 'start'; path: string; form: 'path' | 'href' }
   /** Loads a module from its own file. Without one, it is Node's `require` itself. */
   | ({
       kind: 'require'

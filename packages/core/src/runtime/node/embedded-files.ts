@@ -276,6 +276,7 @@ export default function embeddedFiles(require: NodeJS.Require, id: string, table
 
   return {
     path: handOut,
+    holds: (given: unknown): boolean => inside(given) !== undefined,
     href: (relative: string): string => url.pathToFileURL(handOut(relative)).href,
     /** A module's `import.meta`, for code that looks for files from there. */
     meta: (relative: string) => metaOf(require, handOut(relative)),

@@ -8,7 +8,7 @@ import threadCode from '../../runtime/node/thread-code.js?minified'
 import { quote } from '../../syntax/codegen.js'
 import { entryIdsOf, externalsOf } from '../lazy/graph.js'
 import type { InstallCheck, Loading, Mark, OwnPlace } from '../marks.js'
-import { NodeFiles } from '../node/files.js'
+import { FILES, NodeFiles } from '../node/files.js'
 import { seeksManifest } from '../node/passed-places.js'
 import { notEmbeddable, OR_LEAVE } from '../problems.js'
 import { UNKNOWN } from '../source/locations.js'
@@ -32,6 +32,7 @@ type NodeMark = Extract<
       | 'meta'
       | 'module'
       | 'program'
+      | 'start'
   }
 >
 
@@ -85,6 +86,9 @@ export class NodeMarks {
         return this.files ? this.#moduleOfOutput() : '0'
       case 'program':
         return this.#program(mark, place!)
+      case 'start':
+        // Whether the script has files inside is only known once all marks are replaced.
+        return `(other=>typeof ${FILES}=="object"&&${FILES}.holds(other)&&${FILES}.${mark.form}(${quote(mark.path)}))`
       case 'main':
         return this.#isEntry(mark.module) ? this.#isOutputMain() : 'false'
     }

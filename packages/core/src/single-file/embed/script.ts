@@ -207,6 +207,7 @@ export class ScriptEmbedder {
       case 'meta':
       case 'module':
       case 'program':
+      case 'start':
         return node.expressionFor(mark, place)
       case 'built':
         return this.#builtUrl(builtUrl(mark.fileName), place)

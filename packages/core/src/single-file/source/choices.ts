@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { attempt, ModweaveError } from '../../base/errors.js'
 import type { ImportKind } from '../../base/host.js'
-import { isScript } from '../../files/languages.js'
+import { compiledName, isScript } from '../../files/languages.js'
 import {
   contains,
   dirname,
@@ -74,7 +74,11 @@ export function choicesFor(
 
   function meantBy(text: string): Choices['modules'] {
     if (!text.includes(UNKNOWN)) return named(text)
-    if (isRelative(text)) return filesFor(resolve(here, text), here)
+    if (isRelative(text)) {
+      const found = filesFor(resolve(here, text), here)
+      const isCompiled = found.length === 0 && argument !== written
+      return isCompiled ? filesFor(resolve(here, compiledName(text)), here) : found
+    }
     const [name, subpath] = splitPackageName(text)
     const isKnown = !name.startsWith(UNKNOWN) && !subpath.includes(UNKNOWN)
     return (isKnown ? dependenciesOf(home) : [])

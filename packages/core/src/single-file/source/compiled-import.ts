@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { isMember } from '../../syntax/parse.js'
 import type { Scopes } from '../../syntax/scopes.js'
+import { calleeOf } from './callees.js'
 
 /**
  * The specifier of the `import()` that a `require` was compiled from, or else its argument as it is.
@@ -12,7 +13,15 @@ export function beforeCompiling(node: Node, scopes: Scopes): Node {
     node.type === 'TemplateLiteral' &&
     node.expressions.length === 1 &&
     node.quasis.every(({ value }) => value.raw === '')
-  const given = isWrapped ? node.expressions[0] : argumentFor(node, scopes)
+  // With `rewriteRelativeImportExtensions`, tsc puts a helper around the name.
+  const isRewritten =
+    node.type === 'CallExpression' &&
+    calleeOf(node.callee, scopes).name === '__rewriteRelativeImportExtension'
+  const given = isWrapped
+    ? node.expressions[0]
+    : isRewritten
+      ? node.arguments[0]
+      : argumentFor(node, scopes)
   return given ? beforeCompiling(given, scopes) : node
 }
 

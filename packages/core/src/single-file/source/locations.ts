@@ -148,6 +148,10 @@ export class Locations {
       const from = this.startOfRequire(node)
       return from !== undefined && dirname(`${from.path}x`) === dirname(this.#module.file)
     }
+    const bare = withoutTypes(wrapped)
+    // Compilers write `(0, require)('./a')` to call it without a `this`.
+    if (bare.type === 'SequenceExpression' && bare.expressions.length === 2)
+      return bare.expressions[0]!.type === 'Literal' && this.isRequire(bare.expressions[1]!)
     const node = this.valueOf(wrapped)
     if (node.type !== 'ConditionalExpression') return isItself(node)
     return [node.consequent, node.alternate]
@@ -201,23 +205,28 @@ export class Locations {
 
   /** Only for a location that is known in full. */
   of(node: Node | null | undefined): Location | undefined {
-    if (!node) return undefined
-    if (!this.#known.has(node)) this.#known.set(node, this.#evaluate(withoutTypes(node)))
-    return this.#known.get(node)
+    // From the inside, since recursion would overflow on a long chain of operators.
+    const unknown: Node[] = []
+    for (let each = node; each && !this.#known.has(each); each = partOf(withoutTypes(each)))
+      unknown.push(each)
+    for (const each of unknown.reverse()) this.#known.set(each, this.#evaluate(withoutTypes(each)))
+    return node ? this.#known.get(node) : undefined
   }
 
   /** As `of`, with `UNKNOWN` for each part that is computed. */
   patternOf(wrapped: Node): Location | undefined {
-    const node = withoutTypes(wrapped)
-    const known = this.of(node)
-    if (known) return known
-    if (node.type === 'Identifier') {
-      const only = this.scopes.bindingOf(node)?.only
-      return this.#through(only?.property ? undefined : only, (value) => this.patternOf(value))
-    }
-    const part = partOf(node)
-    const start = part && this.patternOf(part)
-    return start && extend(node, part, start, this)
+    const steps: [node: Node, part: Node][] = []
+    let node = withoutTypes(wrapped)
+    for (let part; !this.of(node) && (part = partOf(node)); node = withoutTypes(part))
+      steps.push([node, part])
+    const only = node.type === 'Identifier' ? this.scopes.bindingOf(node)?.only : undefined
+    const start =
+      this.of(node) ??
+      this.#through(only?.property ? undefined : only, (value) => this.patternOf(value))
+    return steps.reduceRight(
+      (inner, [each, part]) => inner && extend(each, part, inner, this),
+      start,
+    )
   }
 
   #evaluate(node: Node): Location | undefined {

@@ -85,8 +85,12 @@ export class Marker {
     else this.module.replaceExpression(node, code)
   }
 
-  /** Writes `mark || node`, so that the node counts where the mark becomes `0`. */
-  prefer(node: Node, value: Mark, at = node): void {
+  /**
+   * Writes `mark || node`, so that the node counts where the mark becomes `0`.
+   *
+   * @param argument For a mark that becomes a function: the code to call it with.
+   */
+  prefer(node: Node, value: Mark, at = node, argument?: string): void {
     const { edits } = this.module
     const isInner = node.end < (this.#wrapped.get(node.start) ?? -1)
     if (!isInner) this.#wrapped.set(node.start, node.end)
@@ -94,7 +98,8 @@ export class Marker {
     const start = this.#keyBefore(node) || (startsStatement ? 'void 0, ' : '')
     // Rollup drops a parenthesis between the specifier of an `import()` and its options.
     const isBare = this.locations.scopes.parentOf(node)?.type === 'ImportExpression'
-    const opening = `${start}${isBare ? '' : '('}${this.codeOf(value, at)} || (`
+    const code = this.codeOf(value, at) + (argument === undefined ? '' : `(${argument})`)
+    const opening = `${start}${isBare ? '' : '('}${code} || (`
     if (isInner) edits.appendRight(node.start, opening)
     else edits.prependRight(node.start, opening)
     edits.appendLeft(node.end, isBare ? ')' : '))')

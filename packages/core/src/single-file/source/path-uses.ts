@@ -14,7 +14,7 @@ const WRITES =
 /** These write to their second argument. */
 const WRITES_SECOND = /^(?:rename|move|copy|copyFile|cp|link|symlink)(?:Sync)?$/
 
-const COMPARES = /^(?:relative|startsWith|indexOf|includes|replace(?:All)?)$/
+export const COMPARES = /^(?:relative|startsWith|indexOf|includes|replace(?:All)?)$/
 const RESHAPES = /^(?:replace(?:All)?|split|slice|substr(?:ing)?|trim|toString|normalize)$/
 const TESTS = /^(?:length|includes|indexOf|lastIndexOf|startsWith|endsWith|some|every)$/
 
@@ -63,33 +63,17 @@ export function findPathUses(
   })
 }
 
-/**
- * The other path, where a folder is only held against one: `file` in `file.startsWith(folder)`,
- * `relative(folder, file)` and `file.slice(folder.length)`.
- */
-export function comparedWith({ outer, call }: PathUse, { scopes }: Locations): Node | undefined {
-  const isLength = isMember(scopes.parentOf(outer)!, 'length', () => true)
-  const taker = isLength
-    ? [...scopes.selfAndParents(outer)].slice(2, 4).find(({ type }) => type === 'CallExpression')
-    : COMPARES.test(call?.name ?? '') && call!.node
-  if (!taker || taker.type !== 'CallExpression') return undefined
-  if (call?.name === 'relative') return taker.arguments[1]
-  return taker.callee.type === 'MemberExpression' ? taker.callee.object : undefined
-}
-
 /** Of `node:fs`, or of a package such as `fs-extra` and `graceful-fs`. */
 export function isFromFs(callee: Callee | undefined): boolean {
   return /(?:^|[-/])fs(?:$|[-/])/.test(callee?.from ?? '')
 }
 
-/** `mark || code`, from an earlier pass. */
+/** `mark || code` or `mark(other) || code`, from an earlier pass. */
 export function isMarked(node: Node): boolean {
-  const left = node.type === 'LogicalExpression' ? node.left : undefined
-  return (
-    left?.type === 'CallExpression' &&
-    left.callee.type === 'Identifier' &&
-    left.callee.name === MARK
-  )
+  let callee = node.type === 'LogicalExpression' ? node.left : undefined
+  if (callee?.type !== 'CallExpression') return false
+  while (callee.type === 'CallExpression') callee = callee.callee
+  return callee.type === 'Identifier' && callee.name === MARK
 }
 
 /** Not the name in `a.name`, `{ name: 1 }`, `const name` or `name = 1`. */

@@ -8,18 +8,16 @@ import { isInstalled } from '../../resolve/packages.js'
 import { quote } from '../../syntax/codegen.js'
 import { withoutTypes } from '../../syntax/parse.js'
 import { HELPERS } from '../embed/helpers.js'
-import type { Mark } from '../marks.js'
 import { mayName, requestOf } from '../node/select.js'
 import { ASSET_EXTENSIONS } from '../syntax.js'
+import { markCompared, type MarkedUse } from './comparisons.js'
 import { UNKNOWN } from './locations.js'
 import type { Marker } from './marker.js'
 import { markOwnPlace } from './own-place.js'
-import { comparedWith, isFromFs, type PathUse } from './path-uses.js'
+import { isFromFs, type PathUse } from './path-uses.js'
 import { markResolveIn } from './resolves.js'
 import { fileAt } from './urls.js'
 import { reportAbsentFolder, reportWritten } from './writes.js'
-
-type PathMark = Mark & { kind: 'path' }
 
 /** Marks the paths and URLs that a module makes from its own location. */
 export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void> {
@@ -36,7 +34,7 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
       )
       .map(({ whole }) => whole.path),
   )
-  const marked = new Map<string, { use: PathUse; mark: PathMark }>()
+  const marked: MarkedUse[] = []
   const inspected: PathUse[] = []
   for (const use of uses) {
     const { node, location, whole, call } = use
@@ -77,43 +75,23 @@ export function* markPaths(marker: Marker, uses: readonly PathUse[]): Task<void>
     } else if (!use.isInVariable && !use.isInspected && !isLeftToBundler(marker, use)) {
       const request = requestOf(use, module.file, context.root)
       if (request) {
-        const mark: PathMark = {
+        const mark: MarkedUse['mark'] = {
           kind: 'path',
           ...request,
           isExported: isExported(use.outer, marker) || undefined,
           written: module.excerpt(use.outer),
         }
         marker.prefer(node, mark, use.outer)
-        marked.set(location.form + location.path, { use, mark })
+        marked.push({ use, mark })
       } else if (whole.path === module.file) {
         markOwnPlace(marker, use)
       }
     } else {
       if (!context.host.isForBrowser) markResolveIn(marker, use)
-      if (use.isInspected && (!isOwnPlace || isComputed || isStartOfOther(use, marker)))
-        inspected.push(use)
+      if (use.isInspected) inspected.push(use)
     }
   }
-  // In `relative(folder, file)`, the folder must be the one that the file was found in.
-  for (const use of inspected) {
-    const { path, form } = use.location
-    const isBelow = ({ location }: PathUse): boolean =>
-      location.form === form && contains(resolve(path), location.path)
-    const twin =
-      marked.get(form + path) ??
-      (isStartOfOther(use, marker) && [...marked.values()].find((each) => isBelow(each.use)))
-    if (!twin) continue
-    const fromRoot = (marker.fromRoot(resolve(path)) || '.') + (path.endsWith('/') ? '/' : '')
-    marker.prefer(use.node, { ...twin.mark, path: fromRoot }, twin.use.outer)
-  }
-}
-
-/** Whether a folder is compared with a path that may be inside. The module's own is not, nor one of the process. */
-function isStartOfOther(use: PathUse, { locations, module }: Marker): boolean {
-  const other = comparedWith(use, locations)
-  if (!other || module.textOf(locations.valueOf(other)).startsWith('process.')) return false
-  const known = locations.of(other)
-  return !known || !contains(resolve(known.path), module.file)
+  for (const use of inspected) markCompared(marker, use, marked)
 }
 
 function isExported(value: Node, { locations: { scopes } }: Marker): boolean {
