@@ -35,7 +35,7 @@ const app = scratch([
 cpSync(join(REPOSITORY, 'playground/single-page/src/dots.ttf'), join(app, 'dots.ttf'))
 symlinkSync(join(REPOSITORY, 'node_modules'), join(app, 'node_modules'))
 
-async function comparePages(label, root, settings = {}, ...args) {
+async function comparePages(label, root, ...args) {
   const sizes = []
   const [ours, peer, floor] = ['modweave', 'peer', 'floor'].map((which, side) => () => {
     const run = node(root, join(import.meta.dirname, '../page.js'), which, ...args)
@@ -49,9 +49,8 @@ async function comparePages(label, root, settings = {}, ...args) {
     peer,
     limit: 1.15,
     more,
-    ...settings,
   })
-  await compare(`${label}, to the floor`, { ours, peer: floor, limit: 1.15, ...settings })
+  await compare(`${label}, to the floor`, { ours, peer: floor, limit: 1.15 })
 }
 
 function pageWith(main) {
@@ -63,13 +62,12 @@ function pageWith(main) {
   return root
 }
 
-await comparePages('React app', app, {}, 'react')
+await comparePages('React app', app, 'react')
 await comparePages(
   'mermaid',
   pageWith(
     `import mermaid from 'mermaid'; mermaid.render('a', 'graph TD; a-->b').then(console.log)`,
   ),
-  { pairs: 3 },
 )
 // The peer has its workers inside only with `&inline`.
 const WORKERS = ['editor/editor', 'language/json/json', 'language/typescript/ts']
@@ -79,7 +77,6 @@ await comparePages(
     ${WORKERS.map((name, at) => `import Worker${at} from 'monaco-editor/${name}.worker.js?worker&inline'`).join('\n')}
     self.MonacoEnvironment = { getWorker: (_, label) => new ({ json: Worker1, typescript: Worker2 }[label] ?? Worker0)() }
     monaco.editor.create(document.body, { language: 'typescript' })`),
-  { pairs: 2 },
 )
 
 // Programs for Node, whose packages find files at run time.

@@ -74,12 +74,11 @@ export function* rewriteModule(
   const inSource = isAsOnDisk ? [] : yield* problemsInSource(file, rewrites, context)
   for (const warning of warnings) context.host.warn(counterpartOf(warning, inSource))
   if (isError) throw counterpartOf(outcome, inSource)
-  const result = outcome?.code ?? code
-  if (
-    pass === 'source' &&
-    rewrites.some(({ runsOnce, syntax }) => !runsOnce && syntax.test(result))
-  )
-    codes.set(id, result)
+  // Text that is unchanged has matched once, and is not searched again: it may have many megabytes.
+  const comesAgain = (edited: string): boolean =>
+    rewrites.some(({ runsOnce, syntax }) => !runsOnce && syntax.test(edited))
+  if (pass === 'source' && (!outcome || comesAgain(outcome.code)))
+    codes.set(id, outcome?.code ?? code)
   return outcome
 }
 
