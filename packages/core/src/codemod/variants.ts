@@ -35,10 +35,8 @@ export class Variants {
   hasNamesake(file: string): boolean {
     const shared = memo(this.#shared, dirname(file), () => {
       const names = [...this.#listings.filesIn(dirname(file)).keys()].filter(isScript)
-      const stems = new Set<string>()
-      return new Set(
-        names.map(withoutExtension).filter((stem) => stems.size === stems.add(stem).size),
-      )
+      const stems = names.map(withoutExtension).sort()
+      return new Set(stems.filter((stem, at) => stem === stems[at + 1]))
     })
     return shared.size > 0 && shared.has(withoutExtension(basename(file)))
   }

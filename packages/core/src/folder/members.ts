@@ -1,5 +1,5 @@
 import { isDeclaration, isSource } from '../files/languages.js'
-import { relative } from '../files/paths.js'
+import { relative, withoutExtension } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
 import { startsWithIgnore } from '../syntax/exports/read.js'
 
@@ -48,7 +48,7 @@ export function listMembers(start: string, settings: MemberSettings = {}): Membe
   const ignored: string[] = []
   function add(file: string, steps: string[], name?: string): void {
     if (isIgnored(file)) ignored.push(file)
-    else members.push({ file, steps: name ? [...steps, name.replace(/\.\w+$/, '')] : steps })
+    else members.push({ file, steps: name ? [...steps, withoutExtension(name)] : steps })
   }
 
   const folders = scan<string[]>(start, [], (entries, steps, folder) => {

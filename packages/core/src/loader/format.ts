@@ -46,8 +46,7 @@ export function formatOf(module: SourceModule, prefersModule: boolean): Format {
   const given = uses.filter(({ node }) => !tested.includes(node.name))
   const setsExports = given.some(
     ({ node, parent }) =>
-      node.name === 'exports' ||
-      (node.name === 'module' && isMember(parent, 'exports', () => true)),
+      node.name === 'exports' || (node.name === 'module' && isMember(parent, 'exports')),
   )
   if (setsExports && !awaits && !program.body.some(exportsSomething))
     return { kind: 'mixed', provided: [] }

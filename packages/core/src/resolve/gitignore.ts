@@ -7,22 +7,27 @@ import { decode } from '../files/text.js'
 
 export const ignore = lazy<() => Ignore>('ignore')
 
+/** The folders above one, nearest first, up to the top of its repository. Outside a repository there are none. */
+export function parentsInRepository(folder: string): string[] {
+  const folders = [...selfAndParents(folder)]
+  const top = folders.findIndex((each) => stat(child(each, '.git')))
+  return folders.slice(1, top + 1)
+}
+
 /** Tells what Git ignores below a folder. It remembers what it reads, so it is good for one run. */
 export class GitIgnore {
   readonly #folder: string
-  /** From the folder's repository down to it. Without one, only the folder. */
+  /** The folders above it whose rules count. */
   readonly #above: string[]
   readonly #rules = new Map<string, Ignore | undefined>()
   readonly #ignored = new Map<string, string | undefined>()
 
   constructor(folder: string) {
     this.#folder = folder
-    const folders = [...selfAndParents(folder)]
-    const top = folders.findIndex((each) => stat(child(each, '.git')))
     // A repository that ignores the whole folder says nothing about its files.
-    this.#above = folders
-      .slice(1, top + 1)
-      .filter((each) => !this.#rulesIn(each)?.ignores(`${relative(each, folder)}/`))
+    this.#above = parentsInRepository(folder).filter(
+      (each) => !this.#rulesIn(each)?.ignores(`${relative(each, folder)}/`),
+    )
   }
 
   /** The ignored file or folder that a path below the folder is, or lies in. */

@@ -1,8 +1,8 @@
-import { isFile, readBytes, realPath, stat } from '../files/disk.js'
+import { isFile, readBytes, realPath } from '../files/disk.js'
 import { isDeclaration, isSource } from '../files/languages.js'
 import { child, contains, relative, selfAndParents } from '../files/paths.js'
 import { scan, type Entry } from '../files/scan.js'
-import { ignore } from './gitignore.js'
+import { ignore, parentsInRepository } from './gitignore.js'
 import { outputFolderOf } from './tsconfig.js'
 
 type Skips = readonly ((folder: string) => boolean)[]
@@ -63,10 +63,7 @@ function ignoredBy(folder: string): Skips[number] {
 
 /** The rules of each `.gitignore` above a folder in its repository, unless they leave out that very folder. */
 function ignoredFromAbove(folder: string): Skips {
-  const folders = [...selfAndParents(folder)]
-  const top = folders.findIndex((each) => stat(child(each, '.git')))
-  return folders
-    .slice(1, top + 1)
+  return parentsInRepository(folder)
     .filter((each) => isFile(child(each, '.gitignore')))
     .map(ignoredBy)
     .filter((ignores) => !ignores(folder))

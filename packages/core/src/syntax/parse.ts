@@ -103,7 +103,11 @@ export function withoutTypes(node: Node): Node {
 }
 
 /** Whether the node is `<object>.<name>`. */
-export function isMember(node: Node, name: string, isObject: (object: Node) => boolean): boolean {
+export function isMember(
+  node: Node,
+  name: string,
+  isObject: (object: Node) => boolean = () => true,
+): boolean {
   const member = withoutTypes(node)
   return (
     member.type === 'MemberExpression' &&

@@ -78,9 +78,8 @@ export class NodeFiles {
   get ignoredFiles(): string[] {
     const { root } = this.#site
     const ignored = ignoredAmong(this.#assets.names, this.#graph.modules.keys(), root)
-    return ignored
-      .filter((file) => !this.#wanted.includes(file))
-      .map((file) => relative(root, file))
+    const wanted = new Set(this.#wanted)
+    return ignored.filter((file) => !wanted.has(file)).map((file) => relative(root, file))
   }
 
   get hasScripts(): boolean {

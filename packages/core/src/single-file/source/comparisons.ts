@@ -46,11 +46,8 @@ function comparedWith(folder: Node, locations: Locations): Node | undefined {
   const { scopes } = locations
   let value = folder
   let parent = scopes.parentOf(value)!
-  const isLength = isMember(parent, 'length', () => true)
-  if (
-    isLength ||
-    ['toLowerCase', 'toUpperCase'].some((name) => isMember(parent, name, () => true))
-  ) {
+  const isLength = isMember(parent, 'length')
+  if (isLength || ['toLowerCase', 'toUpperCase'].some((name) => isMember(parent, name))) {
     value = isLength ? parent : scopes.parentOf(parent)!
     parent = scopes.parentOf(value)!
     if (isLength && parent.type === 'BinaryExpression' && /^[-+]$/.test(parent.operator))

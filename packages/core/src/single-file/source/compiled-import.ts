@@ -43,7 +43,7 @@ function argumentFor(node: Node, scopes: Scopes): Node | undefined {
   const call = owner && !scopes.isEverAssigned(node) ? scopes.parentOf(owner) : undefined
   if (call?.type !== 'CallExpression') return undefined
   if (call.callee === owner) return call.arguments[0]
-  const isThen = call.arguments[0] === owner && isMember(call.callee, 'then', () => true)
+  const isThen = call.arguments[0] === owner && isMember(call.callee, 'then')
   return isThen && call.callee.type === 'MemberExpression'
     ? valueOfPromise(call.callee.object)
     : undefined

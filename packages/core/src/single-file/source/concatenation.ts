@@ -10,9 +10,7 @@ export function concatenatedBy(node: Node): Node[] | undefined {
   if (node.type === 'BinaryExpression')
     return node.operator === '+' ? [node.left, node.right] : undefined
   if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return undefined
-  return isMember(node.callee, 'concat', () => true)
-    ? [node.callee.object, ...node.arguments]
-    : undefined
+  return isMember(node.callee, 'concat') ? [node.callee.object, ...node.arguments] : undefined
 }
 
 /** The expression that a concatenation or a template starts with, and the scheme before that, if any. */

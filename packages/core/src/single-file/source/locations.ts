@@ -194,7 +194,7 @@ export class Locations {
       for (const each of operands) text += this.textOf(each)
       return text
     }
-    if (isMember(node, 'sep', () => true)) return '/'
+    if (isMember(node, 'sep')) return '/'
     const only = this.scopes.constantOf(node)
     return (
       stringOf(node) ??

@@ -68,9 +68,9 @@ export class Marker {
 
   /** In `mark().a()`, the mark's `@__PURE__` would speak for the outer call, so it gets parentheses there. */
   replaceByCall(node: Node, code: string): void {
-    const parent = [...this.locations.scopes.selfAndParents(node)].find(
-      ({ type }, at) => at > 0 && type !== 'TSNonNullExpression',
-    )!
+    const { scopes } = this.locations
+    let parent = scopes.parentOf(node)!
+    while (parent.type === 'TSNonNullExpression') parent = scopes.parentOf(parent)!
     const head = 'callee' in parent ? parent.callee : 'object' in parent ? parent.object : undefined
     if (head && withoutTypes(head) === node && code.startsWith('/*'))
       return this.replaceExpression(node, code)

@@ -36,7 +36,7 @@ export function partOf(node: Node): Node | undefined {
     case 'ChainExpression':
       return node.expression
     case 'CallExpression':
-      return isMember(node.callee, 'parse', () => true) ? node.arguments.at(-1) : node.arguments[0]
+      return isMember(node.callee, 'parse') ? node.arguments.at(-1) : node.arguments[0]
     case 'NewExpression':
       return node.arguments.at(-1)
     default:

@@ -189,7 +189,7 @@ function useOf(
   for (;;) {
     const part = choiceAround(outer, location, locations)
     const next = scopes.parentOf(part)!
-    const around = isMember(next, 'concat', () => true) ? scopes.parentOf(next)! : next
+    const around = isMember(next, 'concat') ? scopes.parentOf(next)! : next
     const extended = extend(around, part, whole, locations)
     if (!extended) break
     isChoice ||= part !== outer

@@ -45,8 +45,8 @@ class Requires {
     const { locations, module } = this.#marker
     // Most calls are of no interest, and this is the cheapest way to tell.
     if (node.type === 'CallExpression' && node.callee.type === 'MemberExpression') {
-      if (isMember(node.callee, 'require', () => true)) return this.#method(node)
-      if (!isMember(node.callee, 'createRequire', () => true)) return
+      if (isMember(node.callee, 'require')) return this.#method(node)
+      if (!isMember(node.callee, 'createRequire')) return
     }
     if (
       this.#marker.isHandled(node) ||
@@ -87,7 +87,7 @@ class Requires {
     if (this.#forgetsModule(parent))
       this.#marker.report(parent, staysLoaded(module.excerpt(locations.scopes.parentOf(parent)!)))
     // Rollup's CommonJS plugin would leave a function without these.
-    if (['cache', 'extensions', 'main'].some((name) => isMember(parent, name, () => true)))
+    if (['cache', 'extensions', 'main'].some((name) => isMember(parent, name)))
       return this.#marker.prefer(node, { ...REAL, isLookedAt: true })
     // `require = createRequire(__filename)` changes nothing, and a bundler's `require` cannot be set.
     if (parent.type === 'AssignmentExpression' && locations.isRequire(parent.right)) {
