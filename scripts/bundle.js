@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join, relative, resolve, sep } from 'node:path'
 import { build } from 'rolldown'
+import { builtins } from './builtins.js'
 import { minified } from './minified.js'
 
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
@@ -82,7 +83,7 @@ const optionsFor = (inputs, codeSplitting) => ({
     (id !== 'picomatch' && installed.some((each) => `${id}/`.startsWith(`${each}/`))),
   // No module here does anything on import, so a chunk holds only those that it uses.
   treeshake: { moduleSideEffects: false },
-  plugins: [minified, lazyPicomatch],
+  plugins: [minified, lazyPicomatch, builtins],
   output: {
     dir: 'dist',
     chunkFileNames: 'chunks/[name].js',

@@ -76,19 +76,25 @@ test('on rollup, a glob survives a compiler that removes import.meta', async () 
   expect(await valueOf(rollup, files, { plugins })).toBe('m/a.js')
 })
 
-test("each filter on a module's text is in the syntax of Rust's regex crate, without which Rolldown builds several times slower", async () => {
+test("each filter is in the syntax of Rust's regex crate, without which Rolldown builds several times slower", async () => {
+  const patternsIn = (filter) =>
+    filter instanceof RegExp ? [filter] : Object.values(filter ?? {}).flatMap(patternsIn)
   const patterns = []
   const spy = {
     name: 'spy',
-    buildStart: ({ plugins }) =>
-      void patterns.push(...plugins.flatMap((each) => each.transform?.filter?.code ?? [])),
+    // With this hook, modweave checks what other plugins load.
+    load() {},
+    buildStart({ plugins }) {
+      for (const { resolveId, load, transform } of plugins)
+        patterns.push(...patternsIn([resolveId?.filter, load?.filter, transform?.filter]))
+    },
   }
   const options = { singleFile: true, direct: true }
   await run(rolldown, { 'main.js': 'export default 1' }, { options, plugins: { rolldown: [spy] } })
-  expect(patterns.length).toBeGreaterThan(2)
+  expect(patterns.length).toBeGreaterThan(12)
   for (const { source } of patterns) {
-    const bare = source.replaceAll(/\\[^1-9]/g, '')
-    // A lookaround, a backreference, and a `[` in a class.
-    expect(bare).not.toMatch(/\(\?<?[=!]|\\[1-9]|\[[^\]]*\[/)
+    const bare = source.replaceAll(/\\\D/g, '')
+    // A lookaround, a backreference, `\0`, and a `[` in a class.
+    expect(bare, source).not.toMatch(/\(\?<?[=!]|\\\d|\[[^\]]*\[/)
   }
 })

@@ -12,6 +12,7 @@ export {
   type Watched,
 } from './base/host.js'
 export { memo } from './base/memo.js'
+export { anyOf } from './base/patterns.js'
 export { runAsync, type Task } from './base/task.js'
 export { isAtLeast, unsupportedVersion } from './base/version.js'
 export { isFile, isPlainFile, readBytes, realPath, stat } from './files/disk.js'

@@ -1,8 +1,8 @@
 // The plugin for the bundlers that have Rollup's hooks. It is not a public interface.
-export { createRolldownPlugin, createRollupPlugin, createVitePlugin } from 'unplugin'
+export { createRollupPlugin, createVitePlugin } from 'unplugin'
 export { Watcher } from './files/watcher.js'
 export { BuildWatcher } from './hooks/build-watcher.js'
-export { copyLoader, realSources } from './hooks/copies.js'
+export { copyLoader } from './hooks/copies.js'
 export { withFilters } from './hooks/filters.js'
 export { createHookHost, type HookContext } from './hooks/host.js'
 export { LAZY_BY_LINKER, NATIVELY_LAZY } from './hooks/one-chunk.js'

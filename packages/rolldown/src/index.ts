@@ -8,7 +8,7 @@ import {
   unsupportedVersion,
   type Host,
 } from '#core/adapter'
-import { createRolldownPlugin, NATIVELY_LAZY, pluginsPerBuild, type Quirks } from '#core/hooks'
+import { NATIVELY_LAZY, pluginsPerBuild, type Quirks } from '#core/hooks'
 import { runningRolldown } from './running.js'
 
 const OLDEST = '1.0'
@@ -40,7 +40,8 @@ export default function modweave(options?: Options): Plugin {
           singleFile: singleFile(given, runningRolldown(version)),
         }
         const { input, plugins } = await pluginsFor(given, quirks)
-        return { ...input, plugins: [createRolldownPlugin(() => plugins)(), input.plugins] }
+        // All that unplugin's wrapper would add is a `buildStart` to each, and those calls take time.
+        return { ...input, plugins: [plugins as Plugin[], input.plugins] }
       },
     },
   }

@@ -1,6 +1,6 @@
 import type { Environment, Plugin, Rolldown } from 'vite'
 import type { Options } from '#core'
-import { dirname, readBytes } from '#core/adapter'
+import { anyOf, dirname, readBytes } from '#core/adapter'
 import { Scanner } from './scanner.js'
 import { usesRolldown } from './version.js'
 
@@ -49,8 +49,6 @@ type EsbuildPlugin = NonNullable<
 >[number]
 
 function forEsbuild(scanner: Scanner): EsbuildPlugin {
-  const anyOf = (patterns: RegExp[]): RegExp =>
-    new RegExp(patterns.map(({ source }) => source).join('|'))
   return {
     name: 'modweave',
     setup(build) {

@@ -57,7 +57,7 @@ function createPlugins(options: Options, vitePlugins = new VitePlugins()): Plugi
     ].map(withFilters),
     ...[
       createVitePlugin(() => [
-        ...virtualModuleHooks(options, sessions),
+        virtualModuleHooks(options, sessions),
         ...rewriteHooks(options, sessions),
       ])(),
     ].flat(),

@@ -1,7 +1,7 @@
 import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { COPY, isInstalled, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
-import { copyLoader, createVitePlugin, forIdsLoadedBy, realSources, stageHooks } from '#core/hooks'
+import { copyLoader, createVitePlugin, forIdsLoadedBy, stageHooks } from '#core/hooks'
 import { copiedComponents } from './components.js'
 import type { VitePlugins } from './own-plugins.js'
 import { findInPackage, isBare, isExcluded } from './resolve.js'
@@ -69,7 +69,7 @@ export function instances(
         )
         .filter(isOther)
         .some(({ transform }) => typeof transform === 'object' && transform.order === 'pre')
-      const checks = stageHooks('loaded', options, sessions, 'pre')
+      const checks = [stageHooks('loaded', options, sessions, 'pre')]
       return toVite(() =>
         isTransformedEarlier ? checks : forIdsLoadedBy(plugins.filter(isOther), checks),
       )
@@ -78,7 +78,7 @@ export function instances(
   return [
     attributeCheck,
     ...toVite(copyLoader).map((loader): Plugin => ({ ...loader, apply: 'build' })),
-    ...toVite(() => [realSources(), ...stageHooks('final', options, sessions)]),
+    ...toVite(() => stageHooks('final', options, sessions)),
     ...toVite(() => stageHooks('served', options, sessions)).map((plugin): Plugin => ({
       ...plugin,
       apply: 'serve',

@@ -26,7 +26,7 @@ export function placePlugins(config: ResolvedConfig, vitePlugins: VitePlugins): 
   const lastPost = plugins.findLastIndex(
     (plugin) => plugin.enforce === 'post' && !vitePlugins.includes(plugin),
   )
-  moveBefore(plugins, (name) => name.startsWith('modweave:final:'), lastPost + 1)
+  moveBefore(plugins, (name) => name === 'modweave:final', lastPost + 1)
 }
 
 /** A config may list modweave more than once, as when a framework adds it too. */

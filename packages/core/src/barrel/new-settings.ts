@@ -1,4 +1,5 @@
 import { attempt, unlessError } from '../base/errors.js'
+import { anyOf } from '../base/patterns.js'
 import { dirname } from '../files/paths.js'
 import { componentName, defaultName, listMembers, type Member } from '../folder/index.js'
 import { readShape } from '../syntax/exports/read.js'
@@ -30,7 +31,7 @@ const NOT_SOURCE: [glob: string, matches: RegExp][] = [
     new RegExp(`/${each}/`),
   ]),
 ]
-const ANY_NOT_SOURCE = new RegExp(NOT_SOURCE.map(([, { source }]) => source).join('|'))
+const ANY_NOT_SOURCE = anyOf(NOT_SOURCE.map(([, matches]) => matches))
 
 /** Writes onto a new barrel's marker what its folder needs. A marker that exists keeps its meaning. */
 export function withNeededSettings(index: IndexFile): IndexFile {

@@ -15,6 +15,7 @@ export const copyLoader = (): UnpluginOptions => {
   const texts = new Map<string, string | undefined>()
   const hooks = {
     buildStart: () => texts.clear(),
+    outputOptions: withRealSources,
     // Resolved by the bundler, a definition would be parsed as the CommonJS that its file is.
     resolveId: {
       filter: { id: FACTORY_COPY },
@@ -50,17 +51,12 @@ export const copyLoader = (): UnpluginOptions => {
 }
 
 /** Makes source maps name the real file of each copy. */
-export const realSources = (): UnpluginOptions => {
-  const hooks = {
-    outputOptions(output: { sourcemap?: unknown; sourcemapPathTransform?: PathTransform }) {
-      if (!output.sourcemap) return undefined
-      const { sourcemapPathTransform: theirs } = output
-      const ours: PathTransform = (source, map) =>
-        theirs?.(withoutCopyQuery(source), map) ?? withoutCopyQuery(source)
-      return { ...output, sourcemapPathTransform: ours }
-    },
-  }
-  return { name: 'modweave:real-sources', ...hooks }
+function withRealSources(output: { sourcemap?: unknown; sourcemapPathTransform?: PathTransform }) {
+  if (!output.sourcemap) return undefined
+  const { sourcemapPathTransform: theirs } = output
+  const ours: PathTransform = (source, map) =>
+    theirs?.(withoutCopyQuery(source), map) ?? withoutCopyQuery(source)
+  return { ...output, sourcemapPathTransform: ours }
 }
 
 function withoutCopyQuery(source: string): string {

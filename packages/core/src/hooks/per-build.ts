@@ -6,7 +6,7 @@ import { Pipeline } from '../weave/pipeline.js'
 import { assetHooks } from './assets.js'
 import { BuildWatcher, type WatchOptions } from './build-watcher.js'
 import { withRealConditions } from './conditions.js'
-import { copyLoader, realSources } from './copies.js'
+import { copyLoader } from './copies.js'
 import type { Input } from './entries.js'
 import { createHookHost, type HookContext } from './host.js'
 import { jobIn, optionsForJob } from './nested.js'
@@ -107,16 +107,14 @@ export function pluginsPerBuild(given: Options) {
     }
     const plugins = [
       lifeCycle,
-      ...forIdsLoadedBy(
-        await flattenPlugins(input.plugins),
+      ...forIdsLoadedBy(await flattenPlugins(input.plugins), [
         stageHooks('loaded', options, adapter, 'pre'),
-      ),
-      ...virtualModuleHooks(options, adapter, quirks.filtersDropVirtualIds),
+      ]),
+      virtualModuleHooks(options, adapter, quirks.filtersDropVirtualIds),
       ...rewriteHooks(options, adapter, 'post'),
       ...(quirks.plugins?.(options, adapter) ?? []),
       copyLoader(),
-      ...stageHooks('final', options, adapter, 'post'),
-      realSources(),
+      stageHooks('final', options, adapter, 'post'),
     ]
     if (!options.singleFile) return { input, plugins: [...plugins, assetHooks(adapter, quirks)] }
 

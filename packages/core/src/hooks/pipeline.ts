@@ -1,5 +1,6 @@
 import type { UnpluginOptions } from 'unplugin'
 import type { Host } from '../base/host.js'
+import { anyOf } from '../base/patterns.js'
 import { andThen, run, type MaybePromise, type Task } from '../base/task.js'
 import { isScript } from '../files/languages.js'
 import { GLOB_SYNTAX } from '../glob/syntax.js'
@@ -55,13 +56,14 @@ export function virtualModuleHooks<Context extends HookContext>(
   options: Options,
   adapter: Adapter<Context>,
   filtersDropHiddenIds = false,
-): UnpluginOptions[] {
+): UnpluginOptions {
   const all = capabilitiesFor(options).flatMap(({ virtualModules }) => virtualModules ?? [])
-  return all.map((modules) => ({
-    name: `modweave:${modules.name}`,
+  const ids = anyOf(all.map(({ id }) => id))
+  return {
+    name: 'modweave:virtual-modules',
     enforce: 'pre',
     resolveId: {
-      filter: { id: modules.specifier },
+      filter: { id: anyOf(all.map(({ specifier }) => specifier)) },
       handler(specifier, importer) {
         return runInHook(adapter, this, importer ?? '', (pipeline, host) =>
           pipeline.resolve(specifier, importer, host),
@@ -69,13 +71,13 @@ export function virtualModuleHooks<Context extends HookContext>(
       },
     },
     load: {
-      filter: modules.isHidden && filtersDropHiddenIds ? {} : { id: modules.id },
+      filter: filtersDropHiddenIds ? {} : { id: ids },
       handler(id) {
-        if (!modules.id.test(id)) return undefined
+        if (!ids.test(id)) return undefined
         return runInHook(adapter, this, id, (pipeline, host) => pipeline.load(id, host))
       },
     },
-  }))
+  }
 }
 
 /**
@@ -98,7 +100,7 @@ export function rewriteHooks<Context extends HookContext>(
       transform: transformHook(
         adapter,
         'pre',
-        { code: order ? new RegExp(`${early.source}|${GLOB_SYNTAX.source}`) : early },
+        { code: order ? anyOf([early, GLOB_SYNTAX]) : early },
         function* (pipeline, code, id, host) {
           const edited = yield* pipeline.rewrite(code, id, host, { pass: 'source' })
           const file = order && GLOB_SYNTAX.test(code) ? fileOf(id) : undefined
@@ -129,30 +131,30 @@ export function rewriteHooks<Context extends HookContext>(
   ]
 }
 
-/** One plugin for each transform of a stage. */
+/** One plugin for the transforms of a stage. */
 export function stageHooks<Context extends HookContext>(
   stage: Stage,
   options: Options,
   adapter: Adapter<Context>,
   order?: Order,
-): UnpluginOptions[] {
-  return capabilitiesFor(options)
+): UnpluginOptions {
+  const transforms = capabilitiesFor(options)
     .flatMap(({ transforms = [] }) => transforms)
     .filter((transform) => transform.stage === stage)
-    .map((transform) => {
-      const hook = transformHook(adapter, order, transform.filter, (pipeline, code, id, host) =>
-        pipeline.transform(stage, code, id, host),
-      )
-      function handler(this: unknown, code: string, id: string) {
-        const known = transform.recall?.(code, id, adapter.pipelineOf(this as Context).state)
-        return andThen(known, (found) => (found ? found.edited : hook.handler.call(this, code, id)))
-      }
-      return {
-        name: `modweave:${stage}:${transform.name}`,
-        enforce: stage === 'final' || stage === 'served' ? 'post' : 'pre',
-        transform: { ...hook, handler },
-      }
-    })
+  const { filter } = transforms[0]!
+  const id = { ...filter.id, include: anyOf(transforms.map((each) => each.filter.id.include)) }
+  const hook = transformHook(adapter, order, { ...filter, id }, (pipeline, code, id, host) =>
+    pipeline.transform(stage, code, id, host),
+  )
+  function handler(this: unknown, code: string, id: string) {
+    const known = adapter.pipelineOf(this as Context).recall(stage, code, id)
+    return andThen(known, (found) => (found ? found.edited : hook.handler.call(this, code, id)))
+  }
+  return {
+    name: `modweave:${stage}`,
+    enforce: stage === 'final' || stage === 'served' ? 'post' : 'pre',
+    transform: { ...hook, handler },
+  }
 }
 
 function transformHook<Context extends HookContext, Filter>(

@@ -16,9 +16,5 @@ export function rollupWorkarounds<Context extends HookContext>(
     shouldTransformCachedModule: ({ id, meta }: { id: string; meta: object }) =>
       META_KEY in meta || COPY.test(id) || undefined,
   }
-  return [
-    { ...resolvePastCommonJs },
-    ...stageHooks('before-commonjs', options, adapter, 'pre'),
-    cache,
-  ]
+  return [{ ...resolvePastCommonJs }, stageHooks('before-commonjs', options, adapter, 'pre'), cache]
 }

@@ -1,3 +1,4 @@
+import { anyOf, VIRTUAL_ID } from '../base/patterns.js'
 import { wait, type Task } from '../base/task.js'
 import { EXPORTS_IMPORT_SYNTAX, NAMED_IMPORT_SYNTAX } from '../direct/syntax.js'
 import { FACTORY_SYNTAX, RUNTIME_ID, RUNTIME_SPECIFIER } from '../factory/syntax.js'
@@ -45,12 +46,7 @@ export function syntaxFor(
   wants: (rewrite: Rewrite) => boolean = () => true,
 ): RegExp {
   const rewrites = capabilitiesFor(options).flatMap(({ rewrite }) => rewrite ?? [])
-  return new RegExp(
-    rewrites
-      .filter(wants)
-      .map(({ syntax }) => syntax.source)
-      .join('|'),
-  )
+  return anyOf(rewrites.filter(wants).map(({ syntax }) => syntax))
 }
 
 const barrelsIn = (named: readonly string[]): Capability => ({
@@ -62,7 +58,6 @@ const barrelsIn = (named: readonly string[]): Capability => ({
 
 const folders: Capability = {
   virtualModules: {
-    name: 'folders',
     specifier: FOLDER_MODULE,
     id: FOLDER_MODULE,
     *resolve(...args) {
@@ -116,10 +111,9 @@ const instances: Capability = {
   },
   transforms: [
     {
-      name: 'attributes',
       stage: 'loaded',
       filter: {
-        id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: /\?|^\0/ },
+        id: { include: /\.(?:[cm]?[jt]sx?|vue|svelte)$/, exclude: anyOf([VIRTUAL_ID, /\?/]) },
         // An import that has lost its attributes is still an import.
         code: /import|from|require/,
       },
@@ -132,7 +126,6 @@ const instances: Capability = {
       },
     },
     {
-      name: 'redirect-require',
       stage: 'before-commonjs',
       filter: { id: INSTANCE_COPY_ID, code: /require|exports/ },
       *apply(code, id, context) {
@@ -140,7 +133,6 @@ const instances: Capability = {
       },
     },
     {
-      name: 'redirect',
       stage: 'final',
       filter: { id: INSTANCE_COPY_ID },
       recall: (...args) => codeIfLoaded('instance')?.recallCopy(...args),
@@ -149,9 +141,11 @@ const instances: Capability = {
       },
     },
     {
-      name: 'commonjs-names',
       stage: 'served',
-      filter: { id: { include: /./, exclude: /^\0|\.html$/ }, code: INSTANCE_COPY_ID.include },
+      filter: {
+        id: { include: /./, exclude: anyOf([VIRTUAL_ID, /\.html$/]) },
+        code: INSTANCE_COPY_ID.include,
+      },
       *apply(code, id, context) {
         return (yield* codeOf('instance')).importServedCommonJs(code, id, context)
       },
@@ -175,9 +169,8 @@ const factories: Capability = {
     },
   },
   virtualModules: {
-    name: 'runtime',
     specifier: RUNTIME_SPECIFIER,
-    id: new RegExp(`^\\x00${RUNTIME_ID}$`),
+    id: new RegExp(`${VIRTUAL_ID.source}${RUNTIME_ID}$`),
     isHidden: true,
     resolve: () => wait(`\0${RUNTIME_ID}`),
     *load() {
@@ -186,7 +179,6 @@ const factories: Capability = {
   },
   transforms: [
     {
-      name: 'define-commonjs',
       stage: 'before-commonjs',
       filter: { id: FACTORY_COPY_ID, code: /require|exports/ },
       *apply(code, id, context) {
@@ -194,7 +186,6 @@ const factories: Capability = {
       },
     },
     {
-      name: 'define',
       stage: 'final',
       filter: { id: FACTORY_COPY_ID },
       *apply(code, id, context) {
@@ -252,7 +243,6 @@ function references(options: SingleFileOptions): Capability[] {
     },
   }
   const virtualModules: VirtualModules = {
-    name: 'shims',
     specifier: SHIM,
     id: SHIM,
     *resolve(specifier, importer) {

@@ -48,7 +48,6 @@ export function syntaxOf({ syntax, browserSyntax = syntax }: Rewrite, host: Host
 
 /** Modules that are no file. An id is a path, or starts with `\0`. */
 export interface VirtualModules {
-  name: string
   specifier: RegExp
   id: RegExp
   /** The ids start with `\0`. */
@@ -69,9 +68,11 @@ export interface VirtualModules {
  */
 export type Stage = 'loaded' | 'before-commonjs' | 'final' | 'served'
 
-/** Works on the modules that it picks by their ids, whatever `include` says. */
+/**
+ * Works on the modules that it picks by their ids, whatever `include` says. The transforms of one
+ * stage share a hook, so their filters differ only in the ids that they include.
+ */
 export interface Transform {
-  name: string
   stage: Stage
   filter: { id: { include: RegExp; exclude: RegExp }; code?: RegExp }
   /** Gives a result that is known already, which is cheaper than making a host for `apply`. */

@@ -6,7 +6,7 @@ import { resolve } from '../files/paths.js'
 import { tsconfigFolderOf } from '../resolve/tsconfig.js'
 import type { Edited } from '../syntax/edits.js'
 import { capabilitiesFor } from './capabilities.js'
-import type { BuildContext, Capability, Rewrite, Stage } from './capability.js'
+import type { BuildContext, Capability, Rewrite, Stage, Transform } from './capability.js'
 import { FileFilter, type Area } from './filter.js'
 import type { Options } from './options.js'
 import {
@@ -33,6 +33,7 @@ export class Pipeline {
   readonly filter: FileFilter
   readonly capabilities: readonly Capability[]
   readonly #rewrites: Rewrite[]
+  readonly #transforms: Transform[]
   readonly #writesTypes: boolean
   readonly #warned = new Set<string>()
   readonly #states = new Map<object, object>()
@@ -49,6 +50,7 @@ export class Pipeline {
     this.#rewrites = this.capabilities
       .flatMap(({ rewrite }) => rewrite ?? [])
       .filter(({ makesCopies }) => !(isDependencyScan && makesCopies))
+    this.#transforms = this.capabilities.flatMap(({ transforms = [] }) => transforms)
     this.#writesTypes = options.types ?? tsconfigFolderOf(this.root) !== undefined
   }
 
@@ -101,17 +103,24 @@ export class Pipeline {
     return rewriteScripts(markup, file, this.#rewrites, this.#context(host))
   }
 
-  /** The transforms of one stage pick different modules, so at most one applies. */
   *transform(stage: Stage, code: string, id: string, host: Host): Task<Edited | undefined> {
-    for (const { transforms = [] } of this.capabilities) {
-      for (const transform of transforms) {
-        const { include, exclude } = transform.filter.id
-        if (transform.stage !== stage || !include.test(id) || exclude.test(id)) continue
-        const known = yield* wait(transform.recall?.(code, id, this.state))
-        return known ? known.edited : yield* transform.apply(code, id, this.#context(host))
-      }
-    }
-    return undefined
+    const known = yield* wait(this.recall(stage, code, id))
+    if (known) return known.edited
+    const transform = this.#transformFor(stage, id)
+    return transform && (yield* transform.apply(code, id, this.#context(host)))
+  }
+
+  /** The result of `transform`, where that is known already and so needs no host. */
+  recall(stage: Stage, code: string, id: string): ReturnType<NonNullable<Transform['recall']>> {
+    return this.#transformFor(stage, id)?.recall?.(code, id, this.state)
+  }
+
+  /** The transforms of one stage pick different modules, so at most one applies. */
+  #transformFor(wanted: Stage, id: string): Transform | undefined {
+    return this.#transforms.find(
+      ({ stage, filter }) =>
+        stage === wanted && filter.id.include.test(id) && !filter.id.exclude.test(id),
+    )
   }
 
   #context(host: Host): BuildContext {

@@ -1,5 +1,6 @@
 import { attemptTask, ModweaveError } from '../base/errors.js'
 import { createContext } from '../base/host.js'
+import { anyOf } from '../base/patterns.js'
 import type { Task } from '../base/task.js'
 import { isFile, readBytes } from '../files/disk.js'
 import { isScript, type Language } from '../files/languages.js'
@@ -111,11 +112,13 @@ function* edit(
   context: BuildContext,
 ): Task<Edited | undefined> {
   const { filter, host } = context
+  const isIncluded = filter.accepts(file)
   const needed: Rewrite[] = []
   for (const rewrite of rewrites) {
+    // A package's file may have many megabytes, so its path is tested before its text.
     const isSearched =
-      syntaxOf(rewrite, host).test(code) &&
-      (rewrite.readsPackages ? !filter.excludes(file) : filter.accepts(file))
+      (rewrite.readsPackages ? !filter.excludes(file) : isIncluded) &&
+      syntaxOf(rewrite, host).test(code)
     if (isSearched && (!rewrite.wants || (yield* rewrite.wants(code, file, context))))
       needed.push(rewrite)
   }
@@ -124,7 +127,7 @@ function* edit(
   const { SourceModule } = yield* codeOf('syntax')
   const focus = needed.some(({ needsWholeTree }) => needsWholeTree)
     ? undefined
-    : new RegExp(needed.map((rewrite) => syntaxOf(rewrite, host).source).join('|'))
+    : anyOf(needed.map((rewrite) => syntaxOf(rewrite, host)))
   const module = new SourceModule(file, code, language, focus)
   for (const rewrite of needed) yield* rewrite.apply(module, context, id)
   return module.finish(!host.skipsSourceMaps)

@@ -9,17 +9,15 @@ import * as patterns from '#core/patterns'
 import type { Modules } from './modules.js'
 import { after, textOf, type Eventually } from './loaded.js'
 
-const { ASSET_QUERY, COPY, FOLDER_MODULE, RUNTIME_SPECIFIER } = patterns
+const { anyOf, ASSET_QUERY, COPY, FOLDER_MODULE, RUNTIME_SPECIFIER } = patterns
 
-const anyOf = (...all: RegExp[]): RegExp => new RegExp(all.map(({ source }) => source).join('|'))
-
-export const SYNTAX = anyOf(
+export const SYNTAX = anyOf([
   patterns.GLOB_SYNTAX,
   patterns.EXPORTS_IMPORT_SYNTAX,
   patterns.INSTANCE_SYNTAX,
   patterns.FACTORY_SYNTAX,
-)
-const GENERATED = anyOf(FOLDER_MODULE, ASSET_QUERY, COPY, /^modweave:/)
+])
+const GENERATED = anyOf([FOLDER_MODULE, ASSET_QUERY, COPY, /^modweave:/])
 
 type NextLoad = (url: string, context?: Partial<LoadHookContext>) => Eventually<LoadFnOutput>
 
