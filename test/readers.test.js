@@ -4,6 +4,8 @@ import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { findGlobCalls } from '../packages/core/src/glob/call.ts'
 import { plainGlobCalls } from '../packages/core/src/glob/plain-calls.ts'
+import { findInstanceImports } from '../packages/core/src/instance/attributes.ts'
+import { plainInstanceImports } from '../packages/core/src/instance/plain-imports.ts'
 import { readStatements } from '../packages/core/src/syntax/exports/statements.ts'
 import { unescapeString } from '../packages/core/src/syntax/literal.ts'
 import { parseAround } from '../packages/core/src/syntax/outline.ts'
@@ -214,6 +216,51 @@ test('on random modules, the quick reader of globs agrees with the parser or giv
     quick++
   }
   expect(quick).toBeGreaterThan(300)
+})
+
+/** `A` becomes the attributes. */
+const AROUND_ATTRIBUTES = String.raw`
+import N from './a' A
+import { N } from "./b"A
+import * as N from './c'\n  A
+import './d' A
+import './e' /* './f' */ A
+import './\u0067' A
+export * from './h' A
+export { N } from './i' A
+import type { N } from './j' A
+const N = import('./k', { with: { instance: 'k' } })
+const N = { with: { instance: 'l' } }
+const N = a.with('./m')
+const N = ${"`import './n' A`"}
+// import './o' A
+import N from './p'`
+  .trim()
+  .split('\n')
+const ATTRIBUTES = String.raw`with { instance: 'a' } ¦ with{instance:"b c",} ¦ with { instance: '' } ¦ with { instance: '\x61' } ¦ with { 'instance': 'a' } ¦ with { instance: 'a', copy: 'all' } ¦ with { type: 'json' } ¦ with { /* } */ instance: 'a' } ¦ assert { instance: 'a' }`
+
+test('on random modules, the quick reader of instances agrees with the parser or gives way to it', () => {
+  const describe = ({ source: { specifier, node }, ours: _, ...rest }) => ({
+    ...rest,
+    source: [specifier, node.start, node.end],
+  })
+  let quick = 0
+  for (let seed = 0; seed < 4000; seed++) {
+    const { times, pick } = random(seed)
+    const lines = times(1, 2, (at) =>
+      pick(AROUND_ATTRIBUTES)
+        .replace('N', `n${at}`)
+        .replace('\\n', '\n')
+        .replace('A', pick(ATTRIBUTES.split(' ¦ '))),
+    )
+    const start = pick(['', '\uFEFF', '#!/bin/node\n'])
+    const module = new SourceModule('a.ts', start + lines.join(pick([';\n', '\r\n'])))
+    const imports = plainInstanceImports(module)
+    if (!imports) continue
+    expect(imports.map(describe), module.code).toEqual(findInstanceImports(module).map(describe))
+    quick += imports.length
+  }
+  expect(quick).toBeGreaterThan(200)
 })
 
 test('a string has the value that JavaScript gives it', () => {

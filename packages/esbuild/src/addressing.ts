@@ -1,18 +1,18 @@
 import { readdirSync } from 'node:fs'
 import { basename } from 'node:path'
 import type { BuildOptions } from 'esbuild'
-import { dirname, findReserved, type Host } from '#core/adapter'
+import { dirname, findReserved, memo, type Host } from '#core/adapter'
 
 /** The names that esbuild would get wrong, without a word. */
 export function addressing(options: BuildOptions): Host['whyUnaddressable'] {
   const { splitting, chunkNames = '[name]-[hash]' } = options
   const twinsByFolder = new Map<string, Map<string, string>>()
 
-  return ({ specifier, file, lazy }) => {
-    const folder = dirname(file)
-    const twins = twinsByFolder.get(folder) ?? twinsIn(folder)
-    twinsByFolder.set(folder, twins)
-    const twin = twins.get(basename(file))
+  const twinOf = (file: string): string | undefined =>
+    memo(twinsByFolder, dirname(file), () => twinsIn(dirname(file))).get(basename(file))
+
+  return ({ specifier, file, lazy, isResolved }) => {
+    const twin = isResolved ? undefined : twinOf(file)
     if (twin !== undefined) return `esbuild takes it for ${twin}, whose name differs only in case`
 
     // A lazy module's chunk takes its name, and is imported by a URL that esbuild does not escape.

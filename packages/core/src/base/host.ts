@@ -30,6 +30,8 @@ export interface ImportRequest {
   specifier: string
   file: string
   lazy: boolean
+  /** Another import leads the bundler to this file already, as a barrel's does. */
+  isResolved?: boolean
 }
 
 export type ImportKind = 'import' | 'require'

@@ -27,6 +27,30 @@ export function run<Result>(task: Task<Result>): MaybePromise<Result> {
   return step.done ? step.value : resume(task, step)
 }
 
+/**
+ * Does some work for each item, side by side, so that the caller waits once. Where several fail,
+ * the error is that of the first in the list.
+ */
+export function* mapTasks<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Task<Result>,
+): Task<Result[]> {
+  const results: MaybePromise<Result>[] = []
+  let waits = false
+  for (const item of items) {
+    // Behind one that waits, a failure must take its turn too.
+    const result: MaybePromise<Result> = waits ? runAsync(work(item)) : run(work(item))
+    waits ||= result instanceof Promise
+    results.push(result)
+  }
+  if (!waits) return results as Result[]
+  const outcomes = (yield Promise.allSettled(results)) as PromiseSettledResult<Result>[]
+  return outcomes.map((outcome) => {
+    if (outcome.status === 'rejected') throw outcome.reason
+    return outcome.value
+  })
+}
+
 /** As `memo`, for a task. Whoever asks while it is under way waits for the same result. */
 export function* memoTask<Key, Value>(
   map: Map<Key, MaybePromise<Value>>,

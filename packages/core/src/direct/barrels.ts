@@ -77,7 +77,8 @@ function* effectsBehind(
   const effects: string[] = []
   const isTrusted = coverage.isTrusted(file)
   const isFree = coverage.testFor(file)
-  const checksEach = !isTrusted && listsScripts(dirname(file))
+  const folder = dirname(file)
+  const checksEach = !isTrusted && listsScripts(folder)
   const home = splitInstalledPath(file)?.[0]
   const isInner = seen.size > 1
 
@@ -89,7 +90,7 @@ function* effectsBehind(
     }
     const isBelow = specifier.startsWith('./') && !specifier.includes('/../')
     if (isBelow && !checksEach) {
-      if (isTrusted || isFree(dirname(file) + specifier.slice(1))) continue
+      if (isTrusted || isFree(folder + specifier.slice(1))) continue
       return `its package lists ${specifier} as having effects`
     }
 

@@ -17,7 +17,6 @@ import { ANY, type Link } from './links.js'
 import { directivesOf, isInert } from './own-code.js'
 import { clausesOf, localsOf, type NamedImport } from './statements.js'
 
-const PASSES_ON = /export\s*\*|\.keys\(|__export|module\.exports\s*=/
 const CALLS = { require: /\brequire\((['"])(.*?)\1\)/g, import: /\bimport\(\s*(['"`])(.*?)\1/g }
 /** A focus that leaves out every function. To an outline, the body of `class A extends f() {}` looks like one. */
 const TOP_LEVEL = /\bstatic\b/
@@ -31,7 +30,6 @@ class Facts {
   compiledShape: Shape | null | undefined
   ownCode: { isInert: boolean; directives: string[] } | undefined
   types: Set<string> | undefined
-  passesOn: boolean | undefined
 }
 
 const noFacts = (): Facts => new Facts()
@@ -62,14 +60,6 @@ export class Files {
 
   textOf(file: string): string | undefined {
     return this.read(file)?.text
-  }
-
-  /** Whether a file's text has the name, or anything that could bring it in from elsewhere. */
-  mayOffer(file: string, name: string): boolean {
-    const text = this.textOf(file) ?? ''
-    const passesOn = (this.#about(file).passesOn ??= PASSES_ON.test(text))
-    // `format` is in many files of a date library, and declared or exported in few.
-    return passesOn || (text.includes(name) && mentionsAsCode(text, name))
   }
 
   /** Nothing for a file that we cannot read, which is then the bundler's to report. */
@@ -208,15 +198,4 @@ const linksTo = (target: string | undefined, locals: readonly (string | undefine
 export function reexports({ exports, requests }: Shape): boolean {
   for (const each of exports.values()) if ('from' in each) return true
   return requests.some(({ isStar }) => isStar)
-}
-
-/** As a whole word, and not in the prose of a documentation comment. */
-function mentionsAsCode(text: string, name: string): boolean {
-  for (let at = text.indexOf(name); at !== -1; at = text.indexOf(name, at + 1)) {
-    if (/[\w$]/.test((text[at - 1] ?? '') + (text[at + name.length] ?? ''))) continue
-    // A minified file is one line, and a comment's line is short.
-    const near = text.slice(Math.max(0, at - 200), at)
-    if (!/\n \* (?:(?!\*\/).)+$/.test(near)) return true
-  }
-  return false
 }

@@ -4,7 +4,8 @@ const NAME = 'modweave:direct'
 
 /** Follows the convention of the `debug` package: a list with `*` for anything, and `-` to leave one out. */
 export function isLogging(): boolean {
-  const patterns = (process.env.DEBUG ?? '').split(/[\s,]+/)
+  const patterns = process.env.DEBUG?.split(/[\s,]+/)
+  if (!patterns) return false
   const matches = (pattern: string): boolean =>
     pattern.endsWith('*') ? NAME.startsWith(pattern.slice(0, -1)) : pattern === NAME
   return (

@@ -1,6 +1,6 @@
 import { describePlace, placeIn } from '../base/errors.js'
 import { tryResolve, type Changes, type Context, type Host } from '../base/host.js'
-import { memoTask, runAsync, type Task } from '../base/task.js'
+import { mapTasks, memoTask, runAsync, wait, type Task } from '../base/task.js'
 import { isFile } from '../files/disk.js'
 import { dirname, display, isRelative, relativeSpecifier, resolve } from '../files/paths.js'
 import { tryReadText } from '../files/text.js'
@@ -121,14 +121,14 @@ function* planMoves(
 ): Task<Move[][]> {
   const { host } = context
   const survey = trusted && (yield* currentSurvey(context, trusted))
-  const plans: Move[][] = []
-  for (const named of imports) {
-    const traces = yield* traceImport(named, importer, context, survey && new Tracer(host, survey))
-    if (traces) onTraced?.(named, traces)
-    const moves = movesFor(traces ?? new Map(), importer.file, context)
-    const isRebuilt = host.isWatching && !host.isServing
-    plans.push(isRebuilt ? yield* resolvable(moves, importer.file, host) : moves)
-  }
+  const tracer = survey && new Tracer(host, survey)
+  const traced = yield* mapTasks(imports, (named) => traceImport(named, importer, context, tracer))
+  let plans = traced.map((traces, at) => {
+    if (traces) onTraced?.(imports[at]!, traces)
+    return traces ? movesFor(traces, importer.file, context) : []
+  })
+  if (host.isWatching && !host.isServing)
+    plans = yield* mapTasks(plans, (moves) => resolvable(moves, importer.file, host))
   const listing = survey?.listingFor(importer.file, host)
   if (!listing) return plans
 
@@ -163,19 +163,20 @@ function* traceImport(
   if (!tracer) return starts
 
   const file = starts ? undefined : yield* tracer.targetOf(specifier, importer)
-  const traces = new Map<Taken, Trace | Reason>()
-  for (const each of values) {
+  const ends = yield* mapTasks(values, (each) => {
     const start = starts?.get(each)
     const from = start?.file ?? file
-    const end =
-      from === undefined
-        ? 'it is external, pre-bundled, or not a plain file'
-        : yield* tracer.trace(from, start?.name ?? each.imported, isOnServer)
-    if (!start) traces.set(each, end)
-    else if (typeof end === 'string') traces.set(each, start)
-    else traces.set(each, { ...end, through: [...start.through, ...end.through] })
-  }
-  return traces
+    return from === undefined
+      ? wait('it is external, pre-bundled, or not a plain file')
+      : tracer.trace(from, start?.name ?? each.imported, isOnServer)
+  })
+  return new Map(values.map((each, at) => [each, joined(starts?.get(each), ends[at]!)]))
+}
+
+/** The way past a folder, and then past the barrels behind it. */
+function joined(start: Trace | undefined, end: Trace | Reason): Trace | Reason {
+  if (!start) return end
+  return typeof end === 'string' ? start : { ...end, through: [...start.through, ...end.through] }
 }
 
 function movesFor(
@@ -183,14 +184,17 @@ function movesFor(
   importer: string,
   { host }: Context,
 ): Move[] {
-  return [...traces]
-    .flatMap(([taken, trace]) =>
-      typeof trace === 'string'
-        ? []
-        : { ...trace, taken, specifier: relativeSpecifier(dirname(importer), trace.file) },
-    )
-    .filter((move) => host.whyUnaddressable({ ...move, lazy: false }) === undefined)
-    .toSorted(inBarrelOrder)
+  const folder = dirname(importer)
+  const moves: Move[] = []
+  for (const [taken, trace] of traces) {
+    if (typeof trace === 'string') continue
+    const { file, name, through } = trace
+    const specifier = relativeSpecifier(folder, file)
+    const isResolved = !FOLDER_MODULE.test(through.at(-1)!.file)
+    if (host.whyUnaddressable({ specifier, file, lazy: false, isResolved }) === undefined)
+      moves.push({ file, name, through, taken, specifier })
+  }
+  return moves.sort(inBarrelOrder)
 }
 
 /**

@@ -12,7 +12,7 @@ import type { Coverage } from './coverage.js'
 import { cycleBelow } from './cycles-below.js'
 import type { Files } from './files.js'
 import { mockerOf, type Mocked } from './mocks.js'
-import { StarIndex } from './star-index.js'
+import { mayOffer, StarIndex } from './star-index.js'
 import type { Survey, Trace } from './survey.js'
 
 export type { Reason, Trace }
@@ -233,7 +233,7 @@ export class Tracer implements Surroundings {
       const all = requests.filter(
         ({ isStar, typeOnly }) => isStar && (!typeOnly || this.#survey.settings.withTypes),
       )
-      return new StarIndex(file, all, this.files)
+      return new StarIndex(file, all, this.files, (target) => this.consult(target))
     })
     const { known, open } = stars.lookUp(name)
     if (open.length === 0) return known
@@ -243,8 +243,7 @@ export class Tracer implements Surroundings {
       const target = star.target ?? (yield* this.resolve(star.specifier, file))
       if (target === undefined) return undefined
       this.consult(target)
-      // Most of a large barrel's files need not be parsed to know that they lack a name.
-      if (!this.files.mayOffer(target, name)) continue
+      if (star.target === undefined && !mayOffer(this.files.textOf(target) ?? '', name)) continue
       const offers = yield* this.#offers(target, name, seen)
       if (offers === undefined) return undefined
       if (offers) offering.push(star.specifier)

@@ -48,7 +48,7 @@ export function tryReadText(file: string): Text | undefined {
 const buffer = Buffer.allocUnsafeSlow(64 * 1024)
 
 /** As UTF-8, with the fewest system calls. Nothing for a file that is large or cannot be read. */
-function readSmall(file: string): string | undefined {
+export function readSmall(file: string): string | undefined {
   let descriptor: number | undefined
   try {
     descriptor = openSync(file, 'r')

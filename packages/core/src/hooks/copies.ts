@@ -3,6 +3,7 @@ import { memo } from '../base/memo.js'
 import { isFile, readBytes } from '../files/disk.js'
 import { isScript, languageOf } from '../files/languages.js'
 import { dirname, isRelative, resolve, splitQuery } from '../files/paths.js'
+import { readSmall } from '../files/text.js'
 import { FOLDER_MODULE } from '../folder/syntax.js'
 import { COPY, COPY_ID, FACTORY_COPY } from '../instance/syntax.js'
 import type { HookContext } from './host.js'
@@ -32,13 +33,7 @@ export const copyLoader = (): UnpluginOptions => {
         const [file, query] = splitQuery(id)
         // The parts of a component are its plugin's to load.
         if (!query.startsWith('?modweave-instance=')) return undefined
-        const code = memo(texts, file, () =>
-          isFile(file)
-            ? readBytes(file)
-                .toString()
-                .replace(/^\uFEFF/, '')
-            : undefined,
-        )
+        const code = memo(texts, file, () => textOf(file))
         if (code === undefined) return undefined
         const context = this as HookContext
         if (context.meta.watchMode) context.addWatchFile(file)
@@ -48,6 +43,12 @@ export const copyLoader = (): UnpluginOptions => {
     },
   }
   return { name: 'modweave:copies', ...hooks }
+}
+
+/** As the bundlers read a module. Nothing for one that is no file. */
+function textOf(file: string): string | undefined {
+  const text = readSmall(file) ?? (isFile(file) ? readBytes(file).toString() : undefined)
+  return text?.replace(/^\uFEFF/, '')
 }
 
 /** Makes source maps name the real file of each copy. */

@@ -10,7 +10,7 @@ import { COPY_RULE, type CopyScope } from './policy.js'
 /** A specifier in a setting. */
 export interface Written {
   specifier: string
-  node: Node
+  node: Span
 }
 
 /** An import, a re-export or an `import()` that asks for an instance. */
@@ -21,7 +21,7 @@ export interface InstanceImport {
   share: Written[]
   replace: [original: Written, standIn: Written][]
   /** Our attributes, to take out. */
-  ours: Node[]
+  ours: Span[]
   /** What to take out instead where no other attribute is left. */
   clause: Span | undefined
 }

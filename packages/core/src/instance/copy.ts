@@ -1,7 +1,7 @@
 import { ModweaveError, placeIn } from '../base/errors.js'
 import type { Context, ImportKind, Resolved } from '../base/host.js'
 import { memo } from '../base/memo.js'
-import type { Task } from '../base/task.js'
+import { mapTasks, type Task } from '../base/task.js'
 import { languageOf, type Language } from '../files/languages.js'
 import { display, slash, splitQuery } from '../files/paths.js'
 import { applyChanges, type Change } from '../syntax/changes.js'
@@ -59,11 +59,12 @@ export class Copy {
 
   /** Makes the module's imports stay inside its instance. */
   *redirect(code: string, only?: ImportKind): Task<Edited | undefined> {
+    const sites = this.sitesIn(code).filter(({ kind }) => !only || kind === only)
+    const routes = yield* mapTasks(sites, (site) => this.route(site))
     const changes: Change[] = []
-    for (const site of this.sitesIn(code)) {
-      const { specifier } = only && site.kind !== only ? {} : yield* this.route(site)
-      if (specifier !== undefined)
-        changes.push({ start: site.start, end: site.end, text: quote(specifier) })
+    for (const [at, { specifier }] of routes.entries()) {
+      const { start, end } = sites[at]!
+      if (specifier !== undefined) changes.push({ start, end, text: quote(specifier) })
     }
     return applyChanges(code, changes, this.file)
   }

@@ -7,6 +7,7 @@ import { quote } from '../syntax/codegen.js'
 import type { SourceModule } from '../syntax/source-module.js'
 import { findInstanceImports, type InstanceImport, type Written } from './attributes.js'
 import { checkComputedOptions } from './computed-options.js'
+import { plainInstanceImports } from './plain-imports.js'
 import { isCopyable } from './policy.js'
 import { Registry, type Named } from './registry.js'
 import { cannotCopy, specifierOfCopy } from './specifiers.js'
@@ -16,8 +17,11 @@ import { cannotCopy, specifierOfCopy } from './specifiers.js'
  * since most bundlers merge imports that differ only in their attributes.
  */
 export function* declareInstances(module: SourceModule, context: Context): Task<void> {
-  const imports = findInstanceImports(module)
-  checkComputedOptions(module, context.host)
+  let imports = plainInstanceImports(module)
+  if (!imports) {
+    imports = findInstanceImports(module)
+    checkComputedOptions(module, context.host)
+  }
   for (const found of imports) {
     const { source, name, copy } = found
     const place = module.placeOf(source.node)

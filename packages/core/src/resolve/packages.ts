@@ -43,8 +43,9 @@ export function splitInstalledPath(path: string): [name: string, subpath: string
  * Whether a file lies in an installed package. A project may itself live in a `node_modules`, so
  * the package that holds its root does not count.
  */
-export function isInstalled(path: string, root: string = slash(process.cwd())): boolean {
+export function isInstalled(path: string, root?: string): boolean {
   if (!path.includes('/node_modules/')) return false
+  root ??= slash(process.cwd())
   const subpath = splitInstalledPath(path)?.[1]
   return (
     subpath === undefined || !`${root}/`.startsWith(path.slice(0, path.length - subpath.length))

@@ -10,11 +10,20 @@ export interface ScanListener {
   functionBody?(start: number, end: number): void
 }
 
+/** The last run of comments, and the offset of the character of code before it. */
+interface Comments {
+  start: number
+  end: number
+  before: number
+}
+
 interface Bracket {
   start: number
   closer: string
-  /** `head` is the parenthesis of an `if`, a loop or the like. An element goes on behind its braces. */
-  role: 'head' | 'function' | 'template' | 'tagged-template' | JsxElement | undefined
+  /** An element goes on behind its braces. */
+  role: 'function' | 'template' | 'tagged-template' | JsxElement | undefined
+  /** As they were at its start. */
+  comments: Comments
 }
 
 const STRINGS: Record<string, RegExp> = {
@@ -54,8 +63,7 @@ export class Scanner {
   #functions = 0
   #lastClosed: Bracket | undefined
   #regExpEnd = 0
-  /** The last run of comments, and the offset of the character of code before it. */
-  #comments = { start: 0, end: 0, before: -1 }
+  #comments: Comments = { start: 0, end: 0, before: -1 }
 
   constructor(code: string, language: Language, stops = NO_WORDS, listener: ScanListener = {}) {
     this.#code = code
@@ -121,22 +129,16 @@ export class Scanner {
   /** Whether the character was punctuation, and not the end of a word. */
   #step(character: string, at: number): boolean {
     switch (character) {
-      case '(': {
-        const last = this.#before(at)
-        const word = this.#keywordEndingAt(last)
-        const isHead =
-          HEADS.has(word) ||
-          (word === 'await' && this.#keywordEndingAt(this.#before(last - 4)) === 'for')
-        this.#open.push({ start: at, closer: ')', role: isHead ? 'head' : undefined })
+      case '(':
+        this.#push(at, ')')
         return true
-      }
       case '[':
-        this.#open.push({ start: at, closer: ']', role: undefined })
+        this.#push(at, ']')
         return true
       case '{': {
         const isBody = this.#startsFunctionBody(at)
         if (isBody) this.#functions++
-        this.#open.push({ start: at, closer: '}', role: isBody ? 'function' : undefined })
+        this.#push(at, '}', isBody ? 'function' : undefined)
         return true
       }
       case ')':
@@ -161,6 +163,21 @@ export class Scanner {
       default:
         return false
     }
+  }
+
+  #push(start: number, closer: string, role?: Bracket['role']): void {
+    this.#open.push({ start, closer, role, comments: this.#comments })
+  }
+
+  /** Whether it is the parenthesis of an `if`, a loop or the like. Few are asked about. */
+  #isHead(bracket: Bracket | undefined): boolean {
+    if (bracket?.closer !== ')') return false
+    const { start, comments } = bracket
+    const last = this.#before(start, comments)
+    const word = this.#keywordEndingAt(last, comments)
+    return word === 'await'
+      ? this.#keywordEndingAt(this.#before(last - 4, comments), comments) === 'for'
+      : HEADS.has(word)
   }
 
   #close(character: string, at: number): void {
@@ -199,8 +216,7 @@ export class Scanner {
 
   #templatePart(role: 'template' | 'tagged-template', at: number): void {
     this.#literal(role, at, TEMPLATE_PART)
-    if (this.#code[this.end - 1] === '{')
-      this.#open.push({ start: this.end - 1, closer: '}', role })
+    if (this.#code[this.end - 1] === '{') this.#push(this.end - 1, '}', role)
   }
 
   #jsxPart(element: JsxElement, start: number, from: number): void {
@@ -208,7 +224,7 @@ export class Scanner {
     if (end === undefined) return void (this.hasFailed = true)
     this.end = end
     this.#listener.literal?.('jsx', start, end)
-    if (this.#code[end - 1] === '{') this.#open.push({ start: end - 1, closer: '}', role: element })
+    if (this.#code[end - 1] === '{') this.#push(end - 1, '}', element)
   }
 
   #literal(kind: Literal, start: number, rest: RegExp): void {
@@ -228,8 +244,8 @@ export class Scanner {
     // After a line break, `f()` may be a whole statement, and this a block.
     return (
       this.#code[before] === ')' &&
-      this.#lastClosed?.role !== 'head' &&
-      (at === before + 1 || (at === before + 2 && this.#code[before + 1] === ' '))
+      (at === before + 1 || (at === before + 2 && this.#code[before + 1] === ' ')) &&
+      !this.#isHead(this.#lastClosed)
     )
   }
 
@@ -241,7 +257,7 @@ export class Scanner {
     while (code[before] === '!' && code.charCodeAt(before - 1) > 32) before = this.#before(before)
     switch (code[before]) {
       case ')':
-        return this.#lastClosed?.role === 'head'
+        return this.#isHead(this.#lastClosed)
       case ']':
       case '"':
       case "'":
@@ -257,32 +273,33 @@ export class Scanner {
       default: {
         if (!isWordPart(code.charCodeAt(before))) return true
         const word = this.#keywordEndingAt(before)
-        return OPERATORS.has(word) || (word === 'of' && this.#open.at(-1)?.role === 'head')
+        return OPERATORS.has(word) || (word === 'of' && this.#isHead(this.#open.at(-1)))
       }
     }
   }
 
   /** The offset of the last character of code before this one. */
-  #before(at: number): number {
+  #before(at: number, comments = this.#comments): number {
     let before = at - 1
-    while (isSpace(this.#code.charCodeAt(before))) before--
-    const comments = this.#comments
+    while (before >= 0 && isSpace(this.#code.charCodeAt(before))) before--
     return before >= comments.start && before < comments.end ? comments.before : before
   }
 
   #startOfWord(last: number): number {
     let start = last + 1
-    while (isWordPart(this.#code.charCodeAt(start - 1))) start--
+    while (start > 0 && isWordPart(this.#code.charCodeAt(start - 1))) start--
     return start
   }
 
-  #keywordEndingAt(last: number): string {
+  #keywordEndingAt(last: number, comments = this.#comments): string {
     const start = this.#startOfWord(last)
-    return last - start > 9 || this.#followsDot(start) ? '' : this.#code.slice(start, last + 1)
+    return last - start > 9 || this.#followsDot(start, comments)
+      ? ''
+      : this.#code.slice(start, last + 1)
   }
 
-  #followsDot(at: number): boolean {
-    const before = this.#before(at)
+  #followsDot(at: number, comments = this.#comments): boolean {
+    const before = this.#before(at, comments)
     if (this.#code[before] !== '.' || this.#code[before - 1] === '.') return false
     // The dot of `1.` ends a number, and the second of `1.5.toFixed` does not.
     const start = this.#startOfWord(before - 1)
