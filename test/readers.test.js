@@ -240,8 +240,10 @@ import N from './p'`
 const ATTRIBUTES = String.raw`with { instance: 'a' } ¦ with{instance:"b c",} ¦ with { instance: '' } ¦ with { instance: '\x61' } ¦ with { 'instance': 'a' } ¦ with { instance: 'a', copy: 'all' } ¦ with { type: 'json' } ¦ with { /* } */ instance: 'a' } ¦ assert { instance: 'a' }`
 
 test('on random modules, the quick reader of instances agrees with the parser or gives way to it', () => {
-  const describe = ({ source: { specifier, node }, ours: _, ...rest }) => ({
+  const describe = ({ source: { specifier, node }, ...rest }) => ({
     ...rest,
+    // These are taken out only where the clause stays.
+    ours: rest.clause ? [] : rest.ours,
     source: [specifier, node.start, node.end],
   })
   let quick = 0
