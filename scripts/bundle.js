@@ -20,12 +20,12 @@ const installed = Object.keys({ ...dependencies, ...peerDependencies })
 /** Core's chunks, by the first pattern that matches a module. Every other folder is a chunk of its own. */
 const CHUNKS = {
   adapter:
-    /^(?:base|files|resolve|asset|weave(?!\/(?:unbundled|to-commonjs)))\/|^(?:adapter|[\w-]+\/syntax|syntax\/codegen|hooks\/nested)\./,
+    /^(?:base|files|resolve|asset|weave(?!\/(?:editing|unbundled|to-commonjs)))\/|^(?:adapter|[\w-]+\/syntax|syntax\/codegen|hooks\/nested)\./,
   pages: /^single-file\/page\//,
   'single-file': /^hooks\/(?:absent|bundle|embed|entries|lazy|nested-builds|order|single-file)/,
   hooks: /^hooks\./,
-  syntax:
-    /^syntax\/(?:index|bindings|changes|edits|jsx|literal|outline|parse|scanner|source-module)\./,
+  editing:
+    /^glob\/|^weave\/editing|^syntax\/(?:bindings|changes|edits|jsx|literal|outline|parse|scanner|source-module)\./,
   modules: /^(?:syntax|linker|weave)\//,
 }
 const PACKAGE_CHUNKS = {
@@ -37,17 +37,15 @@ const PACKAGE_CHUNKS = {
 }
 
 /**
- * The chunks that core imports on demand, each with the folder that it is entered by. As entries they
+ * The chunks that core imports on demand, each with the module that it is entered by. As entries they
  * export their names themselves, and need no further chunk with Rolldown's helper for namespaces.
  */
 const ON_DEMAND = {
   ...Object.fromEntries(
-    ['syntax', 'glob', 'folder', 'barrel', 'direct', 'instance', 'factory'].map((each) => [
-      each,
-      each,
-    ]),
+    ['folder', 'barrel', 'direct', 'instance', 'factory'].map((each) => [each, `${each}/index`]),
   ),
-  modules: 'syntax/exports',
+  editing: 'weave/editing',
+  modules: 'syntax/exports/index',
 }
 
 function chunkOf(id, context) {
@@ -106,9 +104,9 @@ const optionsFor = (inputs, codeSplitting) => ({
 const isStandalone = (entry) => entry === 'patterns' || entry === 'magic-string'
 
 const inputOf = (entry) => [entry, `src/${entry}.ts`]
-const lazyInputs = Object.entries(isCore ? ON_DEMAND : {}).map(([chunk, folder]) => [
+const lazyInputs = Object.entries(isCore ? ON_DEMAND : {}).map(([chunk, path]) => [
   `chunks/${chunk}`,
-  `src/${folder}/index.ts`,
+  `src/${path}.ts`,
 ])
 
 rmSync('dist', { recursive: true, force: true })

@@ -110,7 +110,7 @@ const HEAVY = String.raw`node_modules/(?:@?oxc-|parse5|htmlparser2|postcss|choki
 
 test.each(
   Object.keys(adapters).flatMap((name) => [
-    [name, 'no syntax of ours', `import './a.js'`, /magic-string.*|dist\/chunks\/syntax\.js/],
+    [name, 'no syntax of ours', `import './a.js'`, /magic-string.*|dist\/chunks\/editing\.js/],
     // Rollup says only after the build that it makes no source maps.
     [
       name,

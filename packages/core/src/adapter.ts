@@ -53,7 +53,7 @@ export type { Area } from './weave/filter.js'
 export { checkOptions, directOptionsOf } from './weave/options.js'
 export { Pipeline } from './weave/pipeline.js'
 export const loadUnbundled = () => import('./weave/unbundled.js')
-export const loadSyntax = () => import('./syntax/index.js')
+export const loadEditing = () => import('./weave/editing.js')
 export const logDirectOff = async (cause: string): Promise<void> => {
   if (process.env.DEBUG) (await import('./direct/index.js')).logOff(cause)
 }

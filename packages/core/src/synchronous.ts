@@ -4,13 +4,12 @@ import * as barrel from './barrel/index.js'
 import * as direct from './direct/index.js'
 import * as factory from './factory/index.js'
 import * as folder from './folder/index.js'
-import * as glob from './glob/index.js'
 import * as instance from './instance/index.js'
 import * as exportReader from './syntax/exports/index.js'
-import * as syntax from './syntax/index.js'
 import { provideCode } from './weave/code.js'
+import * as editing from './weave/editing.js'
 
-provideCode({ syntax, exports: exportReader, glob, folder, barrel, direct, instance, factory })
+provideCode({ editing, exports: exportReader, folder, barrel, direct, instance, factory })
 
 export { rawModule } from './asset/index.js'
 export { attempt, placeIn, unlessError } from './base/errors.js'

@@ -1,6 +1,6 @@
 import { basename } from 'node:path'
 import remapping from '@jridgewell/remapping'
-import { dirname, isFile, readBytes, resolve, loadSyntax, type Edited } from '#core/adapter'
+import { dirname, isFile, readBytes, resolve, loadEditing, type Edited } from '#core/adapter'
 
 const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/
 
@@ -15,7 +15,7 @@ export async function mapComment(
 ): Promise<string> {
   // Without a map of its own, a copy would be listed under its query.
   const moved = steps.flatMap(({ map }) => map ?? [])
-  const maps = steps[0]?.map ? moved : [(await loadSyntax()).unchangedMap(source), ...moved]
+  const maps = steps[0]?.map ? moved : [(await loadEditing()).unchangedMap(source), ...moved]
   const sources = [encodeURIComponent(basename(file))]
   const ours = maps
     .map((map) => JSON.stringify({ ...JSON.parse(map.toString()), sources }))

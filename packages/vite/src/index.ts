@@ -49,12 +49,9 @@ function createPlugins(options: Options, vitePlugins = new VitePlugins()): Plugi
     },
   }
   const plugins = [
-    ...[
-      sessions.plugin,
-      dependencyScan(options),
-      ...instances(options, sessions, vitePlugins),
-      vitestSupport(options),
-    ].map(withFilters),
+    ...[sessions.plugin, dependencyScan(options)].map(withFilters),
+    ...instances(options, sessions, vitePlugins),
+    withFilters(vitestSupport(options)),
     ...[
       createVitePlugin(() => [
         virtualModuleHooks(options, sessions),

@@ -1,7 +1,7 @@
 import type { Plugin } from 'vite'
 import type { Options } from '#core'
 import { COPY, isInstalled, resolve, splitInstalledPath, splitQuery } from '#core/adapter'
-import { copyLoader, createVitePlugin, forIdsLoadedBy, stageHooks } from '#core/hooks'
+import { copyLoader, createVitePlugin, forIdsLoadedBy, stageHooks, withFilters } from '#core/hooks'
 import { copiedComponents } from './components.js'
 import type { VitePlugins } from './own-plugins.js'
 import { findInPackage, isBare, isExcluded } from './resolve.js'
@@ -84,6 +84,6 @@ export function instances(
       apply: 'serve',
     })),
     sharedPackages,
-    copiedComponents(),
+    withFilters(copiedComponents()),
   ]
 }

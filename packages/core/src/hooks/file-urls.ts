@@ -25,7 +25,7 @@ export function renderFileUrls(resolveFileUrl: (url: FileUrl) => string | undefi
     ) {
       const placeholders = [...code.matchAll(PLACEHOLDER)]
       if (placeholders.length === 0) return undefined
-      const edits = (await import('../syntax/index.js')).editsOn(code)
+      const edits = (await import('../weave/editing.js')).editsOn(code)
       for (const { 0: text, 1: referenceId = '', index } of placeholders) {
         const fileName = this.getFileName(referenceId)
         const url =

@@ -87,7 +87,7 @@ const globs: Capability = {
     syntax: GLOB_SYNTAX,
     runsLast: true,
     *apply(module, context) {
-      yield* (yield* codeOf('glob')).expandGlobs(module, context)
+      yield* (yield* codeOf('editing')).expandGlobs(module, context)
     },
   },
 }
@@ -96,7 +96,7 @@ const variableImports: Capability = {
   rewrite: {
     syntax: DYNAMIC_IMPORT_SYNTAX,
     *apply(module, context) {
-      yield* (yield* codeOf('glob')).expandDynamicImports(module, context)
+      yield* (yield* codeOf('editing')).expandDynamicImports(module, context)
     },
   },
 }
@@ -232,7 +232,7 @@ function references(options: SingleFileOptions): Capability[] {
     readsPackages: true,
     browserSyntax: URL_SYNTAX,
     *wants(code, file, { host, root }) {
-      const { hasInCode } = yield* codeOf('syntax')
+      const { hasInCode } = yield* codeOf('editing')
       return (
         (yield* codeOf('singleFile')).isEmbeddedCommand({ code, file }, options, root) ||
         hasInCode(code, syntaxOf(rewrite, host), languageOf(file), REQUIRE_METHOD)

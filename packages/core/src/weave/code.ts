@@ -2,9 +2,8 @@ import { preloadForPlugAndPlay } from '../base/lazy.js'
 import { wait, type Task } from '../base/task.js'
 
 const ON_DEMAND = {
-  syntax: () => import('../syntax/index.js'),
+  editing: () => import('./editing.js'),
   exports: () => import('../syntax/exports/index.js'),
-  glob: () => import('../glob/index.js'),
   folder: () => import('../folder/index.js'),
   barrel: () => import('../barrel/index.js'),
   direct: () => import('../direct/index.js'),

@@ -124,7 +124,7 @@ function* edit(
   }
   if (needed.length === 0) return undefined
 
-  const { SourceModule } = yield* codeOf('syntax')
+  const { SourceModule } = yield* codeOf('editing')
   const focus = needed.some(({ needsWholeTree }) => needsWholeTree)
     ? undefined
     : anyOf(needed.map((rewrite) => syntaxOf(rewrite, host)))
