@@ -313,6 +313,22 @@ test.each([
   expect(statements === undefined || statements.all.at(-1).name === 'a').toBe(true)
 })
 
+test('the quick reader takes the usual clauses, in a row or among other code', () => {
+  const clauses = [
+    `export type { A } from './a'`,
+    `export * from './b'`,
+    `import c, { type C } from './c'`,
+    `export { default as d } from "./d"`,
+    `import './e'`,
+  ]
+  for (const between of ['\n', ';', ' // f\r\n', '\nimports(exported)\n', `\nimport('./g')\n`]) {
+    const code = clauses.join(between)
+    const read = readStatements(code, 'ts').all.map(({ source }) => source.value)
+    expect(read, code).toEqual(['./a', './b', './c', './d', './e'])
+    expect(compareReaders('a.ts', code).differing, code).toEqual([])
+  }
+})
+
 test('JSX needs no parser', () => {
   const code = `import A from './a'; export const B = () => <A b={<c />}>it's {d}, export {e}</A>`
   expect(compareReaders('a.tsx', code)).toMatchObject({ isQuick: true, differing: [] })

@@ -57,10 +57,10 @@ const LIST = String.raw`\{([^{}'"]*)\}`
 const sticky = (source: string): RegExp => new RegExp(source, 'y')
 
 const IMPORT = sticky(
-  String.raw`import\s*(?:(?:(type)${END}(?!\s*(?:,|from\b))\s*)?(?:(${NAME})\s*(?:,\s*|(?=from\b)))?(?:(?:\*\s*as\s+(${NAME})|${LIST})\s*)?from\s*)?${SOURCE}`,
+  String.raw`import${END}\s*(?:(?:(type)${END}(?!\s*(?:,|from\b))\s*)?(?:(${NAME})\s*(?:,\s*|(?=from\b)))?(?:(?:\*\s*as\s+(${NAME})|${LIST})\s*)?from\s*)?${SOURCE}`,
 )
 const EXPORT = sticky(
-  String.raw`export\s*(?:(type)\s*)?(?:(\*)(?:\s*as\s+(${NAME}))?|${LIST})(?:\s*from\s*${SOURCE}|(?!${GAP}from\b)(?:[ \t]*;)?)`,
+  String.raw`export${END}\s*(?:(type)\s*)?(?:(\*)(?:\s*as\s+(${NAME}))?|${LIST})(?:\s*from\s*${SOURCE}|(?!${GAP}from\b)(?:[ \t]*;)?)`,
 )
 const DECLARATION = sticky(
   String.raw`export\s+(default\s+(?!type\b))?(?:((?:async +)?function${END}(?:\s*\*)?|(?:abstract +)?class${END}|(?:const +)?enum${END})|(interface|type)${END}|(const|let|var)${END})\s*(${NAME}|(?=[({<]))`,
@@ -99,21 +99,40 @@ export function readStatements(code: string, language: Language): Statements | u
     } else if (depth > 0 || endOf(CALL_OR_META, code, end) > 0) {
       result.hasCalls ||= word === 'import'
     } else {
-      const match = matchAt(word === 'import' ? IMPORT : EXPORT, code, start)
-      const declaration = match
-        ? null
-        : (matchAt(DECLARATION, code, start) ?? matchAt(DEFAULT, code, start))
-      const statement = match ? clauseOf(word, match) : declaration && declaredBy(declaration)
-      if (!statement) return undefined
-      result.all.push(statement)
-      result.hasMore ||= !match || start > endOf(TRIVIA, code, clausesEnd)
-      isAfterVariable = declaration?.[4] !== undefined
-      if (match) clausesEnd = scanner.end = start + match[0].length
-      if (match) scanner.endStatement()
+      const afterClauses = readClauses(code, start, result.all)
+      if (afterClauses > start) {
+        result.hasMore ||= start > endOf(TRIVIA, code, clausesEnd)
+        isAfterVariable = false
+        clausesEnd = scanner.end = afterClauses
+        scanner.endStatement()
+        continue
+      }
+      const match = matchAt(DECLARATION, code, start) ?? matchAt(DEFAULT, code, start)
+      const declared = match && declaredBy(match)
+      if (!declared) return undefined
+      result.all.push(declared)
+      result.hasMore = true
+      isAfterVariable = match[4] !== undefined
     }
   }
   result.hasMore ||= code.length > endOf(TRIVIA, code, clausesEnd)
   return scanner.hasFailed ? undefined : result
+}
+
+/**
+ * Adds the clauses that follow one another from an offset, and gives the end of the last. A barrel
+ * has thousands, which so need no scanner.
+ */
+function readClauses(code: string, start: number, all: Statements['all']): number {
+  for (let end = start; ;) {
+    const at = endOf(TRIVIA, code, end)
+    const keyword = code[at] === 'i' ? 'import' : 'export'
+    const match = matchAt(keyword === 'import' ? IMPORT : EXPORT, code, at)
+    const clause = match && clauseOf(keyword, match)
+    if (!clause) return end
+    all.push(clause)
+    end = clause.end
+  }
 }
 
 function matchAt(pattern: RegExp, code: string, at: number): RegExpExecArray | null {
