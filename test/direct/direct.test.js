@@ -290,6 +290,23 @@ describe.each(BUNDLERS)('$name', (host) => {
   })
 })
 
+test('so many names that a star barrel is indexed lead to the same files as a few', async () => {
+  const names = Array.from({ length: 600 }, (_, at) => `n${at}`)
+  const files = {
+    ...Object.fromEntries(
+      names.map((name) => [`lib/${name}.js`, `export const ${name} = '${name}'`]),
+    ),
+    'lib/poison.js': POISON,
+    'lib/deep.js': `export const deep = 'deep'`,
+    'lib/inner.js': `export * from './deep.js'`,
+    'lib/index.js': [...names, 'poison', 'inner']
+      .map((name) => `export * from './${name}.js'`)
+      .join('\n'),
+    'main.js': `import { ${names}, deep } from './lib/index.js'; export default [${names}, deep]`,
+  }
+  expect(await valueOf(esbuild, files, { options })).toEqual([...names, 'deep'])
+})
+
 test("Rollup's watch mode goes on once the file that a barrel lacked is there", async () => {
   const project = createProject(MOVING('export default'))
   const { config, file } = rollup.configure(project, { options })
