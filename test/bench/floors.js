@@ -40,10 +40,7 @@ function editing(bundler, text, edit) {
 /** Plugins that know the benchmark's files, and so need not parse or resolve. */
 export const PLUGINS = {
   /** One hook whose filter looks at each module's text, and matches none. */
-  hook: () => ({
-    name: 'floor',
-    transform: { filter: { code: GLOB }, handler() {} },
-  }),
+  hook: (bundler) => editing(bundler, GLOB, (code) => code),
 
   /** The one glob is found by its text, and its folder is listed without a pattern. */
   glob(bundler) {

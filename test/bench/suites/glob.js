@@ -54,12 +54,13 @@ for (const bundler of BUNDLERS) {
     {},
     bundler === 'esbuild' ? 1.3 : 1.05,
   )
+  if (bundler !== 'rollup')
+    await compare(`${bundler}: unused, to the floor`, {
+      ours: () => build(bundler, own, 'by-hand.js', { options: {} }),
+      peer: () => build(bundler, own, 'by-hand.js', { floor: 'hook' }),
+      limit: 1.15,
+    })
 }
-await compare('rolldown: unused, to the floor', {
-  ours: () => build('rolldown', own, 'by-hand.js', { options: {} }),
-  peer: () => build('rolldown', own, 'by-hand.js', { floor: 'hook' }),
-  limit: 1.15,
-})
 await toPlain('unused, modules in node_modules', 'esbuild', installed, 'by-hand.js', {})
 await toPlain('unused, modules outside include', 'esbuild', own, 'by-hand.js', {
   include: 'app/**',
